@@ -1,0 +1,1 @@
+"""Signal sources, stimulus order and the recorder."""

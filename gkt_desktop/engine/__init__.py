@@ -1,0 +1,1 @@
+"""Runs the steps for one examinee or a cohort."""

@@ -1,0 +1,1 @@
+"""Shuffle tests and the verdict rule."""

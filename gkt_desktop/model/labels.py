@@ -1,0 +1,86 @@
+"""Matching the labels that a user types to those in a file."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterable
+
+from gkt_desktop.model.errors import InputError
+
+_MOST_LISTED = 20
+_READER_PREFIX = re.compile(r"^(?:stimulus|response|comment|event|trigger|marker|toggle|optic|annotation)\s*/\s*", re.I)
+_CODE = re.compile(r"[sr]?0*(\d{1,15})(?:\.0*)?")
+
+
+def label_key(label: str) -> str:
+    """Labels with one key are one label: they differ only in case, padding or Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+
+
+def short_label(label: str) -> str:
+    """`S 3` for `Stimulus/S  3`."""
+    return " ".join(_READER_PREFIX.sub("", label.strip()).split()) or label
+
+
+def matching_labels(wanted: str, labels: Collection[str]) -> list[str]:
+    """The labels that `wanted` may mean, by the strictest reading that finds any."""
+    wanted_forms = (label_key(wanted), _unprefixed(wanted), _code(wanted))
+    forms: tuple[Callable[[str], str], ...] = (label_key, _unprefixed, _code)
+    for form, wanted_form in zip(forms, wanted_forms, strict=True):
+        found = [label for label in labels if form(label) == wanted_form and not _other_letter(wanted, label)]
+        if found:
+            return found
+    return []
+
+
+def resolve_label(wanted: str, labels: Collection[str]) -> str | None:
+    """The key of the one label that `wanted` means, or None if it means none."""
+    found = matching_labels(wanted, labels)
+    if len({label_key(label) for label in found}) > 1:
+        raise InputError(f'"{wanted}" could mean {listed(found, "or", quoted=True)}. Give the label in full.')
+    return label_key(found[0]) if found else None
+
+
+def plainest_names(labels: Collection[str]) -> dict[str, str]:
+    """Each label's shortest spelling that means it alone: `3` for `Stimulus/S  3`, where that is unambiguous."""
+    owners: dict[str, set[str]] = {}
+    for label in labels:
+        owners.setdefault(_code(label), set()).add(label_key(label))
+    names = {}
+    for label in labels:
+        code = _code(label)
+        names[label] = label if len(owners[code]) > 1 else code if code.isdecimal() else short_label(label)
+    return names
+
+
+def natural_order(label: str) -> list[tuple[int, str]]:
+    """A sort key that puts 2 before 10."""
+    parts = re.split(r"(\d{1,15})", label_key(label))
+    return [(int(part), "") if part.isdecimal() else (-1, part) for part in parts]
+
+
+def listed(names: Iterable[str], conjunction: str = "and", quoted: bool = False) -> str:
+    """`a, b and c`, cut short when there are many."""
+    shown = [f'"{name}"' if quoted else name for name in names]
+    if len(shown) > _MOST_LISTED:
+        shown = [*shown[: _MOST_LISTED - 1], f"{len(shown) - _MOST_LISTED + 1} more"]
+    return f"{', '.join(shown[:-1])} {conjunction} {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 trial`, `2 trials`."""
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def _unprefixed(label: str) -> str:
+    return label_key(short_label(label)).replace(" ", "")
+
+
+def _code(label: str) -> str:
+    plain = _unprefixed(label)
+    match = _CODE.fullmatch(plain)
+    return str(int(match[1])) if match else plain
+
+
+def _other_letter(wanted: str, label: str) -> bool:
+    """`R 3` shares its number with `S 3`, but is not it."""
+    return {_unprefixed(wanted)[:1], _unprefixed(label)[:1]} == {"s", "r"}

@@ -1,0 +1,90 @@
+"""A protocol: the questions with their items and roles, then the method and its settings."""
+
+from enum import StrEnum
+from typing import Literal, Self
+
+from pydantic import ConfigDict, Field, JsonValue, model_validator
+
+from gkt_desktop.model.labels import label_key
+from gkt_desktop.model.presentation import Presentation
+from gkt_desktop.model.settings import GateSettings, PreparationSettings, RuleSettings
+from gkt_desktop.model.stored import Stored
+
+MOST_QUESTIONS = 200
+MOST_ITEMS = 200
+FRP_METHOD = "frp-knn"
+
+
+class Role(StrEnum):
+    PROBE = "probe"
+    IRRELEVANT = "irrelevant"
+    TARGET = "target"
+
+
+class Item(Stored):
+    """`label` is the item's marker. What the examinee saw or heard is `text`, or a file beside the protocol."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    label: str = Field(pattern=r"\S")
+    role: Role
+    text: str = ""
+    picture: str = ""
+    sound: str = ""
+
+
+class Question(Stored):
+    """A question without a probe is a search: its items are ranked and the best is tested."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    name: str = Field("Question 1", pattern=r"\S")
+    text: str = ""
+    items: tuple[Item, ...] = Field(min_length=1, max_length=MOST_ITEMS)
+
+    def items_of(self, role: Role) -> tuple[Item, ...]:
+        return tuple(item for item in self.items if item.role is role)
+
+    @property
+    def probe(self) -> Item | None:
+        return next(iter(self.items_of(Role.PROBE)), None)
+
+    @model_validator(mode="after")
+    def _has_one_probe_at_most(self) -> Self:
+        if len(self.items_of(Role.PROBE)) > 1:
+            raise ValueError(f'"{self.name}" has several probes. Give each probe a question of its own')
+        return self
+
+
+class Protocol(Stored):
+    version: Literal[1] = 1
+    name: str = ""
+    questions: tuple[Question, ...] = Field((), max_length=MOST_QUESTIONS)
+    method: str = "p300"
+    """The one method that decides."""
+    second_opinions: tuple[str, ...] = (FRP_METHOD, "bad", "bcd", "response-time")
+    """Shown beside the verdict, never as a vote. The FRP method is shown whether it is listed or not."""
+    seed: int = Field(0, ge=0, lt=2**31)
+    preparation: PreparationSettings = Field(default_factory=PreparationSettings)
+    gates: GateSettings = Field(default_factory=GateSettings)
+    rule: RuleSettings = Field(default_factory=RuleSettings)
+    method_settings: dict[str, dict[str, JsonValue]] = Field(default_factory=dict)
+    """By method id. Each method checks its own."""
+    presentation: Presentation | None = None
+
+    @property
+    def is_search(self) -> bool:
+        return all(question.probe is None for question in self.questions)
+
+    @model_validator(mode="after")
+    def _questions_are_distinct(self) -> Self:
+        names = [question.name for question in self.questions]
+        if len(set(names)) < len(names):
+            raise ValueError("Two questions have the same name. Rename one")
+        roles: dict[str, Role] = {}
+        for item in (item for question in self.questions for item in question.items):
+            key = label_key(item.label)
+            if key in roles and not (roles[key] is item.role is Role.TARGET):
+                raise ValueError(f'The label "{item.label}" is used for two items. Give each item a label of its own')
+            roles[key] = item.role
+        return self

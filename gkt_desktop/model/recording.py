@@ -1,0 +1,134 @@
+"""A recording as every reader delivers it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.sites import find_channel
+
+
+class ChannelType(StrEnum):
+    EEG = "eeg"
+    EOG = "eog"
+    ECG = "ecg"
+    EMG = "emg"
+    SKIN = "gsr"
+    PULSE = "ppg"
+    BREATH = "resp"
+    TRIGGER = "stim"
+    OTHER = "misc"
+
+
+class EventKind(StrEnum):
+    STIMULUS = "stimulus"
+    RESPONSE = "response"
+    NOTE = "note"
+
+
+class Layout(StrEnum):
+    """Trials and averages lie end to end in the signal, with a break before each and one event at its time zero."""
+
+    CONTINUOUS = "continuous"
+    TRIALS = "trials"
+    AVERAGES = "averages"
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    type: ChannelType = ChannelType.EEG
+    unit: str = "µV"
+
+
+@dataclass(frozen=True)
+class Event:
+    """`onset_s` counts from the first stored sample. A stimulus may carry its key press, where a table logged it."""
+
+    label: str
+    onset_s: float
+    kind: EventKind = EventKind.STIMULUS
+    duration_s: float = 0.0
+    response_time_s: float | None = None
+    correct: bool | None = None
+    trials_averaged: int = 1
+
+
+@dataclass(frozen=True)
+class Span:
+    start_s: float
+    stop_s: float
+
+
+class Signal(Protocol):
+    """Samples, read on demand so that a long recording need not fit in memory. Safe to read from any thread."""
+
+    @property
+    def n_samples(self) -> int: ...
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> FloatArray:
+        """A new array of channels × samples, each channel in its own unit (µV for EEG and EOG)."""
+        ...
+
+
+@dataclass(frozen=True, eq=False)
+class ArraySignal:
+    samples: FloatArray
+    """channels × samples"""
+
+    @property
+    def n_samples(self) -> int:
+        return int(self.samples.shape[1])
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> FloatArray:
+        return np.asarray(self.samples[list(channels), start:stop], dtype=np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    name: str
+    sfreq: float
+    channels: tuple[Channel, ...]
+    signal: Signal
+    events: tuple[Event, ...] = ()
+    """In order of onset."""
+    layout: Layout = Layout.CONTINUOUS
+    breaks: tuple[int, ...] = ()
+    """Samples that do not follow on from the one before: after a gap, a pause or the end of a run."""
+    bad_spans: tuple[Span, ...] = ()
+    """Marked as bad in the file or by the user."""
+    bad_trial_onsets_s: tuple[float, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """All that was assumed about the file, or found odd in it."""
+    files: tuple[Path, ...] = ()
+    """Every file that was read, companions and events tables included."""
+    format: str = ""
+    simulated: bool = False
+
+    @property
+    def duration_s(self) -> float:
+        return self.signal.n_samples / self.sfreq
+
+    @property
+    def channel_names(self) -> tuple[str, ...]:
+        return tuple(channel.name for channel in self.channels)
+
+    def channels_of(self, channel_type: ChannelType) -> tuple[int, ...]:
+        return tuple(index for index, channel in enumerate(self.channels) if channel.type is channel_type)
+
+    def channel_index(self, name: str) -> int:
+        """`Pz` also finds `PZ` and `EEG Pz-Ref`."""
+        index = find_channel(name, self.channel_names)
+        if index is None:
+            raise InputError(f'{self.name} has no channel "{name}". Choose among {listed(self.channel_names)}.')
+        return index
+
+    def label_counts(self, kind: EventKind | None = None) -> Counter[str]:
+        return Counter(event.label for event in self.events if kind in (None, event.kind))

@@ -1,0 +1,159 @@
+"""The result of one examination."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from gkt_desktop.model.evidence import Evidence, QuestionEvidence, Verdict
+from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.trials import Trials
+from gkt_desktop.version import __version__
+
+RESULT_VERSION = 1
+
+
+class GateStatus(StrEnum):
+    PASSED = "passed"
+    CAUTION = "caution"
+    FAILED = "failed"
+    NOT_APPLICABLE = "not_applicable"
+
+
+@dataclass(frozen=True)
+class Gate:
+    name: str
+    title: str
+    status: GateStatus
+    finding: str
+    advice: str = ""
+    bars_clearing: bool = False
+    """This caution turns "not recognised" into "inconclusive"."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    verdict: Verdict
+    headline: str
+    """One plain sentence."""
+    reasons: tuple[str, ...] = ()
+    advice: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Opinion:
+    """Another method's view of the same trials, or why it cannot give one."""
+
+    method: str
+    title: str
+    decision: Decision | None = None
+    evidence: Evidence | None = None
+    cannot_run: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "verdict": self.decision.verdict.value if self.decision else None,
+            **_figures(self.decision, self.evidence),
+            "cannot_run": self.cannot_run,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    decision: Decision
+    evidence: Evidence
+    gates: tuple[Gate, ...]
+    protocol: Protocol
+    trials: Trials
+    recording_name: str
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+    opinions: tuple[Opinion, ...] = ()
+    """Empty until second opinions are asked for."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.decision.verdict
+
+    @property
+    def method(self) -> str:
+        return self.protocol.method
+
+    @property
+    def p_value(self) -> float | None:
+        """None for an invalid test and for averages."""
+        p_value: float | None = _figures(self.decision, self.evidence)["p_value"]
+        return p_value
+
+    @property
+    def effect(self) -> float | None:
+        effect: float | None = _figures(self.decision, self.evidence)["effect"]
+        return effect
+
+    @property
+    def questions(self) -> tuple[QuestionEvidence, ...]:
+        return self.evidence.questions
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gkt analyse --json` prints."""
+        valid = self.verdict is not Verdict.INVALID
+        test, ranks = (self.evidence.test, self.evidence.ranks) if valid else (None, None)
+        target = self.evidence.target
+        return {
+            "version": RESULT_VERSION,
+            "software": __version__,
+            "recording": self.recording_name,
+            "simulated": self.simulated,
+            "verdict": self.verdict.value,
+            "headline": self.decision.headline,
+            "reasons": list(self.decision.reasons),
+            "advice": self.decision.advice,
+            "method": self.method,
+            **_figures(self.decision, self.evidence),
+            "standard_error": test and test.standard_error,
+            "effect_needed": test and test.effect_needed,
+            "target_effect": target and target.effect,
+            "lykken": ranks
+            and {"score": ranks.lykken_score, "most": ranks.lykken_most, "p_value": ranks.lykken_p_value},
+            "channels": list(self.trials.channels),
+            "questions": [_question(question, valid) for question in self.questions],
+            "gates": [
+                {"name": gate.name, "status": gate.status.value, "finding": gate.finding, "advice": gate.advice}
+                for gate in self.gates
+            ],
+            "second_opinions": [opinion.to_dict() for opinion in self.opinions],
+            "warnings": list(self.warnings),
+        }
+
+
+def _figures(decision: Decision | None, evidence: Evidence | None) -> dict[str, Any]:
+    """An invalid test gives no figures, so that none can be quoted from it."""
+    valid = decision is not None and decision.verdict is not Verdict.INVALID
+    test, published = (evidence.test, evidence.published) if valid and evidence else (None, None)
+    return {
+        "p_value": test and test.p_value,
+        "effect": test and test.effect,
+        "published_call": published and published.call.value,
+        "published_share": published and published.share,
+    }
+
+
+def _question(question: QuestionEvidence, valid: bool) -> dict[str, Any]:
+    return {
+        "name": question.name,
+        "tested_item": question.tested_label,
+        "p_value": question.p_value if valid else None,
+        "holm_p_value": question.holm_p_value if valid else None,
+        "effect": question.effect if valid else None,
+        "items": [
+            {
+                "label": item.label,
+                "role": item.role.value,
+                "trials": item.trials,
+                "kept": item.kept,
+                "score": item.score,
+                "rank": item.rank,
+            }
+            for item in question.items
+        ],
+    }

@@ -1,0 +1,1 @@
+"""A result as PDF and tables."""

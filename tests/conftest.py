@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The real recordings. Their licences keep them out of the repository."""
+    folder = Path(os.environ.get("GKT_TEST_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the real recordings are absent; set GKT_TEST_DATA to their folder")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def private_user_folders(tmp_path_factory, monkeypatch):
+    """No test reads or writes the settings, logs and caches of whoever runs it."""
+    monkeypatch.setenv("GKT_HOME", str(tmp_path_factory.mktemp("home")))
