@@ -1,0 +1,103 @@
+"""Where compiled kernels are kept, and whether they are still those of this source. Imports no numba."""
+
+import hashlib
+import os
+import platform
+import sys
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, Self
+
+from platformdirs import user_cache_path
+
+_PACKAGE = Path(__file__).parent
+_COMPLETE = "complete.txt"
+
+
+@cache
+def fingerprint() -> str:
+    """Identify everything that compiled code depends on.
+
+    numba alone would watch only a kernel's own file, and miss a change in a helper or a constant from another.
+    """
+    digest = hashlib.sha256(f"{sys.version} {platform.machine()}".encode())
+    if getattr(sys, "frozen", False):
+        # The window and the terminal are two programs of one build, and share what either compiled.
+        for program in sorted(Path(sys.executable).parent.glob("gkt*")) or [Path(sys.executable)]:
+            digest.update(f"{program.stat().st_size} {program.stat().st_mtime_ns}".encode())
+        return digest.hexdigest()
+    constants = [_PACKAGE / name for name in ("embedding.py", "fuzzy.py", "texture.py")]
+    numba = find_spec("numba")
+    version = [Path(numba.origin).with_name("_version.py")] if numba and numba.origin else []
+    for source in [*sorted((_PACKAGE / "kernels").glob("*.py")), *constants, *version]:
+        with suppress(OSError):
+            digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+@cache
+def cache_folder() -> Path | None:
+    """Return the first folder that can be written, or None if compiled code cannot be kept."""
+    for folder in _candidates():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            # Not tempfile, which on Windows retries almost for ever in a folder that it may not write.
+            probe = folder / f"{uuid.uuid4().hex}.tmp"
+            probe.touch()
+            probe.unlink()
+            return folder
+    return None
+
+
+def is_complete() -> bool:
+    """Say whether every kernel is in the cache."""
+    folder = cache_folder()
+    try:
+        return folder is not None and (folder / _COMPLETE).read_bytes() == fingerprint().encode()
+    except OSError:
+        return False
+
+
+def mark_complete() -> None:
+    """Record that every kernel is in the cache."""
+    if (folder := cache_folder()) and not is_complete():
+        with suppress(OSError):
+            (folder / _COMPLETE).write_bytes(fingerprint().encode())
+
+
+def _candidates() -> Iterator[Path]:
+    install = hashlib.sha256(os.fsencode(_PACKAGE)).hexdigest()[:12]
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen) / f"gkt-desktop-{install}"
+    if not getattr(sys, "frozen", False):
+        yield _PACKAGE / "__pycache__" / "kernels"
+    yield user_cache_path("gkt-desktop", appauthor=False) / "kernels" / install
+
+
+class Locator:
+    """Tells numba to keep a kernel in ``cache_folder()`` for as long as the fingerprint holds."""
+
+    def __init__(self, folder: Path, source: str) -> None:
+        self._folder = folder
+        self._py_file = source  # numba names it in warnings
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], source: str) -> Self | None:
+        folder = cache_folder()
+        return cls(folder, source) if folder else None
+
+    def ensure_cache_path(self) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def get_source_stamp(self) -> str:
+        return fingerprint()
+
+    def get_disambiguator(self) -> str:
+        return "0"

@@ -1,0 +1,105 @@
+"""The three functions that scripts rely on. The first call of each after an install compiles its kernels."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from gkt_desktop.recurrence.embedding import Embedding
+from gkt_desktop.recurrence.settings import Norm, RecurrenceSettings, StopRule
+from gkt_desktop.recurrence.trial import checked_series, embedding_of, rqa_of, texture_of
+
+_DEFAULT = RecurrenceSettings()
+_remembered_settings = lru_cache(maxsize=256, typed=True)(RecurrenceSettings)
+
+
+def choose_embedding(x: ArrayLike, *, dim: int | None = None, delay: int | None = None) -> Embedding:
+    """Choose the delay (first minimum of mutual information) and the dimension (false nearest neighbours).
+
+    Give ``dim`` or ``delay`` to fix it and choose only the other. A constant series gets 1 and 1.
+
+    Raises:
+        ValueError: x is not a finite, one-dimensional series of 2 to 20,000 samples.
+    """
+    return embedding_of(checked_series(x), _settings(dim=dim, delay=delay), compiled=True)
+
+
+def rqa(
+    x: ArrayLike,
+    dim: int,
+    delay: int,
+    radius: float | None = None,
+    *,
+    neighbour_share: float = _DEFAULT.neighbour_share,
+    norm: Norm = _DEFAULT.norm,
+    min_diagonal: int = _DEFAULT.min_diagonal,
+    min_vertical: int = _DEFAULT.min_vertical,
+    theiler: int = _DEFAULT.theiler,
+) -> dict[str, float]:
+    """Return RR, DET, L, Lmax, ENTR, LAM, TT, Vmax, T1, T2, RPDE, clustering and transitivity.
+
+    States recur when closer than ``radius``, in the unit of x. With no radius, each state's neighbours are the nearest
+    ``neighbour_share`` of all states. ``RecurrenceSettings`` describes the options.
+
+    Raises:
+        ValueError: x is not a finite, one-dimensional series with at least two states, or an option is out of range.
+    """
+    settings = _settings(
+        dim=dim,
+        delay=delay,
+        radius=radius,
+        neighbour_share=neighbour_share,
+        norm=norm,
+        min_diagonal=min_diagonal,
+        min_vertical=min_vertical,
+        theiler=theiler,
+    )
+    series = checked_series(x)
+    return rqa_of(series, embedding_of(series, settings, compiled=True), settings, compiled=True)
+
+
+def frp_texture(
+    x: ArrayLike,
+    dim: int,
+    delay: int,
+    *,
+    clusters: int = _DEFAULT.clusters,
+    fuzzifier: float = _DEFAULT.fuzzifier,
+    stop_on: StopRule = _DEFAULT.stop_on,
+    tolerance: float = _DEFAULT.tolerance,
+    max_rounds: int = _DEFAULT.max_rounds,
+    grey_levels: int = _DEFAULT.grey_levels,
+    offsets: Sequence[tuple[int, int]] = _DEFAULT.offsets,
+    extra_texture: bool = _DEFAULT.extra_texture,
+) -> dict[str, float]:
+    """Return the energy, contrast, correlation and entropy of the fuzzy recurrence plot.
+
+    ``extra_texture`` adds homogeneity and dissimilarity. An offset other than (0, 1) gives names such as
+    ``contrast_0_2``. ``RecurrenceSettings`` describes the options.
+
+    Raises:
+        ValueError: x is not a finite, one-dimensional series with at least two states, or an option is out of range.
+    """
+    settings = _settings(
+        dim=dim,
+        delay=delay,
+        clusters=clusters,
+        fuzzifier=fuzzifier,
+        stop_on=stop_on,
+        tolerance=tolerance,
+        max_rounds=max_rounds,
+        grey_levels=grey_levels,
+        offsets=offsets,
+        extra_texture=extra_texture,
+    )
+    series = checked_series(x)
+    return texture_of(series, embedding_of(series, settings, compiled=True), settings, compiled=True)
+
+
+def _settings(**options: Any) -> RecurrenceSettings:
+    """Checking the options costs a fair part of a short trial's time, so do it once for each set."""
+    try:
+        return _remembered_settings(**options)
+    except TypeError:  # a list cannot be a cache's key
+        return RecurrenceSettings(**options)
