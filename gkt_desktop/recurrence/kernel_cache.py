@@ -75,7 +75,8 @@ def _candidates() -> Iterator[Path]:
         yield Path(chosen) / f"gkt-desktop-{install}"
     if not getattr(sys, "frozen", False):
         yield _PACKAGE / "__pycache__" / "kernels"
-    yield user_cache_path("gkt-desktop", appauthor=False) / "kernels" / install
+    home = os.environ.get("GKT_HOME")
+    yield (Path(home, "cache") if home else user_cache_path("gkt-desktop", appauthor=False)) / "kernels" / install
 
 
 class Locator:

@@ -36,6 +36,10 @@ CHOICES = {
     "stop_on": get_args(StopRule),
 }
 _OPTIONAL = ("delay", "dim", "radius")
+_OF_THE_PLOT = ("neighbour_share", "radius", "radius_unit", "norm", "min_diagonal", "min_vertical", "theiler")
+_OF_THE_FUZZY_PLOT = (
+    "clusters", "fuzzifier", "stop_on", "tolerance", "max_rounds", "grey_levels", "offsets", "extra_texture",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -96,6 +100,14 @@ class RecurrenceSettings:
             if getattr(self, name) not in choices:
                 raise ValueError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}.")
         object.__setattr__(self, "offsets", _checked_offsets(self.offsets))
+
+    def for_plot(self) -> "RecurrenceSettings":
+        """Keep what shapes the recurrence plot of given states and its measures; put the rest back to its default."""
+        return RecurrenceSettings(**{name: getattr(self, name) for name in _OF_THE_PLOT})
+
+    def for_fuzzy_plot(self) -> "RecurrenceSettings":
+        """Keep what shapes the fuzzy recurrence plot of given states and its texture."""
+        return RecurrenceSettings(**{name: getattr(self, name) for name in _OF_THE_FUZZY_PLOT})
 
 
 def _is_number(value: object, whole: bool) -> bool:

@@ -4,7 +4,7 @@
 passed ``checked_series``.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from statistics import median_low
@@ -67,10 +67,9 @@ def embedding_of(x: np.ndarray, settings: RecurrenceSettings, compiled: bool = F
     return Embedding(settings.dim or _dim_of(x, delay, compiled), delay)
 
 
-def shared_embedding(trials: Sequence[np.ndarray], settings: RecurrenceSettings, compiled: bool = False) -> Embedding:
-    """Return one embedding for all trials: their median delay, and their median dimension at that delay."""
-    delay = settings.delay or median_low(_delay_of(x, settings, compiled) for x in trials)
-    return Embedding(settings.dim or median_low(_dim_of(x, delay, compiled) for x in trials), delay)
+def typical(choices: Iterable[int]) -> int:
+    """Return the one delay, or dimension, that stands for all of an examinee's trials: the lower median."""
+    return int(median_low(choices))
 
 
 def rqa_of(
@@ -118,7 +117,7 @@ def texture_of(
 def pictures_of(values: ArrayLike, settings: RecurrenceSettings, embedding: Embedding | None = None) -> TrialPictures:
     """Return a trial's images without ever waiting for numba: the kernels are used only if they are loaded.
 
-    Where the embedding is per examinee, pass the one from ``shared_embedding``.
+    Where the embedding is per examinee, pass it in.
     """
     x, compiled = checked_series(values), kernels_loaded()
     embedding = embedding or embedding_of(x, settings, compiled)
