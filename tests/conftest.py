@@ -1,4 +1,6 @@
+import json
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -8,6 +10,18 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+@dataclass
+class Finished:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
 
 
 @pytest.fixture(scope="session")
@@ -23,3 +37,16 @@ def shared_data():
 def private_user_folders(tmp_path_factory, monkeypatch):
     """No test reads or writes the settings, logs and caches of whoever runs it."""
     monkeypatch.setenv("GKT_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture
+def gkt(capsys):
+    """Runs the terminal command in this process: `gkt("analyse", path, "--json").json`."""
+
+    def run(*arguments):
+        from gkt_desktop.cli.app import run
+
+        code = run([str(argument) for argument in arguments])
+        return Finished(code, *capsys.readouterr())
+
+    return run

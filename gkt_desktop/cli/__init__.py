@@ -1,0 +1,7 @@
+"""The `gkt` command."""
+
+
+def main() -> None:
+    from gkt_desktop.cli.app import run
+
+    raise SystemExit(run())

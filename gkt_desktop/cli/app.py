@@ -1,0 +1,60 @@
+"""The table of commands, and the exit codes. A command's module imports no scientific library at its top."""
+
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.version import __version__
+
+BAD_INPUT = 2
+_COMMANDS = ("inspect", "analyse", "simulate", "features", "evaluate", "train", "verify", "case", "screen", "compare")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"GKT Desktop {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Analyse the EEG Guilty Knowledge Test. For the window, run gkt-desktop."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_options)
+    for name in _COMMANDS:
+        if not find_spec(f"{__package__}.{name}"):
+            continue
+        module = import_module(f"{__package__}.{name}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command(name)(module.command)
+    return app
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A label that the terminal's encoding lacks must not end the command.
+            stream.reconfigure(errors="replace")
+    try:
+        build_app()(arguments, prog_name="gkt")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return 0

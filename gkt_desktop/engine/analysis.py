@@ -1,0 +1,102 @@
+"""The steps of one examination, from a recording and a protocol to a result."""
+
+from dataclasses import replace
+from typing import Any
+
+from gkt_desktop.inference.rule import decide
+from gkt_desktop.inference.weighing import list_items, standout_by_response_time
+from gkt_desktop.methods import get_method
+from gkt_desktop.methods.base import Method, Task
+from gkt_desktop.model.errors import CannotRun, InputError
+from gkt_desktop.model.evidence import Evidence
+from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.protocol import Protocol, Role
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.result import Result
+from gkt_desktop.model.settings import GateSettings
+from gkt_desktop.model.trained import TrainedModel
+from gkt_desktop.model.trials import Trials
+from gkt_desktop.preparation.cutting import BROKEN, OUTSIDE, prepare
+from gkt_desktop.preparation.gates import check_gates
+
+_FEWEST_TRIALS_TO_SCORE = 8
+
+
+def analyse(
+    recording: Recording, protocol: Protocol, progress: Progress = SILENT, model: TrainedModel | None = None
+) -> Result:
+    """The deciding method's verdict. `engine.opinions` adds the others'."""
+    method = get_method(protocol.method)
+    protocol = protocol.model_copy(update={"method": method.id})
+    _check(protocol, method, model)
+    trials = prepare(recording, protocol, progress.part(0, 0.4))
+    evidence = _weigh(method, recording, trials, protocol, model, progress.part(0.4, 0.95))
+    slow_item = standout_by_response_time(trials, evidence, protocol, progress.part(0.95, 1))
+    gates = check_gates(trials, evidence, slow_item, _gate_settings(method, protocol))
+    decision = decide(evidence, gates, protocol.rule, method.shown_sensitive)
+    warnings = (*recording.warnings, *trials.warnings)
+    return Result(decision, evidence, gates, protocol, trials, recording.name, recording.simulated, warnings)
+
+
+def trials_for(method: Method[Any], recording: Recording, protocol: Protocol, progress: Progress = SILENT) -> Trials:
+    """The trials as the method sees them: in its own band and at its own rate, with the usual ones rejected."""
+    return _in_own_band(
+        method, recording, prepare(recording, protocol, progress.part(0, 0.5)), protocol, progress.part(0.5, 1)
+    )
+
+
+def _check(protocol: Protocol, method: Method[Any], model: TrainedModel | None) -> None:
+    if not protocol.questions:
+        raise InputError(
+            "The protocol has no questions. Name the probe with --probe, or give the roles in the Data panel."
+        )
+    for method_id in protocol.method_settings:
+        if get_method(method_id).id != method_id:
+            raise InputError(f'Write "{method_id}" as "{get_method(method_id).id}" in the protocol\'s method settings.')
+        get_method(method_id).settings_from(protocol)
+    if model and model.method != method.id:
+        raise InputError(
+            f"The model was trained for {model.method}, not {method.id}. Choose that method, or another model."
+        )
+    if method.needs_model and model is None:
+        raise CannotRun(
+            f"{method.id} learns from other people, so it needs a model. Train one on a cohort with gkt train."
+        )
+
+
+def _weigh(
+    method: Method[Any],
+    recording: Recording,
+    trials: Trials,
+    protocol: Protocol,
+    model: TrainedModel | None,
+    progress: Progress,
+) -> Evidence:
+    if trials.are_averages and not method.ranks_averages:
+        raise CannotRun(
+            f"{method.id} needs single trials, and this file holds only averages. Choose p300 to rank them."
+        )
+    compared = trials.kept & ~trials.has_role(Role.TARGET)
+    if compared.sum() < (2 if trials.are_averages else _FEWEST_TRIALS_TO_SCORE):
+        return list_items(trials, protocol)
+    own = _in_own_band(method, recording, trials, protocol, progress.part(0, 0.1))
+    return method.weigh(Task(own, protocol, method.settings_from(protocol), model, progress.part(0.1, 1)))
+
+
+def _in_own_band(
+    method: Method[Any], recording: Recording, usual: Trials, protocol: Protocol, progress: Progress
+) -> Trials:
+    settings = method.preparation(protocol.preparation, method.settings_from(protocol), recording.sfreq)
+    if settings == protocol.preparation:
+        return usual
+    own = prepare(recording, protocol.model_copy(update={"preparation": settings}), progress)
+    # At another rate, a trial at the very edge of a stretch may no longer fit.
+    rows = tuple(
+        mine if mine.rejection in (BROKEN, OUTSIDE) else row for mine, row in zip(own.rows, usual.rows, strict=True)
+    )
+    return replace(own, rows=rows)
+
+
+def _gate_settings(method: Method[Any], protocol: Protocol) -> GateSettings:
+    fewest = max(method.fewest_probe_trials, protocol.gates.fewest_probe_trials)
+    return protocol.gates.model_copy(update={"fewest_probe_trials": fewest})

@@ -1,0 +1,37 @@
+"""Second opinions: what other methods make of the same trials. They never change the verdict."""
+
+from dataclasses import replace
+
+from gkt_desktop.engine.analysis import analyse
+from gkt_desktop.methods import get_method
+from gkt_desktop.model.errors import CannotRun
+from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.protocol import FRP_METHOD, Protocol
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.result import Opinion, Result
+
+
+def opinion_ids(protocol: Protocol) -> tuple[str, ...]:
+    """The FRP method is always among them, unless it decides."""
+    ids = dict.fromkeys(get_method(method_id).id for method_id in (FRP_METHOD, *protocol.second_opinions))
+    return tuple(method_id for method_id in ids if method_id != get_method(protocol.method).id)
+
+
+def opinion(recording: Recording, protocol: Protocol, method_id: str, progress: Progress = SILENT) -> Opinion:
+    method = get_method(method_id)
+    try:
+        result = analyse(recording, protocol.model_copy(update={"method": method.id}), progress)
+    except CannotRun as obstacle:
+        return Opinion(method.id, method.title, cannot_run=str(obstacle))
+    return Opinion(method.id, method.title, result.decision, result.evidence)
+
+
+def with_opinions(result: Result, recording: Recording, progress: Progress = SILENT) -> Result:
+    """The result with every second opinion; those that it already has are not computed again."""
+    have, ids = {one.method: one for one in result.opinions}, opinion_ids(result.protocol)
+    opinions = tuple(
+        have.get(method_id)
+        or opinion(recording, result.protocol, method_id, progress.part(n / len(ids), (n + 1) / len(ids)))
+        for n, method_id in enumerate(ids)
+    )
+    return replace(result, opinions=opinions)

@@ -1,0 +1,73 @@
+"""The statistic under shuffled labels."""
+
+import numpy as np
+
+from gkt_desktop.inference.measure import Measure
+from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
+from gkt_desktop.model.progress import Progress
+
+_VALUES_PER_BATCH = 2_000_000
+
+
+def p_value(observed: float, shuffled: FloatArray) -> float:
+    # A shuffle that repeats the true labels must count, though its sums were rounded in another order.
+    ties = 1e-5 * (abs(observed) + shuffled.std())
+    return float((1 + np.count_nonzero(shuffled >= observed - ties)) / (1 + len(shuffled)))
+
+
+def one_item(
+    measure: Measure,
+    features: FloatArray,
+    is_item: BoolArray,
+    shuffles: int,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> tuple[float, FloatArray]:
+    """The statistic of a named item against the rest, and the same for random sets of as many trials."""
+    size, total = int(is_item.sum()), features.sum(axis=0)
+
+    def statistic(sums: FloatArray) -> FloatArray:
+        return measure.statistic(sums / size, (total - sums) / (len(features) - size))
+
+    single = features.astype(np.float32)
+    shuffled = [
+        statistic((_random_sets(len(features), size, count, rng).T @ single).astype(np.float64))
+        for count in progress.over(_batches(shuffles, features), "Shuffling labels")
+    ]
+    return float(statistic(features[is_item].sum(axis=0))), np.concatenate(shuffled)
+
+
+def best_item(
+    measure: Measure, features: FloatArray, items: IntArray, shuffles: int, rng: np.random.Generator, progress: Progress
+) -> tuple[int, float, FloatArray]:
+    """The item (from 0) that stands out most, its statistic, and that of the best item under each shuffle."""
+    sizes, total = np.bincount(items), features.sum(axis=0)
+
+    def statistics(labellings: IntArray) -> FloatArray:
+        columns = []
+        for item, size in enumerate(sizes):
+            sums, others = (labellings == item) @ features, len(features) - size
+            columns.append(measure.statistic(sums / size, (total - sums) / others) / np.sqrt(1 / size + 1 / others))
+        return np.stack(columns, axis=-1)
+
+    observed = statistics(items)
+    shuffled = [
+        statistics(rng.permuted(np.tile(items, (count, 1)), axis=1)).max(axis=1)
+        for count in progress.over(_batches(shuffles, features), "Shuffling labels")
+    ]
+    return int(observed.argmax()), float(observed.max()), np.concatenate(shuffled)
+
+
+def _batches(shuffles: int, features: FloatArray) -> list[int]:
+    most = max(1, _VALUES_PER_BATCH // max(features.shape))
+    return [min(most, shuffles - done) for done in range(0, shuffles, most)]
+
+
+def _random_sets(trials: int, size: int, count: int, rng: np.random.Generator) -> np.ndarray:
+    """trials × count, with `size` ones in each column. Floyd's sampling draws one number per member, not per trial."""
+    members = np.zeros(trials * count, dtype=bool)
+    columns = np.arange(count)
+    for last in range(trials - size, trials):
+        drawn = rng.integers(0, last + 1, count) * count + columns
+        members[np.where(members[drawn], last * count + columns, drawn)] = True
+    return members.reshape(trials, count).astype(np.float32)

@@ -1,0 +1,33 @@
+"""Words that the window, the terminal and the report share."""
+
+from gkt_desktop.model.result import Result
+
+SIMULATED_NOTICE = "Simulated data: no person was examined."
+
+
+def format_p(p_value: float | None, with_name: bool = True) -> str:
+    """`p = 0.0123`, `p = 0.35` or `p < 0.0001`; a dash for none."""
+    if p_value is None:
+        return "–"
+    if p_value < 0.00009:
+        return "p < 0.0001" if with_name else "< 0.0001"
+    figure = f"{p_value:.4f}" if p_value < 0.02 else f"{p_value:.3f}" if p_value < 0.25 else f"{p_value:.2f}"
+    return f"p = {figure}" if with_name else figure
+
+
+def limits(result: Result) -> tuple[str, ...]:
+    """What the result does not mean."""
+    items = min((len(question.ranked) for question in result.questions), default=0)
+    striking = "An item that is striking for an innocent reason also stands out."
+    if result.protocol.is_search:
+        striking += " With no probe named beforehand, the test cannot tell such an item from a known one."
+    elif items > 1:
+        striking += f" Among {items} items, such an item is the probe one time in {items}."
+    return (
+        "Recognition is not guilt. A detail can be known from the news, from questioning, or as a witness.",
+        "No recognition is not innocence. A detail can go unnoticed or be forgotten, and a response can be hidden.",
+        "Neither the p-value nor a bootstrap share is the probability of guilt or of innocence.",
+        striking,
+        f"The rule wrongly says “recognised” for at most {100 * result.protocol.rule.alpha:g} in 100 people who do not "
+        "know the probe. That holds only for fair items, which look alike to someone who does not know.",
+    )

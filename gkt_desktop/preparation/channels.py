@@ -1,0 +1,87 @@
+"""Chooses the channels to analyse."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.recording import ChannelType, Recording
+from gkt_desktop.model.sites import MIDLINE, site_of
+
+MOST_UNPLACED_CHANNELS = 8
+_NEIGHBOUR_M = 0.08
+# Mirror-image sites are equally near to the midline, give or take the template head's asymmetry.
+_TIE_M = 0.007
+
+
+def propose_channels(recording: Recording) -> tuple[tuple[int, ...], str | None]:
+    """Fz, Cz and Pz, or else the nearest EEG channels with a sentence that says so."""
+    eeg = list(recording.channels_of(ChannelType.EEG))
+    if not eeg:
+        raise InputError(
+            f"{recording.name} has no usable EEG channel. Its channels are {listed(recording.channel_names)}: "
+            "choose those that hold EEG with --channel, or in the Data panel."
+        )
+    by_site: dict[str, int] = {}
+    for index in eeg:
+        if site := site_of(recording.channels[index].name):
+            by_site.setdefault(site, index)
+    absent = [site for site in MIDLINE if site not in by_site]
+    if not absent:
+        return tuple(by_site[site] for site in MIDLINE), None
+
+    placed = [site for site in by_site if site in _positions()]
+    if placed:
+        chosen = [by_site[site] for site in _nearest_sites(placed)]
+    elif len(eeg) <= MOST_UNPLACED_CHANNELS:
+        chosen = eeg
+    else:
+        raise InputError(
+            f"{recording.name} has no Fz, Cz or Pz, and its channel names do not say where the electrodes sat. "
+            f"Choose those nearest the midline with --channel, or in the Data panel: {listed(recording.channel_names)}."
+        )
+    names = listed(recording.channels[index].name for index in chosen)
+    return tuple(chosen), (
+        f"There is no {listed(absent, 'or')} in this recording. The analysis uses {names}; "
+        "choose others with --channel, or in the Data panel."
+    )
+
+
+def stand_ins(names: Sequence[str]) -> dict[str, str]:
+    """For each of Fz, Cz and Pz the nearest of these channels; by their order where no site is known."""
+    by_site = {site: name for name in reversed(names) if (site := site_of(name))}
+    if all(site in by_site for site in MIDLINE):
+        return {site: by_site[site] for site in MIDLINE}
+    placed = [site for site in by_site if site in _positions()]
+    if not placed:
+        return dict(zip(MIDLINE, (names[0], names[len(names) // 2], names[-1]), strict=True))
+    return {site: by_site[min(placed, key=lambda other: _distance(site, other))] for site in MIDLINE}
+
+
+def _nearest_sites(placed: Sequence[str]) -> list[str]:
+    # Where some electrode is near the midline, distant ones would add more noise than P300.
+    any_near = any(_distance(site, other) <= _NEIGHBOUR_M for site in MIDLINE for other in placed)
+    chosen: list[str] = []
+    for site in MIDLINE:
+        least = min(_distance(site, other) for other in placed)
+        if least <= _NEIGHBOUR_M or not any_near:
+            chosen += [other for other in placed if _distance(site, other) <= least + _TIE_M and other not in chosen]
+    if not any_near and len(placed) <= MOST_UNPLACED_CHANNELS:
+        chosen += [other for other in placed if other not in chosen]
+    return chosen
+
+
+def _distance(site: str, other: str) -> float:
+    return float(np.linalg.norm(_positions()[site] - _positions()[other]))
+
+
+@cache
+def _positions() -> dict[str, FloatArray]:
+    from mne.channels import get_builtin_montages, make_standard_montage
+
+    # MNE 1.13 renamed this montage.
+    name = "colin27_1005" if "colin27_1005" in get_builtin_montages() else "standard_1005"
+    return dict(make_standard_montage(name).get_positions()["ch_pos"])

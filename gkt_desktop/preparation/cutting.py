@@ -1,0 +1,140 @@
+"""Cuts trials from the cleaned signal and rejects the spoilt ones."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import counted
+from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.recording import Layout, Recording
+from gkt_desktop.model.settings import PreparationSettings
+from gkt_desktop.model.trials import Trial, Trials
+from gkt_desktop.preparation.channels import stand_ins
+from gkt_desktop.preparation.cleaning import Cleaned, clean
+from gkt_desktop.preparation.showings import find_showings
+
+LOWEST_RATE_HZ = 30.0
+MOST_TRIAL_VALUES = 150_000_000
+BROKEN = "broken signal"
+OUTSIDE = "outside the recording"
+MARKED = "marked bad"
+COLLISION = "two markers at once"
+TOO_LARGE = "too large"
+_SAME_TIME_S = 0.001
+
+
+def prepare(recording: Recording, protocol: Protocol, progress: Progress = SILENT) -> Trials:
+    """Every showing of the protocol's items as a trial. No step depends on a trial's role."""
+    settings = protocol.preparation
+    if recording.sfreq < LOWEST_RATE_HZ:
+        raise InputError(
+            f"{recording.name} has {recording.sfreq:g} samples a second, too few to show a P300. "
+            f"Record or export at {LOWEST_RATE_HZ:g} or more, better 250."
+        )
+    rows = find_showings(recording, protocol)
+    onsets_s = np.array([row.onset_s for row in rows])
+    cleaned = clean(recording, settings, onsets_s, protocol.seed, progress.part(0, 0.9))
+
+    progress.report(0.9, "Cutting trials")
+    shown_s = onsets_s + settings.display_delay_ms / 1000
+    offsets, shortened = _offsets(recording, shown_s, settings)
+    times_s = offsets / settings.rate_hz
+    data, whole = _cut(cleaned, shown_s, offsets, settings.rate_hz)
+    if (times_s < 0).any():
+        data -= data[:, :, times_s < 0].mean(axis=2, keepdims=True)
+
+    too_large = _too_large(data[:, :, times_s <= settings.reject_until_ms / 1000], cleaned, settings)
+    outside = (shown_s + times_s[0] < 0) | (shown_s + times_s[-1] > recording.duration_s)
+    unusable = [None if is_whole else OUTSIDE if out else BROKEN for is_whole, out in zip(whole, outside, strict=True)]
+    collisions = _collisions(rows)
+    reasons = zip(_marked(recording, onsets_s), collisions, unusable, too_large, strict=True)
+    rows = [replace(row, rejection=next(filter(None, why), None)) for row, why in zip(rows, reasons, strict=True)]
+
+    warnings = [*cleaned.warnings, *shortened]
+    if collided := sum(map(bool, collisions)):
+        warnings.append(f"Left out: {counted(collided, 'marker')} at the same time as another item's, or given twice.")
+    return Trials(
+        np.ascontiguousarray(data[:, : len(cleaned.channels)]),
+        times_s,
+        settings.rate_hz,
+        cleaned.channels,
+        stand_ins(cleaned.channels),
+        tuple(rows),
+        recording.layout is Layout.AVERAGES,
+        tuple(warnings),
+    )
+
+
+def _offsets(recording: Recording, shown_s: FloatArray, settings: PreparationSettings) -> tuple[np.ndarray, list[str]]:
+    """A trial's samples, counted from the stimulus; fewer where the file holds shorter trials."""
+    rate = settings.rate_hz
+    first, last = round(settings.start_ms / 1000 * rate), round(settings.stop_ms / 1000 * rate)
+    if recording.layout is Layout.CONTINUOUS:
+        return np.arange(first, last + 1), []
+    edges = np.unique([0, *recording.breaks, recording.signal.n_samples])
+    piece = np.clip(np.searchsorted(edges, shown_s * recording.sfreq + 0.5, side="right") - 1, 0, len(edges) - 2)
+    before = np.round((shown_s - edges[piece] / recording.sfreq) * rate)
+    lengths = ((edges[piece + 1] - edges[piece] - 1) / (recording.sfreq / rate)).astype(int) + 1
+    have_first, have_last = (
+        -int(np.sort(before)[len(before) // 4]),
+        int(np.sort(lengths - before - 1)[len(before) // 4]),
+    )
+    notes = ["The file is already cut, so no high-pass filter was applied."]
+    if have_first > first or have_last < last:
+        first, last = max(first, have_first), min(last, have_last)
+        notes.append(f"The file holds only {1000 * first / rate:.0f} to {1000 * last / rate:.0f} ms of each trial.")
+    if last <= first:
+        raise InputError(f"The trials in {recording.name} hold no signal after the stimulus. Export longer trials.")
+    return np.arange(first, last + 1), notes
+
+
+def _cut(cleaned: Cleaned, shown_s: FloatArray, offsets: np.ndarray, rate: float) -> tuple[FloatArray, list[bool]]:
+    shape = (len(shown_s), len(cleaned.channels) + len(cleaned.eog_channels), len(offsets))
+    if np.prod(shape) > MOST_TRIAL_VALUES:
+        raise InputError(
+            f"{counted(shape[0], 'trial')} on {counted(shape[1], 'channel')} are past the limit of "
+            f"{MOST_TRIAL_VALUES:,} samples. Choose fewer items or channels, or a lower analysis rate."
+        )
+    data, whole = np.zeros(shape), [False] * len(shown_s)
+    starts_s = [stretch.start_s for stretch in cleaned.stretches]
+    for index, time_s in enumerate(shown_s):
+        place = bisect_right(starts_s, time_s + 0.5 / rate) - 1
+        if place < 0:
+            continue
+        stretch = cleaned.stretches[place]
+        # Rounded first to a fraction of a sample, so that a tie falls the same way however a format stored the time.
+        first = int(np.floor(round((time_s - stretch.start_s) * rate, 2) + 0.5)) + offsets[0]
+        if first >= 0 and first + len(offsets) <= stretch.data_uv.shape[1]:
+            data[index], whole[index] = stretch.data_uv[:, first : first + len(offsets)], True
+    return data, whole
+
+
+def _too_large(data: FloatArray, cleaned: Cleaned, settings: PreparationSettings) -> list[str | None]:
+    names = [*cleaned.channels, *cleaned.eog_channels]
+    limits = [settings.reject_uv] * len(cleaned.channels) + [settings.reject_eog_uv] * len(cleaned.eog_channels)
+    excess = np.ptp(data, axis=2) / limits
+    return [f"{TOO_LARGE} at {names[row.argmax()]}" if row.max() > 1 else None for row in excess]
+
+
+def _marked(recording: Recording, onsets_s: FloatArray) -> list[str | None]:
+    bad_s = sorted(recording.bad_trial_onsets_s)
+    return [
+        MARKED if bisect_left(bad_s, onset - _SAME_TIME_S) < bisect_right(bad_s, onset + _SAME_TIME_S) else None
+        for onset in onsets_s
+    ]
+
+
+def _collisions(rows: Sequence[Trial]) -> list[str | None]:
+    """Of one item's doubled marker the first stays. Where two items collide, nobody knows which was shown."""
+    reasons: list[str | None] = [None] * len(rows)
+    for index in range(1, len(rows)):
+        if rows[index].onset_s - rows[index - 1].onset_s < _SAME_TIME_S / 2:
+            reasons[index] = COLLISION
+            if rows[index].label != rows[index - 1].label:
+                reasons[index - 1] = COLLISION
+    return reasons
