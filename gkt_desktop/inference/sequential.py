@@ -1,0 +1,37 @@
+"""Early stopping: the planned looks divide the rule's limit on p among them.
+
+The looks' limits add up to the rule's, so the chance that any look errs stays within it, however the looks
+depend on each other and whichever method decides.
+"""
+
+from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.presentation import EarlyStopping
+from gkt_desktop.model.protocol import Protocol, Role
+from gkt_desktop.model.settings import RuleSettings
+from gkt_desktop.model.trials import Trials
+
+
+def look_limits(plan: EarlyStopping, alpha: float) -> tuple[float, float]:
+    """The limit on p at each early look, and at the last."""
+    return alpha * plan.early_share / len(plan.after_blocks), alpha * (1 - plan.early_share)
+
+
+def rule_in_force(protocol: Protocol, trials: Trials) -> tuple[RuleSettings, tuple[str, ...]]:
+    """The rule for a test that got as far as these trials, and the reasons to add to its verdict."""
+    presentation, rule = protocol.presentation, protocol.rule
+    if presentation is None or presentation.early_stopping is None:
+        return rule, ()
+    plan = presentation.early_stopping
+    items = sum(item.role is not Role.TARGET for question in protocol.questions for item in question.items)
+    # Rounded, since a gap in the recording costs a few trials.
+    blocks = round(int((~trials.has_role(Role.TARGET)).sum()) / max(1, items * presentation.repetitions))
+    early, last = look_limits(plan, rule.alpha)
+    is_early = blocks <= plan.after_blocks[-1]
+    looks = f"block{'s' * (len(plan.after_blocks) > 1)} {listed(map(str, plan.after_blocks))}"
+    extent = f"ended after {blocks} of {counted(presentation.blocks, 'block')}"
+    reason = (
+        f"Early stopping was planned, so the limit of {rule.alpha:g} is divided: {early:.3g} for each look after "
+        f"{looks}, and {last:.3g} for the last look. The test "
+        f"{extent if blocks < presentation.blocks else 'ran to its end'}, so {early if is_early else last:.3g} applies."
+    )
+    return rule.model_copy(update={"alpha": early if is_early else last}), (reason,)
