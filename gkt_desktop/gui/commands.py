@@ -1,0 +1,146 @@
+"""The one table of menu commands and their shortcuts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from gkt_desktop.gui.panels import PAGES
+from gkt_desktop.gui.session import Session
+
+Need = Literal["recording", "roles", "trials", "result", "case"]
+
+
+@dataclass(frozen=True)
+class Command:
+    id: str
+    text: str
+    shortcut: str = ""
+    needs: Need | None = None
+
+
+# A menu is a list of groups, with a line between them. A command shows once something is bound to it.
+MENUS: dict[str, list[list[Command]]] = {
+    "&File": [
+        [
+            Command("new_test", "New &test…", "Ctrl+N"),
+            Command("new_case", "&New case…", "Ctrl+Shift+N"),
+            Command("open_recording", "&Open recording…", "Ctrl+O"),
+            Command("open_case", "Open &case…", "Ctrl+Shift+O"),
+            Command("recent", "Open &recent"),
+            Command("demo", "Try the &demo"),
+        ],
+        [Command("save_case", "&Save case", "Ctrl+S"), Command("save_case_as", "Save case &as…", "Ctrl+Shift+S")],
+        [
+            Command("preview_report", "Pre&view report", "Ctrl+P", "result"),
+            Command("export_pdf", "Export &PDF…", "Ctrl+E", "result"),
+        ],
+        [Command("close", "C&lose", "Ctrl+W"), Command("quit", "&Quit", "Ctrl+Q")],
+    ],
+    "&Edit": [[Command("undo", "&Undo", "Ctrl+Z"), Command("redo", "&Redo", "Ctrl+Shift+Z")]],
+    "&Analysis": [
+        [Command("analyse", "&Analyse", "F5", "roles"), Command("cancel", "&Cancel", "Ctrl+.")],
+        [
+            Command("settings", "&Settings…", "Ctrl+,"),
+            Command("open_protocol", "&Open protocol…"),
+            Command("save_protocol", "Save &protocol…"),
+        ],
+        [Command("verify_case", "&Verify case", needs="case")],
+    ],
+    "E&xport": [],
+    "&View": [
+        [
+            Command("page_start", "Start", "Ctrl+0"),
+            *(Command(f"page_{page.id}", page.title, f"Ctrl+{n}") for n, page in enumerate(PAGES.values(), 1)),
+        ],
+        [
+            Command("theme_system", "Theme of the &system"),
+            Command("theme_light", "&Light theme"),
+            Command("theme_dark", "&Dark theme"),
+        ],
+    ],
+    "&Help": [
+        [Command("manual", "&Manual", "F1"), Command("shortcuts", "&Keyboard shortcuts", "Ctrl+/")],
+        [Command("logs", "Open the &log folder"), Command("about", "&About GKT Desktop")],
+    ],
+}
+
+
+class Commands(QObject):
+    changed = Signal()
+
+    def __init__(self, window: QMainWindow, session: Session) -> None:
+        super().__init__(window)
+        self._session = session
+        self._menus: dict[str, QMenu] = {}
+        self._handlers: dict[str, Callable[[], object]] = {}
+        self._commands: dict[str, Command] = {}
+        self.actions: dict[str, QAction] = {}
+        self.panel_keys: list[tuple[str, str, str]] = []
+        """Keys that work inside one panel, for the list of shortcuts: the panel, the keys, what they do."""
+        for title, groups in MENUS.items():
+            menu = self._menus[title.replace("&", "")] = window.menuBar().addMenu(title)
+            menu.menuAction().setVisible(bool(groups))
+            for group in groups:
+                for command in group:
+                    self._create(menu, command)
+                menu.addSeparator()
+        analysis = session.analysis
+        for signal in (analysis.state_changed, analysis.trials_changed, session.protocol_changed, session.case_changed):
+            signal.connect(self._enable)
+
+    def bind(self, command_id: str, handler: Callable[[], object]) -> QAction:
+        """Says what a command of the table does, in place of any earlier handler. An `InputError` is shown."""
+        self._handlers[command_id] = handler
+        self.actions[command_id].setVisible(True)
+        self._enable()
+        self.changed.emit()
+        return self.actions[command_id]
+
+    def add(self, menu: str, command: Command, handler: Callable[[], object]) -> QAction:
+        """A further command, at the end of "File", "Edit", "Analysis", "Export", "View" or "Help"."""
+        self._create(self._menus[menu], command)
+        if menu == "File":
+            self._menus[menu].insertAction(self.actions["preview_report"], self.actions[command.id])
+        self._menus[menu].menuAction().setVisible(True)
+        return self.bind(command.id, handler)
+
+    def run(self, command_id: str) -> None:
+        if command_id in self._handlers and self.actions[command_id].isEnabled():
+            with self._session.refusing():
+                self._handlers[command_id]()
+
+    def shortcuts(self) -> list[tuple[str, str, str]]:
+        """Each shortcut with where it is found and what it does."""
+        native = QKeySequence.SequenceFormat.NativeText
+        in_menus = [
+            (title, action.shortcut().toString(native), self._commands[action.objectName()].text.replace("&", ""))
+            for title, menu in self._menus.items()
+            for action in menu.actions()
+            if action.isVisible() and not action.shortcut().isEmpty()
+        ]
+        return [*in_menus, *self.panel_keys]
+
+    def _create(self, menu: QMenu, command: Command) -> None:
+        action = self.actions[command.id] = menu.addAction(command.text)
+        action.setObjectName(command.id)
+        action.setShortcut(QKeySequence(command.shortcut))
+        action.setVisible(False)
+        action.triggered.connect(lambda: self.run(command.id))
+        self._commands[command.id] = command
+
+    def _enable(self) -> None:
+        session, analysis = self._session, self._session.analysis
+        met = {
+            "recording": session.recording is not None,
+            "roles": session.recording is not None and bool(session.protocol.questions),
+            "trials": analysis.trials is not None,
+            "result": analysis.result is not None and not analysis.out_of_date,
+            "case": session.case is not None,
+        }
+        for command in self._commands.values():
+            if command.needs:
+                self.actions[command.id].setEnabled(met[command.needs])

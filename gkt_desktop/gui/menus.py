@@ -1,0 +1,77 @@
+"""What the window's own commands do."""
+
+from functools import partial
+from typing import TYPE_CHECKING, get_args
+
+from PySide6.QtGui import QActionGroup
+from PySide6.QtWidgets import QMenu
+
+from gkt_desktop.gui.panels import PAGES
+from gkt_desktop.gui.preferences import ThemeChoice, preferences, remember
+from gkt_desktop.gui.theme import theme
+from gkt_desktop.gui.widgets.text import as_button_text
+
+if TYPE_CHECKING:
+    from gkt_desktop.gui.window import MainWindow
+
+
+def bind_commands(window: "MainWindow") -> None:
+    bind, session, files = window.commands.bind, window.session, window.files
+    bind("open_recording", files.choose_recording)
+    bind("demo", files.open_demo)
+    bind("new_test", partial(window.show_page, "record"))
+    bind("close", partial(_close, window))
+    bind("quit", window.close)
+    bind("analyse", session.analyse)
+    bind("cancel", session.jobs.cancel_shown)
+    bind("open_protocol", files.choose_protocol)
+    bind("save_protocol", files.save_protocol)
+    for page_id in ("start", *PAGES):
+        bind(f"page_{page_id}", partial(window.show_page, page_id))
+    _bind_recent(window)
+    _bind_undo(window)
+    _bind_themes(window)
+
+
+def _close(window: "MainWindow") -> None:
+    window.session.close_recording()
+    window.show_page("start")
+
+
+def _bind_recent(window: "MainWindow") -> None:
+    menu = QMenu(window)
+
+    def fill() -> None:
+        menu.clear()
+        for path in preferences().recent:
+            menu.addAction(as_button_text(path.name), partial(window.open_paths, [path]))
+        menu.addSeparator()
+        menu.addAction("Clear the list", partial(remember, recent=())).setEnabled(bool(preferences().recent))
+
+    menu.aboutToShow.connect(fill)
+    window.commands.bind("recent", fill).setMenu(menu)
+
+
+def _bind_undo(window: "MainWindow") -> None:
+    stack = window.session.undo
+    undo, redo = window.commands.bind("undo", stack.undo), window.commands.bind("redo", stack.redo)
+    for action, word, can, text in (
+        (undo, "&Undo", stack.canUndoChanged, stack.undoTextChanged),
+        (redo, "&Redo", stack.canRedoChanged, stack.redoTextChanged),
+    ):
+        action.setEnabled(False)
+        can.connect(action.setEnabled)
+        text.connect(lambda what, a=action, w=word: a.setText(f"{w}: {as_button_text(what)}" if what else w))
+
+
+def _bind_themes(window: "MainWindow") -> None:
+    group = QActionGroup(window)
+    for choice in get_args(ThemeChoice):
+        action = group.addAction(window.commands.bind(f"theme_{choice}", partial(_choose_theme, choice)))
+        action.setCheckable(True)
+        action.setChecked(choice == theme().choice)
+
+
+def _choose_theme(choice: str) -> None:
+    remember(theme=choice)
+    theme().choose(choice)

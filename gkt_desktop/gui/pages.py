@@ -1,0 +1,46 @@
+"""The stack of pages, each built when it is first shown."""
+
+from importlib import import_module
+from importlib.util import find_spec
+
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from gkt_desktop.gui.panels import PAGES
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.widgets.cards import EmptyState
+
+
+def exists(module: str) -> bool:
+    try:
+        return find_spec(module) is not None
+    except ModuleNotFoundError:
+        return False
+
+
+class Pages(QStackedWidget):
+    def __init__(self, session: Session, start: QWidget) -> None:
+        super().__init__()
+        self._session = session
+        self._built = {"start": start}
+        self._waiting = EmptyState("timer-sand", "", "Loading…")
+        self.current = "start"
+        self.addWidget(start)
+        self.addWidget(self._waiting)
+
+    def turn_to(self, page_id: str) -> None:
+        self.current = page_id
+        self.setCurrentWidget(self._built.get(page_id, self._waiting))
+        if page_id not in self._built and exists(PAGES[page_id].module):
+            self._session.jobs.start(
+                "page", lambda _: import_module(PAGES[page_id].module), lambda _: self.get(page_id)
+            )
+
+    def get(self, page_id: str) -> QWidget:
+        if page_id not in self._built:
+            page = PAGES[page_id]
+            self._built[page_id] = getattr(import_module(page.module), page.class_name)(self._session)
+            self._built[page_id].setAccessibleName(page.title)
+            self.addWidget(self._built[page_id])
+        if page_id == self.current:
+            self.setCurrentWidget(self._built[page_id])
+        return self._built[page_id]

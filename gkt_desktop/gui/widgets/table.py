@@ -1,0 +1,58 @@
+"""Tables in the window's look."""
+
+from collections.abc import Collection, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView, QTableWidget, QTableWidgetItem
+
+from gkt_desktop.gui.widgets.text import as_html
+
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def style_table(view: QTableView, name: str) -> None:
+    """Whole rows, no grid, and Tab leaves the table."""
+    view.setAccessibleName(name)
+    view.setShowGrid(False)
+    view.setWordWrap(False)
+    view.setTabKeyNavigation(False)
+    view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+    view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    view.verticalHeader().hide()
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 10)
+    view.horizontalHeader().setHighlightSections(False)
+    view.horizontalHeader().setDefaultAlignment(_LEFT)
+
+
+class TextTable(QTableWidget):
+    """A few hundred rows of read-only text. Columns in `figures` are set to the right."""
+
+    def __init__(self, name: str, headers: Sequence[str], figures: Collection[int] = (), stretch: int = 0) -> None:
+        super().__init__(0, len(headers))
+        style_table(self, name)
+        self._figures = figures
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        for place, text in enumerate(headers):
+            self.setHorizontalHeaderItem(place, self._cell(text, place))
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setSectionResizeMode(stretch, QHeaderView.ResizeMode.Stretch)
+
+    def fill(self, rows: Sequence[Sequence[str]], fit_rows: int = 0) -> None:
+        """With `fit_rows`, the table is as high as its rows, up to that many."""
+        self.setRowCount(0)
+        self.setRowCount(len(rows))
+        for line, texts in enumerate(rows):
+            for place, text in enumerate(texts):
+                self.setItem(line, place, self._cell(text, place))
+        if fit_rows:
+            body = min(len(rows), fit_rows) * self.verticalHeader().defaultSectionSize()
+            self.setFixedHeight(self.horizontalHeader().sizeHint().height() + body + 4)
+
+    def _cell(self, text: str, place: int) -> QTableWidgetItem:
+        cell = QTableWidgetItem(text)
+        cell.setTextAlignment(_RIGHT if place in self._figures else _LEFT)
+        if place not in self._figures:
+            cell.setToolTip(as_html(text))
+        return cell

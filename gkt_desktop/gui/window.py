@@ -1,0 +1,136 @@
+"""The main window: a rail, a stack of pages, messages above and the status bar below."""
+
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtWidgets import QMainWindow
+
+from gkt_desktop.gui.commands import Commands
+from gkt_desktop.gui.files import Files
+from gkt_desktop.gui.menus import bind_commands
+from gkt_desktop.gui.pages import Pages, exists
+from gkt_desktop.gui.panels import HOOKS
+from gkt_desktop.gui.preferences import preferences, remember
+from gkt_desktop.gui.rail import Rail
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.start import APP_ICON, StartPage
+from gkt_desktop.gui.status import StatusBar
+from gkt_desktop.gui.theme import GAP, PADDING, theme
+from gkt_desktop.gui.widgets.cards import Banner
+from gkt_desktop.gui.widgets.layout import column, holding, row
+from gkt_desktop.gui.widgets.text import label
+from gkt_desktop.inference.wording import SIMULATED_NOTICE
+
+APP_NAME = "GKT Desktop"
+
+
+class MainWindow(QMainWindow):
+    troubled = Signal()
+    """An unexpected error occurred: save what the user would miss."""
+    closed = Signal()
+    """The last moment to release files and threads. All jobs have ended."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        theme().choose(preferences().theme)
+        self.session = session = Session(self)
+        self.commands = Commands(self, session)
+        self.files = Files(self, session)
+        self.close_guards: list[Callable[[], bool]] = []
+        """Asked before the window closes; any may say no."""
+        self.rail, self.status = Rail(), StatusBar(session)
+        start = StartPage(self.commands.run)
+        self.pages = Pages(session, start)
+        self.message = Banner(tone="danger", closable=True)
+        self.simulated = label(SIMULATED_NOTICE, "notice")
+        self._banners = holding(column(self.message))
+        self._banners.setContentsMargins(PADDING, GAP, PADDING, 0)
+        self._banners.hide()
+        self.setCentralWidget(
+            holding(row(self.rail, (column(self.simulated, self._banners, (self.pages, 1), gap=0), 1), gap=0))
+        )
+        self.setStatusBar(self.status)
+        self.setWindowIcon(QIcon(str(APP_ICON)))
+        self.setAcceptDrops(True)
+        self._title = ""
+
+        self.rail.chosen.connect(self.show_page)
+        start.file_chosen.connect(lambda path: self.open_paths([path]))
+        self.message.changed.connect(self._banners.setVisible)
+        session.page_requested.connect(self.show_page)
+        session.command_requested.connect(self.commands.run)
+        session.refused.connect(self.message.say)
+        session.audit.opened.connect(self._dismiss)
+        session.audit.exported.connect(self._dismiss)
+        session.recording_changed.connect(self._show_title)
+        bind_commands(self)
+        self.show_page("start")
+        self._show_title()
+        self._place()
+
+    def install_hooks(self) -> None:
+        for module in HOOKS:
+            if exists(module):
+                import_module(module).install(self)
+
+    def show_page(self, page_id: str) -> None:
+        if page_id != self.pages.current:
+            self._dismiss()
+        self.rail.mark(page_id)
+        self.pages.turn_to(page_id)
+
+    def page(self, page_id: str) -> Any:
+        """The page, built now if need be."""
+        return self.pages.get(page_id)
+
+    def open_paths(self, paths: Sequence[Path]) -> None:
+        with self.session.refusing():
+            self.files.open(paths)
+
+    def set_title(self, title: str) -> None:
+        """Names what is open, in place of the recording's name; empty gives that back."""
+        self._title = title
+        self._show_title()
+
+    def discard(self) -> None:
+        """Closes without asking anything."""
+        self.close_guards.clear()
+        self.close()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        # A dialog shown during the drop would freeze the program that the files came from.
+        QTimer.singleShot(0, self, lambda: self.open_paths(paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not all(guard() for guard in self.close_guards):
+            event.ignore()
+            return
+        remember(geometry=bytes(self.saveGeometry().toBase64().data()).decode())
+        self.hide()
+        self.session.jobs.shut_down()
+        self.closed.emit()
+        event.accept()
+
+    def _dismiss(self) -> None:
+        self.message.say("")
+
+    def _show_title(self) -> None:
+        recording = self.session.recording
+        name = self._title or (recording.name if recording else "")
+        self.setWindowTitle(f"{name}[*] – {APP_NAME}" if name else f"{APP_NAME}[*]")
+        self.simulated.setVisible(recording is not None and recording.simulated)
+
+    def _place(self) -> None:
+        if not self.restoreGeometry(QByteArray.fromBase64(preferences().geometry.encode())):
+            room = self.screen().availableSize()
+            self.resize(min(1440, room.width()), min(900, room.height()))
