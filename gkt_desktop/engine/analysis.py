@@ -3,7 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
+from gkt_desktop.engine.model_check import check_model, on_model_channels
 from gkt_desktop.inference.rule import decide
+from gkt_desktop.inference.sequential import rule_in_force
 from gkt_desktop.inference.weighing import list_items, standout_by_response_time
 from gkt_desktop.methods import get_method
 from gkt_desktop.methods.base import Method, Task
@@ -26,34 +28,50 @@ def analyse(
     recording: Recording, protocol: Protocol, progress: Progress = SILENT, model: TrainedModel | None = None
 ) -> Result:
     """The deciding method's verdict. `engine.opinions` adds the others'."""
+    protocol = _settled(protocol, model)
     method = get_method(protocol.method)
-    protocol = protocol.model_copy(update={"method": method.id})
-    _check(protocol, method, model)
-    trials = prepare(recording, protocol, progress.part(0, 0.4))
-    evidence = _weigh(method, recording, trials, protocol, model, progress.part(0.4, 0.95))
-    slow_item = standout_by_response_time(trials, evidence, protocol, progress.part(0.95, 1))
+    trials = prepare(recording, protocol, progress.part(0, 0.3))
+    own = _in_own_band(method, recording, trials, protocol, progress.part(0.3, 0.4))
+    result = judge(own, protocol, progress.part(0.4, 1), model, recording)
+    about_model = check_model(model, recording, protocol) if model else ()
+    warnings = (*about_model, *recording.warnings, *trials.warnings, *method.cautions(recording, trials))
+    return replace(
+        result, trials=trials, recording_name=recording.name, simulated=recording.simulated, warnings=warnings
+    )
+
+
+def judge(
+    trials: Trials,
+    protocol: Protocol,
+    progress: Progress = SILENT,
+    model: TrainedModel | None = None,
+    recording: Recording | None = None,
+) -> Result:
+    """The verdict on trials from `trials_for`, which a cohort prepares once and judges many times."""
+    protocol = _settled(protocol, model)
+    method = get_method(protocol.method)
+    task = Task(trials, protocol, method.settings_from(protocol), model, progress.part(0, 0.9), recording)
+    evidence = _weigh(method, task)
+    slow_item = standout_by_response_time(trials, evidence, protocol, progress.part(0.9, 1))
     gates = check_gates(trials, evidence, slow_item, _gate_settings(method, protocol))
-    decision = decide(evidence, gates, protocol.rule, method.shown_sensitive)
-    warnings = (*recording.warnings, *trials.warnings)
-    return Result(decision, evidence, gates, protocol, trials, recording.name, recording.simulated, warnings)
+    rule, looks = rule_in_force(protocol, trials)
+    decision = decide(evidence, gates, rule, method.shown_sensitive, trials.are_averages)
+    return Result(replace(decision, reasons=(*decision.reasons, *looks)), evidence, gates, protocol, trials, "")
 
 
 def trials_for(method: Method[Any], recording: Recording, protocol: Protocol, progress: Progress = SILENT) -> Trials:
     """The trials as the method sees them: in its own band and at its own rate, with the usual ones rejected."""
-    return _in_own_band(
-        method, recording, prepare(recording, protocol, progress.part(0, 0.5)), protocol, progress.part(0.5, 1)
-    )
+    usual = prepare(recording, protocol, progress.part(0, 0.5))
+    return _in_own_band(method, recording, usual, protocol, progress.part(0.5, 1))
 
 
-def _check(protocol: Protocol, method: Method[Any], model: TrainedModel | None) -> None:
+def _settled(protocol: Protocol, model: TrainedModel | None) -> Protocol:
+    """The protocol as it will be applied, checked before any long work; a model brings its own settings."""
+    method = get_method(protocol.method)
     if not protocol.questions:
         raise InputError(
             "The protocol has no questions. Name the probe with --probe, or give the roles in the Data panel."
         )
-    for method_id in protocol.method_settings:
-        if get_method(method_id).id != method_id:
-            raise InputError(f'Write "{method_id}" as "{get_method(method_id).id}" in the protocol\'s method settings.')
-        get_method(method_id).settings_from(protocol)
     if model and model.method != method.id:
         raise InputError(
             f"The model was trained for {model.method}, not {method.id}. Choose that method, or another model."
@@ -62,25 +80,25 @@ def _check(protocol: Protocol, method: Method[Any], model: TrainedModel | None) 
         raise CannotRun(
             f"{method.id} learns from other people, so it needs a model. Train one on a cohort with gkt train."
         )
+    settings = {get_method(method_id).id: values for method_id, values in protocol.method_settings.items()}
+    if model and model.settings:
+        settings[method.id] = model.settings
+    protocol = protocol.model_copy(update={"method": method.id, "method_settings": settings})
+    for method_id in settings:
+        get_method(method_id).settings_from(protocol)
+    return protocol
 
 
-def _weigh(
-    method: Method[Any],
-    recording: Recording,
-    trials: Trials,
-    protocol: Protocol,
-    model: TrainedModel | None,
-    progress: Progress,
-) -> Evidence:
+def _weigh(method: Method[Any], task: Task[Any]) -> Evidence:
+    trials = task.trials
     if trials.are_averages and not method.ranks_averages:
         raise CannotRun(
             f"{method.id} needs single trials, and this file holds only averages. Choose p300 to rank them."
         )
     compared = trials.kept & ~trials.has_role(Role.TARGET)
     if compared.sum() < (2 if trials.are_averages else _FEWEST_TRIALS_TO_SCORE):
-        return list_items(trials, protocol)
-    own = _in_own_band(method, recording, trials, protocol, progress.part(0, 0.1))
-    return method.weigh(Task(own, protocol, method.settings_from(protocol), model, progress.part(0.1, 1)))
+        return list_items(trials, task.protocol)
+    return method.weigh(replace(task, trials=on_model_channels(task.model, trials)) if task.model else task)
 
 
 def _in_own_band(

@@ -7,13 +7,16 @@ from gkt_desktop.methods import get_method
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import FRP_METHOD, Protocol
-from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.recording import ChannelType, Recording
 from gkt_desktop.model.result import Opinion, Result
 
 
-def opinion_ids(protocol: Protocol) -> tuple[str, ...]:
-    """The FRP method is always among them, unless it decides."""
-    ids = dict.fromkeys(get_method(method_id).id for method_id in (FRP_METHOD, *protocol.second_opinions))
+def opinion_ids(protocol: Protocol, recording: Recording | None = None) -> tuple[str, ...]:
+    """The FRP method is always among them, unless it decides; so are finger sensors, where they were worn."""
+    wanted = [FRP_METHOD, *protocol.second_opinions]
+    if recording and (recording.channels_of(ChannelType.SKIN) or recording.channels_of(ChannelType.PULSE)):
+        wanted.append("autonomic")
+    ids = dict.fromkeys(get_method(method_id).id for method_id in wanted)
     return tuple(method_id for method_id in ids if method_id != get_method(protocol.method).id)
 
 
@@ -28,7 +31,7 @@ def opinion(recording: Recording, protocol: Protocol, method_id: str, progress: 
 
 def with_opinions(result: Result, recording: Recording, progress: Progress = SILENT) -> Result:
     """The result with every second opinion; those that it already has are not computed again."""
-    have, ids = {one.method: one for one in result.opinions}, opinion_ids(result.protocol)
+    have, ids = {one.method: one for one in result.opinions}, opinion_ids(result.protocol, recording)
     opinions = tuple(
         have.get(method_id)
         or opinion(recording, result.protocol, method_id, progress.part(n / len(ids), (n + 1) / len(ids)))

@@ -8,16 +8,20 @@ from gkt_desktop.model.labels import listed
 from gkt_desktop.model.result import Decision, Gate, GateStatus
 from gkt_desktop.model.settings import RuleSettings
 
+_INVALID = "This test says nothing about whether the examinee knows the probe."
 _MORE_TRIALS = "More repetitions of the same items would make the result clearer."
 _MORE_QUESTIONS = "More repetitions would help little. More questions, each with new items, would."
 
 
-def decide(evidence: Evidence, gates: Sequence[Gate], rule: RuleSettings, shown_sensitive: bool) -> Decision:
+def decide(
+    evidence: Evidence, gates: Sequence[Gate], rule: RuleSettings, shown_sensitive: bool, are_averages: bool = False
+) -> Decision:
     """`shown_sensitive`: the method is known to find a P300, so it may clear someone in a test without targets."""
     if failed := [gate for gate in gates if gate.status is GateStatus.FAILED]:
-        headline = "This test is invalid: it says nothing about whether the examinee knows the probe."
-        return Decision(Verdict.INVALID, headline, tuple(gate.finding for gate in failed), failed[0].advice)
+        return Decision(Verdict.INVALID, _INVALID, tuple(gate.finding for gate in failed), failed[0].advice)
     test = evidence.test
+    if test is None and not are_averages:
+        return Decision(Verdict.INVALID, _INVALID, ("Too few trials were kept to compare the items.",), _MORE_TRIALS)
     if test is None:
         return Decision(
             Verdict.INCONCLUSIVE,

@@ -22,6 +22,8 @@ _MODULES = {
     "wavelet-modular": "wavelet_modular",
     "xdawn": "xdawn",
     "response-time": "response_time",
+    "autonomic": "autonomic",
+    "fused": "fused",
 }
 
 METHOD_IDS = tuple(method_id for method_id, module in _MODULES.items() if find_spec(f"{__name__}.{module}"))

@@ -13,6 +13,7 @@ from gkt_desktop.model.evidence import Evidence
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.stored import Stored
 from gkt_desktop.model.trained import TrainedModel
@@ -30,6 +31,8 @@ class Task(Generic[S]):
     settings: S
     model: TrainedModel | None
     progress: Progress
+    recording: Recording | None = None
+    """For a method that reads more than the EEG trials."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +72,9 @@ class Method(ABC, Generic[S]):
         if preset is not None and str(preset) not in self.presets:
             known = f"Choose {listed(self.presets, 'or')}." if self.presets else "It has none."
             raise InputError(f'{self.id} has no preset "{preset}". {known}')
-        return self.settings_type.checked({**self.presets.get(str(preset), {}), **given}, f"The settings of {self.id}")
+        return self.settings_type.checked(
+            _merged(self.presets.get(str(preset), {}), given), f"The settings of {self.id}"
+        )
 
     def preparation(self, usual: PreparationSettings, settings: S, recording_rate_hz: float) -> PreparationSettings:
         """The band and rate that its paper names. Which trials are kept is always decided by the usual preparation."""
@@ -79,9 +84,18 @@ class Method(ABC, Generic[S]):
     def weigh(self, task: Task[S]) -> Evidence:
         """Raises `CannotRun`, saying why, where the method lacks what it needs."""
 
+    def cautions(self, recording: Recording, trials: Trials) -> tuple[str, ...]:
+        """Warnings about using this method on this recording."""
+        return ()
+
     def train(self, examples: Sequence[Example], settings: S, seed: int, progress: Progress) -> dict[str, JsonValue]:
         """The parameters of a `TrainedModel`."""
         raise CannotRun(f"{self.id} learns nothing from other people, so it cannot be trained.")
+
+
+def _merged(preset: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    nested = {name for name in preset if isinstance(preset[name], Mapping) and isinstance(given.get(name), Mapping)}
+    return {**preset, **given, **{name: _merged(preset[name], given[name]) for name in nested}}
 
 
 def require_targets(trials: BlindTrials, method_id: str, fewest: int = FEWEST_TARGETS) -> None:

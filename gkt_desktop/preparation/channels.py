@@ -33,7 +33,7 @@ def propose_channels(recording: Recording) -> tuple[tuple[int, ...], str | None]
     if not absent:
         return tuple(by_site[site] for site in MIDLINE), None
 
-    placed = [site for site in by_site if site in _positions()]
+    placed = [site for site in by_site if site in site_positions()]
     if placed:
         chosen = [by_site[site] for site in _nearest_sites(placed)]
     elif len(eeg) <= MOST_UNPLACED_CHANNELS:
@@ -55,7 +55,7 @@ def stand_ins(names: Sequence[str]) -> dict[str, str]:
     by_site = {site: name for name in reversed(names) if (site := site_of(name))}
     if all(site in by_site for site in MIDLINE):
         return {site: by_site[site] for site in MIDLINE}
-    placed = [site for site in by_site if site in _positions()]
+    placed = [site for site in by_site if site in site_positions()]
     if not placed:
         return dict(zip(MIDLINE, (names[0], names[len(names) // 2], names[-1]), strict=True))
     return {site: by_site[min(placed, key=lambda other: _distance(site, other))] for site in MIDLINE}
@@ -75,11 +75,12 @@ def _nearest_sites(placed: Sequence[str]) -> list[str]:
 
 
 def _distance(site: str, other: str) -> float:
-    return float(np.linalg.norm(_positions()[site] - _positions()[other]))
+    return float(np.linalg.norm(site_positions()[site] - site_positions()[other]))
 
 
 @cache
-def _positions() -> dict[str, FloatArray]:
+def site_positions() -> dict[str, FloatArray]:
+    """Each standard site's place on a template head, in metres."""
     from mne.channels import get_builtin_montages, make_standard_montage
 
     # MNE 1.13 renamed this montage.
