@@ -95,7 +95,7 @@ def standout_by_response_time(
 ) -> Standout | None:
     """A covert act after an irrelevant item, meant to hide the probe among others, slows the answer to it."""
     times_s = np.array([row.response_time_s or 0.0 for row in trials.rows])
-    tested = np.isin(trials.labels, [question.tested_label for question in evidence.questions])
+    tested = np.isin(trials.labels, [question.tested_label or "" for question in evidence.questions])
     answered = trials.subset((times_s > 0) & ~tested)
     # An artefact spoils a trial's EEG, not its key press.
     answered = replace(answered, rows=tuple(replace(row, rejection=None) for row in answered.rows))

@@ -27,7 +27,7 @@ def usual(channels: int, centres_ms: FloatArray, shrinkage: float) -> FloatArray
     """For a file of averages: an estimate from so few would take the very response that is sought for noise."""
     over_scalp = np.where(np.eye(channels), 1.0, _USUAL_CHANNEL_CORRELATION)
     over_time = np.exp(-np.abs(centres_ms[:, None] - centres_ms) / _USUAL_MEMORY_MS)
-    return shrunk(np.kron(over_scalp, over_time), shrinkage)
+    return shrunk(np.asarray(np.kron(over_scalp, over_time)), shrinkage)
 
 
 def shrunk(covariance: FloatArray, shrinkage: float) -> FloatArray:

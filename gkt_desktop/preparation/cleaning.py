@@ -43,7 +43,7 @@ def clean(
     """`onsets_s` says when the test ran: a channel is judged by how it did then."""
     analysed, proposal = _analysed_channels(recording, settings)
     reference = _reference_channels(recording, settings)
-    eog = [index for index in recording.channels_of(ChannelType.EOG) if index not in analysed]
+    eog = tuple(index for index in recording.channels_of(ChannelType.EOG) if index not in analysed)
     for_ica = recording.channels_of(ChannelType.EEG) if settings.eye_correction == "ica" else ()
     wanted = tuple(dict.fromkeys([*analysed, *eog, *reference, *for_ica]))
 
@@ -53,7 +53,7 @@ def clean(
     blocks = np.clip((onsets_s * recording.sfreq / faults.block).astype(np.intp), 0, faults.flat.shape[1] - 1)
     sound_share = 1 - faults.broken[:, blocks].mean(axis=1)
     best = sound_share[: len(analysed)].max()
-    dead = {wanted[row]: faults.main_fault(row) for row in np.flatnonzero(sound_share <= best / 2)}
+    dead = {wanted[row]: faults.main_fault(int(row)) for row in np.flatnonzero(sound_share <= best / 2)}
     dead_names = listed(f"{recording.channels[index].name} is {fault}" for index, fault in dead.items())
     if best == 0:
         raise InputError(
@@ -66,7 +66,7 @@ def clean(
     analysed, eog, reference, used = (
         tuple(index for index in group if index not in dead) for group in (analysed, eog, reference, wanted)
     )
-    broken = faults.broken[[wanted.index(index) for index in used]].any(axis=0)
+    broken = np.asarray(faults.broken[[wanted.index(index) for index in used]].any(axis=0))
     spans = tuple(
         (start, stop)
         for start, stop in sound_stretches(recording, broken, faults.block)
@@ -104,7 +104,9 @@ def _filter_and_correct(
         progress.report(1, "Removing eye movements")
         signal = np.concatenate([stretch.data_uv for stretch in stretches], axis=1)
         by_ica = settings.eye_correction == "ica"
-        mixing, note = eyes.ica(signal, names, eog_rows, seed) if by_ica else eyes.regression(signal, eog_rows)
+        mixing, note = (
+            eyes.ica(signal, names, eog_rows, seed, progress) if by_ica else eyes.regression(signal, eog_rows)
+        )
         notes.append(note)
         # A corrected blink is no reason to lose the trial.
         eog_rows = []

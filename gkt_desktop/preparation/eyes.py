@@ -8,11 +8,13 @@ import numpy as np
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
+from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.sites import site_of
 
 _MOST_FIT_SAMPLES = 60_000
 _FEWEST_ICA_CHANNELS = 4
 _MOST_ICA_COMPONENTS = 20
+_ICA_ROUNDS = 100
 _EYE_CORRELATION = 0.6
 
 
@@ -28,7 +30,9 @@ def regression(signal: FloatArray, eog: Sequence[int]) -> tuple[FloatArray, str]
     return cleaning, "Eye movements were removed by regression on the EOG."
 
 
-def ica(signal: FloatArray, names: Sequence[str], eog: Sequence[int], seed: int) -> tuple[FloatArray, str]:
+def ica(
+    signal: FloatArray, names: Sequence[str], eog: Sequence[int], seed: int, progress: Progress
+) -> tuple[FloatArray, str]:
     """A matrix (channels × channels) that removes the independent components which follow the eyes."""
     from sklearn.decomposition import FastICA
     from sklearn.exceptions import ConvergenceWarning
@@ -41,7 +45,14 @@ def ica(signal: FloatArray, names: Sequence[str], eog: Sequence[int], seed: int)
         )
     signal = _thinned(signal)
     components = min(int(np.linalg.matrix_rank(np.cov(signal), rtol=1e-9)), _MOST_ICA_COMPONENTS)
-    unmixing = FastICA(components, random_state=seed, whiten_solver="svd")
+
+    def log_cosh(sources: FloatArray) -> tuple[FloatArray, FloatArray]:
+        # The usual contrast function, given here only so that each round can be cancelled.
+        progress.check()
+        slope = np.tanh(sources)
+        return slope, (1 - slope**2).mean(axis=-1)
+
+    unmixing = FastICA(components, fun=log_cosh, max_iter=_ICA_ROUNDS, random_state=seed)
     with warnings.catch_warnings():
         # Background EEG is nearly Gaussian and never settles; blinks, which are all that is taken, do.
         warnings.simplefilter("ignore", ConvergenceWarning)

@@ -60,6 +60,7 @@ def _low_pass_and_resample(
 ) -> FloatArray:
     """Works in overlapping pieces, so that memory follows the analysis rate and not the file's."""
     edge_hz = min(settings.low_pass_hz, _HIGHEST_SHARE_OF_RATE * min(recording.sfreq, settings.rate_hz))
+    has_nothing_above = recording.sfreq <= min(2 * settings.low_pass_hz, settings.rate_hz)
     stride = recording.sfreq / settings.rate_hz
     margin = round(_SETTLING_CYCLES * recording.sfreq / edge_hz)
     data = np.empty((len(channels), int((stop - start - 1) / stride) + 1))
@@ -68,7 +69,9 @@ def _low_pass_and_resample(
         progress.check()
         positions = start + np.arange(first, min(first + piece, data.shape[1])) * stride
         low, high = max(start, int(positions[0]) - margin), min(stop, int(positions[-1]) + margin)
-        smooth = low_pass(recording.signal.read(channels, low, high), edge_hz, recording.sfreq)
+        smooth = recording.signal.read(channels, low, high)
+        if not has_nothing_above:
+            smooth = low_pass(smooth, edge_hz, recording.sfreq)
         data[:, first : first + piece] = _sample_at(smooth, positions - low, on_samples=stride.is_integer())
     return data
 
