@@ -78,21 +78,7 @@ class P300(Method[P300Settings]):
     ranks_averages = True
 
     def weigh(self, task: Task[P300Settings]) -> Evidence:
-        trials = task.trials.blind()
-        require_window(trials, self.id, max(_SHORTEST_TRIAL_MS, task.settings.start_ms + 2 * task.settings.bin_ms))
-        bins = _binned(trials, task.settings)
-        learnt = task.model and _learnt(task.model, bins)
-        templates = p300_templates.bumps(
-            trials.channels, bins.centres_ms, task.settings.latencies_ms, task.settings.width_ms
-        )
-        if not trials.are_averages:
-            templates = np.vstack([templates, learnt.template]) if learnt else templates
-            scores, held_out = _trial_scores(trials, bins, templates, task.settings, task.protocol.seed)
-        elif learnt:
-            scores, held_out = bins.flat @ np.array(learnt.filter)[:, None], None
-        else:
-            noise = p300_noise.usual(len(trials.channels), bins.centres_ms, task.settings.shrinkage)
-            scores, held_out = bins.flat @ np.linalg.solve(noise, templates.T), None
+        scores, held_out = blind_scores(task)
         return weigh(BestScore(scores), held_out, task.trials, task.protocol, task.progress)
 
     def train(
@@ -114,6 +100,22 @@ class P300(Method[P300Settings]):
         )
 
 
+def blind_scores(task: Task[P300Settings]) -> tuple[FloatArray, FloatArray | None]:
+    """kept trials × templates, and each trial's cross-validated score for being a target, where there are any."""
+    trials, settings = task.trials.blind(), task.settings
+    require_window(trials, P300.id, max(_SHORTEST_TRIAL_MS, settings.start_ms + 2 * settings.bin_ms))
+    bins = _binned(trials, settings)
+    learnt = task.model and _learnt(task.model, bins)
+    templates = p300_templates.bumps(trials.channels, bins.centres_ms, settings.latencies_ms, settings.width_ms)
+    if not trials.are_averages:
+        templates = np.vstack([templates, learnt.template]) if learnt else templates
+        return _trial_scores(trials, bins, templates, settings, task.protocol.seed)
+    if learnt:
+        return bins.flat @ np.array(learnt.filter)[:, None], None
+    noise = p300_noise.usual(len(trials.channels), bins.centres_ms, settings.shrinkage)
+    return bins.flat @ np.linalg.solve(noise, templates.T), None
+
+
 def _binned(trials: Waveforms, settings: P300Settings) -> Bins:
     stop_ms = min(settings.stop_ms, 1000 * (trials.times_s[-1] + 1 / trials.sfreq))
     starts_ms = np.arange(settings.start_ms, stop_ms - settings.bin_ms + 1e-6, settings.bin_ms)
@@ -128,7 +130,6 @@ def _binned(trials: Waveforms, settings: P300Settings) -> Bins:
 def _trial_scores(
     trials: BlindTrials, bins: Bins, templates: FloatArray, settings: P300Settings, seed: int
 ) -> tuple[FloatArray, FloatArray | None]:
-    """trials × templates, and each trial's cross-validated score for being a target."""
     is_target, features = trials.is_target, bins.flat
     others = bins.values[~is_target]
     noise = p300_noise.estimated(others - others.mean(axis=0), settings.separable_share, settings.shrinkage)
