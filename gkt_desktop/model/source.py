@@ -1,18 +1,83 @@
 """Where a recording comes from and how it is to be read: enough to open it again."""
 
 from pathlib import Path
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
+from gkt_desktop.model.recording import ChannelType
 from gkt_desktop.model.stored import Stored
+
+UNITS = ("µV", "mV", "V", "nV")
+AXES = ("trials", "channels", "samples")
 
 
 class ImportOptions(Stored):
-    """The user's answers for a file that does not explain itself."""
+    """The user's answers for a file that does not explain itself. What is left empty is taken from the file."""
+
+    version: Literal[1] = 1
+    rate_hz: float | None = Field(None, gt=0)
+    unit: str = ""
+    """Of the EEG and EOG numbers in the file. It overrides what the file says."""
+    layout: tuple[str, ...] = ()
+    """What a matrix's axes run over, rows first, such as ("samples", "channels")."""
+    variable: str = ""
+    """Which matrix of a MAT or NPZ file, or which sheet of a workbook."""
+    columns: tuple[str, ...] = ()
+    """The columns that hold signals, by name or by number from 1."""
+    channel_names: tuple[str, ...] = ()
+    time_column: str = ""
+    marker_channel: str = ""
+    """The trigger channel or marker column."""
+    photodiode: str = ""
+    label_field: str = ""
+    """The field of the file's events, or the column of an events table, that gives the labels."""
+    trial_start_ms: float | None = Field(None, le=0)
+    """Where the trials of a matrix begin, from the stimulus."""
+    trial_labels: tuple[str, ...] = ()
+    """For matrices of trials: one label a matrix, or one a trial."""
+    stream: str = ""
+    """The signal stream of an XDF file, by name or number."""
+    marker_streams: tuple[str, ...] = ()
+    sample_bits: Literal[16, 32] | None = None
+    """Of a Neuroscan file."""
+
+    @field_validator("unit")
+    @classmethod
+    def _is_a_voltage(cls, unit: str) -> str:
+        spellings = {known.casefold(): known for known in ("", *UNITS)} | {"uv": "µV"}
+        if unit.strip().casefold() not in spellings:
+            raise ValueError("choose uV, mV, V or nV")
+        return spellings[unit.strip().casefold()]
+
+    @field_validator("layout")
+    @classmethod
+    def _names_axes(cls, layout: tuple[str, ...]) -> tuple[str, ...]:
+        axes = tuple(axis.strip().casefold() for axis in layout)
+        if axes and ("samples" not in axes or not set(axes) <= set(AXES) or len(set(axes)) < len(axes)):
+            raise ValueError('name each axis once, rows first, as in "samples,channels" or "trials,channels,samples"')
+        return axes
 
 
 class Edits(Stored):
-    """The user's corrections to a recording. The files themselves are never changed."""
+    """The user's corrections to a recording. The files themselves are never changed.
+
+    Channels are known here by the names they had on opening.
+    """
+
+    renamed: dict[str, str] = Field(default_factory=dict)
+    retyped: dict[str, ChannelType] = Field(default_factory=dict)
+    dropped: tuple[str, ...] = ()
+    bad_spans_s: tuple[tuple[float, float], ...] = ()
+    bad_trial_onsets_s: tuple[float, ...] = ()
+
+    @model_validator(mode="after")
+    def _is_usable(self) -> Self:
+        if any(start >= stop for start, stop in self.bad_spans_s):
+            raise ValueError("A bad stretch must end after it starts")
+        if any(not name.strip() for name in self.renamed.values()):
+            raise ValueError("A channel needs a name")
+        return self
 
 
 class Source(Stored):

@@ -1,0 +1,76 @@
+"""Writing a file so that it is either whole or untouched."""
+
+import errno
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from gkt_desktop.model.errors import InputError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a scratch path of the same name, which replaces `path` when the block ends without an error.
+
+    Companion files written beside the scratch path move with it, ahead of it.
+    """
+    with _scratch_folder(path) as folder:
+        yield folder / path.name
+        written = sorted(folder.iterdir(), key=lambda file: file.name == path.name)
+        for file in written:
+            with file.open("rb+") as stream:
+                os.fsync(stream.fileno())
+        for file in written:
+            file.replace(path.with_name(file.name))
+    _sync_folder(path.parent)
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode("utf-8"))
+
+
+def check_writable(path: Path) -> None:
+    """Fails now, before long work, if `path` could not be written afterwards."""
+    with _scratch_folder(path) as folder:
+        (folder / path.name).touch()
+
+
+@contextmanager
+def _scratch_folder(path: Path) -> Iterator[Path]:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} cannot be written: it is a folder. Give a file name.")
+        if not path.parent.is_dir():
+            raise InputError(f"{path} cannot be written: its folder does not exist. Create it, or choose another.")
+        if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+            raise InputError(f"{path} cannot be written: it is read-only or no ordinary file. Choose another name.")
+        folder = Path(tempfile.mkdtemp(prefix=f".{path.name[:40]}.", suffix=".part", dir=path.parent))
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise InputError(f"{path} cannot be written: the disk is full. Free space, or choose another.") from error
+        raise InputError(
+            f"{path} cannot be written: {error.strerror or error}. "
+            "Close it in other programs, or choose another name or folder."
+        ) from error
+
+
+def _sync_folder(folder: Path) -> None:
+    """Makes the new name last through a power cut. Windows and some network drives cannot, and need not."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,81 @@
+"""The sidecar files of a recording in a BIDS data set."""
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from gkt_desktop.formats import limits
+from gkt_desktop.formats.channels import canonical_unit, make_channel, noted, type_named
+from gkt_desktop.formats.errors import reading
+from gkt_desktop.formats.tables import read_table
+from gkt_desktop.formats.text import parse_number, read_text
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.recording import ChannelType, Recording
+
+_NAME = re.compile(r"(sub-.+)_(?:eeg|ieeg|meg)\.\w+")
+# A sidecar may lie as far up as the data set's root: eeg, session, subject.
+_LEVELS_UP = 3
+
+
+def bids_events(path: Path) -> Path | None:
+    return _sidecar(path, "events.tsv")
+
+
+def with_bids_sidecars(recording: Recording, path: Path) -> Recording:
+    """A sidecar that cannot be read is reported, and the recording opens without it."""
+    for ending, apply in (("channels.tsv", _with_channels), ("eeg.json", _with_description)):
+        if sidecar := _sidecar(path, ending):
+            try:
+                recording = replace(apply(recording, sidecar), files=(*recording.files, sidecar))
+            except InputError as error:
+                recording = noted(recording, [f"A BIDS sidecar was not used. {error}"])
+    return recording
+
+
+def _sidecar(path: Path, ending: str) -> Path | None:
+    """The nearest file whose name holds only entities that the recording's name holds too."""
+    name = _NAME.fullmatch(path.name)
+    if name is None:
+        return None
+    entities = set(name[1].split("_"))
+    folders = path.absolute().parents
+    in_data_set = folders[0].name in ("eeg", "ieeg", "meg")
+    for folder in folders[: 1 + _LEVELS_UP * in_data_set]:
+        with reading(folder):
+            fitting = [file for file in folder.glob(f"*_{ending}") if set(file.name.split("_")[:-1]) <= entities]
+        if fitting:
+            return max(fitting, key=lambda file: len(file.name))
+    return None
+
+
+def _with_channels(recording: Recording, sidecar: Path) -> Recording:
+    table = read_table(sidecar, ("name", "type", "units"))
+    columns = (table.require("name"), table.find("type"), table.find("units"), table.find("status"))
+    described = {name: rest for name, *rest in zip(*map(table.texts, columns), strict=True)}
+    channels, bad = [], []
+    for channel in recording.channels:
+        kind, unit, status = described.get(channel.name, ("", "", ""))
+        channel = make_channel(
+            channel.name, channel.unit or canonical_unit(unit), type_named(kind) if kind else channel.type
+        )
+        if status.casefold() == "bad":
+            bad.append(channel.name)
+            channel = replace(channel, type=ChannelType.OTHER)
+        channels.append(channel)
+    notes = [f"Channel types were read from {sidecar.name}."]
+    if bad:
+        notes.append(f"{sidecar.name} marks {listed(bad)} as bad. To use such a channel, set its type to EEG.")
+    return noted(replace(recording, channels=tuple(channels)), notes)
+
+
+def _with_description(recording: Recording, sidecar: Path) -> Recording:
+    try:
+        rate = parse_number(str(json.loads(read_text(sidecar, limits.MOST_SETTINGS_BYTES)).get("SamplingFrequency")))
+    except (ValueError, AttributeError, RecursionError) as error:
+        raise InputError(f"{sidecar.name} is not a JSON object.") from error
+    if rate and abs(rate / recording.sfreq - 1) > 0.001:
+        note = f"{sidecar.name} gives a rate of {rate:g} Hz, but the recording's own {recording.sfreq:g} Hz was used."
+        return noted(recording, [note])
+    return recording

@@ -1,0 +1,98 @@
+"""The formats that can be opened. A new one is a module in `readers` and a line here."""
+
+import re
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from gkt_desktop.formats.companions import file_beside
+from gkt_desktop.formats.errors import reading
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.source import ImportOptions
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    module: str
+    """In `readers`. It is imported only when such a file is opened."""
+    suffixes: tuple[str, ...]
+    signature: bytes = b""
+    """A pattern that the file starts with. It outranks the suffix."""
+
+    def read(self, path: Path, options: ImportOptions, progress: Progress) -> Recording:
+        recording: Recording = import_module(f"{__package__}.readers.{self.module}").read(path, options, progress)
+        return recording
+
+
+TEXT = Format("Text or spreadsheet", "text_signal", (".csv", ".tsv", ".txt", ".xlsx", ".asc", ".dat", ".tab"))
+MATRIX = Format("MATLAB or NumPy matrix", "matrix_file", (".mat", ".npy", ".npz"), rb"\x93NUMPY")
+XDF = Format("XDF", "xdf", (".xdf", ".xdfz", ".xdf.gz"), rb"XDF:")
+OTHER = Format(
+    "Other formats that MNE reads",
+    "other_mne",
+    (".mff", ".raw", ".egi", ".eeg", ".cdt", ".dap", ".lay", ".nedf", ".data", ".nxe", ".ahdr", ".ns3", ".mefd"),
+)
+FORMATS = (
+    Format("BrainVision", "brainvision", (".vhdr",), rb"(?:\xef\xbb\xbf)?Brain ?Vision[\w -]* Header"),
+    Format("EDF or BDF", "edf", (".edf", ".bdf", ".rec"), rb"0 {7}.{160}\d\d.\d\d.\d{4}.\d\d.\d\d|\xffBIOSEMI"),
+    Format("FIF", "fif", (".fif", ".fif.gz"), rb"\0\0\0\x64\0\0\0\x1f"),
+    Format("EEGLAB", "eeglab", (".set",)),
+    Format("GDF", "gdf", (".gdf",), rb"GDF \d"),
+    Format("Neuroscan or ANT Neuro", "cnt", (".cnt",)),
+    XDF,
+    Format("GKT Desktop recording", "recorder", (".gktrec",), rb"GKTREC"),
+    Format("BIOPAC AcqKnowledge", "biopac", (".acq",)),
+    TEXT,
+    MATRIX,
+    OTHER,
+)
+
+_HEADER_SUFFIXES = {
+    **dict.fromkeys((".vmrk", ".eeg", ".seg", ".avg"), (".vhdr", ".ahdr")),
+    ".dat": (".vhdr", ".lay", ".dap"),
+    ".fdt": (".set",),
+    ".csve": (".csv",),
+}
+
+
+def main_file(path: Path) -> Path:
+    """The header of a recording that is kept in several files, whichever of them was chosen."""
+    suffix = path.suffix.lower()
+    if suffix not in _HEADER_SUFFIXES or not path.is_file():
+        return path
+    header = file_beside(path, [path.stem + header for header in _HEADER_SUFFIXES[suffix]])
+    if header is None and suffix != ".dat" and _start_of(path)[:4] not in (b"EEG-", b"QI-4"):
+        raise InputError(
+            f"{path.name} is only a part of a recording, and its header {path.stem}{_HEADER_SUFFIXES[suffix][0]} is "
+            "missing. Put it in the same folder."
+        )
+    return header or path
+
+
+def format_of(path: Path) -> Format:
+    start = _start_of(path) if path.is_file() else b""
+    by_content = (known for known in FORMATS if known.signature and re.match(known.signature, start, re.DOTALL))
+    by_name = (known for known in FORMATS if path.name.lower().endswith(known.suffixes))
+    return next(by_content, None) or next(by_name, OTHER)
+
+
+def recordings_in(folder: Path) -> list[Path]:
+    """The files of a folder that are recordings by their name, without their companions, tables or matrices."""
+    suffixes = tuple(suffix for known in FORMATS if known not in (TEXT, MATRIX, OTHER) for suffix in known.suffixes)
+    with reading(folder):
+        return sorted(file for file in folder.iterdir() if file.name.lower().endswith(suffixes) and file.name[0] != ".")
+
+
+def dialog_filter() -> str:
+    """For a file dialog: every recording, then each format, then all files."""
+    groups = {"Recordings": [suffix for known in FORMATS for suffix in known.suffixes]}
+    groups |= {known.name: list(known.suffixes) for known in FORMATS if known.suffixes} | {"All files": [""]}
+    return ";;".join(f"{name} ({' '.join('*' + suffix for suffix in suffixes)})" for name, suffixes in groups.items())
+
+
+def _start_of(path: Path) -> bytes:
+    with reading(path), path.open("rb") as file:
+        return file.read(256)

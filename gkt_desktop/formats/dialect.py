@@ -1,0 +1,65 @@
+"""Finding how the cells of a text table are parted, and which row names its columns."""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from gkt_desktop.formats.text import is_missing, parse_number
+
+SPACES = " "
+_SEPARATORS = ("\t", ";", ",", "|", SPACES)
+SNIFFED_ROWS = 200
+
+
+def column_key(name: str) -> str:
+    """`trial_type` for `Trial Type`, `onset_s` for `Onset (s)`."""
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
+
+
+def split_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == SPACES:
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+        yield [cell.strip().strip("\ufeff\u200b\u200e\u200f") for cell in cells]
+
+
+def find_separator(lines: Sequence[str], expected: Collection[str] = ()) -> str:
+    """The one that shows the most `expected` column names; failing that, that gives the most regular rows."""
+    sample = [line for line in lines[: 10 * SNIFFED_ROWS] if line.strip()][:SNIFFED_ROWS]
+    return max(_SEPARATORS, key=lambda separator: _fit(sample, separator, expected))
+
+
+def find_header(rows: Sequence[Sequence[str]], expected: Collection[str] = ()) -> int:
+    """The row that names the most `expected` columns; failing that, the first that is as wide as the table."""
+    sample = rows[:SNIFFED_ROWS]
+    named = [_names_found(row, expected) for row in sample]
+    if max(named) > 0:
+        return named.index(max(named))
+    widths = [sum(map(bool, row)) for row in sample]
+    usual = Counter(widths).most_common(1)[0][0]
+    return next(index for index, width in enumerate(widths) if width >= usual)
+
+
+def _names_found(row: Sequence[str], expected: Collection[str]) -> int:
+    return len({column_key(cell) for cell in row} & set(expected)) if expected else 0
+
+
+def _fit(sample: Sequence[str], separator: str, expected: Collection[str]) -> tuple[int, float]:
+    try:
+        rows = list(split_rows(sample, separator))
+    except csv.Error:
+        return -1, 0.0
+    if not rows:
+        return 0, 0.0
+    # Spaces also part the words of a title, so the names they reveal count for less.
+    named = max(_names_found(row, expected) for row in rows) * 2 - (separator == SPACES)
+    body = rows[len(rows) // 2 :][-20:]
+    width, regular = Counter(map(len, body)).most_common(1)[0]
+    if width == 1:
+        return max(named, 0), 0.1
+    has_numbers = any(parse_number(cell) is not None for cell in body[-1])
+    # A wrong separator leaves the right one inside cells, between digits.
+    torn = any(re.search(r"\d[\t;|]|[\d],$|^\d+ +-?\d+$", cell) and not is_missing(cell) for cell in body[-1])
+    return max(named, 0), round(regular / len(body), 1) + has_numbers - 1.5 * torn

@@ -1,0 +1,54 @@
+"""Applying the user's corrections to an open recording."""
+
+from collections import Counter
+from dataclasses import replace
+
+from gkt_desktop.formats.channels import IN_MICROVOLTS, microvolts_per, noted
+from gkt_desktop.formats.signals import ChannelView
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.recording import Channel, Recording, Span
+from gkt_desktop.model.source import Edits
+
+
+def apply_edits(recording: Recording, edits: Edits) -> Recording:
+    """`recording` is as it was opened, without edits. The `signal` stays the same object if its samples do."""
+    if edits == Edits():
+        return recording
+    renamed = {recording.channel_index(name): new.strip() for name, new in edits.renamed.items()}
+    retyped = {recording.channel_index(name): new for name, new in edits.retyped.items()}
+    dropped = {recording.channel_index(name) for name in edits.dropped}
+    kept = tuple(index for index in range(len(recording.channels)) if index not in dropped)
+    if not kept:
+        raise InputError(f"Every channel of {recording.name} is dropped. Keep at least one.")
+    channels, factors = [], []
+    for index in kept:
+        old = recording.channels[index]
+        new_type = retyped.get(index, old.type)
+        is_electrode = new_type in IN_MICROVOLTS
+        channels.append(Channel(renamed.get(index, old.name), new_type, "µV" if is_electrode else old.unit))
+        factors.append((microvolts_per(old.unit) or 1.0) if is_electrode else 1.0)
+    name, uses = Counter(channel.name for channel in channels).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f'Two channels would be named "{name}". Give each a name of its own.')
+    unchanged = not dropped and all(factor == 1 for factor in factors)
+    edited = replace(
+        recording,
+        channels=tuple(channels),
+        signal=recording.signal if unchanged else ChannelView(recording.signal, kept, tuple(factors)),
+        bad_spans=(*recording.bad_spans, *(Span(*span) for span in edits.bad_spans_s)),
+        bad_trial_onsets_s=(*recording.bad_trial_onsets_s, *edits.bad_trial_onsets_s),
+    )
+    return noted(edited, [f"Changed by the user: {'; '.join(_describe(edits))}."])
+
+
+def _describe(edits: Edits) -> list[str]:
+    changes = [f"{old} renamed {new}" for old, new in edits.renamed.items()]
+    changes += [f"{name} typed as {new.value}" for name, new in edits.retyped.items()]
+    if edits.dropped:
+        changes.append(f"{listed(edits.dropped)} dropped")
+    if edits.bad_spans_s:
+        changes.append(f"{sum(stop - start for start, stop in edits.bad_spans_s):.1f} s marked bad")
+    if edits.bad_trial_onsets_s:
+        changes.append(f"{counted(len(edits.bad_trial_onsets_s), 'trial')} marked bad")
+    return changes

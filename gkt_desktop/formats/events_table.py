@@ -1,0 +1,149 @@
+"""Events tables, which replace a recording's own markers."""
+
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+
+from gkt_desktop.formats.channels import noted
+from gkt_desktop.formats.markers import ABOUT_MARKERS, make_event, with_sorted_markers, without_markers
+from gkt_desktop.formats.tables import Table, read_table
+from gkt_desktop.formats.text import is_missing, plain_label
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import counted, label_key, listed
+from gkt_desktop.model.recording import Event, EventKind, Layout, Recording
+
+_SECONDS = ("", "_s", "_sec", "_secs", "_seconds", "_in_s", "_in_seconds")
+_MILLISECONDS = ("_ms", "_msec", "_milliseconds", "_in_ms")
+_LABELS = (
+    *("trial_type", "trialtype", "label", "event_type", "item", "stimulus", "condition", "type", "event", "marker"),
+    *("description", "annotation", "value", "code", "trigger", "event_code", "event_id"),
+)
+_SAMPLES = ("sample", "samples", "onset_sample", "onset_samples", "sample_index")
+_TRUTHS = {
+    **dict.fromkeys(("1", "true", "t", "yes", "y", "correct", "right", "hit", "wahr", "vrai"), True),
+    **dict.fromkeys(("0", "false", "f", "no", "n", "incorrect", "wrong", "miss", "error", "falsch", "faux"), False),
+}
+_LONGEST_RESPONSE_S = 30
+
+
+def _timed(*stems: str) -> tuple[str, ...]:
+    return tuple(stem + unit for stem in stems for unit in (*_SECONDS, *_MILLISECONDS))
+
+
+_ONSETS = _timed("onset", "onset_time", "time", "start")
+_DURATIONS = _timed("duration")
+_RESPONSE_TIMES = _timed("response_time", "reaction_time", "rt")
+
+
+def with_events(recording: Recording, path: Path, label_field: str = "") -> Recording:
+    """The recording, on the same `signal`, with the table's events in place of its own.
+
+    A table without onsets, or any table for trials that are already cut, labels the stimuli in their order.
+    """
+    table = read_table(path, (*_ONSETS, *_SAMPLES, *_DURATIONS, *_LABELS, *filter(None, [label_field])))
+    if not table.rows:
+        raise InputError(f"{path.name} lists no events. It needs a header and a row for each stimulus.")
+    notes: list[str] = []
+    onsets = _onsets(table, recording, notes)
+    labels = _labels(table, label_field, notes)
+    rows = zip(
+        labels,
+        onsets,
+        _seconds(table, table.find(*_DURATIONS)),
+        _response_times(table, notes),
+        _correct(table, notes),
+        strict=True,
+    )
+    events = [
+        replace(make_event(label, onset, duration or 0.0), response_time_s=response_time, correct=correct)
+        for label, onset, duration, response_time, correct in rows
+        if label and onset is not None
+    ]
+    if skipped := len(table.rows) - len(events):
+        notes.append(f"{counted(skipped, 'row')} of {path.name} without an onset or a label left out.")
+    _check_fit(events, recording, path)
+    if recording.layout is Layout.AVERAGES:
+        counts = {event.onset_s: event.trials_averaged for event in recording.events}
+        events = [replace(event, trials_averaged=counts.get(event.onset_s, 1)) for event in events]
+    files = tuple(dict.fromkeys((*recording.files, path)))
+    changed = replace(without_markers(recording), events=tuple(_one_spelling(events)), files=files)
+    return with_sorted_markers(noted(changed, [ABOUT_MARKERS + note for note in notes]))
+
+
+def _onsets(table: Table, recording: Recording, notes: list[str]) -> list[float | None]:
+    stimuli: list[float | None] = [event.onset_s for event in recording.events if event.kind is EventKind.STIMULUS]
+    in_time, in_samples = table.find(*_ONSETS), table.find(*_SAMPLES)
+    is_cut = recording.layout is not Layout.CONTINUOUS
+    if is_cut or (in_time is None and in_samples is None and len(stimuli) == len(table.rows)):
+        if len(stimuli) != len(table.rows):
+            raise InputError(
+                f"{recording.name} is already cut into {counted(len(stimuli), 'trial')}, but {table.path.name} has "
+                f"{counted(len(table.rows), 'row')}. Give one row for each, in order."
+            )
+        notes.append(f"the rows of {table.path.name} label the recording's stimuli in their order.")
+        return stimuli
+    if recording.breaks:
+        notes.append(f"the onsets of {table.path.name} were counted along the stored samples, leaving gaps out.")
+    if in_time is None and in_samples is not None:
+        notes.append(f"the onsets of {table.path.name} were read as sample numbers, counted from 0.")
+        return [None if sample is None else sample / recording.sfreq for sample in table.numbers(in_samples)]
+    return _seconds(table, table.require(*_ONSETS))
+
+
+def _labels(table: Table, label_field: str, notes: list[str]) -> list[str]:
+    if label_field:
+        column = table.require(label_field)
+    else:
+        filled = [name for name in _LABELS if any(table.texts(table.find(name)))]
+        column = table.require(*(filled or _LABELS))
+        if table.keys[column] not in ("trial_type", "label"):
+            notes.append(f'the labels are the column "{table.header[column]}" of {table.path.name} (--label-field).')
+    labels = map(plain_label, table.texts(column))
+    asked = table.find("question")
+    questions = map(plain_label, table.texts(None if asked == column else asked))
+    return [
+        f"{question}/{label}" if question and label and make_event(label, 0).kind is EventKind.STIMULUS else label
+        for question, label in zip(questions, labels, strict=True)
+    ]
+
+
+def _seconds(table: Table, column: int | None) -> list[float | None]:
+    per_second = 1000 if column is not None and table.keys[column].endswith(_MILLISECONDS) else 1
+    return [None if number is None else number / per_second for number in table.numbers(column)]
+
+
+def _response_times(table: Table, notes: list[str]) -> list[float | None]:
+    # Presentation programs log a missed response as 0 or -1.
+    times = [time if time and time > 0 else None for time in _seconds(table, table.find(*_RESPONSE_TIMES))]
+    if any(times) and median(filter(None, times)) > _LONGEST_RESPONSE_S:
+        notes.append(f"the response times of {table.path.name} were taken to be in milliseconds.")
+        return [time and time / 1000 for time in times]
+    return times
+
+
+def _correct(table: Table, notes: list[str]) -> list[bool | None]:
+    cells = [plain_label(cell).casefold() for cell in table.texts(table.find("correct", "is_correct", "accuracy"))]
+    if odd := sorted({cell for cell in cells if cell not in _TRUTHS and not is_missing(cell)}):
+        notes.append(f'{listed(odd, quoted=True)} under "correct" is neither 1 nor 0, and counts as unknown.')
+    return [_TRUTHS.get(cell) for cell in cells]
+
+
+def _check_fit(events: list[Event], recording: Recording, path: Path) -> None:
+    if not events:
+        raise InputError(f"No row of {path.name} has both an onset and a label. Fill them in.")
+    onsets = [event.onset_s for event in events]
+    if sum(0 <= onset <= recording.duration_s for onset in onsets) < len(onsets) / 4:
+        raise InputError(
+            f"The onsets of {path.name} run from {min(onsets):g} to {max(onsets):g}, but {recording.name} lasts "
+            f"{recording.duration_s:.1f} s. Onsets count seconds from the first sample: if these are milliseconds or "
+            'samples, name the column "onset_ms" or "sample". Or the table belongs to another recording.'
+        )
+
+
+def _one_spelling(events: list[Event]) -> list[Event]:
+    """`Probe` and `probe ` in one table are one label."""
+    spellings: dict[str, str] = {}
+    labels = {label: spellings.setdefault(label_key(label), label) for label in dict.fromkeys(e.label for e in events)}
+    return [
+        event if labels[event.label] == event.label else replace(event, label=labels[event.label]) for event in events
+    ]

@@ -1,0 +1,91 @@
+"""Joining the runs of one examinee into one recording."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gkt_desktop.formats.channels import noted
+from gkt_desktop.formats.markers import ABOUT_MARKERS
+from gkt_desktop.formats.signals import JoinedSignal, picked
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.recording import Event, Recording, Span
+from gkt_desktop.model.sites import find_channel
+
+# Rates measured from time stamps differ a little between runs. This much moves a P300 by under 5 ms.
+_RATE_TOLERANCE = 0.01
+
+
+def join_runs(runs: Sequence[Recording]) -> Recording:
+    """End to end, with a break between runs, on the channels that all of them have."""
+    first = runs[0]
+    if len(runs) == 1:
+        return first
+    _check_alike(runs)
+    places = {name: [find_channel(name, run.channel_names) for run in runs] for name in first.channel_names}
+    shared = {name: [i for i in found if i is not None] for name, found in places.items() if None not in found}
+    if not shared:
+        raise InputError(f"{listed(run.name for run in runs)} have no channel in common, so they cannot be joined.")
+    events: list[Event] = []
+    breaks: list[int] = []
+    spans: list[Span] = []
+    offset = 0
+    for run in runs:
+        start_s, stretch = offset / first.sfreq, run.sfreq / first.sfreq
+        events += [replace(event, onset_s=start_s + event.onset_s * stretch) for event in run.events]
+        spans += [Span(start_s + span.start_s * stretch, start_s + span.stop_s * stretch) for span in run.bad_spans]
+        breaks += [offset + sample for sample in (0, *run.breaks)]
+        offset += run.signal.n_samples
+    parts = (picked(run.signal, [found[number] for found in shared.values()]) for number, run in enumerate(runs))
+    joined = replace(
+        first,
+        name=f"{first.name} and {len(runs) - 1} more",
+        channels=tuple(first.channels[found[0]] for found in shared.values()),
+        signal=JoinedSignal(tuple(parts)),
+        events=tuple(events),
+        breaks=tuple(breaks[1:]),
+        bad_spans=tuple(spans),
+        warnings=(),
+        files=tuple(dict.fromkeys(file for run in runs for file in run.files)),
+        format=listed(dict.fromkeys(run.format for run in runs)),
+        simulated=any(run.simulated for run in runs),
+    )
+    notes = [f"{len(runs)} files were joined in this order: {listed(run.name for run in runs)}."]
+    names = dict.fromkeys(name for run in runs for name in run.channel_names)
+    if lost := [name for name in names if find_channel(name, list(shared)) is None]:
+        notes.append(f"Channels that not every run has were left out: {listed(lost)}.")
+    return noted(joined, [*notes, *_warnings(runs)])
+
+
+def _check_alike(runs: Sequence[Recording]) -> None:
+    first = runs[0]
+    for run in runs[1:]:
+        if run.layout is not first.layout:
+            raise InputError(
+                f"{first.name} ({first.layout}) and {run.name} ({run.layout}) cannot be joined. Open each by itself."
+            )
+        if abs(run.sfreq / first.sfreq - 1) > _RATE_TOLERANCE:
+            raise InputError(
+                f"{first.name} has a sampling rate of {first.sfreq:g} Hz and {run.name} of {run.sfreq:g} Hz, so they "
+                "cannot be joined. Export the runs at one rate."
+            )
+    # The same trials twice would make any difference between items look surer than it is.
+    seen: dict[tuple[int, bytes], Recording] = {}
+    for run in runs:
+        middle = run.signal.n_samples // 2
+        excerpt = run.signal.read(range(len(run.channels)), middle // 2, min(middle // 2 + 4096, 2 * middle))
+        twin = seen.setdefault((run.signal.n_samples, excerpt.tobytes()), run)
+        if twin is not run:
+            raise InputError(f"{twin.name} and {run.name} hold the same signal. Give each run only once.")
+
+
+def _warnings(runs: Sequence[Recording]) -> list[str]:
+    warnings = []
+    for warning in dict.fromkeys(warning for run in runs for warning in run.warnings):
+        names = [run.name for run in runs if warning in run.warnings]
+        if len(names) == len(runs):
+            warnings.append(warning)
+        elif warning.startswith(ABOUT_MARKERS):
+            warnings.append(f"{ABOUT_MARKERS}in {listed(names)}, {warning.removeprefix(ABOUT_MARKERS)}")
+        else:
+            warnings.append(f"{listed(names)}: {warning}")
+    return warnings

@@ -1,0 +1,113 @@
+"""Opening a recording, whatever its format."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from gkt_desktop.formats import limits
+from gkt_desktop.formats.bids import bids_events, with_bids_sidecars
+from gkt_desktop.formats.catalogue import format_of, main_file
+from gkt_desktop.formats.channels import in_microvolts, make_channel, noted, with_unique_names
+from gkt_desktop.formats.editing import apply_edits
+from gkt_desktop.formats.errors import check_file
+from gkt_desktop.formats.events_table import with_events
+from gkt_desktop.formats.joining import join_runs
+from gkt_desktop.formats.markers import ABOUT_MARKERS, with_sorted_markers
+from gkt_desktop.formats.triggers import with_photodiode, with_trigger_markers
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import counted
+from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.recording import ChannelType, Layout, Recording
+from gkt_desktop.model.source import ImportOptions, Source
+
+__all__ = ["apply_edits", "open_recording", "with_events", "with_events_tables"]
+
+_SLOWEST_EEG_HZ = 30
+_FOLDER_FORMATS = (".mff", ".mefd", ".ds")
+
+
+def open_recording(source: Source, progress: Progress = SILENT) -> Recording:
+    """Reads headers and markers. Samples stay in the files until they are needed, where the format allows."""
+    count = len(source.paths)
+    limits.check_count("The recording", count, limits.MOST_RUNS, "runs")
+    if len(source.events) not in (0, count):
+        raise InputError(
+            f"There {'is' if len(source.events) == 1 else 'are'} {counted(len(source.events), 'events table')} for "
+            f"{counted(count, 'run')}. Give one for each run, in the same order."
+        )
+    runs = []
+    for number, path in enumerate(source.paths):
+        options = source.options
+        if count > 1 and len(options.trial_labels) == count:
+            options = options.changed(trial_labels=[options.trial_labels[number]])
+        events = source.events[number] if source.events else None
+        runs.append(_open_run(path, events, options, progress.part(number / count, (number + 1) / count)))
+    return apply_edits(join_runs(runs), source.edits)
+
+
+def with_events_tables(recording: Recording, source: Source) -> Recording:
+    """`recording` is `source` as it opens without its events tables. A single run keeps its `signal`."""
+    if len(source.paths) == len(source.events) == 1 and not source.options.photodiode:
+        return with_events(recording, source.events[0], source.options.label_field)
+    return open_recording(source) if source.events else recording
+
+
+def _open_run(path: Path, events: Path | None, options: ImportOptions, progress: Progress) -> Recording:
+    progress.report(0, f"Opening {path.name}")
+    path = main_file(path)
+    if not (path.suffix.lower() in _FOLDER_FORMATS and path.is_dir()):
+        limits.check_size(path, check_file(path), limits.MOST_RECORDING_BYTES)
+    file_format = format_of(path)
+    recording = file_format.read(path, options, progress.part(0, 0.8))
+    limits.check_shape(path.name, len(recording.channels), recording.sfreq, recording.signal.n_samples)
+    recording = replace(
+        recording, name=path.name, format=recording.format or file_format.name, files=recording.files or (path,)
+    )
+    recording = with_bids_sidecars(with_unique_names(_named(recording, options.channel_names)), path)
+    recording = _with_markers(recording, path, events, options, progress.part(0.8, 1))
+    if recording.sfreq < _SLOWEST_EEG_HZ and recording.channels_of(ChannelType.EEG):
+        recording = noted(recording, [f"At {recording.sfreq:g} samples a second, this is too slow to show a P300."])
+    if options.rate_hz and abs(options.rate_hz / recording.sfreq - 1) > 0.01:
+        recording = noted(recording, [f"The file states its rate, {recording.sfreq:g} Hz; the given one was not used."])
+    return in_microvolts(recording, options.unit)
+
+
+def _with_markers(
+    recording: Recording, path: Path, events: Path | None, options: ImportOptions, progress: Progress
+) -> Recording:
+    recording = with_sorted_markers(with_trigger_markers(recording, options.marker_channel, progress))
+    if recording.breaks and recording.layout is Layout.CONTINUOUS:
+        note = f"The signal is interrupted in {counted(len(recording.breaks), 'place')}; no trial may cross a gap."
+        recording = noted(recording, [note])
+    if options.photodiode and not recording.events:
+        recording = with_photodiode(recording, options.photodiode)
+    if events is not None:
+        recording = with_events(recording, events, options.label_field)
+    elif not options.marker_channel and (sidecar := bids_events(path)):
+        try:
+            recording = with_events(recording, sidecar, options.label_field)
+            note = f"they were read from the BIDS table {sidecar.name}."
+        except InputError as error:
+            if options.label_field:
+                raise
+            note = f"the file's own were used, not the BIDS table. {error}"
+        recording = noted(recording, [ABOUT_MARKERS + note])
+    if options.photodiode and "flash" not in recording.label_counts():
+        recording = with_sorted_markers(with_photodiode(recording, options.photodiode))
+    return recording
+
+
+def _named(recording: Recording, names: tuple[str, ...]) -> Recording:
+    """The user's names go to all channels, or to the EEG channels alone, whichever they match in number."""
+    if not names:
+        return recording
+    electrodes = recording.channels_of(ChannelType.EEG)
+    places = range(len(names)) if len(names) == len(recording.channels) else electrodes
+    if len(places) != len(names):
+        raise InputError(
+            f"{counted(len(names), 'channel name')} were given, but {recording.name} has "
+            f"{counted(len(recording.channels), 'channel')}, {len(electrodes)} of them EEG. Give one name for each."
+        )
+    channels = list(recording.channels)
+    for index, name in zip(places, names, strict=True):
+        channels[index] = make_channel(name, channels[index].unit, channels[index].type)
+    return replace(recording, channels=tuple(channels))

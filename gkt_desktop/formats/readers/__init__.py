@@ -1,0 +1,1 @@
+"""One module per kind of recording. Each has `read(path, options, progress) -> Recording`."""

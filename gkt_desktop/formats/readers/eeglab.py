@@ -1,0 +1,134 @@
+"""EEGLAB data sets, continuous or epoched, in any MATLAB version.
+
+MNE keeps only an event's type, and joins the types of all events in an epoch into one label; so the fields are
+read here.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pymatreader import read_mat
+
+from gkt_desktop.formats import limits
+from gkt_desktop.formats.channels import make_channel, noted, type_named
+from gkt_desktop.formats.companions import find_companion
+from gkt_desktop.formats.errors import check_file, cut_short, library_reading, no_such_field
+from gkt_desktop.formats.markers import ABOUT_MARKERS, as_cut_trials, make_event
+from gkt_desktop.formats.signals import BinarySignal
+from gkt_desktop.formats.text import is_missing, plain_label
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, EventKind, Recording, Signal
+from gkt_desktop.model.source import ImportOptions
+
+_VARIABLES = ["EEG", "data", "nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "event"]
+_BOOKKEEPING = ("type", "latency", "duration", "urevent", "epoch", "channel", "bvtime", "bvmknum", "visible", "code")
+
+
+def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
+    limits.check_size(path, check_file(path), limits.MOST_LOADED_BYTES)
+    with library_reading(path, "an EEGLAB data set"):
+        content = read_mat(path, variable_names=_VARIABLES)
+        eeg = content.get("EEG", content)
+        if "srate" not in eeg or "data" not in eeg:
+            raise InputError(f"{path.name} is a MATLAB file, but no EEGLAB data set. Rename it to .mat to import it.")
+        n_channels, length, n_trials = (int(eeg.get(name, 1)) for name in ("nbchan", "pnts", "trials"))
+        sfreq = float(eeg["srate"])
+        limits.check_shape(path.name, n_channels, sfreq, length * n_trials)
+        notes: list[str] = []
+        signal, files = _signal(path, eeg["data"], (n_channels, length, n_trials), notes)
+        events = _events(path, _structs(eeg.get("event")), sfreq, options.label_field, notes)
+        channels = _channels(_structs(eeg.get("chanlocs")), n_channels)
+        recording = Recording(path.name, sfreq, channels, signal, tuple(events), files=files)
+        start_s = float(eeg.get("xmin", 0))
+    if n_trials > 1 or -length / sfreq < start_s < -1 / sfreq:
+        recording = _as_trials(recording, length, start_s)
+    return noted(recording, notes)
+
+
+def _signal(path: Path, data: Any, shape: tuple[int, int, int], notes: list[str]) -> tuple[Signal, tuple[Path, ...]]:
+    n_channels, n_samples = shape[0], shape[1] * shape[2]
+    if not isinstance(data, str):
+        return ArraySignal(np.asarray(data).reshape(shape).reshape(n_channels, n_samples, order="F")), (path,)
+    file = find_companion(path, data, (".fdt",), notes)
+    if file is None:
+        raise InputError(f"The signal file {data} of {path.name} is missing. Put it in the same folder.")
+    held = check_file(file) // (4 * n_channels)
+    if held < n_samples:
+        raise cut_short(file, f"{n_samples:,} samples", f"{held:,}")
+    return BinarySignal(file, np.dtype("<f4"), n_channels, n_samples, file.suffix.lower() != ".dat"), (path, file)
+
+
+def _structs(array: Any) -> list[dict[str, Any]]:
+    """A MATLAB array of structs arrives as one struct of lists, or of scalars if it has a single element."""
+    if not isinstance(array, dict):
+        return [struct for struct in array if isinstance(struct, dict)] if isinstance(array, list) else []
+    lead = array.get("latency", array.get("labels"))
+    if not isinstance(lead, list) and np.ndim(lead) == 0:
+        return [array]
+    columns = {
+        name: values for name, values in array.items() if hasattr(values, "__len__") and len(values) == len(lead)
+    }
+    return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+
+
+def _text(value: Any) -> str:
+    text = plain_label(value) if isinstance(value, str | int | float | np.generic) else ""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        text = plain_label(value.item())
+    return "" if is_missing(text) else text
+
+
+def _channels(locations: list[dict[str, Any]], count: int) -> tuple[Channel, ...]:
+    channels = []
+    for number, location in enumerate(locations if len(locations) == count else [{}] * count, 1):
+        kind = type_named(_text(location.get("type")))
+        name = _text(location.get("labels")) or f"Channel {number}"
+        channels.append(make_channel(name, "µV", ChannelType.EEG if kind is ChannelType.OTHER else kind))
+    return tuple(channels)
+
+
+def _events(path: Path, structs: list[dict[str, Any]], sfreq: float, field: str, notes: list[str]) -> list[Event]:
+    limits.check_count(path.name, len(structs), limits.MOST_EVENTS, "markers")
+    fields = {name.casefold(): name for name in (structs[0] if structs else ())}
+    if field and field.casefold() not in fields:
+        notes.append(f"{ABOUT_MARKERS}{no_such_field(path, field, list(fields.values()))}")
+    label_field = fields.get(field.casefold(), "type")
+    events = []
+    for struct in structs:
+        if latency := _text(struct.get("latency")):
+            duration = float(_text(struct.get("duration")) or 0)
+            event = make_event(_text(struct.get("type")), (float(latency) - 1) / sfreq, duration / sfreq)
+            if event.kind is EventKind.STIMULUS and _text(struct.get(label_field)):
+                event = replace(event, label=_text(struct.get(label_field)))
+            events.append(event)
+    others = [name for key, name in fields.items() if key not in _BOOKKEEPING]
+    if others and not field:
+        notes.append(
+            f"{ABOUT_MARKERS}labels are the events' types; {listed(others, 'or')} could serve (--label-field)."
+        )
+    return events
+
+
+def _as_trials(recording: Recording, length: int, start_s: float) -> Recording:
+    """Each trial is named after the event at its time zero, and takes the first key press after that."""
+    sfreq = recording.sfreq
+    zero = round(-start_s * sfreq)
+    if not 0 <= zero < length:
+        raise InputError(f"The trials in {recording.name} do not include their stimulus. Cut them from before it.")
+    within: dict[int, list[Event]] = {}
+    for event in recording.events:
+        within.setdefault(round(event.onset_s * sfreq) // length, []).append(event)
+    trials = []
+    for number in range(recording.signal.n_samples // length):
+        zero_s = (number * length + zero) / sfreq
+        nearby = within.get(number, [])
+        locking = [event for event in nearby if abs(event.onset_s - zero_s) <= 1.5 / sfreq]
+        locking.sort(key=lambda event: event.kind is not EventKind.STIMULUS)
+        delays = [event.onset_s - zero_s for event in nearby if event.kind is EventKind.RESPONSE]
+        delay = min((delay for delay in delays if delay > 1.5 / sfreq), default=None)
+        trials.append(Event(locking[0].label if locking else Path(recording.name).stem, zero_s, response_time_s=delay))
+    return as_cut_trials(replace(recording, events=tuple(trials)), length)

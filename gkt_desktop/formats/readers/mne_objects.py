@@ -1,0 +1,109 @@
+"""Recordings from what MNE reads: raw signals, epochs and averages."""
+
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from gkt_desktop.formats.channels import make_channel, noted, type_named
+from gkt_desktop.formats.errors import library_reading, no_such_field
+from gkt_desktop.formats.markers import as_cut_trials, make_event
+from gkt_desktop.formats.signals import chunks, clipped, scaled
+from gkt_desktop.formats.text import plain_label
+from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, Layout, Recording, Signal
+
+_UNITS = {mne.io.constants.FIFF.FIFF_UNIT_V: "V", mne.io.constants.FIFF.FIFF_UNIT_S: "µS"}
+
+
+@contextmanager
+def mne_reading(path: Path, format_name: str) -> Iterator[None]:
+    with library_reading(path, format_name), mne.use_log_level("critical"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
+
+
+@dataclass(frozen=True, eq=False)
+class _RawSignal:
+    raw: mne.io.BaseRaw
+    path: Path
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def n_samples(self) -> int:
+        return int(self.raw.n_times)
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> FloatArray:
+        start, stop = clipped(start, stop, self.n_samples)
+        samples = np.empty((len(channels), stop - start))
+        picks, order = np.unique(np.array(channels, dtype=int), return_inverse=True)
+        for first, last in chunks(start, stop if len(picks) else start, len(self.raw.ch_names)):
+            with self.lock, library_reading(self.path, "a recording"):
+                block = self.raw.get_data(picks, first, last, verbose="critical")
+            samples[:, first - start : last - start] = block[order]
+        return samples
+
+
+def from_raw(raw: mne.io.BaseRaw, path: Path, format_name: str = "") -> Recording:
+    notes = raw.annotations
+    events = [
+        make_event(plain_label(label), onset - raw.first_time, duration)
+        for label, onset, duration in zip(notes.description, notes.onset, notes.duration, strict=True)
+    ]
+    signal = _RawSignal(raw, path)
+    # A file that was cut short fails here, and not in the middle of an analysis.
+    signal.read([0], signal.n_samples - 1, signal.n_samples)
+    files = tuple(dict.fromkeys((path, *(Path(file) for file in raw.filenames if file and not path.samefile(file)))))
+    return replace(_recording(raw.info, signal, events, path), files=files, format=format_name)
+
+
+def from_epochs(epochs: mne.BaseEpochs, path: Path, label_field: str = "") -> Recording:
+    names = {code: name for name, code in epochs.event_id.items()}
+    labels = [names.get(code, code) for code in epochs.events[:, 2]]
+    if label_field and epochs.metadata is not None:
+        if label_field not in epochs.metadata:
+            raise no_such_field(path, label_field, list(epochs.metadata))
+        labels = list(epochs.metadata[label_field])
+    trials = list(epochs.get_data(copy=False))
+    return from_trials(epochs.info, trials, epochs.tmin, [Event(plain_label(label), 0) for label in labels], path)
+
+
+def from_evokeds(evokeds: Sequence[mne.Evoked], path: Path) -> Recording:
+    first = evokeds[0]
+    if any(other.ch_names != first.ch_names or not np.array_equal(other.times, first.times) for other in evokeds):
+        raise InputError(f"The averages in {path.name} differ in their channels or times. Export them alike.")
+    events = [
+        Event(plain_label(evoked.comment or number), 0, trials_averaged=max(1, int(evoked.nave)))
+        for number, evoked in enumerate(evokeds, 1)
+    ]
+    averages = from_trials(first.info, [evoked.data for evoked in evokeds], first.times[0], events, path)
+    return replace(averages, layout=Layout.AVERAGES)
+
+
+def from_trials(info: mne.Info, trials: list[FloatArray], start_s: float, events: list[Event], path: Path) -> Recording:
+    """`trials` are channels × samples, each beginning at `start_s` from its event."""
+    length, sfreq = trials[0].shape[1], info["sfreq"]
+    zero = round(-start_s * sfreq)
+    if not 0 <= zero < length:
+        raise InputError(f"The trials in {path.name} do not include their stimulus. Cut them from before it.")
+    placed = [replace(event, onset_s=(number * length + zero) / sfreq) for number, event in enumerate(events)]
+    return as_cut_trials(_recording(info, ArraySignal(np.concatenate(trials, axis=1)), placed, path), length)
+
+
+def _recording(info: mne.Info, signal: Signal, events: list[Event], path: Path) -> Recording:
+    channels = []
+    for described, kind in zip(info["chs"], info.get_channel_types(), strict=True):
+        unit = "" if kind == "stim" else _UNITS.get(described["unit"], "")
+        channel = make_channel(described["ch_name"], unit, type_named(kind))
+        channels.append(replace(channel, type=ChannelType.OTHER) if channel.name in info["bads"] else channel)
+    factors = [1e6 if channel.unit == "µS" else 1.0 for channel in channels]
+    recording = Recording(path.name, float(info["sfreq"]), tuple(channels), scaled(signal, factors), tuple(events))
+    note = f"The file marks {listed(info['bads'])} as bad. To use such a channel, set its type to EEG."
+    return noted(recording, [note] if info["bads"] else [])
