@@ -44,6 +44,7 @@ MENUS: dict[str, list[list[Command]]] = {
     "&Analysis": [
         [Command("analyse", "&Analyse", "F5", "roles"), Command("cancel", "&Cancel", "Ctrl+.")],
         [
+            Command("method", "Deciding &method…"),
             Command("settings", "&Settings…", "Ctrl+,"),
             Command("open_protocol", "&Open protocol…"),
             Command("save_protocol", "Save &protocol…"),

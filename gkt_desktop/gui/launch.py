@@ -1,15 +1,58 @@
-"""Starts the window."""
+"""The `gkt-desktop` command."""
 
+import argparse
+import multiprocessing
 import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+from gkt_desktop.gui.system import obstacle
+from gkt_desktop.version import __version__
 
-def launch() -> int:
-    from PySide6.QtWidgets import QApplication
-
+if TYPE_CHECKING:
     from gkt_desktop.gui.window import MainWindow
 
-    app = QApplication(sys.argv[:1])
-    window = MainWindow()
-    window.show()
-    window.install_hooks()
+
+def launch(arguments: Sequence[str] | None = None) -> int:
+    multiprocessing.freeze_support()
+    parser = argparse.ArgumentParser("gkt-desktop", description="Opens the GKT Desktop window.")
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="a recording, a case or a protocol")
+    parser.add_argument("--demo", action="store_true", help="open a simulated examinee")
+    parser.add_argument("--version", action="version", version=f"GKT Desktop {__version__}")
+    options = parser.parse_args(arguments)
+    if message := obstacle():
+        print(message, file=sys.stderr)
+        return 2
+    from PySide6.QtWidgets import QApplication
+
+    app = QApplication(["gkt-desktop"])
+    window = start_window()
+    if options.demo:
+        window.commands.run("demo")
+    else:
+        window.open_paths(options.files)
+    app.aboutToQuit.connect(window.session.jobs.shut_down)
     return app.exec()
+
+
+def start_window() -> "MainWindow":
+    """Shows the window, then starts all that can wait until it is on screen. A `QApplication` must exist."""
+    # Here and not on a worker, where a panel's import would bring it in: it makes Qt objects as it loads.
+    import pyqtgraph  # noqa: F401
+    from PySide6.QtWidgets import QApplication
+
+    from gkt_desktop.gui.trouble import Trouble
+    from gkt_desktop.gui.upkeep import Upkeep
+    from gkt_desktop.gui.window import APP_NAME, MainWindow
+
+    QApplication.setApplicationName(APP_NAME)
+    QApplication.setDesktopFileName("gkt-desktop")
+    window = MainWindow()
+    QApplication.setWindowIcon(window.windowIcon())
+    Trouble(window).install()
+    window.install_hooks()
+    window.show()
+    QApplication.processEvents()
+    Upkeep(window).start()
+    return window

@@ -1,14 +1,18 @@
 """What the window's own commands do."""
 
+from collections.abc import Callable
 from functools import partial
+from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, get_args
 
 from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QDialog, QMenu
 
 from gkt_desktop.gui.panels import PAGES
 from gkt_desktop.gui.preferences import ThemeChoice, preferences, remember
 from gkt_desktop.gui.theme import theme
+from gkt_desktop.gui.trouble import open_log_folder
 from gkt_desktop.gui.widgets.text import as_button_text
 
 if TYPE_CHECKING:
@@ -26,11 +30,30 @@ def bind_commands(window: "MainWindow") -> None:
     bind("cancel", session.jobs.cancel_shown)
     bind("open_protocol", files.choose_protocol)
     bind("save_protocol", files.save_protocol)
+    bind("method", partial(_open_dialog, window, "verdict.method_dialog", lambda m: m.MethodDialog(session, window)))
+    bind("settings", partial(_open_dialog, window, "settings", lambda m: m.SettingsDialog(session, window)))
+    bind("shortcuts", partial(_open_dialog, window, "help", lambda m: m.Shortcuts(window, window.commands)))
+    bind("about", partial(_open_dialog, window, "help", lambda m: m.About(window)))
+    bind("manual", partial(_show_manual, window))
+    bind("logs", open_log_folder)
     for page_id in ("start", *PAGES):
         bind(f"page_{page_id}", partial(window.show_page, page_id))
     _bind_recent(window)
     _bind_undo(window)
     _bind_themes(window)
+
+
+def _open_dialog(window: "MainWindow", module: str, make: Callable[[ModuleType], QDialog]) -> None:
+    """Its module may need libraries that are still loading, so it is imported on a worker."""
+    window.session.jobs.start("dialog", lambda _: import_module(f"{__package__}.{module}"), lambda m: make(m).open())
+
+
+def _show_manual(window: "MainWindow") -> None:
+    from gkt_desktop.gui.help import Manual
+
+    manual = window.findChild(Manual) or Manual(window)
+    manual.show()
+    manual.raise_()
 
 
 def _close(window: "MainWindow") -> None:

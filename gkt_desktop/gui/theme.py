@@ -20,7 +20,7 @@ PADDING = 12
 """Around a panel's content, between cards, and inside them."""
 
 # (light, dark)
-_TONES = {
+_TONES: dict[str, tuple[str, ...]] = {
     "window": ("#f3f5f8", "#14181f"),
     "surface": ("#ffffff", "#1d232c"),
     "border": ("#dfe3ea", "#2f3743"),
@@ -46,9 +46,9 @@ _TONES = {
     "good_wash": ("#dff3ea", "#17352c"),
     "warning_wash": ("#fcf0cf", "#3a3114"),
     "danger_wash": ("#fce4e1", "#43211f"),
-    **{role: (palette.role_colour(role), palette.role_colour(role, True)) for role in Role},
-    **{verdict: (palette.verdict_colour(verdict), palette.verdict_colour(verdict, True)) for verdict in Verdict},
-    **{status: (palette.gate_colour(status), palette.gate_colour(status, True)) for status in GateStatus},
+    **{role.value: (palette.role_colour(role), palette.role_colour(role, True)) for role in Role},
+    **{verdict.value: (palette.verdict_colour(verdict), palette.verdict_colour(verdict, True)) for verdict in Verdict},
+    **{status.value: (palette.gate_colour(status), palette.gate_colour(status, True)) for status in GateStatus},
 }
 _TYPE_SCALE = {"caption": 0.9, "heading": 1.1, "title": 1.45, "display": 2.3}
 _PALETTE_TONES = {

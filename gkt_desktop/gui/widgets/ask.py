@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QLineEdit, QMessageBox, QWidget
 
 from gkt_desktop.gui.preferences import preferences, remember
+from gkt_desktop.gui.widgets.text import as_html
 
 ANY_FILE = "All files (*)"
 
@@ -52,7 +53,7 @@ def confirm(parent: QWidget, title: str, text: str, action: str) -> bool:
 
 def line(parent: QWidget, title: str, prompt: str, text: str = "", secret: bool = False) -> str | None:
     mode = QLineEdit.EchoMode.Password if secret else QLineEdit.EchoMode.Normal
-    answer, accepted = QInputDialog.getText(parent, title, Qt.convertFromPlainText(prompt), mode, text)
+    answer, accepted = QInputDialog.getText(parent, title, as_html(prompt), mode, text)
     return answer if accepted else None
 
 

@@ -80,7 +80,7 @@ class Form(QWidget, Generic[T]):
             editor = editor_for(annotation, title, choices)
             editor.widget.setAccessibleDescription(hint)
             caption = label(title)
-            caption.setMinimumHeight(editor.widget.sizeHint().height())
+            caption.setFixedHeight(editor.widget.sizeHint().height() + (0 if annotation is bool else 4))
             parts = [editor.widget, label(hint, "caption", wrap=True)] if hint else [editor.widget]
             self._layout.addRow(caption, column(*parts, gap=2))
         editor.edited.connect(self.edited)

@@ -1,9 +1,10 @@
 """A pyqtgraph plot that follows the theme."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QFont, QPen
 
 from gkt_desktop.gui.theme import theme
@@ -53,8 +54,20 @@ class Plot(pg.PlotWidget):
         self._style_frame()
         theme().changed.connect(self._theme_changed)
 
+    def set_key(self, entries: Sequence[tuple[str, str, str]]) -> None:
+        """A legend in one line above the plot, where it hides nothing. An entry is a sign, its tone and a name."""
+        parts = [
+            f'<span style="color: {theme().colour(tone)}">{sign}</span> {as_html(name)}' for sign, tone, name in entries
+        ]
+        size = f"{self.font().pointSizeF() * 0.9:.1f}pt"
+        self.plotItem.setTitle(("&nbsp;" * 5).join(parts), color=theme().colour("text"), size=size, justify="left")
+        self.plotItem.titleLabel.setMinimumWidth(0)
+
     def restyle(self) -> None:
         """Called after the theme has changed."""
+
+    def sizeHint(self) -> QSize:
+        return QSize(400, 200)
 
     def wheelEvent(self, event: Any) -> None:
         if self._zoomable:

@@ -1,0 +1,124 @@
+"""A result, from its one sentence down to its limits."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLayout, QSizePolicy, QWidget
+
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.theme import GAP, PADDING
+from gkt_desktop.gui.verdict.checks import GatesCard, ListCard, MethodCard
+from gkt_desktop.gui.verdict.headline import Headline
+from gkt_desktop.gui.verdict.opinions import OpinionsCard, own_findings
+from gkt_desktop.gui.verdict.ranking import QuestionsCard, RankingCard
+from gkt_desktop.gui.verdict.shuffles import ShufflesCard
+from gkt_desktop.gui.verdict.waveforms import AveragesCard
+from gkt_desktop.gui.widgets.cards import Banner
+from gkt_desktop.gui.widgets.controls import button
+from gkt_desktop.gui.widgets.layout import column, holding, row, scrolling
+from gkt_desktop.gui.widgets.text import ElidedLabel
+from gkt_desktop.inference.wording import limits
+from gkt_desktop.methods import get_method
+from gkt_desktop.model.evidence import Verdict
+from gkt_desktop.model.result import Result
+
+
+class Findings(QWidget):
+    def __init__(self, session: Session, choose_method: Callable[[], object]) -> None:
+        super().__init__()
+        self._session = session
+        self._result: Result | None = None
+        self.stale = Banner(tone="warning")
+        self.again = self.stale.add_button("Analyse again", session.analyse)
+        self.headline = Headline(lambda: self.scroll_to(self.gates), lambda: self.scroll_to(self.warnings))
+        self.averages, self.questions, self.ranking = AveragesCard(), QuestionsCard(), RankingCard()
+        self.shuffles, self.gates, self.opinions = ShufflesCard(), GatesCard(), OpinionsCard(session.analysis)
+        self.method, self.limits = MethodCard("Deciding method"), ListCard("What this result does not mean")
+        self.warnings = ListCard("Notes on the recording and the analysis")
+        self._page = holding(
+            column(
+                self.headline,
+                _halves(self.averages, holding(column(self.questions, (self.ranking, 1), gap=PADDING))),
+                _halves(self.shuffles, self.gates),
+                _halves(self.opinions, self.method),
+                _halves(self.limits, self.warnings),
+                None,
+                gap=PADDING,
+                margin=PADDING,
+            )
+        )
+        self._scroll = scrolling(self._page)
+        self._scroll.setAccessibleName("The result")
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._stale_room = holding(column(self.stale))
+        self._stale_room.setContentsMargins(PADDING, PADDING, PADDING, 0)
+        self.setLayout(column(self._stale_room, (self._scroll, 1), self._footer(choose_method), gap=0))
+
+        self.questions.question_chosen.connect(self._show_question)
+        self.averages.question_chosen.connect(self._show_question)
+        self.ranking.item_chosen.connect(self.averages.show_question)
+
+    def refresh(self) -> None:
+        analysis = self._session.analysis
+        if (result := analysis.result) is None:
+            return
+        if self._result is None or result.evidence is not self._result.evidence:
+            self._show(result)
+        self._result = result
+        self.opinions.refresh()
+        self.headline.set_tone(result.verdict, analysis.out_of_date)
+        changed = "This result is out of date: the recording, roles or settings have changed since it was computed."
+        self.stale.say(analysis.problem or changed, "danger" if analysis.problem else "warning")
+        self._stale_room.setVisible(analysis.out_of_date or bool(analysis.problem))
+        self.export.setEnabled(not analysis.out_of_date)
+        self.preview.setEnabled(not analysis.out_of_date)
+
+    def scroll_to(self, card: QWidget) -> None:
+        self._scroll.verticalScrollBar().setValue(card.y() - PADDING)
+
+    def _footer(self, choose_method: Callable[[], object]) -> QWidget:
+        run = self._session.run_command
+        self._decided_by = ElidedLabel("", "muted")
+        self.change_method = button("Change method…", choose_method, kind="link")
+        self.preview = button("Preview report", lambda: run("preview_report"), "file-eye-outline")
+        self.export = button("Export PDF…", lambda: run("export_pdf"), "file-export-outline", "primary")
+        settings = button("Settings…", lambda: run("settings"), kind="link")
+        footer = holding(row(self._decided_by, self.change_method, settings, None, self.preview, self.export))
+        footer.setProperty("kind", "bar")
+        footer.setContentsMargins(PADDING, GAP, PADDING, GAP)
+        return footer
+
+    def _show(self, result: Result) -> None:
+        inputs, valid = self._session.analysis.result_inputs, result.verdict is not Verdict.INVALID
+        test = result.evidence.test if valid else None
+        notes = [*result.warnings, *(own_findings(result.evidence) if valid else ())]
+        self.questions.setVisible(valid and len(result.questions) > 1)
+        self.shuffles.setVisible(test is not None)
+        self.warnings.setVisible(bool(notes))
+        self.headline.show_result(result, len(notes))
+        self.averages.show_result(result)
+        self.questions.show_result(result)
+        self.ranking.show_result(result)
+        if test:
+            self.shuffles.show_test(result, test)
+        self.gates.show_gates(result.gates)
+        self.method.show_method(result.method, inputs.model if inputs else None)
+        self.limits.show_lines(limits(result))
+        self.warnings.show_lines(notes)
+        self._decided_by.setText(f"Decided by: {get_method(result.method).title}")
+        self._scroll.verticalScrollBar().setValue(0)
+
+    def _show_question(self, place: int | None) -> None:
+        self.averages.show_question(place)
+        if place is None:
+            self.questions.table.clearSelection()
+        else:
+            self.ranking.show_question(place)
+            self.questions.table.selectRow(place)
+
+
+def _halves(*cards: QWidget) -> QLayout:
+    """Equally wide, whatever they hold. Where one is hidden, the other takes the row."""
+    for card in cards:
+        card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return row(*((card, 1) for card in cards), gap=PADDING)

@@ -1,0 +1,78 @@
+"""Second opinions, which arrive after the verdict."""
+
+from PySide6.QtWidgets import QCheckBox, QLayout
+
+from gkt_desktop.engine.opinions import opinion_ids
+from gkt_desktop.gui.analysis import Analysis
+from gkt_desktop.gui.verdict.words import VERDICT_ICONS, entry, signed
+from gkt_desktop.gui.widgets.cards import Card
+from gkt_desktop.gui.widgets.controls import button
+from gkt_desktop.gui.widgets.layout import clear, row
+from gkt_desktop.gui.widgets.text import label, paragraph
+from gkt_desktop.inference.wording import format_p
+from gkt_desktop.methods import get_method
+from gkt_desktop.model.evidence import Evidence, PublishedCall, Verdict
+from gkt_desktop.model.result import Opinion
+
+
+class OpinionsCard(Card):
+    def __init__(self, analysis: Analysis) -> None:
+        super().__init__("Second opinions", hint="Other methods on the same trials. They never change the verdict.")
+        self._analysis = analysis
+        self._resume = button("Compute the rest", analysis.ask_opinions, kind="link")
+        self.details = QCheckBox("Details")
+        self.details.toggled.connect(self.refresh)
+        self.header.addWidget(self._resume)
+        self.header.addWidget(self.details)
+        self._shown: object = None
+
+    def refresh(self) -> None:
+        result, inputs, running = self._analysis.result, self._analysis.result_inputs, self._analysis.opinions_running
+        in_detail = self.details.isChecked()
+        if result is None or inputs is None or self._shown == (result, running, in_detail):
+            return
+        self._shown = (result, running, in_detail)
+        have = {opinion.method: opinion for opinion in result.opinions}
+        wanted = list(dict.fromkeys([*opinion_ids(result.protocol, inputs.recording), *have]))
+        clear(self.body)
+        for method_id in wanted:
+            if method_id in have:
+                self.body.addLayout(_opinion(have[method_id], in_detail))
+            else:
+                state = "Working…" if running else "Not computed"
+                self.body.addLayout(entry("timer-sand", "faint", _title(get_method(method_id).title, state)))
+        self.body.addStretch()
+        self._resume.setVisible(len(have) < len(wanted) and not running)
+
+
+def _opinion(opinion: Opinion, in_detail: bool) -> QLayout:
+    decision, evidence = opinion.decision, opinion.evidence
+    if decision is None or evidence is None:
+        why = paragraph(opinion.cannot_run or "", "muted")
+        return entry("minus-circle-outline", "faint", _title(opinion.title, "Cannot run"), why)
+    lines = list(decision.reasons)
+    if decision.verdict is not Verdict.INVALID:
+        test, published = evidence.test, evidence.published
+        brief = f"{format_p(test.p_value)}, effect {signed(test.effect)} SD." if test else decision.headline
+        if in_detail:
+            lines = [brief, *lines, *own_findings(evidence)]
+        else:
+            lines = [f"{brief} {_call(published)}" if published else brief]
+    title = _title(opinion.title, decision.verdict.words, decision.verdict.value)
+    return entry(VERDICT_ICONS[decision.verdict], decision.verdict, title, paragraph("\n".join(lines), "muted"))
+
+
+def own_findings(evidence: Evidence) -> list[str]:
+    """The call by the rule of the method's paper, and what the method chose or assumed."""
+    published = evidence.published
+    return [*([f"{_call(published)} {published.rule}"] if published else []), *evidence.notes]
+
+
+def _call(published: PublishedCall) -> str:
+    return f"By its paper's own rule: {published.call.words.lower()} ({published.share:.0%})."
+
+
+def _title(title: str, state: str, tone: str = "") -> QLayout:
+    word = label(state, "strong" if tone else "caption")
+    word.setProperty("tone", tone)
+    return row((paragraph(title, "strong"), 1), word)
