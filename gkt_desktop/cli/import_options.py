@@ -1,0 +1,71 @@
+"""The import flags, for every command that opens a recording."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+if TYPE_CHECKING:
+    from gkt_desktop.model.source import ImportOptions
+
+# A field of ImportOptions, then its flag, type, placeholder and help.
+_FLAGS: dict[str, tuple[str, Any, str, str]] = {
+    "rate_hz": ("--rate", float, "HZ", "Import: the sampling rate of a text or matrix file."),
+    "unit": ("--unit", str, "UNIT", "Import: the unit of the EEG numbers in the file: uV, mV, V or nV."),
+    "layout": ("--layout", str, "AXES", "Import: a matrix's axes, as in channels,samples or trials,channels,samples."),
+    "variable": ("--variable", str, "NAME", "Import: the matrix of a MAT or NPZ file, or a workbook's sheet."),
+    "columns": ("--columns", str, "A,B", "Import: the columns that hold signals, by name or number."),
+    "channel_names": ("--channel-names", str, "A,B", "Import: names for the channels, in order."),
+    "time_column": ("--time-column", str, "NAME", "Import: the column of time stamps, or none."),
+    "marker_channel": ("--marker-channel", str, "NAME", "Import: the trigger channel or marker column."),
+    "photodiode": ("--photodiode", str, "NAME", "Import: a photodiode channel that gives the stimuli's true times."),
+    "label_field": ("--label-field", str, "NAME", "Import: the events' field or column that gives the labels."),
+    "trial_start_ms": ("--trial-start", float, "MS", "Import: where a matrix's trials begin, such as -200."),
+    "trial_labels": ("--trial-labels", str, "A,B", "Import: a label for each matrix of trials, or for each trial."),
+    "stream": ("--stream", str, "NAME", "Import: the signal stream of an XDF file, by name or number."),
+    "marker_streams": ("--marker-streams", str, "A,B", "Import: the marker streams of an XDF file."),
+    "sample_bits": ("--sample-bits", int, "16|32", "Import: the sample width of a Neuroscan file."),
+    "saved": ("--import-choices", Path, "FILE", "Import: choices saved earlier. Flags override them."),
+    "save_to": ("--save-import-choices", Path, "FILE", "Import: save these choices for later use."),
+}
+_LISTS = ("layout", "columns", "channel_names", "trial_labels", "marker_streams")
+
+
+def with_import_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the import flags in place of its `import_options` parameter, which receives their values."""
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        given = {name: value for name in _FLAGS if (value := arguments.pop(f"import_{name}")) is not None}
+        command(**arguments, import_options=_options(given))
+
+    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "import_options"]
+    flags = [
+        inspect.Parameter(
+            f"import_{name}",
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[kind | None, Option(flag, metavar=placeholder, help=text)],
+        )
+        for name, (flag, kind, placeholder, text) in _FLAGS.items()
+    ]
+    with_flags.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *flags)}
+    return with_flags
+
+
+def _options(given: dict[str, Any]) -> "ImportOptions":
+    from gkt_desktop.formats.settings_file import read_settings, write_settings
+    from gkt_desktop.model.source import ImportOptions
+
+    saved, save_to = given.pop("saved", None), given.pop("save_to", None)
+    values = dict(read_settings(saved, ImportOptions, "file of import choices")) if saved else {}
+    for name, value in given.items():
+        values[name] = [part.strip() for part in value.split(",")] if name in _LISTS else value
+    options = ImportOptions.checked(values, "The import choices")
+    if save_to:
+        write_settings(options, save_to)
+    return options
