@@ -1,0 +1,74 @@
+"""What `gkt evaluate` and `gkt train` share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from gkt_desktop.cli.output import print_table, print_text, print_warnings
+
+if TYPE_CHECKING:
+    from gkt_desktop.engine.cohort_figures import Evaluation
+    from gkt_desktop.model.cohort import Cohort
+    from gkt_desktop.model.protocol import Protocol
+
+CohortFile = Annotated[Path, Argument(metavar="COHORT.csv", help="A table with one test per row.", show_default=False)]
+Folds = Annotated[
+    int | None, Option("--folds", min=2, metavar="N", help="Train in N folds of people, not one fold per person.")
+]
+Jobs = Annotated[int | None, Option("--jobs", min=1, metavar="N", help="Use N cores. Default: all, up to 8.")]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+]
+NoCache = Annotated[bool, Option("--no-cache", help="Neither read nor keep finished work.")]
+
+
+def is_screening(method_id: str) -> bool:
+    return method_id.strip().casefold().startswith("screening")
+
+
+def settings_from(protocol_file: Path | None, channels: Sequence[str] | None) -> "Protocol":
+    from gkt_desktop.formats.protocol_file import read_protocol
+    from gkt_desktop.model.protocol import Protocol
+
+    protocol = read_protocol(protocol_file) if protocol_file else Protocol()
+    return protocol.changed(preparation=protocol.preparation.changed(channels=channels)) if channels else protocol
+
+
+def check_outputs(outputs: Sequence[Path | None], cohort: "Cohort", inputs: Sequence[Path | None]) -> None:
+    """Before the long work: each can be written, and would replace neither an input nor another output."""
+    from gkt_desktop.formats.atomic import check_writable
+
+    for path in filter(None, outputs):
+        check_writable(path)
+        cohort.refuse_to_replace(path, *filter(None, inputs))
+        inputs = [*inputs, path]
+
+
+def print_evaluation(evaluation: "Evaluation") -> None:
+    from gkt_desktop.inference.wording import SIMULATED_NOTICE
+    from gkt_desktop.report import cohort_tables as tables
+
+    print_text(evaluation.description.words, "bold")
+    for line in (SIMULATED_NOTICE if evaluation.description.simulated else "", tables.training_note(evaluation)):
+        if line:
+            print_text(line)
+    for listing in (
+        tables.summary(evaluation, narrow=True),
+        tables.verdicts(evaluation),
+        tables.own_rules(evaluation),
+        tables.beside_published(evaluation),
+        tables.comparisons(evaluation, only_first=True),
+        tables.by_channel(evaluation),
+        tables.by_trials(evaluation),
+    ):
+        if listing.rows:
+            # An interval under its figure keeps the table within an ordinary terminal.
+            rows = [[cell.replace(" (", "\n(") for cell in row] for row in listing.rows]
+            print_table(listing.headings, rows, listing.title)
+            if listing.note:
+                print_text(listing.note, "dim")
+    for line in (*tables.obstacles(evaluation), tables.CAVEAT):
+        print_text(f"\n{line}")
+    print_warnings(evaluation.warnings)

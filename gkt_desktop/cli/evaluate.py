@@ -1,0 +1,96 @@
+"""gkt evaluate"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from gkt_desktop.cli import cohort_options as shared
+from gkt_desktop.cli import options
+from gkt_desktop.cli.output import print_json, print_text, progress_bar
+from gkt_desktop.model.errors import InputError
+
+
+def command(
+    cohort_file: shared.CohortFile,
+    method: Annotated[
+        list[str] | None, Option("--method", metavar="ID", help='A method to evaluate; repeat for each, or give "all".')
+    ] = None,
+    model_file: options.ModelFile = None,
+    protocol_file: options.ProtocolFile = None,
+    channel: options.Channels = None,
+    trained: Annotated[
+        bool | None,
+        Option(
+            "--trained/--untrained",
+            help="Train each method that can on the other people. Default: where it needs a model, and on averages.",
+            show_default=False,
+        ),
+    ] = None,
+    folds: shared.Folds = None,
+    by_channel: Annotated[bool, Option("--by-channel", help="Also evaluate each channel alone.")] = False,
+    by_trials: Annotated[bool, Option("--by-trials", help="Also evaluate with fewer trials.")] = False,
+    report: options.ReportFile = None,
+    out: Annotated[
+        Path | None, Option("--out", metavar="FILE.csv", help="Write each test's outcome as CSV or XLSX.")
+    ] = None,
+    figures: Annotated[
+        Path | None, Option("--figures", metavar="FILE.csv", help="Write the figures and intervals as CSV or XLSX.")
+    ] = None,
+    adopt: Annotated[
+        bool, Option("--adopt", help="Quote these error rates from now on, as this laboratory's validation.")
+    ] = False,
+    jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
+    no_cache: shared.NoCache = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Measure methods' error rates on people whose truth is known."""
+    from gkt_desktop.formats.model_file import read_model
+
+    model = read_model(model_file) if model_file else None
+    named = method or ([model.method] if model else [])
+    if any(map(shared.is_screening, named)):
+        from gkt_desktop.cli.screen_cohort import evaluate_screening
+
+        if out or figures or adopt or scheduler or by_channel or by_trials or folds or channel or protocol_file:
+            raise InputError(
+                "A screening cohort takes only --method, --model, --report and --json. Leave out the rest."
+            )
+        evaluate_screening(cohort_file, named, model_file, as_json, report)
+        return
+
+    from gkt_desktop.engine.cohort import evaluate
+    from gkt_desktop.engine.cohort_tests import Plan
+    from gkt_desktop.engine.cohort_workers import Workers
+    from gkt_desktop.engine.error_rates import adopt_validation
+    from gkt_desktop.formats.cohort_table import read_cohort
+    from gkt_desktop.methods import METHOD_IDS
+    from gkt_desktop.report import cohort_export
+    from gkt_desktop.report.cohort_report import write_cohort_report
+    from gkt_desktop.report.tables import check_table_path
+
+    cohort, protocol = read_cohort(cohort_file), shared.settings_from(protocol_file, channel)
+    for table in filter(None, (out, figures)):
+        check_table_path(table)
+    shared.check_outputs([report, out, figures], cohort, [cohort_file, model_file, protocol_file])
+    methods = [
+        one for name in named or [protocol.method] for one in (METHOD_IDS if name.casefold() == "all" else [name])
+    ]
+    plan = Plan(tuple(methods), protocol, model, trained, folds, by_channel, by_trials)
+    with progress_bar() as progress:
+        evaluation = evaluate(cohort, plan, Workers(jobs, scheduler=scheduler, cache=not no_cache), progress)
+    writers = ((report, write_cohort_report), (out, cohort_export.write_tests), (figures, cohort_export.write_figures))
+    for path, write in writers:
+        if path:
+            write(evaluation, path)
+    if adopt:
+        adopt_validation(evaluation.as_validation())
+    if as_json:
+        print_json(cohort_export.as_dict(evaluation))
+        return
+    shared.print_evaluation(evaluation)
+    for path in filter(None, (report, out, figures)):
+        print_text(f"Wrote {path}")
+    if adopt:
+        print_text("The window and the reports now quote these error rates.")

@@ -1,0 +1,51 @@
+"""gkt train"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from gkt_desktop.cli import cohort_options as shared
+from gkt_desktop.cli import options
+from gkt_desktop.cli.output import print_json, print_text, progress_bar
+from gkt_desktop.model.errors import InputError
+
+
+def command(
+    cohort_file: shared.CohortFile,
+    method: Annotated[str, Option("--method", metavar="ID", help="The method to train.")],
+    out: Annotated[Path, Option("--out", metavar="FILE", help="The model file to write, such as lab.gktmodel.")],
+    protocol_file: options.ProtocolFile = None,
+    channel: options.Channels = None,
+    folds: shared.Folds = None,
+    jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
+    no_cache: shared.NoCache = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Train a method on a cohort, measure its errors on people it has not seen, and write a model file."""
+    if shared.is_screening(method):
+        from gkt_desktop.cli.screen_cohort import train_screening
+
+        if protocol_file or channel or folds or scheduler:
+            raise InputError("A screening cohort takes only --method, --out and --json. Leave out the rest.")
+        train_screening(cohort_file, method, out, as_json)
+        return
+
+    from gkt_desktop.engine.cohort import train
+    from gkt_desktop.engine.cohort_workers import Workers
+    from gkt_desktop.formats.cohort_table import read_cohort
+    from gkt_desktop.formats.model_file import write_model
+    from gkt_desktop.report.cohort_export import as_dict
+
+    cohort, protocol = read_cohort(cohort_file), shared.settings_from(protocol_file, channel)
+    shared.check_outputs([out], cohort, [cohort_file, protocol_file])
+    with progress_bar() as progress:
+        workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
+        model, evaluation = train(cohort, method, protocol, workers, progress, folds)
+    write_model(model, out)
+    if as_json:
+        print_json({"model": str(out), "method": model.method, "channels": model.channels, **as_dict(evaluation)})
+    else:
+        shared.print_evaluation(evaluation)
+        print_text(f"\nWrote {out}")

@@ -1,0 +1,101 @@
+"""Evaluating methods on a cohort, and training one."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gkt_desktop.engine.cohort_figures import Evaluation, describe, summarise
+from gkt_desktop.engine.cohort_folds import cross_validate, gather
+from gkt_desktop.engine.cohort_outcome import WHOLE
+from gkt_desktop.engine.cohort_tests import Examined, Plan, examine_recording, shared_source
+from gkt_desktop.engine.cohort_workers import Workers
+from gkt_desktop.methods import METHOD_IDS, get_method
+from gkt_desktop.model.cohort import Cohort
+from gkt_desktop.model.errors import CannotRun, InputError
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.trained import TrainedModel
+
+# Below this many analyses, starting processes takes longer than they save.
+_WORTH_PROCESSES = 60
+
+
+def evaluate(cohort: Cohort, plan: Plan, workers: Workers | None = None, progress: Progress = SILENT) -> Evaluation:
+    plan, workers = _checked(plan), workers or Workers()
+    may_train = [method_id for method_id in plan.methods if plan.trains(method_id, on_averages=False)]
+    first = 1 - len(may_train) / (len(plan.methods) + 0.3)
+    tests = _examine(cohort, plan, workers, progress.part(0, 0.95 * first))
+    trained = [method_id for method_id in plan.methods if any(method_id in test.awaiting_model for test in tests)]
+    for done, method_id in enumerate(trained):
+        part = progress.part(0.95 * first, 0.99).part(done / len(trained), (done + 1) / len(trained))
+        cross_validate(*gather(tests, method_id, plan), plan, workers, part)
+    return summarise(cohort, plan, tests, trained, progress.part(0.99, 1))
+
+
+def train(
+    cohort: Cohort,
+    method_id: str,
+    protocol: Protocol | None = None,
+    workers: Workers | None = None,
+    progress: Progress = SILENT,
+    folds: int | None = None,
+) -> tuple[TrainedModel, Evaluation]:
+    """A model of everybody, and the cross-validation that its error rates come from."""
+    plan, workers = _checked(Plan((method_id,), protocol or Protocol(), train=True, folds=folds)), workers or Workers()
+    method = get_method(method_id)
+    if not method.trainable:
+        trainable = [other for other in METHOD_IDS if get_method(other).trainable]
+        raise CannotRun(f"{method.id} learns nothing from other people. Train {listed(trainable, 'or')}.")
+    tests = _examine(cohort, plan, workers, progress.part(0, 0.2))
+    if not any(test.awaiting_model for test in tests):
+        raise CannotRun(next(test.outcomes[method.id][WHOLE].cannot_run for test in tests if test.outcomes))
+    training, members = gather(tests, method.id, plan)
+    model = training.model(frozenset(), progress.part(0.2, 0.35))
+    cross_validate(training, members, plan, workers, progress.part(0.35, 0.99))
+    evaluation = summarise(cohort, plan, tests, [method.id], progress.part(0.99, 1))
+    rates = evaluation.methods[method.id].rates
+    return model.changed(
+        cohort=describe(cohort.name, members),
+        error_rates=None if rates.cannot_run else rates,
+        fingerprints=tuple(dict.fromkeys(test.fingerprint for test in members)),
+    ), evaluation
+
+
+def _checked(plan: Plan) -> Plan:
+    """Refuses at once what would fail in every test."""
+    methods = tuple(dict.fromkeys(get_method(method_id).id for method_id in plan.methods))
+    if not methods:
+        raise InputError("No method is chosen. Choose at least one.")
+    settings = {get_method(method_id).id: values for method_id, values in plan.protocol.method_settings.items()}
+    protocol = plan.protocol.changed(method_settings=settings, method=Protocol().method)
+    for method_id in settings:
+        get_method(method_id).settings_from(protocol)
+    if plan.model and plan.model.method not in methods:
+        raise InputError(
+            f"The model was trained for {plan.model.method}, not {listed(methods, 'or')}. "
+            "Choose that method, or another model."
+        )
+    if plan.folds is not None and plan.folds < 2:
+        raise InputError("Cross-validation needs at least 2 folds.")
+    return replace(plan, methods=methods, protocol=protocol)
+
+
+def _examine(cohort: Cohort, plan: Plan, workers: Workers, progress: Progress) -> Sequence[Examined]:
+    """In the table's order."""
+    places: dict[str, list[int]] = defaultdict(list)
+    for place, row in enumerate(cohort.rows):
+        places[repr(shared_source(row))].append(place)
+    tasks = [[cohort.rows[place] for place in group] for group in places.values()]
+    worth_processes = len(cohort.rows) * len(plan.methods) >= _WORTH_PROCESSES
+    groups = workers.map(examine_recording, plan, tasks, progress, "Testing each recording", worth_processes)
+    by_place = {
+        place: test
+        for group, tests in zip(places.values(), groups, strict=True)
+        for place, test in zip(group, tests, strict=True)
+    }
+    tests = [by_place[place] for place in range(len(cohort.rows))]
+    if all(test.problem for test in tests):
+        first = f" The first, of {tests[0].row.person}: {tests[0].problem}" if tests else " Add some."
+        raise InputError(f"The cohort has no test that can be read.{first}")
+    return tests

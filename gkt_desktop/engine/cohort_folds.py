@@ -1,0 +1,128 @@
+"""The second stage of an evaluation: each person judged by a model that was selected, tuned and trained on others."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from gkt_desktop.engine.cohort_cache import Cache, digest
+from gkt_desktop.engine.cohort_outcome import WHOLE, Outcome, Variant
+from gkt_desktop.engine.cohort_tests import Examined, Plan, by_trial_count, judged
+from gkt_desktop.engine.cohort_workers import Workers
+from gkt_desktop.engine.model_check import on_channels
+from gkt_desktop.methods import get_method
+from gkt_desktop.methods.base import Example
+from gkt_desktop.model.errors import CannotRun, InputError
+from gkt_desktop.model.labels import listed, natural_order
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.protocol import Protocol, Question
+from gkt_desktop.model.sites import find_channel
+from gkt_desktop.model.trained import TrainedModel
+
+_FoldOutcomes = list[tuple[int, Variant, Outcome]]
+_FOLD = TypeAdapter(_FoldOutcomes)
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """One method's tests, all on the same channels."""
+
+    protocol: Protocol
+    examples: tuple[Example, ...]
+    questions: tuple[tuple[Question, ...], ...]
+    key: str
+    by_trials: bool = False
+
+    def model(self, without: frozenset[str], progress: Progress) -> TrainedModel:
+        method, examples = get_method(self.protocol.method), [one for one in self.examples if one.person not in without]
+        if not examples:
+            raise CannotRun(
+                f"To be trained on other people, {method.id} needs a cohort of at least two. Add people"
+                + ("." if method.needs_model else ", or evaluate it with --untrained.")
+            )
+        settings = method.settings_from(self.protocol)
+        return TrainedModel(
+            method=method.id,
+            channels=examples[0].trials.channels,
+            preparation=self.protocol.preparation,
+            settings=settings.model_dump(mode="json"),
+            from_averages=any(one.trials.are_averages for one in examples),
+            parameters=method.train(examples, settings, self.protocol.seed, progress),
+        )
+
+
+def gather(tests: Sequence[Examined], method_id: str, plan: Plan) -> tuple[Training, list[Examined]]:
+    """The training set on the commonest channels, and its tests. Those that lack the channels cannot be run."""
+    waiting = [test for test in tests if method_id in test.awaiting_model]
+    channels = Counter(test.awaiting_model[method_id].channels for test in waiting).most_common(1)[0][0]
+    members, examples = [], []
+    for test in waiting:
+        trials = test.awaiting_model.pop(method_id)
+        if lacking := [name for name in channels if find_channel(name, trials.channels) is None]:
+            reason = f"It lacks {listed(lacking)}, on which the cohort's model is trained."
+            test.outcomes[method_id] = {WHOLE: Outcome(cannot_run=reason)}
+        else:
+            members.append(test)
+            trials = trials if trials.channels == channels else on_channels(trials, channels)
+            examples.append(Example(test.row.person, trials, test.row.knowing))
+    key = digest(method_id, [(test.key, test.row.person, test.row.knowing) for test in members])
+    protocol = plan.protocol.changed(method=method_id)
+    return Training(protocol, tuple(examples), tuple(test.questions for test in members), key, plan.by_trials), members
+
+
+def cross_validate(
+    training: Training, members: Sequence[Examined], plan: Plan, workers: Workers, progress: Progress
+) -> None:
+    """Gives each member its outcomes."""
+    method_id, folds = training.protocol.method, _folds(training, plan)
+    channels = [None, *training.examples[0].trials.channels] if plan.by_channel else [None]
+    for done, channel in enumerate(channels):
+        part = progress.part(done / len(channels), (done + 1) / len(channels))
+        chosen = training if channel is None else _at_channel(training, channel)
+        # Every fold needs nearly all trials, which threads can share and processes would have to copy.
+        for fold in workers.map(_judge_fold, chosen, folds, part, f"Training {method_id} on the other people", False):
+            for place, variant, outcome in fold:
+                members[place].outcomes.setdefault(method_id, {})[variant._replace(channel=channel)] = outcome
+
+
+def _folds(training: Training, plan: Plan) -> list[frozenset[str]]:
+    people = sorted({one.person for one in training.examples}, key=lambda name: (natural_order(name), name))
+    if plan.folds is None or plan.folds >= len(people):
+        return [frozenset([person]) for person in people]
+    knowing = {one.person for one in training.examples if one.knowing}
+    dealt = sorted(
+        map(people.__getitem__, np.random.default_rng(plan.protocol.seed).permutation(len(people))),
+        key=knowing.__contains__,
+    )
+    return [frozenset(dealt[fold :: plan.folds]) for fold in range(plan.folds)]
+
+
+def _at_channel(training: Training, channel: str) -> Training:
+    examples = tuple(Example(one.person, on_channels(one.trials, (channel,)), one.knowing) for one in training.examples)
+    return Training(training.protocol, examples, training.questions, digest(training.key, channel))
+
+
+def _judge_fold(training: Training, held_out: frozenset[str], store: Cache, progress: Progress) -> _FoldOutcomes:
+    places = [place for place, one in enumerate(training.examples) if one.person in held_out]
+    quiet = Progress(is_cancelled=progress.is_cancelled)
+
+    def compute() -> _FoldOutcomes:
+        try:
+            model = training.model(held_out, progress.part(0, 0.6))
+        except InputError as obstacle:
+            return [(place, WHOLE, Outcome(cannot_run=str(obstacle))) for place in places]
+        found: _FoldOutcomes = []
+        for place in progress.part(0.6, 1).over(places, "Testing"):
+            protocol, trials = (
+                training.protocol.changed(questions=training.questions[place]),
+                training.examples[place].trials,
+            )
+            outcome = partial(judged, protocol=protocol, model=model, progress=quiet)
+            shortened = by_trial_count(trials, outcome) if training.by_trials else []
+            found += [(place, *pair) for pair in [(WHOLE, outcome(trials)), *shortened]]
+        return found
+
+    return store.get(digest(training.key, places, training.by_trials), _FOLD, compute)

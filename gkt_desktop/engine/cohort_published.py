@@ -1,0 +1,120 @@
+"""What each paper reports on its own recordings, and the same figure measured on a cohort."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gkt_desktop.engine.cohort_outcome import Outcome
+from gkt_desktop.inference import intervals
+from gkt_desktop.model.cohort import CohortRow
+from gkt_desktop.model.evidence import Verdict
+from gkt_desktop.model.protocol import Role
+from gkt_desktop.model.rates import Estimate
+
+Rule = Literal["call", "fixed threshold", "adaptive threshold", "single trials"]
+Judged = Sequence[tuple[CohortRow, Outcome]]
+
+
+@dataclass(frozen=True)
+class Published:
+    source: str
+    rule: Rule
+    channel: str | None
+    """None for all three."""
+    accuracy: float | None
+    sensitivity: float | None = None
+    specificity: float | None = None
+    is_default: bool = False
+    """The method runs this way unless it is told otherwise."""
+
+    @property
+    def condition(self) -> str:
+        return ", ".join([self.channel or "All channels", *([] if self.rule == "call" else [self.rule])])
+
+
+@dataclass(frozen=True)
+class Accuracies:
+    """Among the tests that got a call; an inconclusive call is not a right one."""
+
+    accuracy: Estimate | None = None
+    sensitivity: Estimate | None = None
+    specificity: Estimate | None = None
+    tests: int = 0
+
+
+_RAZAVI = "Razavi et al. 2022, 30 people"
+_MEHRNAM = "Mehrnam et al., 49 people"
+_ABOOTALEBI = "Abootalebi et al. 2004, 11 people"
+PUBLISHED: dict[str, tuple[Published, ...]] = {
+    "bad": (Published("Rosenfeld et al. 2004, without countermeasures", "call", "Pz", None, 0.82, is_default=True),),
+    "frp-knn": (
+        Published(_RAZAVI, "call", "Cz", 0.9, 0.9333, 0.8667, is_default=True),
+        Published(_RAZAVI, "call", "Pz", 0.8, 0.8667, 0.7333),
+        Published(_RAZAVI, "call", "Fz", 0.6667, 0.8, 0.5333),
+    ),
+    "rqa-knn": (
+        Published(_RAZAVI, "call", "Cz", 0.7667, 0.8, 0.7333, is_default=True),
+        Published(_RAZAVI, "call", "Pz", 0.6667, 0.7333, 0.6),
+        Published(_RAZAVI, "call", "Fz", 0.7667, 0.8667, 0.6667),
+    ),
+    "rqa-lda": (
+        Published(_MEHRNAM, "adaptive threshold", None, 0.898, is_default=True),
+        Published(_MEHRNAM, "fixed threshold", None, 0.816, is_default=True),
+        Published(_MEHRNAM, "adaptive threshold", "Pz", 0.857),
+        Published(_MEHRNAM, "fixed threshold", "Pz", 0.796),
+        Published(_MEHRNAM, "adaptive threshold", "Cz", 0.857),
+        Published(_MEHRNAM, "fixed threshold", "Cz", 0.775),
+        Published(_MEHRNAM, "adaptive threshold", "Fz", 0.715),
+        Published(_MEHRNAM, "fixed threshold", "Fz", 0.694),
+    ),
+    "wavelet-swlda": (Published(_ABOOTALEBI, "single trials", None, 0.71, 0.68, 0.74, is_default=True),),
+    "wavelet-modular": (Published(_ABOOTALEBI, "single trials", "Pz", 0.72, is_default=True),),
+}
+
+
+def measure(judged: Judged, rule: Rule = "call") -> Accuracies:
+    if rule == "single trials":
+        return _of_single_trials(judged)
+    called = [(row, call) for row, outcome in judged if (call := _CALLS[rule](outcome))]
+    people = np.array([row.person for row, _ in called])
+    knowing = np.array([row.knowing for row, _ in called], dtype=bool)
+    right = np.array(
+        [call is (Verdict.RECOGNISED if row.knowing else Verdict.NOT_RECOGNISED) for row, call in called], dtype=bool
+    )
+    everyone, among_knowing, among_unknowing = (
+        intervals.share(right[chosen], people[chosen]) for chosen in (np.ones_like(knowing), knowing, ~knowing)
+    )
+    return Accuracies(everyone, among_knowing, among_unknowing, len(called))
+
+
+def _of_single_trials(judged: Judged) -> Accuracies:
+    """Targets against irrelevant trials, cross-validated, with the two weighted alike."""
+    rated = [(row, one.detected) for row, one in judged if {Role.TARGET, Role.IRRELEVANT} <= one.detected.keys()]
+    people = [row.person for row, _ in rated]
+    found = np.array([rates[Role.TARGET] for _, rates in rated])
+    passed = np.array([1 - rates[Role.IRRELEVANT] for _, rates in rated])
+
+    def mean(values: np.ndarray) -> Estimate | None:
+        return intervals.bounded(lambda chosen: intervals.mean_of(values[chosen]), people)
+
+    return Accuracies(mean((found + passed) / 2), mean(found), mean(passed), len(rated))
+
+
+def _against(outcome: Outcome, threshold: float) -> Verdict | None:
+    if Role.PROBE not in outcome.detected:
+        return None
+    return Verdict.RECOGNISED if outcome.detected[Role.PROBE] > threshold else Verdict.NOT_RECOGNISED
+
+
+def _adaptive(outcome: Outcome) -> Verdict | None:
+    rates = [outcome.detected[role] for role in (Role.TARGET, Role.IRRELEVANT) if role in outcome.detected]
+    return _against(outcome, sum(rates) / 2) if len(rates) == 2 else None
+
+
+_CALLS: dict[Rule, Callable[[Outcome], Verdict | None]] = {
+    "call": lambda outcome: outcome.call,
+    "fixed threshold": lambda outcome: _against(outcome, 0.5),
+    "adaptive threshold": _adaptive,
+}

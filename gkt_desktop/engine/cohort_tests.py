@@ -1,0 +1,208 @@
+"""The first stage of an evaluation: all tests of one recording, which is opened and filtered once."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from gkt_desktop.engine.analysis import judge, trials_for
+from gkt_desktop.engine.cohort_cache import Cache, content_digest, digest
+from gkt_desktop.engine.cohort_outcome import WHOLE, Outcome, Variant, outcome_of
+from gkt_desktop.engine.model_check import check_model, fingerprint, on_channels
+from gkt_desktop.engine.questions import with_roles
+from gkt_desktop.formats.opening import open_recording, with_events
+from gkt_desktop.methods import get_method
+from gkt_desktop.model.cohort import CohortRow
+from gkt_desktop.model.errors import Cancelled, InputError
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.protocol import Item, Protocol, Question, Role
+from gkt_desktop.model.recording import Layout, Recording
+from gkt_desktop.model.source import Source
+from gkt_desktop.model.trained import TrainedModel
+from gkt_desktop.model.trials import Trials
+from gkt_desktop.preparation.cutting import prepare
+from gkt_desktop.preparation.showings import find_label
+
+TRIAL_COUNTS = (5, 10, 15, 20, 30, 50, 100)
+Outcomes = dict[Variant, Outcome]
+OUTCOMES = TypeAdapter(list[tuple[Variant, Outcome]])
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to measure on a cohort."""
+
+    methods: tuple[str, ...] = ("p300",)
+    protocol: Protocol = field(default_factory=Protocol)
+    """Its settings apply to every test; its questions, to rows that name no roles."""
+    model: TrainedModel | None = None
+    train: bool | None = None
+    """Whether methods that can are trained on the other people. None: where they need it, and on averages."""
+    folds: int | None = None
+    """None leaves one person out at a time."""
+    by_channel: bool = False
+    by_trials: bool = False
+
+    def model_for(self, method_id: str) -> TrainedModel | None:
+        return self.model if self.model and self.model.method == method_id else None
+
+    def trains(self, method_id: str, on_averages: bool) -> bool:
+        method = get_method(method_id)
+        if not method.trainable or self.model_for(method_id):
+            return False
+        return method.needs_model or on_averages if self.train is None else self.train
+
+
+@dataclass(eq=False)
+class Examined:
+    """One row of the cohort. With a `problem`, it takes no part in any figure."""
+
+    row: CohortRow
+    problem: str | None = None
+    questions: tuple[Question, ...] = ()
+    key: str = ""
+    """Stands for the content of its files, its roles and the settings."""
+    content: str = ""
+    fingerprint: str = ""
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+    outcomes: dict[str, Outcomes] = field(default_factory=dict)
+    awaiting_model: dict[str, Trials] = field(default_factory=dict)
+
+
+def examine_recording(plan: Plan, rows: Sequence[CohortRow], store: Cache, progress: Progress) -> list[Examined]:
+    tests, quiet = [Examined(row) for row in rows], Progress(is_cancelled=progress.is_cancelled)
+    recordings: dict[Examined, Recording] = {}
+    try:
+        opened = open_recording(shared_source(rows[0]), quiet)
+        content, known_by = content_digest(opened.files), fingerprint(opened)
+    except Exception as error:
+        problem = _explained(error)
+        return [Examined(row, problem) for row in rows]
+    for test in tests:
+        try:
+            recording = (
+                opened if test.row.source == shared_source(test.row) else with_events(opened, test.row.events[0])
+            )
+            protocol, test.warnings = protocol_of(test.row, recording, plan.protocol)
+            test.key = digest(content, content_digest(test.row.events), protocol.model_dump_json())
+            test.questions, recordings[test] = protocol.questions, recording
+            test.content, test.fingerprint, test.simulated = content, known_by, recording.simulated
+            test.warnings += check_model(plan.model, recording, protocol) if plan.model else ()
+        except Exception as error:
+            test.problem = _explained(error)
+
+    # Method by method, so that each band's filtered signal is used up while it is remembered.
+    for method_id, test in progress.over([(one, test) for one in plan.methods for test in recordings], "Testing"):
+        if test.problem is None:
+            try:
+                _examine(test, method_id, recordings[test], plan, store, quiet)
+            except Exception as error:
+                _note_failure(test, method_id, _explained(error), recordings[test], plan, quiet)
+    return tests
+
+
+def shared_source(row: CohortRow) -> Source:
+    """What rows have in common when one opening serves them all. A single run can take another events table later."""
+    return row.source if len(row.recordings) > 1 else Source(paths=row.recordings)
+
+
+def protocol_of(row: CohortRow, recording: Recording, settings: Protocol) -> tuple[Protocol, tuple[str, ...]]:
+    """The protocol with this row's roles, and what had to be assumed."""
+    if row.probe is None and not row.irrelevant and not row.targets:
+        protocol, warnings = with_roles(recording, settings)
+        if any(question.probe is None for question in protocol.questions):
+            raise InputError("The protocol names no probe, so nothing can be right or wrong. Name one in the table.")
+        return protocol, warnings
+    bare = settings.model_copy(update={"questions": ()})
+    # Further targets are named with the irrelevant items, so that they are checked alike, and then given their role.
+    further = row.targets[1:]
+    named = (*row.irrelevant, *further) if row.irrelevant else ()
+    protocol, warnings = with_roles(recording, bare, row.probe, named, next(iter(row.targets), None))
+    if further:
+        taken = {find_label(recording, label) for label in further}
+        items = [item for item in protocol.questions[0].items if find_label(recording, item.label) not in taken]
+        question = protocol.questions[0].changed(
+            items=[*items, *(Item(label=one, role=Role.TARGET) for one in further)]
+        )
+        protocol = protocol.changed(questions=[question])
+    return protocol, warnings
+
+
+def judged(
+    trials: Trials,
+    protocol: Protocol,
+    model: TrainedModel | None,
+    progress: Progress,
+    recording: Recording | None = None,
+) -> Outcome:
+    try:
+        return outcome_of(judge(trials, protocol, progress, model, recording))
+    except InputError as obstacle:
+        return Outcome(cannot_run=str(obstacle))
+
+
+def by_trial_count(trials: Trials, outcome: Callable[[Trials], Outcome]) -> list[tuple[Variant, Outcome]]:
+    """The test as if it had kept only each item's first trials, for each count that would have shortened it."""
+    if trials.are_averages:
+        return []
+    kept, seen = trials.only_kept(), Counter[str]()
+    places = np.zeros(len(kept), dtype=np.intp)
+    for index, row in enumerate(kept.rows):
+        seen[row.label] += 1
+        places[index] = seen[row.label]
+    longest = max(seen.values(), default=0)
+    return [(Variant(trials=count), outcome(kept.subset(places <= count))) for count in TRIAL_COUNTS if count < longest]
+
+
+def _examine(
+    test: Examined, method_id: str, recording: Recording, plan: Plan, store: Cache, progress: Progress
+) -> None:
+    protocol, model = plan.protocol.changed(questions=test.questions, method=method_id), plan.model_for(method_id)
+    if model and model.settings:
+        protocol = protocol.changed(method_settings={**protocol.method_settings, method_id: model.settings})
+    trials = cache(partial(trials_for, get_method(method_id), recording, protocol, progress))
+    if plan.trains(method_id, recording.layout is Layout.AVERAGES):
+        test.awaiting_model[method_id] = trials()
+        return
+
+    def outcome(chosen: Trials) -> Outcome:
+        return judged(chosen, protocol, model, progress, recording)
+
+    def cached(part: str, compute: Callable[[], list[tuple[Variant, Outcome]]]) -> Outcomes:
+        return dict(store.get(digest(test.key, method_id, model and model.model_dump_json(), part), OUTCOMES, compute))
+
+    def by_channel() -> list[tuple[Variant, Outcome]]:
+        return [(Variant(channel=name), outcome(on_channels(trials(), (name,)))) for name in trials().channels]
+
+    found = test.outcomes[method_id] = cached("whole", lambda: [(WHOLE, outcome(trials()))])
+    if found[WHOLE].cannot_run is None:
+        if plan.by_channel and model is None:
+            found |= cached("channels", by_channel)
+        if plan.by_trials:
+            found |= cached("trials", lambda: by_trial_count(trials(), outcome))
+
+
+def _note_failure(
+    test: Examined, method_id: str, cause: str, recording: Recording, plan: Plan, progress: Progress
+) -> None:
+    """If the usual trials can be cut, the failure is the method's and counts against it."""
+    try:
+        prepare(recording, plan.protocol.changed(questions=test.questions), progress)
+        test.outcomes[method_id] = {WHOLE: Outcome(cannot_run=cause)}
+    except Exception as error:
+        test.problem, test.outcomes, test.awaiting_model = _explained(error), {}, {}
+
+
+def _explained(error: Exception) -> str:
+    """Whatever goes wrong with one recording, the others go on."""
+    if isinstance(error, Cancelled):
+        raise error
+    if isinstance(error, InputError):
+        return str(error)
+    logging.getLogger(__name__).info("A test of a cohort failed", exc_info=error)
+    return f"It failed unexpectedly ({type(error).__name__}: {error})."

@@ -1,0 +1,117 @@
+"""The one source of the error rates that the window and the reports quote. They never come without their caveat."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from gkt_desktop.bundled import resource
+from gkt_desktop.folders import user_folder
+from gkt_desktop.formats.model_file import read_validation, write_validation
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.rates import MeasuredRates, Validation
+from gkt_desktop.model.trained import TrainedModel
+
+BUNDLED_CAVEAT = (
+    "These figures come from children who chose a digit and from tests assembled out of speller recordings, with the "
+    "default settings. Those data were seen during development, and none is a real examination: errors in real cases "
+    "may be more frequent."
+)
+_OWN_CAVEAT = "They hold only for people, items, equipment and settings like that cohort's."
+_SIMULATED_CAVEAT = "The cohort was simulated, so they say nothing about real people."
+_UNKNOWN_CAVEAT = "Do not rely on a method whose errors are unknown."
+
+
+@dataclass(frozen=True)
+class ErrorRates:
+    source: Literal["bundled", "laboratory", "model", "none"]
+    rates: tuple[MeasuredRates, ...]
+    caveat: str
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        """One sentence per cohort. Show `caveat` with them."""
+        return tuple(_sentence(rates) for rates in self.rates) or ("Its error rates have not been measured.",)
+
+    @property
+    def text(self) -> str:
+        """The sentences and the caveat as one paragraph."""
+        return " ".join((*self.lines, self.caveat))
+
+
+def error_rates(method_id: str, model: TrainedModel | None = None) -> ErrorRates:
+    """The model's own rates if one is used; else the laboratory's, if it measured this method; else the bundled."""
+    if model is not None and model.method == method_id:
+        if model.error_rates is None:
+            return ErrorRates("none", (), _UNKNOWN_CAVEAT)
+        origin = "These figures were measured on the model's training cohort, each person by a model of the others."
+        return ErrorRates("model", (model.error_rates,), _own_caveat(origin, (model.error_rates,)))
+    notice = ""
+    try:
+        if own := _of_method(laboratory_validation(), method_id):
+            return ErrorRates("laboratory", own, _own_caveat("These figures are this laboratory's validation.", own))
+    except InputError as error:
+        notice = f" This laboratory's own validation was passed over: {error}"
+    if bundled := _of_method(read_validation(resource("validation.json")), method_id):
+        return ErrorRates("bundled", bundled, BUNDLED_CAVEAT + notice)
+    return ErrorRates("none", (), _UNKNOWN_CAVEAT + notice)
+
+
+def laboratory_validation() -> Validation | None:
+    return read_validation(_laboratory_file()) if _laboratory_file().exists() else None
+
+
+def adopt_validation(validation: Validation) -> None:
+    """From now on these rates are quoted for their methods, in place of any earlier ones."""
+    try:
+        earlier = laboratory_validation()
+    except InputError:
+        earlier = None
+    measured = {rates.method for rates in validation.rates}
+    kept = [rates for rates in earlier.rates if rates.method not in measured] if earlier else []
+    try:
+        _laboratory_file().parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The settings folder cannot be made: {error.strerror}. Check its permissions.") from None
+    write_validation(validation.changed(rates=(*kept, *validation.rates)), _laboratory_file())
+
+
+def forget_validation() -> None:
+    """Goes back to the bundled rates."""
+    _laboratory_file().unlink(missing_ok=True)
+
+
+def _laboratory_file() -> Path:
+    return user_folder("config") / "validation.json"
+
+
+def _of_method(validation: Validation | None, method_id: str) -> tuple[MeasuredRates, ...]:
+    """Rates measured with a model are quoted only for a method that was never measured without one."""
+    rates = [one for one in validation.rates if one.method == method_id] if validation else []
+    return tuple([one for one in rates if not one.trained] or rates)
+
+
+def _own_caveat(origin: str, rates: tuple[MeasuredRates, ...]) -> str:
+    changed = " The settings were not the defaults." if any(one.settings_changed for one in rates) else ""
+    return f"{origin}{changed} {_SIMULATED_CAVEAT if any(one.cohort.simulated for one in rates) else _OWN_CAVEAT}"
+
+
+def _sentence(rates: MeasuredRates) -> str:
+    where = f"On {rates.cohort.words}" + (", trained on the other people," if rates.trained else "")
+    if rates.cannot_run:
+        return f"{where} it cannot run."
+    parts = []
+    if rates.hits:
+        parts.append(f"recognised {rates.hits.count} of {rates.hits.total} knowing ({_range(rates.hits.as_percent())})")
+    if rates.false_alarms:
+        wrong = rates.false_alarms
+        parts.append(f"wrongly recognised {wrong.count} of {wrong.total} unknowing ({_range(wrong.as_percent())})")
+    if not parts:
+        return f"{where} it named the known item in {rates.top_item.as_count() if rates.top_item else 'no'} tests."
+    undecided = sum(share.count for share in (rates.inconclusive, rates.invalid) if share)
+    auc = f"; AUC {rates.auc.value:.2f}" if rates.auc else ""
+    cleared = f"; {rates.misses.count} knowing wrongly “not recognised”" if rates.misses else ""
+    return f"{where} it {' and '.join(parts)}{cleared}; {undecided} inconclusive or invalid{auc}."
+
+
+def _range(percent: str) -> str:
+    return percent.replace(" (", ", 95% interval ").removesuffix(")")

@@ -1,0 +1,75 @@
+"""Measured error rates, as a validation or a trained model stores them."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from gkt_desktop.model.labels import counted
+from gkt_desktop.model.stored import Stored
+
+
+class Estimate(Stored):
+    """A figure with its 95% interval over people. One person gives no interval."""
+
+    value: float
+    low: float | None = None
+    high: float | None = None
+
+    def as_percent(self) -> str:
+        return f"{self.value:.0%}" + self._interval(100, "{:.0f}–{:.0f}%")
+
+    def as_number(self) -> str:
+        return f"{self.value:.2f}" + self._interval(1, "{:.2f}–{:.2f}")
+
+    def _interval(self, scale: float, form: str) -> str:
+        if self.low is None or self.high is None:
+            return ""
+        return f" ({form.format(scale * self.low, scale * self.high)})"
+
+
+class Share(Estimate):
+    count: int = Field(ge=0)
+    total: int = Field(ge=1)
+
+    def as_count(self) -> str:
+        return f"{self.count} of {self.total}" + self._interval(100, "{:.0f}–{:.0f}%")
+
+
+class CohortDescription(Stored):
+    """`knowing` and `unknowing` count tests."""
+
+    name: str
+    people: int = Field(ge=0)
+    knowing: int = Field(ge=0)
+    unknowing: int = Field(ge=0)
+    simulated: bool = False
+
+    @property
+    def words(self) -> str:
+        people = f"{self.people:,} {'simulated ' if self.simulated else ''}{'person' if self.people == 1 else 'people'}"
+        return f"{self.name} ({counted(self.knowing + self.unknowing, 'test')} of {people})"
+
+
+class MeasuredRates(Stored):
+    """How one method did on one cohort. A figure is None where the cohort has no tests to measure it on."""
+
+    method: str
+    cohort: CohortDescription
+    trained: bool = False
+    """Each person was judged by a model trained on other people."""
+    settings_changed: bool = False
+    hits: Share | None = None
+    misses: Share | None = None
+    """Knowing, and called "not recognised"."""
+    false_alarms: Share | None = None
+    inconclusive: Share | None = None
+    invalid: Share | None = None
+    auc: Estimate | None = None
+    top_item: Share | None = None
+    cannot_run: str | None = None
+
+
+class Validation(Stored):
+    version: Literal[1] = 1
+    software: str
+    rates: tuple[MeasuredRates, ...] = ()

@@ -1,0 +1,93 @@
+"""The PDF of a cohort's evaluation."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gkt_desktop.engine.cohort_figures import Evaluation, MethodFigures
+from gkt_desktop.inference.wording import SIMULATED_NOTICE
+from gkt_desktop.methods import get_method
+from gkt_desktop.report import blocks, cohort_tables
+from gkt_desktop.report.annex import settings_table
+from gkt_desktop.report.blocks import Block, Document
+from gkt_desktop.report.cohort_tables import Listing
+from gkt_desktop.report.drawing import svg
+from gkt_desktop.report.palette import SERIES
+from gkt_desktop.report.typeset import write_pdf
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_LINES = 40
+
+
+def write_cohort_report(evaluation: Evaluation, path: Path) -> None:
+    cohort = evaluation.description
+    notice = SIMULATED_NOTICE if cohort.simulated else ""
+    write_pdf(Document("Methods compared on a cohort", list(_blocks(evaluation)), cohort.words, notice=notice), path)
+
+
+def _blocks(evaluation: Evaluation) -> Iterator[Block]:
+    cohort, methods = evaluation.description, cohort_tables.running(evaluation)
+    yield blocks.facts(
+        [
+            ("Tests", f"{cohort.knowing:,} knowing and {cohort.unknowing:,} unknowing"),
+            ("People", f"{cohort.people:,}"),
+            ("Training", cohort_tables.training_note(evaluation)),
+        ]
+    )
+    yield blocks.note(cohort_tables.CAVEAT)
+    yield from _listing(cohort_tables.summary(evaluation), "1.1 1 1 1 r 1 1")
+    if remarks := [*cohort_tables.obstacles(evaluation), *evaluation.warnings]:
+        more = [f"And {len(remarks) - _MOST_LINES} more."] if len(remarks) > _MOST_LINES else []
+        yield blocks.heading("What was left out or assumed")
+        yield blocks.bullets([*remarks[:_MOST_LINES], *more])
+    if any(one.roc or one.by_trials for _, one in methods):
+        caption = "Hits against false alarms as the limit on p is moved. The diagonal is chance."
+        yield blocks.figure(svg(lambda figure: _draw(figure, methods), 75), caption)
+    yield from _listing(cohort_tables.verdicts(evaluation), "1 1 r r r r")
+    yield from _listing(cohort_tables.own_rules(evaluation), "1 r 1 1 1")
+    yield from _listing(cohort_tables.beside_published(evaluation), "l 1 l r l")
+    yield from _listing(cohort_tables.comparisons(evaluation, only_first=len(methods) > 3), "1.4 0.8 1.3 r 1")
+    yield from _listing(cohort_tables.by_channel(evaluation), "1.1 0.6 1 1 1 1 1")
+    yield from _listing(cohort_tables.by_trials(evaluation), "1.1 0.6 1 1 1 1 1")
+    yield from _listing(cohort_tables.correct_trials(evaluation))
+    yield from _settings(evaluation)
+
+
+def _listing(listing: Listing, columns: str = "") -> Iterator[Block]:
+    if listing.rows:
+        yield blocks.heading(listing.title)
+        rows = [[cell.replace(" (", "\n(") for cell in row] for row in listing.rows]
+        yield blocks.table(listing.headings, rows, columns, small=True)
+        if listing.note:
+            yield blocks.paragraph(blocks.muted(listing.note), small=True)
+
+
+def _draw(figure: "Figure", methods: list[tuple[str, MethodFigures]]) -> None:
+    shortened = any(one.by_trials for _, one in methods)
+    roc, *others = figure.subplots(1, 1 + shortened, squeeze=False)[0]
+    roc.plot([0, 1], [0, 1], color="#b8bec8", linewidth=0.6, linestyle=":")
+    roc.set(xlabel="False alarms", ylabel="Hits", aspect="equal", title="ROC")
+    for place, (name, one) in enumerate(methods):
+        style = {"color": SERIES[place % len(SERIES)], "linestyle": "--" if place >= len(SERIES) else "-"}
+        roc.plot(*(one.roc or ([], [])), label=name, **style)
+        for axes in others:
+            points = {count: part.rates.top_item.value for count, part in one.by_trials.items() if part.rates.top_item}
+            axes.plot(list(points), list(points.values()), marker="o", markersize=2.5, **style)
+            axes.set(xlabel="Trials per item", ylabel="Top item", ylim=(-0.03, 1.03), title="By number of trials")
+    figure.legend(loc="outside right center")
+
+
+def _settings(evaluation: Evaluation) -> Iterator[Block]:
+    protocol = evaluation.plan.protocol
+    groups = [("Preparation", protocol.preparation), ("Checks", protocol.gates), ("Verdict rule", protocol.rule)]
+    for name, _ in cohort_tables.running(evaluation):
+        model = evaluation.plan.model_for(name)
+        used = protocol.changed(method_settings={name: model.settings}) if model else protocol
+        groups.append((f"Method {name}", get_method(name).settings_from(used)))
+    tables = [one for title, settings in groups if (one := settings_table(title, settings))["rows"]]
+    yield blocks.heading("Settings")
+    yield blocks.paragraph(f"A value in bold is not the default. The random seed is {protocol.seed}.", small=True)
+    for place in range(0, len(tables), 2):
+        yield blocks.beside(tables[place : place + 1], tables[place + 1 : place + 2])
