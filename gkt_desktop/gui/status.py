@@ -67,6 +67,8 @@ class StatusBar(QStatusBar):
             minutes, seconds = divmod(round(recording.duration_s), 60)
             channels = counted(len(recording.channels), "channel")
             parts = [recording.name, channels, f"{recording.sfreq:g} Hz", f"{minutes} min {seconds} s"]
-        if trials is not None:
+        if trials is not None and trials.are_averages:
+            parts[-1] = counted(len(trials), "average")
+        elif trials is not None:
             parts.append(f"{trials.kept.sum():,} of {counted(len(trials), 'trial')} kept")
         self._summary.setText("  ·  ".join(parts))

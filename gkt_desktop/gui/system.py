@@ -26,21 +26,39 @@ _NO_SCREEN = "GKT Desktop found no screen. Start it from a desktop, or use the t
 
 def obstacle() -> str | None:
     """What stands in the way, with the command that removes it."""
-    if not sys.platform.startswith("linux"):
-        return None
     chosen = os.environ.get("QT_QPA_PLATFORM", "")
+    on_x11 = chosen == "xcb" or not (chosen or os.environ.get("WAYLAND_DISPLAY"))
+    if library := missing_library(on_x11):
+        how = "Install it with" if install_command() else "Install your system's packages for Qt 6. On Debian that is"
+        missing = f"GKT Desktop needs a system library that is missing ({library})."
+        return f"{missing} {how}:\n\n    {install_command() or _APT}"
+    return _NO_SCREEN if sys.platform == "linux" and on_x11 and not os.environ.get("DISPLAY") else None
+
+
+def missing_library(on_x11: bool = True) -> str | None:
+    """The first system library that Qt needs and cannot load."""
+    if sys.platform != "linux":
+        return None
     try:
         import_module("PySide6.QtWidgets")
-        if chosen == "xcb" or not (chosen or os.environ.get("WAYLAND_DISPLAY")):
-            if not os.environ.get("DISPLAY"):
-                return _NO_SCREEN
+        if on_x11:
             _load_x11_plugin()
     except (ImportError, OSError) as error:
-        if "shared object" not in str(error):
-            raise
         library = str(error).partition(":")[0]
-        return f"GKT Desktop needs a system library that is missing ({library}). {_how_to_install()}"
+        if ".so" not in library:
+            raise
+        return library
     return None
+
+
+def install_command() -> str | None:
+    """What installs all of Qt's system libraries here; None on a system that is not known."""
+    try:
+        release = platform.freedesktop_os_release()
+    except OSError:
+        return None
+    family = f"{release.get('ID', '')} {release.get('ID_LIKE', '')}".split()
+    return next((_INSTALL[name] for name in family if name in _INSTALL), None)
 
 
 def _load_x11_plugin() -> None:
@@ -49,14 +67,3 @@ def _load_x11_plugin() -> None:
     plugin = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath), "platforms", "libqxcb.so")
     if plugin.exists():
         ctypes.CDLL(str(plugin))
-
-
-def _how_to_install() -> str:
-    try:
-        release = platform.freedesktop_os_release()
-    except OSError:
-        release = {}
-    family = f"{release.get('ID', '')} {release.get('ID_LIKE', '')}".split()
-    if command := next((_INSTALL[name] for name in family if name in _INSTALL), None):
-        return f"Install it with:\n\n    {command}"
-    return f"Install your system's packages for Qt 6. On Debian and Ubuntu that is:\n\n    {_APT}"

@@ -1,5 +1,7 @@
 """Second opinions, which arrive after the verdict."""
 
+import re
+
 from PySide6.QtWidgets import QCheckBox, QLayout
 
 from gkt_desktop.engine.opinions import opinion_ids
@@ -48,7 +50,7 @@ class OpinionsCard(Card):
 def _opinion(opinion: Opinion, in_detail: bool) -> QLayout:
     decision, evidence = opinion.decision, opinion.evidence
     if decision is None or evidence is None:
-        why = paragraph(opinion.cannot_run or "", "muted")
+        why = paragraph(re.sub(f"^{re.escape(opinion.method)} ", "It ", opinion.cannot_run or ""), "muted")
         return entry("minus-circle-outline", "faint", _title(opinion.title, "Cannot run"), why)
     lines = list(decision.reasons)
     if decision.verdict is not Verdict.INVALID:

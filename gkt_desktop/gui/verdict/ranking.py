@@ -45,7 +45,8 @@ class _Scores(QStyledItemDelegate):
 
         painter.save()
         painter.setPen(pen("edge"))
-        painter.drawLine(QPointF(across(0), room.top()), QPointF(across(0), room.bottom()))
+        if scores:
+            painter.drawLine(QPointF(across(0), room.top()), QPointF(across(0), room.bottom()))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
         for score, tested in sorted(scores, key=lambda one: one[1]):
@@ -111,6 +112,8 @@ class RankingCard(Card):
             for item in self._items
         ]
         self.table.fill(rows, _MOST_ROWS)
+        for place in (0, 4):
+            self.table.setColumnHidden(place, not ranked)
         self.table.setColumnHidden(2, result.protocol.is_search)
         self.table.setColumnHidden(5, result.trials.are_averages)
 

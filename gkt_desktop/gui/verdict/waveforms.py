@@ -19,7 +19,7 @@ from gkt_desktop.model.result import Result
 class AveragesPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Average responses", "Time from the item (ms)", "µV")
-        self.setMinimumHeight(270)
+        self.setMinimumHeight(310)
         self.curves: list[tuple[str, str, Average]] = []
         """Each with its name and tone."""
         self._averages: Averages | None = None

@@ -28,9 +28,12 @@ class Card(QFrame):
         self.setProperty("kind", "card")
         self.setAccessibleName(title)
         self.title, self.hint = label(title, "heading"), paragraph(hint, "caption")
+        self.title.setMinimumHeight(self.fontMetrics().height() + 12)
         self.header = row(self.title, None)
         self.body = column(*parts)
-        self.setLayout(column(column(self.header, self.hint, gap=2), (self.body, 1), margin=PADDING))
+        layout = column(column(self.header, self.hint, gap=0), (self.body, 1), gap=6)
+        layout.setContentsMargins(PADDING, GAP if title else PADDING, PADDING, PADDING)
+        self.setLayout(layout)
         self.title.setVisible(bool(title))
         self.hint.setVisible(bool(hint))
 
