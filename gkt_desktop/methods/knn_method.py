@@ -10,7 +10,9 @@ from gkt_desktop.inference.targets import FEWEST_TARGETS
 from gkt_desktop.inference.weighing import weigh_scores
 from gkt_desktop.methods.base import Method, Task, require_targets, require_window
 from gkt_desktop.methods.crossfit import cross_fit
+from gkt_desktop.methods.genetic import GeneticSettings, select_features
 from gkt_desktop.methods.knn import Choice, Knn, KnnSettings, is_majority
+from gkt_desktop.methods.linear import feature_tests
 from gkt_desktop.methods.recurrence_features import Family, recurrence_features
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.evidence import Evidence, PublishedCall, Verdict
@@ -40,6 +42,10 @@ class RecurrenceKnnSettings(KnnSettings):
         False, title="Keep RR under a fixed neighbour share", description="There it only reflects the embedding."
     )
     recurrence: RecurrenceSettings = Field(default_factory=RecurrenceSettings, title="Recurrence")
+    genetic_selection: bool = Field(
+        False, title="Select features genetically", description="Anew on each set of training trials."
+    )
+    genetic: GeneticSettings = Field(default_factory=GeneticSettings, title="Genetic selection")
 
     @model_validator(mode="after")
     def _window_is_open(self) -> Self:
@@ -98,8 +104,9 @@ class RecurrenceKnn(Method[RecurrenceKnnSettings]):
 
         channels = [blind.channels[blind.channel_index(name)] for name in settings.channels]
         note = f"It uses {len(names)} features of each trial, from {listed(dict.fromkeys(channels))}."
-        evidence = replace(evidence, notes=(note,), details={"features": features, "feature_names": names})
-        return _with_published_call(evidence, features, names, replace(task, progress=progress.part(0.9, 1)))
+        details = {"feature_names": list(names), **feature_tests(features, blind.is_target)}
+        evidence = replace(evidence, notes=(note,), details=details)
+        return _with_published_call(evidence, features, replace(task, progress=progress.part(0.9, 1)))
 
     def features(
         self, trials: BlindTrials, settings: RecurrenceKnnSettings, progress: Progress
@@ -139,13 +146,15 @@ def _train(
     features: FloatArray, is_target: BoolArray, settings: RecurrenceKnnSettings, seed: int, progress: Progress
 ) -> _Trained:
     columns = np.ones(features.shape[1], dtype=bool)
+    if settings.genetic_selection:
+        columns = select_features(
+            features, is_target, settings.genetic, seed, Progress(is_cancelled=progress.is_cancelled)
+        )
     knn = Knn(features[:, columns], is_target, settings)
     return _Trained(knn, knn.tune(seed, progress), columns)
 
 
-def _with_published_call(
-    evidence: Evidence, features: FloatArray, names: tuple[str, ...], task: Task[RecurrenceKnnSettings]
-) -> Evidence:
+def _with_published_call(evidence: Evidence, features: FloatArray, task: Task[RecurrenceKnnSettings]) -> Evidence:
     """The paper's rule: train on targets against irrelevants, then classify the probe trials."""
     trials, seed = task.trials.only_kept(), task.protocol.seed
     is_probe, is_target = trials.has_role(Role.PROBE), trials.has_role(Role.TARGET)
@@ -160,7 +169,9 @@ def _with_published_call(
     )
     share = float(target_like[is_probe].mean())
     call = Verdict.RECOGNISED if share > 0.5 else Verdict.NOT_RECOGNISED
-    selected = tuple(name for name, is_used in zip(names, trained.columns, strict=True) if is_used)
+    details: dict[str, Any] = {"neighbours": choice.neighbours, "distance": choice.distance}
+    if task.settings.genetic_selection:
+        details["selected"] = trained.columns.tolist()
     note = (
         f"For the published call the search chose K = {choice.neighbours} and the {choice.distance.title()} distance."
     )
@@ -168,5 +179,5 @@ def _with_published_call(
         evidence,
         published=PublishedCall(call, share, _PUBLISHED_RULE, target_like),
         notes=(*evidence.notes, note),
-        details={**evidence.details, "neighbours": choice.neighbours, "distance": choice.distance, "used": selected},
+        details={**evidence.details, **details},
     )

@@ -28,7 +28,7 @@ FEWEST_SAMPLES = 10
 
 # Rough costs that decide whether the kernels are worth their wait: of a 250-sample series by the plain definitions,
 # of loading the kernels from disk, and of compiling them.
-_PLAIN_S, _LOADING_S, _COMPILING_S = 0.008, 0.5, 20.0
+_PLAIN_S, _LOADING_S, _COMPILING_S = 0.008, 1.0, 20.0
 _SAMPLES_PER_TASK = 4000
 _CACHE_BYTES = 32 * 2**20
 _CACHE_ENTRIES = 256

@@ -38,9 +38,10 @@ class EmbeddingCurves:
 
 
 def embed(x: np.ndarray, embedding: Embedding) -> np.ndarray:
-    """Return the states: states × dim."""
-    count = x.size - embedding.span
-    return np.array([x[start : start + count] for start in range(0, embedding.span + 1, embedding.delay)]).T
+    """Return the states, as a read-only view of the series: states × dim."""
+    x = np.ascontiguousarray(x)
+    shape, strides = (x.size - embedding.span, embedding.dim), (x.itemsize, x.itemsize * embedding.delay)
+    return np.ndarray(shape, x.dtype, x.data.toreadonly(), strides=strides)
 
 
 def state_times(times: np.ndarray, embedding: Embedding) -> np.ndarray:

@@ -7,11 +7,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from gkt_desktop.recurrence.embedding import Embedding
-from gkt_desktop.recurrence.settings import Norm, RecurrenceSettings, StopRule
-from gkt_desktop.recurrence.trial import checked_series, embedding_of, rqa_of, texture_of
+from gkt_desktop.recurrence.settings import FUZZY_SETTINGS, Norm, RecurrenceSettings, StopRule, checked_number
+from gkt_desktop.recurrence.trial import checked_series, embedding_of, rqa_of_states, states_of, texture_of
 
 _DEFAULT = RecurrenceSettings()
-_remembered_settings = lru_cache(maxsize=256, typed=True)(RecurrenceSettings)
+_PLOT_OPTIONS = ("neighbour_share", "norm", "min_diagonal", "min_vertical", "theiler")
 
 
 def choose_embedding(x: ArrayLike, *, dim: int | None = None, delay: int | None = None) -> Embedding:
@@ -22,7 +22,7 @@ def choose_embedding(x: ArrayLike, *, dim: int | None = None, delay: int | None 
     Raises:
         ValueError: x is not a finite, one-dimensional series of 2 to 20,000 samples.
     """
-    return embedding_of(checked_series(x), _settings(dim=dim, delay=delay), compiled=True)
+    return embedding_of(checked_series(x), _settings(("dim", "delay"), dim, delay), compiled=True)
 
 
 def rqa(
@@ -45,18 +45,9 @@ def rqa(
     Raises:
         ValueError: x is not a finite, one-dimensional series with at least two states, or an option is out of range.
     """
-    settings = _settings(
-        dim=dim,
-        delay=delay,
-        radius=radius,
-        neighbour_share=neighbour_share,
-        norm=norm,
-        min_diagonal=min_diagonal,
-        min_vertical=min_vertical,
-        theiler=theiler,
-    )
-    series = checked_series(x)
-    return rqa_of(series, embedding_of(series, settings, compiled=True), settings, compiled=True)
+    settings = _settings(_PLOT_OPTIONS, neighbour_share, norm, min_diagonal, min_vertical, theiler)
+    states = states_of(checked_series(x), _embedding(dim, delay))
+    return rqa_of_states(states, settings, None if radius is None else checked_number("radius", radius), compiled=True)
 
 
 def frp_texture(
@@ -82,24 +73,23 @@ def frp_texture(
         ValueError: x is not a finite, one-dimensional series with at least two states, or an option is out of range.
     """
     settings = _settings(
-        dim=dim,
-        delay=delay,
-        clusters=clusters,
-        fuzzifier=fuzzifier,
-        stop_on=stop_on,
-        tolerance=tolerance,
-        max_rounds=max_rounds,
-        grey_levels=grey_levels,
-        offsets=offsets,
-        extra_texture=extra_texture,
+        FUZZY_SETTINGS, clusters, fuzzifier, stop_on, tolerance, max_rounds, grey_levels, offsets, extra_texture
     )
-    series = checked_series(x)
-    return texture_of(series, embedding_of(series, settings, compiled=True), settings, compiled=True)
+    return texture_of(checked_series(x), _embedding(dim, delay), settings, compiled=True)
 
 
-def _settings(**options: Any) -> RecurrenceSettings:
+def _embedding(dim: int, delay: int) -> Embedding:
+    return Embedding(checked_number("dim", dim), checked_number("delay", delay))
+
+
+def _settings(names: tuple[str, ...], *values: Any) -> RecurrenceSettings:
     """Checking the options costs a fair part of a short trial's time, so do it once for each set."""
     try:
-        return _remembered_settings(**options)
+        return _remembered(names, *values)
     except TypeError:  # a list cannot be a cache's key
-        return RecurrenceSettings(**options)
+        return _remembered.__wrapped__(names, *values)
+
+
+@lru_cache(maxsize=256, typed=True)
+def _remembered(names: tuple[str, ...], *values: Any) -> RecurrenceSettings:
+    return RecurrenceSettings(**dict(zip(names, values, strict=True)))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 EmbeddingScope = Literal["trial", "examinee"]
 Norm = Literal["euclidean", "manhattan", "maximum"]
@@ -35,9 +35,10 @@ CHOICES = {
     "norm": get_args(Norm),
     "stop_on": get_args(StopRule),
 }
+_RANGES = WHOLE_RANGES | REAL_RANGES
 _OPTIONAL = ("delay", "dim", "radius")
-_OF_THE_PLOT = ("neighbour_share", "radius", "radius_unit", "norm", "min_diagonal", "min_vertical", "theiler")
-_OF_THE_FUZZY_PLOT = (
+PLOT_SETTINGS = ("neighbour_share", "radius", "radius_unit", "norm", "min_diagonal", "min_vertical", "theiler")
+FUZZY_SETTINGS = (
     "clusters", "fuzzifier", "stop_on", "tolerance", "max_rounds", "grey_levels", "offsets", "extra_texture",
 )  # fmt: skip
 
@@ -87,15 +88,9 @@ class RecurrenceSettings:
     extra_texture: bool = False
 
     def __post_init__(self) -> None:
-        for name, (lowest, highest) in (WHOLE_RANGES | REAL_RANGES).items():
-            value, whole = getattr(self, name), name in WHOLE_RANGES
-            if value is None and name in _OPTIONAL:
-                continue
-            if not _is_number(value, whole) or not lowest <= value <= highest:
-                kind = "a whole number" if whole else "a number"
-                raise ValueError(f"{name} must be {kind} from {lowest:g} to {highest:g}, not {value!r}.")
-            # Built-in numbers keep the settings storable, and the kernels at one signature.
-            object.__setattr__(self, name, int(value) if whole else float(value))
+        for name in _RANGES:
+            if getattr(self, name) is not None or name not in _OPTIONAL:
+                object.__setattr__(self, name, checked_number(name, getattr(self, name)))
         for name, choices in CHOICES.items():
             if getattr(self, name) not in choices:
                 raise ValueError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}.")
@@ -103,15 +98,24 @@ class RecurrenceSettings:
 
     def for_plot(self) -> "RecurrenceSettings":
         """Keep what shapes the recurrence plot of given states and its measures; put the rest back to its default."""
-        return RecurrenceSettings(**{name: getattr(self, name) for name in _OF_THE_PLOT})
+        return RecurrenceSettings(**{name: getattr(self, name) for name in PLOT_SETTINGS})
 
     def for_fuzzy_plot(self) -> "RecurrenceSettings":
         """Keep what shapes the fuzzy recurrence plot of given states and its texture."""
-        return RecurrenceSettings(**{name: getattr(self, name) for name in _OF_THE_FUZZY_PLOT})
+        return RecurrenceSettings(**{name: getattr(self, name) for name in FUZZY_SETTINGS})
+
+
+def checked_number(name: str, value: Any) -> Any:
+    """Return a numeric setting as a built-in number, which keeps it storable and the kernels at one signature."""
+    (lowest, highest), whole = _RANGES[name], name in WHOLE_RANGES
+    if not _is_number(value, whole) or not lowest <= value <= highest:
+        kind = "a whole number" if whole else "a number"
+        raise ValueError(f"{name} must be {kind} from {lowest:g} to {highest:g}, not {value!r}.")
+    return int(value) if whole else float(value)
 
 
 def _is_number(value: object, whole: bool) -> bool:
-    return isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    return isinstance(value, (int, Integral) if whole else (float, Real)) and not isinstance(value, bool)
 
 
 def _checked_offsets(offsets: tuple[tuple[int, int], ...]) -> tuple[tuple[int, int], ...]:

@@ -23,7 +23,7 @@ from gkt_desktop.recurrence.settings import MAX_SAMPLES, RecurrenceSettings
 from gkt_desktop.recurrence.texture import cooccurrence, texture_features
 from gkt_desktop.recurrence.warmup import kernels_loaded
 
-_LARGEST_VALUE = 1e100  # its square must not overflow
+_MOST_POWER = 1e200  # the sum of squares, kept far from overflow
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class TrialPictures:
 
 def checked_series(values: ArrayLike) -> np.ndarray:
     """Return the values as contiguous float64, or raise ValueError saying why they cannot be analysed."""
-    if np.ma.is_masked(values):
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
         raise ValueError("The series has masked samples. Cut them out or fill them in first.")
     x = np.asarray(values)
     if x.dtype.kind not in "fiub":
@@ -56,7 +56,7 @@ def checked_series(values: ArrayLike) -> np.ndarray:
     if not 2 <= x.size <= MAX_SAMPLES:
         raise ValueError(f"The series must have from 2 to {MAX_SAMPLES} samples, but has {x.size}.")
     x = np.array(x, dtype=np.float64)  # a copy is contiguous and writable, the one kind that the kernels take
-    if not np.abs(x).max() <= _LARGEST_VALUE:
+    if not np.vdot(x, x) <= _MOST_POWER:
         raise ValueError("The series has samples that are not finite, or absurdly large. Cut them out first.")
     return x
 
@@ -98,20 +98,17 @@ def texture_of(
 ) -> dict[str, float]:
     """Return the texture features of the trial's fuzzy recurrence plot, named as by ``glossary.frp_names``."""
     states = states_of(x, embedding)
+    memberships, levels = clustering_of(states, settings, compiled).memberships, settings.grey_levels
+    features: dict[str, float] = {}
     for offset in settings.offsets:
         if max(map(abs, offset)) >= len(states):
             raise ValueError(f"Offset {offset} reaches beyond a plot of {len(states)} states. Choose a smaller one.")
-    memberships = clustering_of(states, settings, compiled).memberships
-    if compiled:
-        per_offset = _kernels().textures(memberships, settings)
-    else:
-        grey = grey_plot(memberships, settings.grey_levels)
-        per_offset = [texture_features(cooccurrence(grey, settings.grey_levels, step)) for step in settings.offsets]
-    return {
-        name: value
-        for offset, values in zip(settings.offsets, per_offset, strict=True)
-        for name, value in zip(texture_names(settings, offset), values, strict=False)
-    }
+        if compiled:
+            values = _kernels().texture_features(_kernels().cooccurrence(memberships, levels, offset))
+        else:
+            values = texture_features(cooccurrence(grey_plot(memberships, levels), levels, offset))
+        features.update(zip(texture_names(settings, offset), values, strict=False))
+    return features
 
 
 def pictures_of(values: ArrayLike, settings: RecurrenceSettings, embedding: Embedding | None = None) -> TrialPictures:

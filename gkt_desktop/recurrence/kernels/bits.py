@@ -10,6 +10,8 @@ from gkt_desktop.recurrence.kernels.compiling import instruction, step
 
 # ``list_bits`` may write this many entries past the end of its list.
 SPARE = 4
+# ``count_common`` reads words in fours, so the rows that it is given must have a multiple of this many.
+WORD_GROUP = 4
 
 
 @instruction
@@ -32,6 +34,22 @@ def first_bit(typing: Any, word: Any) -> Any:
 def unsigned(typing: Any, index: Any) -> Any:
     """Promise that an index is not negative, which spares a hot loop the test for counting from the end."""
     return types.uint64(types.int64), lambda context, builder, signature, arguments: arguments[0]
+
+
+@step
+def count_common(first: np.ndarray, first_row: int, second: np.ndarray, second_row: int) -> int:
+    """Return how many bits are set in both rows."""
+    a, b, common, word = unsigned(first_row), unsigned(second_row), 0, 0
+    while True:
+        common += (
+            count_bits(first[a, unsigned(word)] & second[b, unsigned(word)])
+            + count_bits(first[a, unsigned(word + 1)] & second[b, unsigned(word + 1)])
+            + count_bits(first[a, unsigned(word + 2)] & second[b, unsigned(word + 2)])
+            + count_bits(first[a, unsigned(word + 3)] & second[b, unsigned(word + 3)])
+        )
+        word += WORD_GROUP
+        if word >= first.shape[1]:
+            return common
 
 
 @step

@@ -11,8 +11,6 @@ from gkt_desktop.recurrence.kernels.bits import list_bits, unsigned
 from gkt_desktop.recurrence.kernels.compiling import step
 from gkt_desktop.recurrence.kernels.lanes import WIDTH, Lanes, lane_max, lane_min, load, spread
 
-EUCLIDEAN, MANHATTAN, MAXIMUM = range(3)
-
 
 @step
 def padded(count: int) -> int:
@@ -42,32 +40,24 @@ def box_blocks(coordinates: np.ndarray, count: int, boxes: np.ndarray) -> None:
 
 
 @step
-def _with_gap(distance: Lanes, gap: Lanes, norm: int) -> Lanes:
-    if norm == EUCLIDEAN:
-        return distance + gap * gap
-    size = max(gap, 0.0 - gap)
-    return distance + size if norm == MANHATTAN else max(distance, size)
-
-
-@step
-def distances_to_block(coordinates: np.ndarray, i: int, block: int, norm: int) -> Lanes:
-    """Return the distances from state i to a block's states. Euclidean distances are squared, here and below."""
+def distances_to_block(coordinates: np.ndarray, i: int, block: int) -> Lanes:
+    """Return the squared distances from state i to a block's states."""
     distance = spread(0.0)
     for axis in range(coordinates.shape[0]):
         gap = load(coordinates, axis, block * WIDTH) - coordinates[unsigned(axis), unsigned(i)]
-        distance = _with_gap(distance, gap, norm)
+        distance += gap * gap
     return distance
 
 
 @step
-def blocks_within(coordinates: np.ndarray, boxes: np.ndarray, i: int, reach: float, norm: int, near: np.ndarray) -> int:
-    """List in ``near``, in order, the blocks that may hold a state within a finite reach of state i; say how many."""
+def blocks_within(coordinates: np.ndarray, boxes: np.ndarray, i: int, reach: float, near: np.ndarray) -> int:
+    """List in order the blocks that may hold a state within a finite, squared reach of state i. Say how many."""
     listed = 0
     for first in range(0, boxes.shape[1], WIDTH):
         distance = spread(0.0)
         for axis in range(coordinates.shape[0]):
             own = coordinates[unsigned(axis), unsigned(i)]
             closest = min(max(load(boxes, 2 * axis, first), own), load(boxes, 2 * axis + 1, first))
-            distance = _with_gap(distance, closest - own, norm)
+            distance += (closest - own) * (closest - own)
         listed = list_bits(distance <= reach, first, near, listed)
     return listed

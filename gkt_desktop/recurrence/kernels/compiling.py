@@ -1,36 +1,50 @@
 """The three ways in which code here is compiled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import intrinsic
+from numba.core.compiler import Compiler
+from numba.extending import intrinsic, register_jitable
 
 from gkt_desktop.recurrence.kernel_cache import Locator, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_CONFIG: Any = numba.config
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False}
-_STEP_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True, "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@contextmanager
+def _numba_setting(name: str, value: object) -> Iterator[None]:
+    usual = getattr(numba.config, name)
+    setattr(numba.config, name, value)
+    try:
+        yield
+    finally:
+        setattr(numba.config, name, usual)
+
+
+class _WithoutAutomaticVectors(Compiler):
+    """Vectors are written out where they pay. The other loops are so short that vectorising them only costs time."""
+
+    def compile_extra(self, func: Callable[..., Any]) -> Any:
+        with _numba_setting("LOOP_VECTORIZE", 0):
+            return super().compile_extra(func)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: serial, free of the interpreter lock, and cached on disk."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, pipeline_class=_WithoutAutomaticVectors, **_OPTIONS)(function)
     if cache_folder():
-        usual = _CONFIG.CACHE_LOCATOR_CLASSES
-        _CONFIG.CACHE_LOCATOR_CLASSES = f"{Locator.__module__}.{Locator.__name__}"
-        try:
+        with _numba_setting("CACHE_LOCATOR_CLASSES", f"{Locator.__module__}.{Locator.__name__}"):
             compiled.enable_caching()
-        finally:
-            _CONFIG.CACHE_LOCATOR_CLASSES = usual
     return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:
-    """Compile a part of a kernel. It cannot allocate, which spares it reference counting, and Python cannot call it."""
-    return cast(Function, numba.njit(**_STEP_OPTIONS)(function))
+    """Make a function a part of the kernels that call it. It cannot allocate, which spares it reference counting."""
+    return register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
 
 
 def instruction(describe: Callable[..., Any]) -> Callable[..., Any]:

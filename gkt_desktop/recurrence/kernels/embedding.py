@@ -12,7 +12,7 @@ from gkt_desktop.recurrence.embedding import (
     NEGLIGIBLE_INFORMATION,
 )
 from gkt_desktop.recurrence.kernels.bits import SPARE, first_bit, unsigned
-from gkt_desktop.recurrence.kernels.blocks import EUCLIDEAN, blocks_within, box_blocks, distances_to_block, padded
+from gkt_desktop.recurrence.kernels.blocks import blocks_within, box_blocks, distances_to_block, padded
 from gkt_desktop.recurrence.kernels.compiling import kernel, step
 from gkt_desktop.recurrence.kernels.lanes import WIDTH, lane_min, load
 
@@ -84,16 +84,16 @@ def false_share(x: np.ndarray, dim: int, delay: int) -> float:
                 reach += gap * gap
 
         distance, nearest_block = math.inf, 0
-        for listed in range(blocks_within(coordinates, boxes, i, reach, EUCLIDEAN, near)):
+        for listed in range(blocks_within(coordinates, boxes, i, reach, near)):
             block = near[listed]
-            allowed = distances_to_block(coordinates, i, block, EUCLIDEAN) + load(barred, 0, count - i + block * WIDTH)
+            allowed = distances_to_block(coordinates, i, block) + load(barred, 0, count - i + block * WIDTH)
             least = lane_min(allowed)
             nearest_block = block if least < distance else nearest_block
             distance = min(distance, least)
         if distance == math.inf:
             continue
         start = nearest_block * WIDTH
-        allowed = distances_to_block(coordinates, i, nearest_block, EUCLIDEAN) + load(barred, 0, count - i + start)
+        allowed = distances_to_block(coordinates, i, nearest_block) + load(barred, 0, count - i + start)
         nearest = start + first_bit(allowed <= distance)
 
         gap = x[i + dim * delay] - x[nearest + dim * delay]

@@ -1,8 +1,8 @@
-"""Sixteen numbers that the processor works on at once, as a value that kernels can add, multiply and compare.
+"""A run of numbers that the processor works on at once, as a value that kernels can add, multiply and compare.
 
 Writing the vectors out keeps sums in registers and lets a comparison become a bit mask, neither of which the compiler
 finds unaided. LLVM maps them to whatever the processor has. Arithmetic rounds exactly as NumPy's does, and a plain
-number on either side of an operator stands for sixteen copies of itself. Nothing here checks bounds.
+number on either side of an operator stands for a copy of itself in every lane. Nothing here checks bounds.
 """
 
 import operator
@@ -17,54 +17,66 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from gkt_desktop.recurrence.kernels.compiling import instruction
 
 WIDTH = 16
-QUARTER = WIDTH // 4
+"""Lanes of float64."""
+ROUGH_WIDTH = 32
+"""Lanes of float32."""
 
 Lanes = Any  # exists only in compiled code
 
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
-class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+class LanesType(types.Type):
+    def __init__(self, number: Any, vector: Any) -> None:
+        self.number, self.vector = number, vector
+        super().__init__(name=f"Lanes({number})")
 
 
-_LANES = _LanesType()
+EXACT = LanesType(types.float64, ir.VectorType(ir.DoubleType(), WIDTH))
+_ROUGH = LanesType(types.float32, ir.VectorType(ir.FloatType(), ROUGH_WIDTH))
+_LANES_OF = {lanes.number: lanes for lanes in (EXACT, _ROUGH)}
 
 
-@register_model(_LanesType)
+@register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+    def __init__(self, manager: Any, lanes: LanesType) -> None:
+        super().__init__(manager, lanes, lanes.vector)
 
 
-def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
+def pick(builder: Any, vector: Any, lanes: list[int] | range, second: Any = None) -> Any:
+    """Emit a vector of the given lanes. Those of ``second`` are numbered on from the first's."""
+    return builder.shuffle_vector(vector, second or vector, ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes)))
 
 
-def _as_vector(builder: Any, value: Any) -> Any:
-    if value.type == _VECTOR:
+def _as_vector(builder: Any, value: Any, vector: Any) -> Any:
+    if value.type == vector:
         return value
-    return _pick(builder, builder.insert_element(ir.Constant(_VECTOR, None), value, _INDEX(0)), [0] * WIDTH)
+    return pick(builder, builder.insert_element(ir.Constant(vector, None), value, _INDEX(0)), [0] * vector.count)
 
 
-def _lanewise(emit: Callable[..., Any], *names: Callable[..., Any], result: Any = _LANES) -> None:
+def _lanewise(emit: Callable[..., Any], *names: Callable[..., Any], result: Any = None) -> None:
     """Teach numba that the two-argument functions ``names``, given lanes, are the instructions that ``emit`` builds."""
-    accepted = [(_LANES, _LANES), (_LANES, types.float64), (types.float64, _LANES)]
+    accepted = {
+        pair: lanes
+        for number, lanes in _LANES_OF.items()
+        for pair in ((lanes, lanes), (lanes, number), (number, lanes))
+    }
+
+    def result_type(left: Any, right: Any) -> Any:
+        return (result or accepted[left, right]) if (left, right) in accepted else None
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return emit(builder, *(_as_vector(builder, argument) for argument in arguments))
+        return emit(builder, *(_as_vector(builder, value, accepted[signature.args].vector) for value in arguments))
 
     for name in names:
-        type_callable(name)(lambda context: lambda left, right: result if (left, right) in accepted else None)
-        for pair in accepted:
+        type_callable(name)(lambda context: result_type)
+        for pair in ((LanesType, LanesType), (LanesType, types.Float), (types.Float, LanesType)):
             lower_builtin(name, *pair)(lower)
 
 
 def _mask(comparison: str) -> Callable[..., Any]:
     def emit(builder: Any, left: Any, right: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered(comparison, left, right), ir.IntType(WIDTH))
+        bits = builder.bitcast(builder.fcmp_ordered(comparison, left, right), ir.IntType(left.type.count))
         return builder.zext(bits, ir.IntType(64))
 
     return emit
@@ -85,8 +97,8 @@ _lanewise(_mask("<"), operator.lt, result=types.int64)
 _lanewise(_mask("<="), operator.le, result=types.int64)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any = _VECTOR) -> Any:
-    """Point at ``table[row, start]``, given those as a call's first three arguments."""
+def address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any) -> Any:
+    """Emit a pointer to the vector at ``table[row, start]``, given those as a call's first three arguments."""
     table = context.make_array(signature.args[0])(context, builder, arguments[0])
     pointer = cgutils.get_item_pointer(context, builder, signature.args[0], table, arguments[1:3])
     return builder.bitcast(pointer, vector.as_pointer())
@@ -95,52 +107,51 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector:
 @instruction
 def spread(typing: Any, value: Any) -> Any:
     """Return ``value`` in every lane."""
-    return _LANES(types.float64), lambda context, builder, signature, arguments: _as_vector(builder, arguments[0])
+    lanes = _LANES_OF[value]
+    return lanes(value), lambda context, builder, signature, arguments: _as_vector(builder, arguments[0], lanes.vector)
 
 
 @instruction
 def load(typing: Any, table: Any, row: Any, start: Any) -> Any:
-    """Return ``table[row, start : start + WIDTH]``."""
+    """Return the lanes that begin at ``table[row, start]``."""
+    lanes = _LANES_OF[table.dtype]
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+        return builder.load(address(context, builder, signature, arguments, lanes.vector), align=4)
 
-    return _LANES(table, types.intp, types.intp), lower
+    return lanes(table, types.intp, types.intp), lower
 
 
 @instruction
 def store(typing: Any, table: Any, row: Any, start: Any, lanes: Any) -> Any:
-    """Set ``table[row, start : start + WIDTH]``."""
+    """Write the lanes, beginning at ``table[row, start]``."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[3], address(context, builder, signature, arguments, lanes.vector), align=4)
 
-    return types.void(table, types.intp, types.intp, _LANES), lower
+    return types.void(table, types.intp, types.intp, _LANES_OF[table.dtype]), lower
+
+
+def emit_multiply_add(builder: Any, left: Any, right: Any, addend: Any) -> Any:
+    return builder.fadd(builder.fmul(left, right, flags=["contract"]), addend, flags=["contract"])
 
 
 @instruction
 def multiply_add(typing: Any, left: Any, right: Any, addend: Any) -> Any:
     """Return ``left * right + addend``, in one instruction and with one rounding where the processor can."""
-
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.fadd(builder.fmul(*arguments[:2], flags=["contract"]), arguments[2], flags=["contract"])
-
-    return _LANES(_LANES, _LANES, _LANES), lower
+    return left(left, left, left), lambda context, builder, signature, arguments: emit_multiply_add(builder, *arguments)
 
 
 @instruction
-def add_products(typing: Any, table: Any, row: Any, start: Any, left: Any, right: Any) -> Any:
-    """Add the sixteen products to the four running sums ``table[row, start : start + QUARTER]``."""
+def ones_below(typing: Any, lanes: Any, limit: Any) -> Any:
+    """Return 1 in the lanes that are below the limit and 0 in the others. Adding these up beats counting mask bits."""
 
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = _address(context, builder, signature, arguments, ir.VectorType(ir.DoubleType(), QUARTER))
-        sums = builder.load(address, align=8)
-        for first in range(0, WIDTH, QUARTER):
-            factors = [_pick(builder, factor, list(range(first, first + QUARTER))) for factor in arguments[3:]]
-            sums = builder.fadd(builder.fmul(*factors, flags=["contract"]), sums, flags=["contract"])
-        builder.store(sums, address, align=8)
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        is_below = builder.fcmp_ordered("<", arguments[0], _as_vector(builder, arguments[1], lanes.vector))
+        ones, zeros = (ir.Constant(lanes.vector, [value] * lanes.vector.count) for value in (1.0, 0.0))
+        return builder.select(is_below, ones, zeros)
 
-    return types.void(table, types.intp, types.intp, _LANES, _LANES), lower
+    return lanes(lanes, lanes.number), lower
 
 
 def _across(emit: Callable[..., Any]) -> Any:
@@ -149,11 +160,10 @@ def _across(emit: Callable[..., Any]) -> Any:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = arguments[0]
         while (half := vector.type.count // 2) > 0:
-            halves = [_pick(builder, vector, list(range(first, first + half))) for first in (0, half)]
-            vector = emit(builder, *halves)
+            vector = emit(builder, pick(builder, vector, range(half)), pick(builder, vector, range(half, 2 * half)))
         return builder.extract_element(vector, _INDEX(0))
 
-    return instruction(lambda typing, lanes: (types.float64(_LANES), lower))
+    return instruction(lambda typing, lanes: (lanes.number(lanes), lower))
 
 
 lane_sum = _across(ir.IRBuilder.fadd)

@@ -59,7 +59,7 @@ def _tally_diagonals(
     for i in range(count + 1):
         above = i - 1 if i else count
         listed = carry = 0
-        for word in range(rows.shape[1]):
+        for word in range((count >> 6) + 1):
             continued = rows[unsigned(above), word] << 1 | carry
             carry = rows[unsigned(above), word] >> 63 & 1
             listed = list_bits(rows[i, word] ^ continued, 64 * word, ends, listed)
@@ -82,7 +82,7 @@ def _tally_verticals(
     to_last_point = to_last_line = 0
     for i in range(count):
         listed = carry = 0
-        for word in range(rows.shape[1]):
+        for word in range((count >> 6) + 1):
             bits = rows[i, word]
             listed = list_bits(bits ^ (bits << 1 | carry), 64 * word, ends, listed)
             carry = bits >> 63 & 1

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from gkt_desktop.recurrence.fuzzy import GREY_NUDGE
-from gkt_desktop.recurrence.kernels.bits import count_bits, unsigned
+from gkt_desktop.recurrence.kernels.bits import WORD_GROUP, count_common, unsigned
 from gkt_desktop.recurrence.kernels.compiling import kernel, step
 from gkt_desktop.recurrence.texture import NO_SPREAD
 
@@ -26,7 +26,7 @@ def fill_cooccurrence(memberships: np.ndarray, step_i: int, step_j: int, counts:
 
     # Bit k stands for the k-th pair of a row: its first pixel in the first sets, its second pixel in the second.
     pairs = count - abs(step_j)
-    words = (pairs + 63) >> 6
+    words = ((pairs - 1) // (64 * WORD_GROUP) + 1) * WORD_GROUP
     first_sets = np.empty((clusters * levels, words), np.int64)
     second_sets = np.empty((clusters * levels, words), np.int64)
     _fill_sets(grey, max(0, -step_j), pairs, levels, first_sets)
@@ -43,10 +43,7 @@ def fill_cooccurrence(memberships: np.ndarray, step_i: int, step_j: int, counts:
         second_levels = _fill_row(grey, i + step_i, second_sets, second_row)
         for a in range(first_levels):
             for b in range(second_levels):
-                both = 0
-                for word in range(words):
-                    both += count_bits(first_row[a, word] & second_row[b, word])
-                counts[a, b] += both * repeats
+                counts[a, b] += repeats * count_common(first_row, a, second_row, b)
         repeats = 0
 
     # So far [a, b] counts the pairs that reach at least a and b.
