@@ -41,10 +41,17 @@ class TrialImages:
     """256 shades; 255 stands for 1, which is drawn black by custom."""
     memberships: FloatArray
     """states × clusters"""
+    centres: FloatArray
+    """clusters × dim"""
 
     @property
     def extent_ms(self) -> tuple[float, float]:
         return extent_of(self.times_ms)
+
+    def state_at(self, time_ms: float) -> int | None:
+        """The state whose pixel covers that time."""
+        start_ms, stop_ms = self.extent_ms
+        return int(np.abs(self.times_ms - time_ms).argmin()) if start_ms <= time_ms <= stop_ms else None
 
 
 def trial_images(
@@ -82,6 +89,7 @@ def trial_images(
         pictures.plot,
         pictures.fuzzy_plot,
         pictures.clustering.memberships,
+        pictures.clustering.centres,
     )
 
 

@@ -1,0 +1,1 @@
+"""Exports from the window: pictures of plots, features, epochs and scripts."""

@@ -1,0 +1,1 @@
+"""The Features panel: each recurrence feature, compared between the roles."""

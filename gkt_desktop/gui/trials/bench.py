@@ -1,0 +1,222 @@
+"""What the researcher is exploring. It lies apart from the protocol, so it changes no verdict until it is applied."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from gkt_desktop.engine.exploration import Exploration, exploration_of
+from gkt_desktop.engine.features import FeatureTable, feature_table
+from gkt_desktop.engine.trial_images import TrialImages, band_amplitudes, representative_trials, trial_images
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.trials.derived import Derived
+from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS
+from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.errors import CannotRun
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.protocol import Role
+from gkt_desktop.model.trials import Trials
+from gkt_desktop.recurrence.settings import RecurrenceSettings
+
+Contrast = tuple[Role, Role]
+_CONTRASTS = ((Role.PROBE, Role.IRRELEVANT), (Role.TARGET, Role.IRRELEVANT), (Role.PROBE, Role.TARGET))
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """One trial as it is drawn. Where it has no images, `problem` says why."""
+
+    trials: Trials
+    index: int
+    channel: str
+    settings: RecurrenceSettings
+    images: TrialImages | None
+    problem: str = ""
+    denoised_uv: FloatArray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """What trials are sorted by: the deciding method's scores or, before an analysis, the amplitude in the band."""
+
+    values: FloatArray
+    """NaN for a rejected trial."""
+    heading: str
+    meaning: str
+    from_method: bool
+
+
+def shown_trial(trials: Trials, index: int, channel: str, settings: RecurrenceSettings, denoise: bool = False) -> Shown:
+    shown = Shown(trials, index, channel, settings, None)
+    try:
+        shown = replace(shown, images=trial_images(trials, index, channel, settings))
+        if denoise:
+            from gkt_desktop.methods.wavelet_transform import denoised
+
+            shown = replace(
+                shown, denoised_uv=denoised(trials.data_uv[index, trials.channel_index(channel)], trials.times_s)
+            )
+    except CannotRun as obstacle:
+        return replace(shown, problem=str(obstacle))
+    return shown
+
+
+class Bench(QObject):
+    """One per session, shared by the Trials and Features panels: get it with `Bench.of(session)`."""
+
+    trials_changed = Signal()
+    scores_changed = Signal()
+    settings_changed = Signal()
+    """The channel, the recurrence settings, or the part of the trial that features are taken from."""
+    display_changed = Signal()
+    """The pinned trial, or the denoised overlay."""
+    contrast_changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.session, self._selection = session, session.selection
+        self.trials: Trials | None = None
+        """The session's; but while an edit prepares them anew, still the ones before."""
+        self.settings = RecurrenceSettings()
+        self.features_in_band = False
+        self.denoised = False
+        self.current: Derived[Shown] = Derived(session.jobs, "trial images", self)
+        self._default_channel = "Cz"
+        self._contrast: Contrast | None = None
+        self._pinned_onset_s: float | None = None
+        self._original: object = None
+        session.analysis.trials_changed.connect(self._follow_trials)
+        session.analysis.state_changed.connect(self.scores_changed)
+        session.analysis.result_changed.connect(self.scores_changed)
+        self.trials_changed.connect(self.scores_changed)
+        self._selection.channel_changed.connect(self._channel_changed)
+        self._selection.band_changed.connect(self._band_changed)
+        self._follow_trials()
+
+    @classmethod
+    def of(cls, session: Session) -> "Bench":
+        return session.findChild(cls) or cls(session)
+
+    @property
+    def channel(self) -> str:
+        for name in (self._selection.channel, self._default_channel, "Cz"):
+            if self.trials and (known := self.trials.stand_ins.get(name, name)) in self.trials.channels:
+                return known
+        return ""
+
+    @property
+    def exploration(self) -> Exploration:
+        band_ms = self._selection.band_ms if self.features_in_band else WHOLE_TRIAL_MS
+        return Exploration(self.channel, self.settings, band_ms)
+
+    @property
+    def index(self) -> int | None:
+        """The trial on show."""
+        index = self._selection.trial
+        return index if self.trials and index is not None and index < len(self.trials) else None
+
+    @property
+    def pinned(self) -> int | None:
+        rows = self.trials.rows if self.trials else ()
+        return next((index for index, row in enumerate(rows) if row.onset_s == self._pinned_onset_s), None)
+
+    @property
+    def contrasts(self) -> list[Contrast]:
+        """The pairs of roles of which both have kept trials."""
+        present = {row.role for row in self.trials.rows if row.rejection is None} if self.trials else set()
+        return [pair for pair in _CONTRASTS if present.issuperset(pair)]
+
+    @property
+    def contrast(self) -> Contrast | None:
+        possible = self.contrasts
+        return self._contrast if self._contrast in possible else next(iter(possible), None)
+
+    def scores(self) -> Scores:
+        assert self.trials is not None
+        analysis, trials = self.session.analysis, self.trials
+        result = analysis.result
+        values = result.evidence.trial_scores if result and _same_showings(result.trials, trials) else None
+        if result is None or values is None:
+            start_ms, stop_ms = self._selection.band_ms
+            amplitudes = np.where(trials.kept, band_amplitudes(trials, self.channel, (start_ms, stop_ms)), np.nan)
+            return Scores(amplitudes, "µV", f"mean amplitude at {start_ms:g}–{stop_ms:g} ms", from_method=False)
+        meaning = f"{result.method} score" + (", now out of date" if analysis.out_of_date else "")
+        return Scores(np.where(trials.kept, values, np.nan), "Score", meaning, from_method=True)
+
+    def method_scores(self) -> FloatArray | None:
+        scores = self.scores()
+        return scores.values if scores.from_method else None
+
+    def differs_from(self, other: Exploration) -> bool:
+        channel = self.trials.stand_ins.get(other.channel, other.channel) if self.trials else ""
+        return self.exploration != replace(other, channel=channel)
+
+    def explore(self, settings: RecurrenceSettings, features_in_band: bool) -> None:
+        if (settings, features_in_band) != (self.settings, self.features_in_band):
+            self.settings, self.features_in_band = settings, features_in_band
+            self.settings_changed.emit()
+
+    def follow_protocol(self) -> None:
+        """Goes back to the settings with which the protocol runs the FRP method."""
+        start = exploration_of(self.session.protocol)
+        self._default_channel, self.settings = start.channel, start.settings
+        self.features_in_band = start.band_ms != WHOLE_TRIAL_MS
+        if self.features_in_band:
+            self._selection.set_band(*start.band_ms)
+        self._selection.set_channel("")
+        self.settings_changed.emit()
+
+    def compare(self, contrast: Contrast) -> None:
+        self._contrast = contrast
+        self.contrast_changed.emit()
+
+    def pin(self, index: int | None) -> None:
+        self._pinned_onset_s = None if index is None or self.trials is None else self.trials.rows[index].onset_s
+        self.display_changed.emit()
+
+    def show_denoised(self, denoised: bool) -> None:
+        self.denoised = denoised
+        self.display_changed.emit()
+
+    def select_something(self) -> None:
+        """With no trial selected, takes the representative probe trial."""
+        if self.trials and self.index is None and self.trials is self.session.analysis.trials:
+            typical = representative_trials(self.trials, self.method_scores())
+            self._selection.select([typical.get(Role.PROBE, next(iter(typical.values()), 0))])
+
+    def want_current(self) -> None:
+        self.select_something()
+        if self.trials and self.index is not None:
+            key = (self.trials, self.index, self.channel, self.settings, self.denoised)
+            self.current.want(key, lambda _: shown_trial(*key))
+
+    def _follow_trials(self) -> None:
+        analysis = self.session.analysis
+        is_another = self.session.original is not self._original
+        if analysis.trials is None and analysis.preparing and not is_another:
+            return
+        self.trials, self._original = analysis.trials, self.session.original
+        if is_another or self.trials is None:
+            self.current.clear()
+        if is_another:
+            self._pinned_onset_s = None
+            self.follow_protocol()
+        self.trials_changed.emit()
+
+    def _channel_changed(self) -> None:
+        self.settings_changed.emit()
+        self.scores_changed.emit()
+
+    def _band_changed(self) -> None:
+        if self.features_in_band:
+            self.settings_changed.emit()
+        if self.trials and not self.scores().from_method:
+            self.scores_changed.emit()
+
+
+def measured(trials: Trials, exploration: Exploration, progress: Progress) -> FeatureTable:
+    return feature_table(trials, exploration.settings, [exploration.channel], exploration.band_ms, progress)
+
+
+def _same_showings(first: Trials, second: Trials) -> bool:
+    return first is second or [row.onset_s for row in first.rows] == [row.onset_s for row in second.rows]

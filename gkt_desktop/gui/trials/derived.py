@@ -1,0 +1,50 @@
+"""A value that is computed on a worker thread from what the user chose."""
+
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import QObject, Signal
+
+from gkt_desktop.gui.jobs import Jobs
+from gkt_desktop.model.progress import Progress
+
+T = TypeVar("T")
+
+STOPPED = "This was stopped before it finished."
+
+
+class Derived(QObject, Generic[T]):
+    """The last value stays while the next is computed, so that a view never flickers empty."""
+
+    changed = Signal()
+
+    def __init__(self, jobs: Jobs, purpose: str, parent: QObject, label: str = "") -> None:
+        super().__init__(parent)
+        self._jobs, self._purpose, self._label = jobs, purpose, label
+        self._key: object = None
+        self.value: T | None = None
+        self.problem = ""
+        self.busy = False
+        jobs.ended.connect(self._job_ended)
+
+    def want(self, key: object, work: Callable[[Progress], T]) -> None:
+        """`key` holds all that the work depends on; nothing is done while it stays the same."""
+        if key != self._key:
+            self._key, self.busy, self.problem = key, True, ""
+            self._jobs.start(self._purpose, work, self._settle, label=self._label, failed=self._fail)
+
+    def clear(self) -> None:
+        self._key = None
+        self._settle(None)
+        self._jobs.cancel(self._purpose)
+
+    def _settle(self, value: T | None, problem: str = "") -> None:
+        self.value, self.problem, self.busy = value, problem, False
+        self.changed.emit()
+
+    def _fail(self, problem: str) -> None:
+        self._settle(None, problem)
+
+    def _job_ended(self, purpose: str) -> None:
+        if purpose == self._purpose and self.busy:
+            self._fail(STOPPED)

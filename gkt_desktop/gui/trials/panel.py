@@ -1,0 +1,121 @@
+"""The Trials panel."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QSplitter, QStackedWidget
+
+from gkt_desktop.gui.export.actions import export_button
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.theme import GAP, PADDING, theme
+from gkt_desktop.gui.trials.bench import Bench
+from gkt_desktop.gui.trials.header import TrialHeader, add_key
+from gkt_desktop.gui.trials.marking import is_marked, toggle_marks
+from gkt_desktop.gui.trials.plots.timed import time_range
+from gkt_desktop.gui.trials.settings_form import SettingsForm
+from gkt_desktop.gui.trials.tabs import Tabs
+from gkt_desktop.gui.trials.trial_list import TrialList
+from gkt_desktop.gui.trials.viewer import Viewer
+from gkt_desktop.gui.widgets.cards import Card
+from gkt_desktop.gui.widgets.controls import button, icon_button
+from gkt_desktop.gui.widgets.layout import column
+from gkt_desktop.gui.widgets.panel import Panel
+
+_SIDE_WIDTH = 310
+_CURSOR_STEP_MS = 20
+
+
+class TrialsPanel(Panel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "view-grid-outline")
+        self.bench = bench = Bench.of(session)
+        self.list, self.viewer = TrialList(bench), Viewer(bench)
+        self.settings: SettingsForm | None = None
+        self.mark = button("Mark bad", lambda: toggle_marks(bench), tip="Leave the selected trials out (B)")
+        self.pin = icon_button("pin-outline", "Pin this trial, to compare others with it (P)", self._pin)
+        self.denoise = QCheckBox("Denoised", toolTip="Draw the wavelet-denoised trial over the raw one")
+        self.workbench = button("Workbench", icon="tune-variant", tip="Recurrence settings and further views")
+        self.workbench.setCheckable(True)
+        self.pin.setCheckable(True)
+        export = export_button(session, self.viewer)
+        controls = (self.denoise, self.pin, self.mark, export, self.workbench)
+        self.header = TrialHeader(bench, lambda: self.list.order, *controls)
+        self.side_tabs, self._side = Tabs("Side panel", "Trials", "Settings"), QStackedWidget()
+        self._side.addWidget(self.list)
+        self.set_content(column(self._split(), margin=PADDING))
+        self._list_is_stale = True
+
+        self.workbench.toggled.connect(self._show_workbench)
+        self.side_tabs.currentChanged.connect(self._turn_side)
+        self.denoise.toggled.connect(bench.show_denoised)
+        bench.current.changed.connect(self._draw_trial)
+        for signal in (bench.scores_changed, theme().changed):
+            signal.connect(self._note_stale_list)
+        theme().changed.connect(self._draw_trial)
+        self.watch(bench.scores_changed, bench.settings_changed, bench.display_changed, theme().changed)
+        self.watch(session.selection.trials_changed, session.recording_changed)
+        add_key(self.header, "B", self.mark.click)
+        add_key(self.header, "P", self._pin)
+        add_key(self.header, "Shift+Left", lambda: self._move_cursor(-_CURSOR_STEP_MS))
+        add_key(self.header, "Shift+Right", lambda: self._move_cursor(_CURSOR_STEP_MS))
+        self._show_workbench(False)
+        self._draw_trial()
+
+    def refresh(self) -> None:
+        bench = self.bench
+        if bench.trials is None:
+            self.lacks_trials()
+            return
+        self.show_content()
+        bench.want_current()
+        if self._list_is_stale:
+            self._list_is_stale = False
+            self.list.refresh()
+        self.header.refresh()
+        if bench.index is not None:
+            self.mark.setText("Restore" if is_marked(bench, bench.index) else "Mark bad")
+            self.pin.setChecked(bench.pinned == bench.index)
+
+    def _split(self) -> QSplitter:
+        splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=PADDING)
+        side, main = Card("", self.side_tabs, (self._side, 1)), Card("", self.header, (self.viewer, 1))
+        side.layout().setContentsMargins(GAP, GAP, GAP, GAP)
+        for place, card in enumerate((side, main)):
+            splitter.addWidget(card)
+            splitter.setStretchFactor(place, place)
+        splitter.setCollapsible(1, False)
+        splitter.setSizes([_SIDE_WIDTH, 2 * _SIDE_WIDTH])
+        return splitter
+
+    def _note_stale_list(self) -> None:
+        self._list_is_stale = True
+
+    def _draw_trial(self) -> None:
+        if (shown := self.bench.current.value) is not None:
+            self.viewer.trio.draw(shown)
+            self.viewer.read_out()
+
+    def _show_workbench(self, shown: bool) -> None:
+        for control in (self.side_tabs, self.pin, self.denoise):
+            control.setVisible(shown)
+        self.viewer.offer_views(shown)
+        if not shown:
+            self.side_tabs.setCurrentIndex(0)
+            self.denoise.setChecked(False)
+
+    def _turn_side(self, place: int) -> None:
+        if place and self.settings is None:
+            self.settings = SettingsForm(self.bench)
+            self._side.addWidget(self.settings)
+        self._side.setCurrentIndex(place)
+
+    def _pin(self) -> None:
+        is_pinned = self.bench.pinned == self.bench.index
+        self.bench.pin(None if is_pinned else self.bench.index)
+        if not is_pinned:
+            self.workbench.setChecked(True)
+            self.viewer.show_view("Pinned")
+
+    def _move_cursor(self, by_ms: float) -> None:
+        if self.bench.trials:
+            selection, (first_ms, last_ms) = self.session.selection, time_range(self.bench.trials)
+            now_ms, *second = selection.cursor_ms or (selection.band_ms[0] - by_ms,)
+            selection.set_cursor(min(max(now_ms + by_ms, first_ms), last_ms), *second)

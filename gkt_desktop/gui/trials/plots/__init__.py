@@ -1,0 +1,1 @@
+"""The plots that the views are built from."""

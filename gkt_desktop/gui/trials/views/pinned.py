@@ -1,0 +1,31 @@
+"""A pinned trial, to compare the current one with."""
+
+from gkt_desktop.gui.trials.bench import Bench, Shown, shown_trial
+from gkt_desktop.gui.trials.derived import Derived
+from gkt_desktop.gui.trials.views.base import View
+from gkt_desktop.gui.trials.views.trio import Trio
+from gkt_desktop.gui.trials.wording import trial_title
+from gkt_desktop.model.trials import Trials
+
+
+class Pinned(View):
+    room_for_trio = 0.5
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench, "pin-outline")
+        self.trio = Trio(self.selection)
+        self._shown: Derived[Shown] = self.derived("pinned trial")
+        self.set_content(self.trio)
+        self.watch(bench.display_changed, bench.settings_changed)
+
+    def draw(self, trials: Trials) -> None:
+        bench = self.bench
+        if bench.pinned is None:
+            pin = ("Pin this trial", lambda: bench.pin(bench.index))
+            self.show_empty("No trial is pinned", "A pinned trial stays here while you step through the others.", pin)
+            return
+        key = (trials, bench.pinned, bench.channel, bench.settings, bench.denoised)
+        self._shown.want(key, lambda _: shown_trial(*key))
+        if shown := self.ready(self._shown, "The pinned trial cannot be shown"):
+            self.trio.draw(shown)
+            self.trio.waveform.set_title(trial_title(shown.trials, shown.index), shown.trials.rows[shown.index].role)

@@ -1,0 +1,24 @@
+"""How trials and numbers are written in the two panels."""
+
+import math
+
+from gkt_desktop.model.trials import Trials
+
+
+def signed(value: float, decimals: int = 1) -> str:
+    """With a true minus sign; a dash for no value."""
+    return "–" if math.isnan(value) else f"{value:z.{decimals}f}".replace("-", "−")
+
+
+def significant(value: float) -> str:
+    """Four figures, for features whose sizes differ a thousandfold."""
+    return "–" if math.isnan(value) else f"{value:.4g}".replace("-", "−")
+
+
+def trial_name(trials: Trials, index: int) -> str:
+    return f"{'Average' if trials.are_averages else 'Trial'} {index + 1}"
+
+
+def trial_title(trials: Trials, index: int) -> str:
+    row = trials.rows[index]
+    return f"{trial_name(trials, index)} · {row.role.capitalize()} · {row.label}"
