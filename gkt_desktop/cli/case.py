@@ -1,0 +1,198 @@
+"""`gkt case`"""
+
+import getpass
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from gkt_desktop.cli.options import AsJson
+from gkt_desktop.cli.output import print_json, print_table, print_text, print_warnings, progress_bar
+from gkt_desktop.model.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, help="Read, fill in, print, protect and export a case file.")
+
+CasePath = Annotated[Path, Argument(metavar="CASE", help="A case file (.gkt).", show_default=False)]
+ExaminationKey = Annotated[
+    str | None, Option("--examination", metavar="N", help="Which of the case's examinations; by default the latest.")
+]
+_Folder = Annotated[Path, Argument(metavar="FOLDER", help="A new or empty folder.", show_default=False)]
+_Text = Annotated[str | None, Option(metavar="TEXT", show_default=False)]
+
+
+def passphrase_for(path: Path) -> str | None:
+    """From GKT_PASSPHRASE or the keyboard; never from an option, which other users could see."""
+    from gkt_desktop.formats.case.archive import is_protected
+
+    if not path.is_file() or not is_protected(path):
+        return None
+    return _asked("GKT_PASSPHRASE", f"Passphrase of {path.name}: ", f"{path.name} is protected")
+
+
+@app.command()
+def show(case: CasePath, as_json: AsJson = False) -> None:
+    """List a case's examinations and their recorded results. Nothing is run again."""
+    from gkt_desktop.engine.cases.examining import outcome_words
+    from gkt_desktop.formats.case.file import CaseFile
+
+    with CaseFile.open(case, passphrase_for(case), write=False) as file:
+        held, faults = file.case, file.faults
+    if as_json:
+        print_json({"case": held.model_dump(mode="json"), "faults": faults})
+        return
+    print_text(" · ".join(filter(None, (held.details.reference, held.details.title))) or case.name, "bold")
+    rows = [
+        (
+            key,
+            held.examinee_name(one.examinee),
+            one.basis.source.name if one.basis.source else "none yet",
+            "; then ".join(map(outcome_words, one.analyses)) or "not analysed",
+        )
+        for key, one in held.examinations.items()
+    ]
+    print_table(("Examination", "Examinee", "Recording", "Results"), rows)
+    print_warnings(faults)
+
+
+@app.command()
+def log(case: CasePath, as_json: AsJson = False) -> None:
+    """Print the audit trail."""
+    from gkt_desktop.engine.cases.history import describe
+    from gkt_desktop.formats.case.file import CaseFile
+    from gkt_desktop.model.audit import shown_time
+
+    with CaseFile.open(case, passphrase_for(case), write=False) as file:
+        trail, faults = file.trail, file.faults
+    if as_json:
+        print_json({"entries": [entry.model_dump(mode="json") for entry in trail], "faults": faults})
+        return
+    for entry in trail:
+        subject = f"Examination {entry.examination}: " if entry.examination else ""
+        values = f" ({found})" if (found := describe(entry)) else ""
+        print_text(f"{entry.number:>4}  {shown_time(entry.time)}  {entry.hash[:8]}  {subject}{entry.summary}{values}")
+    print_warnings(faults)
+
+
+@app.command()
+def report(
+    case: CasePath,
+    pdf: Annotated[Path, Argument(metavar="FILE.pdf", show_default=False)],
+    examination: ExaminationKey = None,
+) -> None:
+    """Write the report of one examination."""
+    from gkt_desktop.engine.cases.requests import analysed_case
+    from gkt_desktop.formats.atomic import check_writable
+    from gkt_desktop.report.cases import case_report
+    from gkt_desktop.report.typeset import check_pdf_path, write_pdf
+
+    check_pdf_path(pdf)
+    check_writable(pdf)
+    passphrase = passphrase_for(case)
+    with (
+        progress_bar() as progress,
+        analysed_case(case, None, None, examination, passphrase, progress.part(0, 0.2), kind=None) as examined,
+    ):
+        write_pdf(case_report(examined.result, examined.recording, progress.part(0.2, 1), examined.view), pdf)
+        examined.exported(pdf)
+    print_text(f"Saved {pdf}")
+
+
+@app.command("set")
+def set_details(
+    case: CasePath,
+    reference: _Text = None,
+    title: _Text = None,
+    incident: _Text = None,
+    purpose: _Text = None,
+    examiner: _Text = None,
+    examinee: _Text = None,
+    laboratory: _Text = None,
+    logo: Annotated[Path | None, Option(metavar="FILE", show_default=False)] = None,
+    paper: Annotated[str | None, Option(metavar="a4|letter", show_default=False)] = None,
+    examination: ExaminationKey = None,
+) -> None:
+    """Set the details that head the report. The checklist and the debrief are filled in in the window."""
+    from gkt_desktop.engine.cases import filling
+    from gkt_desktop.engine.cases.examining import choose_examination
+    from gkt_desktop.engine.cases.requests import changing
+
+    details = _given(reference=reference, title=title, incident=incident, purpose=purpose, examiner=examiner)
+    letterhead = _given(laboratory=laboratory, logo=logo and filling.read_logo(logo), paper=paper and paper.lower())
+    if not details and not letterhead and examinee is None:
+        raise InputError("Nothing was given to set. See gkt case set --help.")
+    with changing(case, passphrase_for(case)) as file:
+        file.record("details", "Edited the details", lambda held: held.changed(details=held.details.changed(**details)))
+        filling.set_letterhead(file, **letterhead)
+        if examinee is not None:
+            key = choose_examination(file.case, examination)
+            file.record(
+                "details", "Edited the examinee: name", lambda held: held.with_examinee(key, name=examinee), key
+            )
+    print_text(f"Saved {case}")
+
+
+@app.command()
+def protect(case: CasePath) -> None:
+    """Encrypt a case, or change its passphrase. The new one comes from GKT_NEW_PASSPHRASE or the keyboard."""
+    from gkt_desktop.engine.cases.requests import changing
+
+    with changing(case, passphrase_for(case)) as file:
+        new = _asked("GKT_NEW_PASSPHRASE", "New passphrase: ", "A new passphrase is needed")
+        if new != _asked("GKT_NEW_PASSPHRASE", "Type it again: ", "A new passphrase is needed"):
+            raise InputError("The two passphrases differ, so nothing was changed. Try again.")
+        with progress_bar() as progress:
+            file.protect(new, progress=progress)
+    print_text(f"{case} is now protected. If the passphrase is lost, nobody can open it again.")
+
+
+@app.command()
+def unprotect(case: CasePath) -> None:
+    """Remove a case's passphrase."""
+    from gkt_desktop.engine.cases.requests import changing
+
+    with changing(case, passphrase_for(case)) as file, progress_bar() as progress:
+        if file.protected:
+            file.protect(None, progress=progress)
+    print_text(f"{case} has no passphrase.")
+
+
+@app.command()
+def bids(case: CasePath, folder: _Folder) -> None:
+    """Export the recordings as an anonymised BIDS data set."""
+    from gkt_desktop.engine.cases.bids import export_bids
+    from gkt_desktop.engine.cases.requests import changing
+
+    with changing(case, passphrase_for(case)) as file, progress_bar() as progress:
+        left_out = export_bids(file, folder, progress)
+    print_text(f"Saved {folder}")
+    print_warnings(left_out)
+
+
+@app.command()
+def demo(case: CasePath) -> None:
+    """Write the demo, a whole simulated case, to a new file."""
+    from gkt_desktop.engine.cases.demo import demo_case
+    from gkt_desktop.engine.cases.examining import examine
+    from gkt_desktop.engine.cases.requests import is_case
+
+    if case.exists() or not is_case(case):
+        raise InputError(f"{case} cannot be used. Name a new file that ends in .gkt.")
+    with progress_bar() as progress, demo_case(progress.part(0, 0.5)) as file:
+        examine(file, "1", progress.part(0.5, 0.9))
+        file.save(case, progress.part(0.9, 1))
+    print_text(f"Saved {case} (simulated data)")
+
+
+def _asked(variable: str, prompt: str, need: str) -> str:
+    if given := os.environ.get(variable):
+        return given
+    if not (sys.stdin and sys.stdin.isatty()):
+        raise InputError(f"{need}. Run the command in a terminal to type it, or put the passphrase in {variable}.")
+    return getpass.getpass(prompt)
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}

@@ -1,0 +1,1 @@
+"""Filling, analysing, verifying and exporting a case."""

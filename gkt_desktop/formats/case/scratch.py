@@ -1,0 +1,64 @@
+"""A private folder for the plain copies that file readers need. It goes with its program, even a killed one."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from gkt_desktop.folders import user_folder
+from gkt_desktop.formats.case.locks import release, try_lock
+
+_PREFIX = "gkt-open-"
+_IN_MEMORY = Path("/dev/shm")
+
+
+class Scratch:
+    def __init__(self, secret: bool, size: int) -> None:
+        """A `secret` folder is made in memory where the system offers that and has room for `size` bytes."""
+        in_memory = secret and os.access(_IN_MEMORY, os.W_OK) and shutil.disk_usage(_IN_MEMORY).free > 2 * size
+        parent = _IN_MEMORY if in_memory else user_folder("cache")
+        parent.mkdir(parents=True, exist_ok=True)
+        self.folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent)).resolve()
+        self._lock = try_lock(self.folder / "lock")
+        self._janitor = _start_janitor(self.folder)
+        (self.folder / "in-use").touch()
+
+    def remove(self) -> None:
+        release(self._lock)
+        shutil.rmtree(self.folder, ignore_errors=True)
+        if self._janitor:
+            self._janitor.communicate()
+            self._janitor = None
+
+
+def sweep() -> None:
+    """Removes what a power cut left behind."""
+    for marker in (*user_folder("cache").glob(f"{_PREFIX}*/in-use"), *_IN_MEMORY.glob(f"{_PREFIX}*/in-use")):
+        with suppress(OSError):
+            if not marker.parent.is_symlink() and (lock := try_lock(marker.with_name("lock"))):
+                release(lock)
+                shutil.rmtree(marker.parent, ignore_errors=True)
+
+
+def _start_janitor(folder: Path) -> "subprocess.Popen[bytes] | None":
+    """A shell that waits for its input to close, which the system does when we end, and then removes the folder."""
+    command: str | list[str]
+    if sys.platform == "win32":
+        command, flags = 'cmd /d /c "set /p ended= & rmdir /s /q "%GKT_SCRATCH%""', subprocess.CREATE_NO_WINDOW
+    else:
+        command, flags = ["/bin/sh", "-c", 'trap "" TERM HUP INT; read ended; rm -rf -- "$GKT_SCRATCH"'], 0
+    try:
+        return subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"GKT_SCRATCH": str(folder)},
+            start_new_session=True,
+            creationflags=flags,
+        )
+    except OSError:
+        return None

@@ -1,0 +1,157 @@
+"""The audit trail. Each entry holds the changes that it made and the hash of the entry before it.
+
+So the trail does not merely describe the case: replayed from the start, it must give the case, value for value.
+"""
+
+import copy
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from pydantic import JsonValue
+
+from gkt_desktop.model.stored import Stored
+from gkt_desktop.version import __version__
+
+Place = tuple[str | int, ...]
+_MOST_LETTERS = 60
+
+
+class Change(Stored):
+    place: Place
+    """Keys and list positions, from the top of the case."""
+    old: tuple[JsonValue, ...]
+    new: tuple[JsonValue, ...]
+    """Each holds the one value, or nothing where there is none."""
+
+
+class Entry(Stored):
+    number: int
+    time: str
+    actor: str
+    software: str
+    action: str
+    examination: str
+    """Its key, or empty for the case as a whole."""
+    summary: str
+    changes: tuple[Change, ...]
+    previous: str
+    hash: str
+
+    def true_hash(self) -> str:
+        return digest(self.model_dump(mode="json", exclude={"hash"}))
+
+
+def now() -> str:
+    return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def shown_time(time: str) -> str:
+    return time.replace("T", " ").replace("Z", " UTC")
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode("ascii")).hexdigest()
+
+
+def next_entry(
+    trail: Sequence[Entry], actor: str, action: str, examination: str, summary: str, changes: Sequence[Change]
+) -> Entry:
+    entry = Entry(
+        number=len(trail) + 1,
+        time=now(),
+        actor=actor,
+        software=__version__,
+        action=action,
+        examination=examination,
+        summary=summary,
+        changes=tuple(changes),
+        previous=trail[-1].hash if trail else "",
+        hash="",
+    )
+    return entry.model_copy(update={"hash": entry.true_hash()})
+
+
+def differences(old: Any, new: Any, place: Place = ()) -> Iterator[Change]:
+    """The changes that turn one JSON value into another."""
+    if old == new:
+        return
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            if key in old and key in new:
+                yield from differences(old[key], new[key], (*place, key))
+            else:
+                yield Change(place=(*place, key), old=_at(old, key), new=_at(new, key))
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for position, pair in enumerate(zip(old, new, strict=True)):
+            yield from differences(*pair, (*place, position))
+    elif isinstance(old, list) and isinstance(new, list) and new[: len(old)] == old:
+        for position in range(len(old), len(new)):
+            yield Change(place=(*place, position), old=(), new=(new[position],))
+    else:
+        yield Change(place=place, old=(old,), new=(new,))
+
+
+def find_faults(trail: Sequence[Entry], state: Any) -> list[str]:
+    """Each broken link of the chain, and each value of the case that the trail does not account for."""
+    if not trail:
+        return ["The audit trail is empty."]
+    faults = []
+    replayed: dict[str, Any] = {}
+    for before, entry in zip((None, *trail), trail, strict=False):
+        if entry.hash != entry.true_hash():
+            faults.append(f"Audit trail entry {entry.number} ({entry.action}) was changed after it was written.")
+        if entry.previous != (before.hash if before else "") or entry.number != (before.number if before else 0) + 1:
+            after = f"entry {before.number}" if before else "the start"
+            faults.append(
+                f"Audit trail entry {entry.number} does not follow from {after}: "
+                "an entry was removed, added, moved or rewritten."
+            )
+        for change in entry.changes:
+            if not _apply(change, replayed):
+                faults.append(
+                    f"Audit trail entry {entry.number} finds {place_name(change.place)} other than "
+                    "the entries before it left it."
+                )
+    return faults + [
+        f"{place_name(change.place)} is {value_name(change.new)} in the case, "
+        f"but {value_name(change.old)} by the audit trail."
+        for change in differences(replayed, state)
+    ]
+
+
+def place_name(place: Place) -> str:
+    return ".".join(str(part + 1) if isinstance(part, int) else part for part in place)
+
+
+def value_name(held: tuple[JsonValue, ...]) -> str:
+    text = json.dumps(held[0], ensure_ascii=False) if held else "absent"
+    return text if len(text) <= _MOST_LETTERS else f"{text[: _MOST_LETTERS - 1]}…"
+
+
+def _at(holder: Any, key: Any) -> tuple[Any, ...]:
+    try:
+        return (holder[key],)
+    except (LookupError, TypeError):
+        return ()
+
+
+def _apply(change: Change, state: dict[str, Any]) -> bool:
+    """Whether the change found the value that it says it replaced."""
+    holder: Any = state
+    try:
+        *way, key = change.place
+        for step in way:
+            holder = holder[step]
+        found = _at(holder, key)
+        if not change.new:
+            del holder[key]
+        elif isinstance(holder, list) and key == len(holder):
+            holder.append(copy.deepcopy(change.new[0]))
+        else:
+            holder[key] = copy.deepcopy(change.new[0])
+    except (LookupError, TypeError, ValueError):
+        return False
+    return found == change.old

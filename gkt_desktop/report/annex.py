@@ -1,0 +1,135 @@
+"""The technical annex: all that is needed to repeat the analysis."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from pydantic import BaseModel
+
+from gkt_desktop.methods import get_method
+from gkt_desktop.model.labels import counted
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.result import Result
+from gkt_desktop.report.blocks import (
+    Block,
+    Cell,
+    beside,
+    bullets,
+    facts,
+    heading,
+    inline,
+    lead_in,
+    paragraph,
+    styled,
+    table,
+    together,
+)
+from gkt_desktop.version import __version__
+
+_MOST_NAMED = 64
+
+
+def annex(result: Result, recording: Recording) -> list[Block]:
+    method, protocol = get_method(result.method), result.protocol
+    methods = [method, *(get_method(one.method) for one in result.opinions if one.decision)]
+    groups = [("Preparation", protocol.preparation), ("Checks", protocol.gates), ("Verdict rule", protocol.rule)]
+    groups += [(f"Method {one.id}", one.settings_from(protocol)) for one in methods]
+    groups += [("Presentation", protocol.presentation)] if protocol.presentation else []
+    about = [
+        ("Software", f"GKT Desktop {__version__}"),
+        ("Protocol", protocol.name),
+        ("Deciding method", f"{method.title} ({method.id}). {method.summary}"),
+        ("Source", method.source),
+        ("Channels analysed", ", ".join(result.trials.channels)),
+        ("Random seed", str(protocol.seed)),
+    ]
+    return [
+        heading("Technical annex", 1),
+        heading("Method"),
+        facts(about),
+        *([bullets(result.evidence.notes)] if result.evidence.notes else []),
+        heading("Recording"),
+        recording_facts(recording),
+        *_rejected(result),
+        heading("Settings"),
+        lead_in("A value in bold is not the default."),
+        *_in_two_columns([settings_table(title, settings) for title, settings in groups]),
+    ]
+
+
+def recording_facts(recording: Recording) -> Block:
+    names = recording.channel_names
+    minutes, seconds = divmod(round(recording.duration_s), 60)
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return facts(
+        [
+            ("Name", recording.name),
+            ("Format", ", ".join(filter(None, (recording.format, recording.layout.value)))),
+            (
+                "Length",
+                f"{minutes} min {seconds} s at {recording.sfreq:g} Hz, {counted(len(recording.events), 'marker')}",
+            ),
+            ("Channels", ", ".join(names[:_MOST_NAMED]) + more),
+            ("Marked as bad", ", ".join(f"{span.start_s:.2f}–{span.stop_s:.2f} s" for span in recording.bad_spans)),
+        ]
+    )
+
+
+def settings_table(title: str, settings: BaseModel) -> Block:
+    """Every value, under its title where it has one."""
+    fields = type(settings).model_fields
+    defaults = settings.model_copy(
+        update={
+            name: one.get_default(call_default_factory=True) for name, one in fields.items() if not one.is_required()
+        }
+    )
+    usual = dict(_flat(defaults.model_dump(mode="json")))
+    rows: list[list[Cell]] = []
+    for place, value in _flat(settings.model_dump(mode="json")):
+        name = (fields[place[0]].title if len(place) == 1 else "") or ": ".join(place).replace("_", " ").capitalize()
+        rows.append([name, styled(_words(value), bold=usual.get(place) != value)])
+    return table((title, ""), rows, "1.9 1", small=True)
+
+
+def _in_two_columns(tables: Sequence[Block]) -> list[Block]:
+    columns: tuple[list[Block], list[Block]] = ([], [])
+    for one in tables:
+        if one["rows"]:
+            min(columns, key=lambda column: sum(len(other["rows"]) + 2 for other in column)).append(one)
+    return [beside(*([together(one) for one in column] for column in columns))]
+
+
+def _rejected(result: Result) -> list[Block]:
+    rows = result.trials.rows
+    numbers: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for number, row in enumerate(rows, 1):
+        if row.rejection:
+            numbers[row.rejection, row.role].append(f"{number}\u00a0({row.onset_s:.1f})")
+    if not numbers:
+        return [heading("Rejected trials"), paragraph(f"None of {counted(len(rows), 'trial')} was rejected.")]
+    shown, lost = Counter(row.role for row in rows), Counter(row.role for row in rows if row.rejection)
+    by_role = ", ".join(f"{role} {lost[role]} of {count}" for role, count in sorted(shown.items()))
+    listing = [[inline(reason), role, ", ".join(trials)] for (reason, role), trials in sorted(numbers.items())]
+    return [
+        heading("Rejected trials"),
+        paragraph(f"{lost.total():,} of {counted(len(rows), 'trial')} were rejected: {by_role}."),
+        table(("Reason", "Role", "Trial (seconds into the recording)"), listing, "1 l 3", small=True),
+    ]
+
+
+def _flat(values: dict[str, Any], place: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    for name, value in values.items():
+        if isinstance(value, dict) and value:
+            yield from _flat(value, (*place, name))
+        else:
+            yield (*place, name), value
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | dict) and value:
+        return ", ".join(map(_words, value.values() if isinstance(value, dict) else value))
+    if isinstance(value, float):
+        return f"{value:.10g}".replace("-", "−")
+    return "not set" if value in (None, "", [], {}) else str(value)

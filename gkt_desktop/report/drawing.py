@@ -1,0 +1,49 @@
+"""Vector figures in the reports' style. They are drawn without pyplot, so on any thread."""
+
+import io
+import threading
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+TEXT_WIDTH_MM = 170.0
+_INK = "#30343b"
+_STYLE: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",
+    "font.size": 6.5,
+    "axes.titlesize": 7,
+    "axes.linewidth": 0.5,
+    "axes.edgecolor": _INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "xtick.major.width": 0.5,
+    "ytick.major.width": 0.5,
+    "xtick.major.size": 2,
+    "ytick.major.size": 2,
+    "lines.linewidth": 1.0,
+    "legend.frameon": False,
+    "text.parse_math": False,
+    # Text stays text: Typst shapes it, and a reader can select it.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "gkt",
+}
+# Matplotlib keeps its style in one global table.
+_DRAWING = threading.RLock()
+
+
+def svg(draw: Callable[["Figure"], object], height_mm: float, width_mm: float = TEXT_WIDTH_MM) -> bytes:
+    """Calls `draw` with an empty figure in constrained layout. The user's own matplotlib style has no effect."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    with _DRAWING, matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=(width_mm / 25.4, height_mm / 25.4), layout="constrained")
+        draw(figure)
+        output = io.BytesIO()
+        figure.savefig(output, format="svg", dpi=300, metadata={"Date": None, "Creator": None})
+    return output.getvalue()

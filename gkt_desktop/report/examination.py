@@ -1,0 +1,120 @@
+"""The report of one examination: a first page for anyone, then the evidence, the conduct and the technical annex."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from gkt_desktop.engine.cases.gkt import rate_sentences
+from gkt_desktop.engine.opinions import with_opinions
+from gkt_desktop.inference.wording import SIMULATED_NOTICE, format_p, limits
+from gkt_desktop.methods import get_method
+from gkt_desktop.model.audit import digest
+from gkt_desktop.model.case import CaseView
+from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.protocol import Role
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.result import GateStatus, Result
+from gkt_desktop.model.trained import TrainedModel
+from gkt_desktop.report import case_parts
+from gkt_desktop.report.annex import annex
+from gkt_desktop.report.blocks import Block, Document, banner, bullets, facts, heading, inline, paragraph
+from gkt_desktop.report.evidence import evidence
+from gkt_desktop.report.palette import verdict_colour
+from gkt_desktop.report.typeset import write_pdf
+
+_MOST_PROBES_NAMED = 5
+_MOST_LETTERS = 40
+_WITH_PROBE = (
+    "A detail of the incident (the probe) is shown many times among similar details that have nothing to do with it "
+    "(the irrelevant items), while the brain's electrical activity (EEG) is recorded. To someone who does not know the "
+    "detail, all the items are alike. In someone who recognises it, the probe tends to bring out a larger response."
+)
+_SEARCH = (
+    "Several similar details (the items) are shown many times while the brain's electrical activity (EEG) is recorded. "
+    "An item that the examinee recognises tends to bring out a larger response. No item was named beforehand, so the "
+    "test asks whether any one stands out."
+)
+_P_VALUE = " The p-value is the chance of so large a response if all the items were alike to the examinee."
+
+
+def write_report(
+    result: Result,
+    recording: Recording,
+    path: Path,
+    progress: Progress = SILENT,
+    case: CaseView | None = None,
+    model: TrainedModel | None = None,
+) -> None:
+    """Second opinions that the result lacks are computed. `model` is the one that it used, for the error rates."""
+    document = build_report(result, recording, progress.part(0, 0.9), case, model)
+    progress.report(0.9, "Typesetting the report")
+    write_pdf(document, Path(path))
+
+
+def build_report(
+    result: Result,
+    recording: Recording,
+    progress: Progress = SILENT,
+    case: CaseView | None = None,
+    model: TrainedModel | None = None,
+) -> Document:
+    result = with_opinions(result, recording, progress.part(0, 0.6))
+    recorded = case.examination.current if case else None
+    rates = recorded.error_rates if recorded else rate_sentences(result.protocol, model)
+    noted = recorded.result.get("warnings") if recorded else None
+    warnings = tuple(map(str, noted)) if isinstance(noted, list) else result.warnings
+    blocks = [
+        *_first_page(result, case, rates, warnings),
+        *evidence(result, case, progress.part(0.6, 1)),
+        *case_parts.conduct(case, warnings),
+        *annex(result, recording),
+        *case_parts.provenance(recording, case),
+    ]
+    document = Document(
+        "Report of a Guilty Knowledge Test",
+        blocks,
+        report_id=digest([result.to_dict(), result.protocol.model_dump(mode="json")])[:16],
+        notice=SIMULATED_NOTICE if result.simulated else "",
+    )
+    return case_parts.framed(document, case)
+
+
+def _first_page(result: Result, case: CaseView | None, rates: Sequence[str], warnings: Sequence[str]) -> list[Block]:
+    decision = result.decision
+    cautions = [
+        f"Caution: {gate.finding}"
+        for gate in result.gates
+        if gate.status is GateStatus.CAUTION and gate.finding not in decision.reasons
+    ]
+    if warnings:
+        cautions.append(f"“Deviations and assumptions” lists {counted(len(warnings), 'point')} about the recording.")
+    method = get_method(result.method).title
+    test = f"{counted(len(result.questions), 'question')}, {int(result.trials.kept.sum()):,} of {len(result.trials):,} "
+    test += "averages used" if result.trials.are_averages else "showings (trials) usable"
+    about = [
+        *(case_parts.identity(case) or [("Recording", result.recording_name)]),
+        ("Test", test),
+        ("Probes" if len(result.questions) > 1 else "Probe", _probes(result)),
+        ("Method", method if result.p_value is None else f"{method}, {format_p(result.p_value)}"),
+    ]
+    explanation = (_SEARCH if result.protocol.is_search else _WITH_PROBE) + (_P_VALUE if result.p_value else "")
+    return [
+        facts(about),
+        banner(result.verdict.words, decision.headline, verdict_colour(result.verdict)),
+        *case_parts.alerts(case),
+        heading("What the test does"),
+        paragraph(explanation),
+        heading("Why this result"),
+        bullets([*decision.reasons, *cautions, *filter(None, [decision.advice])]),
+        heading("What the result does not mean"),
+        bullets(limits(result)),
+        heading("How often the method is wrong"),
+        paragraph(" ".join(rates)),
+    ]
+
+
+def _probes(result: Result) -> str:
+    probes = [item.text or item.label for one in result.questions for item in one.items if item.role is Role.PROBE]
+    if len(probes) > _MOST_PROBES_NAMED:
+        return "Listed with the evidence"
+    return listed(f"“{inline(name[:_MOST_LETTERS])}{'…' if len(name) > _MOST_LETTERS else ''}”" for name in probes)
