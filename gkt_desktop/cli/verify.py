@@ -33,6 +33,6 @@ def command(
                     f"{'FAULT' if check.faults else 'ok':<6}{check.title}: {line}", "red" if check.faults else ""
                 )
         if verification.seal:
-            print_text(f"\nLast entry's hash: {verification.seal}")
+            print_text(f"\nSeal: {verification.seal}")
     if not verification.holds:
         raise typer.Exit(DOES_NOT_HOLD)

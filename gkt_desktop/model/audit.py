@@ -74,6 +74,15 @@ def next_entry(
     return entry.model_copy(update={"hash": entry.true_hash()})
 
 
+def sealed(trail: Sequence[Entry]) -> Sequence[Entry]:
+    """The part that a report covers. Exports at the end are left out, or printing one report would change the next."""
+    return trail[: max((n for n, entry in enumerate(trail, 1) if entry.action != "export"), default=1)]
+
+
+def seal_of(trail: Sequence[Entry]) -> str:
+    return sealed(trail)[-1].hash if trail else ""
+
+
 def differences(old: Any, new: Any, place: Place = ()) -> Iterator[Change]:
     """The changes that turn one JSON value into another."""
     if old == new:

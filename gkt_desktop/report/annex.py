@@ -1,7 +1,8 @@
 """The technical annex: all that is needed to repeat the analysis."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any
 
 from pydantic import BaseModel
@@ -13,7 +14,6 @@ from gkt_desktop.model.result import Result
 from gkt_desktop.report.blocks import (
     Block,
     Cell,
-    beside,
     bullets,
     facts,
     heading,
@@ -53,7 +53,7 @@ def annex(result: Result, recording: Recording) -> list[Block]:
         *_rejected(result),
         heading("Settings"),
         lead_in("A value in bold is not the default."),
-        *_in_two_columns([settings_table(title, settings) for title, settings in groups]),
+        *(settings_table(title, settings) for title, settings in groups if type(settings).model_fields),
     ]
 
 
@@ -76,7 +76,7 @@ def recording_facts(recording: Recording) -> Block:
 
 
 def settings_table(title: str, settings: BaseModel) -> Block:
-    """Every value, under its title where it has one."""
+    """Every value, under its title where it has one, in two columns."""
     fields = type(settings).model_fields
     defaults = settings.model_copy(
         update={
@@ -88,15 +88,9 @@ def settings_table(title: str, settings: BaseModel) -> Block:
     for place, value in _flat(settings.model_dump(mode="json")):
         name = (fields[place[0]].title if len(place) == 1 else "") or ": ".join(place).replace("_", " ").capitalize()
         rows.append([name, styled(_words(value), bold=usual.get(place) != value)])
-    return table((title, ""), rows, "1.9 1", small=True)
-
-
-def _in_two_columns(tables: Sequence[Block]) -> list[Block]:
-    columns: tuple[list[Block], list[Block]] = ([], [])
-    for one in tables:
-        if one["rows"]:
-            min(columns, key=lambda column: sum(len(other["rows"]) + 2 for other in column)).append(one)
-    return [beside(*([together(one) for one in column] for column in columns))]
+    half = (len(rows) + 1) // 2
+    pairs = [[*left, *right] for left, right in zip_longest(rows[:half], rows[half:], fillvalue=["", ""])]
+    return together(table((title, "", "", ""), pairs, "1.9 1 1.9 1", small=True))
 
 
 def _rejected(result: Result) -> list[Block]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gkt_desktop.engine.cases.examining import outcome_words
 from gkt_desktop.engine.cases.history import basis_differences, describe, later_changes, related_examinations
-from gkt_desktop.model.audit import Entry, shown_time
+from gkt_desktop.model.audit import sealed, shown_time
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.interview import CHECKLIST, DEBRIEF, Answer, Point, Secrecy, concerns, unanswered
 from gkt_desktop.model.labels import counted, listed
@@ -39,7 +39,7 @@ def framed(document: Document, case: CaseView | None) -> Document:
     """With the case's name, letterhead, date and seal."""
     if case is None:
         return document
-    details, letterhead, last = case.case.details, case.case.letterhead, _sealed_trail(case)[-1]
+    details, letterhead, last = case.case.details, case.case.letterhead, sealed(case.trail)[-1]
     return replace(
         document,
         subtitle=" · ".join(map(inline, filter(None, (details.reference, details.title)))) or document.subtitle,
@@ -137,11 +137,16 @@ def provenance(recording: Recording, case: CaseView | None) -> list[Block]:
     """The files with their hashes, the edits and the audit trail."""
     if case is None:
         return _files([(path.name, *_measured(path)) for path in recording.files if path.is_file()])
-    basis, trail = case.examination.basis, _sealed_trail(case)
+    basis, trail = case.examination.basis, sealed(case.trail)
     source = basis.source
     files = [*(source.files if source else ()), *basis.stimuli, *([basis.model] if basis.model else [])]
-    given = {"Import options": source.options, "Edits": source.edits} if source else {}
-    set_by_hand = [(name, {key: value for key, value in values.items() if value}) for name, values in given.items()]
+    given = {"Import": source.options, "Edit": source.edits} if source else {}
+    set_by_hand = [
+        (f"{name}: {key.replace('_', ' ')}", json.dumps(value, ensure_ascii=False))
+        for name, values in given.items()
+        for key, value in values.items()
+        if value not in (None, "", [], {}) and key != "version"
+    ]
     # Other examinees' entries would give away their names and results.
     rows: list[list[Cell]] = [
         [str(entry.number), shown_time(entry.time), entry.summary, styled(entry.hash[:8], mono=True)]
@@ -154,16 +159,11 @@ def provenance(recording: Recording, case: CaseView | None) -> list[Block]:
     )
     return [
         *_files([(file.name, file.size, file.sha256) for file in files]),
-        facts((name, json.dumps(values, ensure_ascii=False)) for name, values in set_by_hand if values),
+        *([heading("Set by the examiner"), facts(set_by_hand)] if set_by_hand else []),
         heading("Audit trail"),
         table(("", "Time", "Entry", "Hash"), rows, "r l 1 l", small=True),
         together(paragraph(["Seal: ", styled(trail[-1].hash, mono=True)]), paragraph(check, small=True)),
     ]
-
-
-def _sealed_trail(case: CaseView) -> tuple[Entry, ...]:
-    """Without the exports at its end, or printing a report would change the next one."""
-    return case.trail[: max((n for n, entry in enumerate(case.trail, 1) if entry.action != "export"), default=1)]
 
 
 def _seconds(time: str) -> int:

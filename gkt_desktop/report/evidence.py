@@ -179,7 +179,8 @@ def _opinion(opinion: Opinion, remarks: str = "") -> list[Cell]:
         return [name, muted("Cannot run"), "–", opinion.cannot_run or ""]
     verdict = opinion.decision.verdict
     if verdict is not Verdict.INVALID and opinion.evidence and (published := opinion.evidence.published):
-        remarks += f"By its published rule: {published.call.words.lower()}. {published.rule}"
+        share = "" if f"{published.share:.0%}" in published.rule else f", with a share of {published.share:.0%}"
+        remarks += f"By its published rule: {published.call.words.lower()}{share}. {published.rule}"
     elif not remarks and verdict is not Verdict.RECOGNISED:
         remarks = " ".join(opinion.decision.reasons) or opinion.decision.headline
     outcome = styled(verdict.words, True, verdict_colour(verdict))

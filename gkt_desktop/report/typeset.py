@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -73,10 +74,10 @@ def _render(document: Document, page_ppi: float | None, fonts_from_computer: boo
     data = _mapped(content, printable, as_file) | {"fonts": choice.families}
     files["report.json"] = json.dumps(data, allow_nan=False).encode()
     sources: Any = files
-    compiler = typst.Compiler(sources, font_paths=choice.fonts)
-    pdf = compiler.compile(format="pdf", pdf_standards=["a-2b"], timestamp=document.timestamp)
+    run = partial(typst.compile, sources, None, resource("report"), choice.fonts)
+    pdf = run(format="pdf", pdf_standards=["a-2b"], timestamp=document.timestamp)
     assert isinstance(pdf, bytes)
-    pages = compiler.compile(format="png", ppi=page_ppi) if page_ppi else None
+    pages = run(format="png", ppi=page_ppi) if page_ppi else None
     return Rendered(pdf, (pages,) if isinstance(pages, bytes) else tuple(pages or ()))
 
 

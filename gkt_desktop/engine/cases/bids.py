@@ -51,7 +51,7 @@ def export_bids(file: CaseFile, folder: Path, progress: Progress = SILENT) -> tu
                 (Path(scratch) / "set").rename(folder)
     except OSError as error:
         raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from None
-    record_export(file, "", "the case, anonymised as BIDS,", folder)
+    record_export(file, "", "an anonymised BIDS copy", folder)
     return left_out
 
 

@@ -144,7 +144,7 @@ def as_png(content: bytes, most_pixels: tuple[int, int]) -> bytes | None:
 def record_export(file: CaseFile, key: str, what: str, path: Path) -> None:
     """An export from a case that is only being read leaves no entry."""
     if not file.read_only:
-        file.record("export", f"Exported {what} as {path.name}", examination=key)
+        file.record("export", f"Exported {what}: {path.name}", examination=key)
 
 
 def _change_basis(file: CaseFile, key: str, action: str, summary: str, **changes: Any) -> None:

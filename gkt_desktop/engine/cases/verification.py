@@ -9,7 +9,7 @@ from gkt_desktop.engine.cases.kinds import get_kind
 from gkt_desktop.formats.case.archive import CASE_MEMBER, TRAIL_MEMBER
 from gkt_desktop.formats.case.errors import AlteredCase
 from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.model.audit import shown_time
+from gkt_desktop.model.audit import Entry, seal_of, shown_time
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import SILENT, Progress
@@ -30,8 +30,11 @@ class Check:
 @dataclass(frozen=True)
 class Verification:
     checks: tuple[Check, ...]
-    seal: str = ""
-    """The hash of the trail's last entry."""
+    trail: tuple[Entry, ...] = ()
+
+    @property
+    def seal(self) -> str:
+        return seal_of(self.trail)
 
     @property
     def holds(self) -> bool:
@@ -67,13 +70,13 @@ def verify(file: CaseFile, seal: str = "", progress: Progress = SILENT) -> Verif
     """`file` must be as it lies on disk: opened for reading, or `saved_copy()`."""
     checks = [_check_files(file, progress.part(0, 0.2)), _check_trail(file)]
     if seal:
-        checks.append(_check_seal(file, seal))
+        checks.append(check_seal(file.trail, seal))
     runs = [(key, n) for key, one in file.case.examinations.items() for n in range(len(one.analyses))]
     for done, (key, number) in enumerate(runs):
         checks.append(_rerun(file, key, number, progress.part(0.2, 1).part(done / len(runs), (done + 1) / len(runs))))
     if not runs:
         checks.append(Check("Analyses", "None is recorded, so none was run again."))
-    return Verification(tuple(checks), file.contents.head)
+    return Verification(tuple(checks), file.trail)
 
 
 def _check_files(file: CaseFile, progress: Progress) -> Check:
@@ -95,16 +98,16 @@ def _check_trail(file: CaseFile) -> Check:
     return Check("Audit trail", summary, _few(list(file.faults)))
 
 
-def _check_seal(file: CaseFile, seal: str) -> Check:
-    wanted = "".join(seal.split()).lower()
+def check_seal(trail: tuple[Entry, ...], seal: str) -> Check:
+    wanted = "".join(seal.partition("/")[0].split()).lower()
     if len(wanted) < SHORTEST_SEAL or set(wanted) - set("0123456789abcdef"):
         raise InputError(
             f"A seal has the digits 0-9 and a-f. Give at least its first {SHORTEST_SEAL}, from the report."
         )
-    entry = next((entry for entry in file.trail if entry.hash.startswith(wanted)), None)
+    entry = next((entry for entry in trail if entry.hash.startswith(wanted)), None)
     if entry is None:
         return Check("Seal", "", ("No entry has this seal: the report came from another case, or another history.",))
-    later = [one for one in file.trail if one.number > entry.number and one.changes]
+    later = [one for one in trail if one.number > entry.number and one.changes]
     since = f"{counted(len(later), 'change')} came after it" if later else "Nothing was changed after it"
     return Check("Seal", f"It is that of entry {entry.number}, of {shown_time(entry.time)}. {since}.")
 

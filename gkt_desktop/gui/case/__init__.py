@@ -1,0 +1,1 @@
+"""The case in the window: its panel, its commands and the report."""

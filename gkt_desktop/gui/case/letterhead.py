@@ -1,0 +1,54 @@
+"""The laboratory's name and logo, and the paper size."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from gkt_desktop.engine.cases import filling
+from gkt_desktop.gui.case.fields import TextField, form
+from gkt_desktop.gui.case.keeper import Keeper
+from gkt_desktop.gui.case.stationery import remember_stationery, stationery
+from gkt_desktop.gui.widgets import ask
+from gkt_desktop.gui.widgets.controls import Chooser, button
+from gkt_desktop.gui.widgets.layout import holding, row
+
+
+class Letterhead(QWidget):
+    """A change goes into the open case, and is remembered for the next."""
+
+    changed = Signal()
+
+    def __init__(self, keeper: Keeper) -> None:
+        super().__init__()
+        self._keeper = keeper
+        self.laboratory = TextField("Laboratory", keeper, lambda text: self._change(laboratory=text))
+        self.paper = Chooser("Paper", [("A4", "a4"), ("Letter", "letter")])
+        self.paper.activated.connect(lambda: self._change(paper=self.paper.value()))
+        self.choose_logo = button("Choose…", self._choose_logo)
+        self.remove_logo = button("Remove", lambda: self._change(logo=None))
+        logo = holding(row(self.choose_logo, self.remove_logo, None))
+        self.setLayout(form(("Laboratory", self.laboratory), ("Logo", logo), ("Paper", holding(row(self.paper, None)))))
+        keeper.changed.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        file = self._keeper.file
+        if not self._keeper.tasks.idle and self.laboratory.hasFocus():
+            return
+        shown = file.case.letterhead if file else stationery()
+        self.laboratory.show_text(shown.laboratory)
+        self.paper.set_value(shown.paper)
+        self.remove_logo.setEnabled(shown.logo is not None)
+        self.setEnabled(not (file and file.read_only))
+
+    def _choose_logo(self) -> None:
+        if path := ask.open_file(self, "Choose the logo", "Pictures (*.png *.jpg *.jpeg *.bmp *.gif *.tif *.tiff)"):
+            self._keeper.tasks.add(lambda progress: filling.read_logo(path), lambda logo: self._change(logo=logo))
+
+    def _change(self, **changes: Any) -> None:
+        with self._keeper.session.refusing():
+            remember_stationery(replace(stationery(), **changes))
+        self._keeper.change_case(lambda file, progress: filling.set_letterhead(file, **changes))
+        self.changed.emit()

@@ -1,0 +1,135 @@
+"""The Case panel: the steps of an examination, in their order."""
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QStackedWidget
+
+from gkt_desktop.gui.case.filing import filing_of
+from gkt_desktop.gui.case.keeper import keeper_of
+from gkt_desktop.gui.case.outcome import ReportStep, TestStep, TrailStep
+from gkt_desktop.gui.case.records import CaseStep, ChecklistStep, DebriefStep, ExamineeStep, SecrecyStep, Step
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.theme import PADDING, theme
+from gkt_desktop.gui.widgets.cards import Banner
+from gkt_desktop.gui.widgets.controls import Chooser, button
+from gkt_desktop.gui.widgets.layout import column, row, scrolling
+from gkt_desktop.gui.widgets.panel import Panel
+from gkt_desktop.gui.widgets.text import ElidedLabel
+
+_WRITTEN_IN = {
+    "Case": CaseStep,
+    "Examinee": ExamineeStep,
+    "Before the test": ChecklistStep,
+    "Secrecy": SecrecyStep,
+    "Test and result": TestStep,
+    "Debrief": DebriefStep,
+}
+_STEPS: dict[str, type[Step]] = {**_WRITTEN_IN, "Report and sharing": ReportStep, "Audit trail": TrailStep}
+_STATES = {
+    "todo": ("circle-outline", "faint", "to do"),
+    "done": ("check-circle", "good", "done"),
+    "warning": ("alert-circle", "warning", "needs attention"),
+    "": ("circle-small", "faint", ""),
+}
+
+
+class CasePanel(Panel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "briefcase-outline")
+        self.keeper, self._filing = keeper_of(session), filing_of(session)
+        self.steps = {title: step(self.keeper) for title, step in _STEPS.items()}
+        self.step_list, self._pages = QListWidget(), QStackedWidget()
+        self.step_list.setAccessibleName("Steps")
+        self.step_list.setFixedWidth(200)
+        for title, step in self.steps.items():
+            item = QListWidgetItem(title)
+            item.setSizeHint(QSize(0, 2 * self.fontMetrics().height() + 4))
+            self.step_list.addItem(item)
+            self._pages.addWidget(scrolling(step))
+        self.examinations = Chooser("Examination")
+        self.examinations.setMaximumWidth(380)
+        self.examinations.activated.connect(self._show_examination)
+        self.add = button("Add", icon="plus")
+        menu = QMenu(self.add)
+        menu.addAction("Another examinee", lambda: self._add(same_examinee=False))
+        menu.addAction("Another examination of this examinee", lambda: self._add(same_examinee=True))
+        self.add.setMenu(menu)
+        self.saved, self.notice = ElidedLabel("", "muted"), Banner(tone="warning")
+        self.save = button("Save", lambda: session.run_command("save_case"), "content-save-outline")
+        self.next = button(
+            "Next", lambda: self.step_list.setCurrentRow(self.step_list.currentRow() + 1), kind="primary"
+        )
+        top = row(self.examinations, self.add, (self.saved, 1), self.save)
+        body = row(self.step_list, (column((self._pages, 1), row(None, self.next)), 1), gap=PADDING)
+        self.set_content(column(top, self.notice, (body, 1), margin=PADDING))
+        self.step_list.currentRowChanged.connect(self._turn)
+        self.step_list.setCurrentRow(0)
+        self.watch(
+            self.keeper.changed,
+            self._filing.abandoned_changed,
+            session.recording_changed,
+            session.protocol_changed,
+            session.analysis.state_changed,
+            theme().changed,
+        )
+
+    def turn_to(self, title: str) -> Step:
+        self.step_list.setCurrentRow(list(self.steps).index(title))
+        return self.steps[title]
+
+    def refresh(self) -> None:
+        file, examination = self.keeper.file, self.keeper.examination
+        if file is None or examination is None:
+            self._offer_a_case()
+            return
+        self.show_content()
+        case = file.case
+        self.examinations.offer((case.examination_title(key), key) for key in case.examinations)
+        self.examinations.set_value(self.keeper.key)
+        for place, (title, step) in enumerate(self.steps.items()):
+            icon, tone, words = _STATES[step.refresh(case, examination)]
+            item = self.step_list.item(place)
+            item.setIcon(theme().icon(icon, tone))
+            item.setToolTip(f"{title}: {words}" if words else title)
+            step.setEnabled(not file.read_only or title not in _WRITTEN_IN or title == "Test and result")
+        self.add.setEnabled(not file.read_only)
+        state = "changes are autosaved" if file.unsaved else "saved"
+        self.saved.setText(f"{file.path.name}: {state}" if file.path else "Not saved yet")
+        self.save.setText("Save" if file.path and not file.read_only else "Save as…")
+        if file.faults:
+            self.notice.say(f"This case was changed outside the program. {file.faults[0]}", "danger")
+        elif file.read_only:
+            self.notice.say(f"{file.read_only} Here it can be read, verified and printed, but not changed.", "warning")
+        else:
+            self.notice.say("Unsaved work was recovered." if file.recovered and file.unsaved else "", "info")
+
+    def _offer_a_case(self) -> None:
+        session = self.session
+        begin = "Begin a case with this recording" if session.recording else "New case"
+        actions = [
+            (begin, lambda: session.run_command("new_case")),
+            ("Open case…", lambda: session.run_command("open_case")),
+        ]
+        if self._filing.abandoned:
+            actions.append(("Recover unsaved work…", self._filing.offer_recovery))
+        text = (
+            "A case is one file with the examinee's consent, the protocol, the recordings, the results and a record "
+            "of every change. A reviewer can check it on another computer."
+        )
+        self.show_empty("No case is open", text, *actions)
+
+    def _turn(self, place: int) -> None:
+        self.keeper.typing_ends.emit()
+        self._pages.setCurrentIndex(place)
+        self.next.setVisible(place < len(self.steps) - 1)
+        self.keeper.changed.emit()
+
+    def _show_examination(self) -> None:
+        with self.session.refusing():
+            if self.examinations.value() != self.keeper.key:
+                self.keeper.show(self.examinations.value())
+        self.keeper.changed.emit()
+
+    def _add(self, same_examinee: bool) -> None:
+        with self.session.refusing():
+            self.keeper.add_examination(same_examinee)
+            self.turn_to("Examinee")

@@ -1,0 +1,118 @@
+"""The report's pages as they will be printed."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import QDialog, QWidget
+
+from gkt_desktop.gui.case.keeper import Keeper
+from gkt_desktop.gui.case.letterhead import Letterhead
+from gkt_desktop.gui.theme import PADDING, theme
+from gkt_desktop.gui.widgets.cards import Card
+from gkt_desktop.gui.widgets.controls import button
+from gkt_desktop.gui.widgets.layout import clear, column, row, scrolling
+from gkt_desktop.gui.widgets.text import paragraph
+from gkt_desktop.model.progress import Progress
+
+if TYPE_CHECKING:
+    from gkt_desktop.report.blocks import Document
+    from gkt_desktop.report.typeset import Rendered
+
+_SCREEN_PPI = 96
+
+
+class _Page(QWidget):
+    """Holds its PNG, and decodes it only while it is painted: forty pages as pixels would fill the memory."""
+
+    def __init__(self, png: bytes, number: int, scale: float) -> None:
+        super().__init__()
+        self._png = png
+        self.setAccessibleName(f"Page {number}")
+        width, height = (int.from_bytes(png[start : start + 4], "big") for start in (16, 20))
+        self.setFixedSize(round(width / scale), round(height / scale))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            painter.drawImage(self.rect(), QImage.fromData(self._png))
+            painter.setPen(theme().colour("border"))
+            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+
+
+class Preview(QDialog):
+    def __init__(
+        self,
+        keeper: Keeper,
+        builder: Callable[[], Callable[[Progress], "Document"]],
+        ask_path: Callable[[], Path | None],
+    ) -> None:
+        super().__init__(keeper.window)
+        self.setWindowTitle("Report preview")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._keeper, self._builder, self._ask_path = keeper, builder, ask_path
+        self.rendered: Rendered | None = None
+        self._wanted: object = None
+        self._pages, self.status = column(gap=PADDING), paragraph("", "muted")
+        self.letterhead = Letterhead(keeper)
+        self.letterhead.changed.connect(self._render)
+        self.export = button("Export PDF…", self._export, "file-pdf-box", "primary")
+        card = Card("Letterhead", self.letterhead)
+        card.setFixedWidth(340)
+        side = column(card, self.status, None, row(None, button("Close", self.reject), self.export))
+        self.setLayout(row((scrolling(row(None, column(self._pages, None), None)), 1), side, margin=PADDING))
+        self.resize(1230, max(560, keeper.window.height() - 40))
+        self._render()
+
+    def done(self, result: int) -> None:
+        self._keeper.typing_ends.emit()
+        self._wanted = None
+        super().done(result)
+
+    def _render(self) -> None:
+        build, scale = self._builder(), self.devicePixelRatioF()
+        self._wanted = wanted = object()
+        self.export.setEnabled(False)
+        self.status.setText("Laying out the report…")
+
+        def work(progress: Progress) -> "Rendered":
+            from gkt_desktop.report.typeset import render
+
+            stopping = Progress(progress.on_report, lambda: progress.is_cancelled() or self._wanted is not wanted)
+            document = build(stopping.part(0, 0.8))
+            stopping.report(0.8, "Typesetting the report")
+            return render(document, _SCREEN_PPI * scale)
+
+        def show(rendered: "Rendered") -> None:
+            if self._wanted is wanted:
+                self.rendered = rendered
+                clear(self._pages)
+                for number, png in enumerate(rendered.pages, 1):
+                    self._pages.addWidget(_Page(png, number, scale))
+                self.status.setText(f"{len(rendered.pages)} pages, PDF/A.")
+                self.export.setEnabled(True)
+
+        self._keeper.tasks.add(work, show, "Laying out the report", lambda message: self._say(message, wanted))
+
+    def _say(self, message: str, wanted: object) -> None:
+        if self._wanted is wanted:
+            self.status.setText(message)
+
+    def _export(self) -> None:
+        from gkt_desktop.formats.atomic import write_bytes
+
+        self._keeper.typing_ends.emit()
+        rendered, wanted = self.rendered, self._wanted
+        if rendered is None or not self.export.isEnabled() or (path := self._ask_path()) is None:
+            return
+
+        def done(_: None) -> None:
+            self._keeper.session.exported("the report", path)
+            if self._wanted is wanted:
+                self.accept()
+
+        self._keeper.tasks.add(
+            lambda progress: write_bytes(path, rendered.pdf), done, failed=lambda message: self._say(message, wanted)
+        )

@@ -1,0 +1,204 @@
+"""The steps in which the examiner writes: the case, the examinee, the checklist, the secrecy and the debrief."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from gkt_desktop.gui.case.fields import TextField, YesNo, form
+from gkt_desktop.gui.case.keeper import Keeper
+from gkt_desktop.gui.theme import PADDING
+from gkt_desktop.gui.widgets.cards import Card
+from gkt_desktop.gui.widgets.controls import Chooser, button
+from gkt_desktop.gui.widgets.layout import column, holding, row
+from gkt_desktop.gui.widgets.text import label, paragraph
+from gkt_desktop.model.case import Case, Details, Examination, Examinee
+from gkt_desktop.model.interview import CHECKLIST, DEBRIEF, Answer, Point, Secrecy, concerns, unanswered
+from gkt_desktop.model.stored import Stored
+
+_LONG = ("incident", "purpose", "notes", "deviations", "remarks", "kept")
+
+
+class Step(QWidget):
+    """`state` is "todo", "done" or "warning"; a step with nothing to tick off has none."""
+
+    def __init__(self, keeper: Keeper) -> None:
+        super().__init__()
+        self.keeper = keeper
+        self.fields: dict[str, TextField] = {}
+
+    def refresh(self, case: Case, examination: Examination) -> str:
+        """Shows the case, and returns the step's state."""
+        return ""
+
+    def text_form(self, kind: type[Stored], names: Sequence[str], write: Callable[[str, str, str], object]) -> QWidget:
+        """`write` gets the field's name, its title and the text."""
+        rows = []
+        for name in names:
+            info = kind.model_fields[name]
+            title = info.title or name
+            field = TextField(title, self.keeper, partial(write, name, title), info.description or "", name in _LONG)
+            self.fields[name] = field
+            rows.append((title, field))
+        return holding(form(*rows, aligned=True))
+
+    def show_texts(self, record: Stored) -> None:
+        for name, field in self.fields.items():
+            if name in type(record).model_fields:
+                field.show_text(getattr(record, name))
+
+    def write_examination(self, name: str, title: str, text: str) -> None:
+        key = self.keeper.key
+        self.keeper.edit(f"Edited: {title.lower()}", lambda case: case.with_examination(key, **{name: text}))
+
+
+class CaseStep(Step):
+    def __init__(self, keeper: Keeper) -> None:
+        super().__init__(keeper)
+        about = self.text_form(Details, ("reference", "title", "requested_by", "incident", "purpose"), self._write)
+        people = self.text_form(Details, ("examiner", "qualifications", "reviewer", "notes"), self._write)
+        self.setLayout(column(Card("The case", about), Card("Examiner and reviewer", people), None))
+
+    def refresh(self, case: Case, examination: Examination) -> str:
+        self.show_texts(case.details)
+        return "done" if case.details.examiner and case.details.incident and case.details.purpose else "todo"
+
+    def _write(self, name: str, title: str, text: str) -> None:
+        self.keeper.edit(
+            f"Edited: {title.lower()}", lambda case: case.changed(details=case.details.changed(**{name: text})), False
+        )
+
+
+class ExamineeStep(Step):
+    def __init__(self, keeper: Keeper) -> None:
+        super().__init__(keeper)
+        person = self.text_form(Examinee, ("name", "born", "reference", "notes"), self._write)
+        sitting = self.text_form(Examination, ("date", "place", "instrument"), self.write_examination)
+        self.setLayout(column(Card("Examinee", person), Card("This examination", sitting), None))
+
+    def refresh(self, case: Case, examination: Examination) -> str:
+        examinee = case.examinees[examination.examinee]
+        self.show_texts(examinee)
+        self.show_texts(examination)
+        return "done" if examinee.name or examinee.reference else "todo"
+
+    def _write(self, name: str, title: str, text: str) -> None:
+        key = self.keeper.key
+        self.keeper.edit(f"Edited the examinee: {title.lower()}", lambda case: case.with_examinee(key, **{name: text}))
+
+
+class _Interview(Step):
+    def __init__(self, keeper: Keeper, part: str, points: Mapping[str, Point]) -> None:
+        super().__init__(keeper)
+        self._part, self._points = part, points
+        self.answers, self.notes = {}, {}
+        self.questions = column(gap=PADDING)
+        for name, point in points.items():
+            self.answers[name] = YesNo(point.question, partial(self._write, name, "answer"))
+            self.notes[name] = TextField(f"Note: {point.question}", keeper, partial(self._write, name, "note"), "Note")
+            line = row(self.answers[name], (self.notes[name], 1))
+            self.questions.addLayout(column(label(point.question, wrap=True), line, gap=4))
+
+    def refresh(self, case: Case, examination: Examination) -> str:
+        given = getattr(examination, self._part)
+        for name in self._points:
+            self.answers[name].show_answer(given.get(name, Answer()).answer)
+            self.notes[name].show_text(given.get(name, Answer()).note)
+        self.show_texts(examination)
+        return "warning" if concerns(self._points, given) else "todo" if unanswered(self._points, given) else "done"
+
+    def _write(self, name: str, field: str, text: str) -> None:
+        summary = f"{self._part.capitalize()}: {name.replace('_', ' ')}"
+        _write_entry(self.keeper, summary, self._part, name, Answer(), {field: text})
+
+
+class ChecklistStep(_Interview):
+    def __init__(self, keeper: Keeper) -> None:
+        super().__init__(keeper, "checklist", CHECKLIST)
+        hint = "Do not test without consent, or someone who reacts to flashing light. The report prints every answer."
+        self.setLayout(column(Card("Before the test", self.questions, hint=hint), None))
+
+
+class DebriefStep(_Interview):
+    def __init__(self, keeper: Keeper) -> None:
+        super().__init__(keeper, "debrief", DEBRIEF)
+        remarks = self.text_form(Examination, ("deviations", "remarks"), self.write_examination)
+        hint = "Ask before telling the examinee the result."
+        self.setLayout(column(Card("Debrief", self.questions, hint=hint), Card("For the report", remarks), None))
+
+
+class SecrecyStep(Step):
+    def __init__(self, keeper: Keeper) -> None:
+        super().__init__(keeper)
+        self._question = ""
+        self.chooser = Chooser("Question")
+        self.chooser.setMaximumWidth(520)
+        self.chooser.activated.connect(self._turn)
+        self.leaked = YesNo("Could have leaked", lambda answer: self._write("leaked", "", answer))
+        self.to_all = button("Use this record for every question that has none", self._copy, kind="link")
+        self._missing = paragraph("There is no probe yet. Give the items their roles in the Data panel.", "muted")
+        self._editor = holding(
+            column(
+                form(("Question", holding(row(self.chooser, None))), aligned=True),
+                self.text_form(Secrecy, ("source", "kept"), self._write),
+                label(Secrecy.model_fields["leaked"].title or "", wrap=True),
+                self.leaked,
+                row(self.to_all, None),
+            )
+        )
+        hint = "A probe that reached the news, or was mentioned in questioning, proves nothing when it is recognised."
+        self.setLayout(column(Card("Secrecy of the probes", self._missing, self._editor, hint=hint), None))
+
+    def refresh(self, case: Case, examination: Examination) -> str:
+        probes = self._probes()
+        self.chooser.offer(
+            (f"{name}: {probe}" + ("" if _complete(examination.secrecy.get(name)) else " (to do)"), name)
+            for name, probe in probes.items()
+        )
+        self._question = self.chooser.value() or ""
+        record = examination.secrecy.get(self._question, Secrecy())
+        self.show_texts(record)
+        self.leaked.show_answer(record.leaked)
+        self._missing.setVisible(not probes)
+        self._editor.setVisible(bool(probes))
+        self.to_all.setVisible(_complete(record) and any(name not in examination.secrecy for name in probes))
+        if any(one.leaked == "yes" for one in examination.secrecy.values()):
+            return "warning"
+        return "done" if probes and all(_complete(examination.secrecy.get(name)) for name in probes) else "todo"
+
+    def _probes(self) -> dict[str, str]:
+        questions = self.keeper.session.protocol.questions
+        return {one.name: one.probe.text or one.probe.label for one in questions if one.probe}
+
+    def _turn(self) -> None:
+        self.keeper.typing_ends.emit()
+        self.keeper.changed.emit()
+
+    def _write(self, name: str, title: str, text: str) -> None:
+        summary = f"Secrecy of the probe: {self._question}"
+        _write_entry(self.keeper, summary, "secrecy", self._question, Secrecy(), {name: text})
+
+    def _copy(self) -> None:
+        self.keeper.typing_ends.emit()
+        key = self.keeper.key
+
+        def change(case: Case) -> Case:
+            records = case.examinations[key].secrecy
+            return case.with_examination(key, secrecy=dict.fromkeys(self._probes(), records[self._question]) | records)
+
+        self.keeper.edit("Secrecy of the other probes", change)
+
+
+def _complete(record: Secrecy | None) -> bool:
+    return bool(record and record.kept and record.leaked)
+
+
+def _write_entry(keeper: Keeper, summary: str, part: str, name: str, blank: Stored, values: dict[str, Any]) -> None:
+    key = keeper.key
+
+    def change(case: Case) -> Case:
+        entries = getattr(case.examinations[key], part)
+        return case.with_examination(key, **{part: entries | {name: entries.get(name, blank).changed(**values)}})
+
+    keeper.edit(summary, change)
