@@ -1,0 +1,159 @@
+"""gkt screen"""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from gkt_desktop.cli import options
+from gkt_desktop.cli.case import ExaminationKey, passphrase_for
+from gkt_desktop.cli.import_options import with_import_options
+from gkt_desktop.cli.output import print_json, print_table, print_text, print_warnings, progress_bar
+from gkt_desktop.model.errors import InputError
+
+if TYPE_CHECKING:
+    from gkt_desktop.engine.cases.requests import Examined
+    from gkt_desktop.model.recording import Recording
+    from gkt_desktop.model.screening import ScreeningSettings
+    from gkt_desktop.model.screening_result import ScreeningResult
+    from gkt_desktop.model.source import ImportOptions
+    from gkt_desktop.model.trained import TrainedModel
+
+
+def _labels(role: str) -> Any:
+    return Option(f"--{role}", metavar="LABEL", help=f"A question that is {role}, where its label does not say so.")
+
+
+@with_import_options
+def command(
+    import_options: "ImportOptions",
+    files: Annotated[
+        list[Path] | None, Argument(metavar="FILE...", help="The recording, its charts, or a case.")
+    ] = None,
+    events: options.Events = None,
+    model_file: options.ModelFile = None,
+    relevant: Annotated[list[str] | None, _labels("relevant")] = None,
+    comparison: Annotated[list[str] | None, _labels("comparison")] = None,
+    irrelevant: Annotated[list[str] | None, _labels("irrelevant")] = None,
+    unscored: Annotated[list[str] | None, _labels("unscored")] = None,
+    skin: Annotated[str, Option(metavar="NAME", help="The skin conductance channel, or none.")] = "",
+    pulse: Annotated[str, Option(metavar="NAME", help="The pulse channel, or none.")] = "",
+    settings_file: Annotated[Path | None, Option("--settings", metavar="FILE", help="Settings, as TOML.")] = None,
+    report: options.ReportFile = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE.csv", help="Write each question's features as CSV or XLSX.")
+    ] = None,
+    save_case: Annotated[Path | None, Option(metavar="FILE.gkt", help="Save as a case, or add to one.")] = None,
+    examination: ExaminationKey = None,
+    demo: Annotated[bool, Option("--demo", help="Screen a simulated examinee with a simulated model.")] = False,
+    write_demo: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Write a simulated cohort, to try gkt train.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Compare arousal at relevant and comparison questions, from skin conductance and pulse."""
+    from gkt_desktop.cli.screen_cohort import write_demo_cohort
+    from gkt_desktop.engine.cases.requests import analysed_case, is_case, saved_as_case
+    from gkt_desktop.engine.screening import screen
+    from gkt_desktop.formats.model_file import read_model
+    from gkt_desktop.formats.opening import open_recording
+    from gkt_desktop.model.screening import SCREENING
+    from gkt_desktop.model.source import Source
+    from gkt_desktop.report.outputs import check_outputs
+
+    if (bool(files), demo, bool(write_demo)).count(True) != 1:
+        raise InputError("Give one of these: a recording, --demo or --write-demo.")
+    if write_demo:
+        write_demo_cohort(write_demo)
+        return
+    roles = {"relevant": relevant, "comparison": comparison, "irrelevant": irrelevant, "unscored": unscored}
+    settings = _settings(settings_file, roles, skin, pulse)
+    model = read_model(model_file) if model_file else None
+    check_outputs(report, out, [*(files or ()), *(events or ()), model_file, settings_file, save_case])
+    case = files[0] if files and is_case(files[0]) else None
+    passphrase = passphrase_for(path) if (path := case or save_case) else None
+    with progress_bar() as progress, ExitStack() as stack:
+        if case:
+            if files != [case] or events or save_case or settings != type(settings)():
+                raise InputError("A case holds its own recording and settings. Change them in the window.")
+            examined = stack.enter_context(
+                analysed_case(case, None, model, examination, passphrase, progress, SCREENING)
+            )
+            _write(examined.result, examined.recording, report, out, examined)
+            result = examined.result
+        else:
+            source = Source(paths=tuple(files), events=tuple(events or ()), options=import_options) if files else None
+            recording, model = (open_recording(source, progress.part(0, 0.4)), model) if source else _demo(model)
+            check_outputs(report, out, recording.files)
+            result = screen(recording, settings, progress.part(0.4, 1), model)
+            saving = save_case and saved_as_case(
+                save_case, source, recording, settings, result, model, passphrase, kind=SCREENING
+            )
+            _write(result, recording, report, out, stack.enter_context(saving) if saving else None)
+    if as_json:
+        print_json(result.to_dict())
+        return
+    _print(result)
+    for path in filter(None, (report, out, save_case)):
+        print_text(f"Wrote {path}", "bold")
+
+
+def _settings(path: Path | None, named: Mapping[str, list[str] | None], skin: str, pulse: str) -> "ScreeningSettings":
+    from gkt_desktop.formats.settings_file import read_settings
+    from gkt_desktop.model.screening import ScreeningSettings
+
+    settings = read_settings(path, ScreeningSettings, "file of screening settings") if path else ScreeningSettings()
+    roles: dict[str, str] = {}
+    for role, labels in named.items():
+        for label in labels or ():
+            if roles.setdefault(label, role) != role:
+                raise InputError(f'"{label}" is given two roles. Give each question one.')
+    return settings.changed(
+        roles={**settings.roles, **roles},
+        skin_channel=skin or settings.skin_channel,
+        pulse_channel=pulse or settings.pulse_channel,
+    )
+
+
+def _demo(model: "TrainedModel | None") -> "tuple[Recording, TrainedModel]":
+    from gkt_desktop.engine.screening_cohort import demo_model
+    from gkt_desktop.simulation.screening import simulate_screening
+
+    return simulate_screening(), model or demo_model()
+
+
+def _write(
+    result: "ScreeningResult", recording: "Recording", report: Path | None, out: Path | None, case: "Examined | None"
+) -> None:
+    from gkt_desktop.report.screening_tables import feature_table
+    from gkt_desktop.report.tables import write_tables
+
+    if report:
+        from gkt_desktop.report.screening import build_report
+        from gkt_desktop.report.typeset import write_pdf
+
+        write_pdf(build_report(result, recording, case=case.view if case else None), report)
+    if out:
+        write_tables(out, feature_table(result))
+    for path, what in ((report, "the report"), (out, "the features")):
+        if case and path:
+            case.exported(path, what)
+
+
+def _print(result: "ScreeningResult") -> None:
+    from gkt_desktop.inference.screening import LIMITS
+    from gkt_desktop.inference.wording import SIMULATED_NOTICE
+    from gkt_desktop.report import screening_tables as tables
+
+    if result.simulated:
+        print_text(SIMULATED_NOTICE, "yellow")
+    print_text(f"{result.verdict.words}. {result.finding.headline}", "bold")
+    for line in filter(None, (*result.finding.reasons, result.finding.advice)):
+        print_text(f"  {line}")
+    print_table(tables.question_headings(result), map(tables.question_row, result.questions))
+    if result.spots:
+        print_table(tables.SPOT_HEADINGS, tables.spot_rows(result))
+    print_text(f"\n{LIMITS[0]} {LIMITS[-1]}")
+    print_warnings(result.warnings)

@@ -1,0 +1,247 @@
+"""The steps of the memory analysis, for one recording or a cohort."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.stats import false_discovery_control
+
+from gkt_desktop.inference.conditions import Contrast
+from gkt_desktop.methods.memory.courses import recurrence_courses, sliding_for, window_times_ms
+from gkt_desktop.methods.memory.dimension import dimension_curves
+from gkt_desktop.methods.memory.shape import shape_features, within
+from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.memory import (
+    COMPONENTS_MS,
+    MEASURES,
+    RAW_EEG,
+    SHAPE_FEATURES,
+    Cell,
+    Comparison,
+    Difference,
+    Dimensions,
+    MemorySettings,
+    Regions,
+)
+from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.sites import MIDLINE, find_channel
+from gkt_desktop.preparation.conditions import analysis_rate_hz, cut_conditions, stored_means_uv
+from gkt_desktop.preparation.regions import eeg_names
+
+FEWEST_PEOPLE = 3
+
+Pair = tuple[FloatArray, FloatArray]
+
+
+@dataclass(frozen=True, eq=False)
+class _Measured:
+    """Each pair holds the two conditions, with one row for each trial or, in a cohort, for each person."""
+
+    courses: Pair
+    features: Pair
+    """… × (8 measures, then the raw EEG) × 10"""
+    voltages: Pair
+    """… × (Fz, Cz, Pz) × components; NaN where there is none"""
+    times_ms: FloatArray
+    dimensions: Dimensions
+    trials: tuple[int, int]
+    rejected: int
+    regions: Regions
+    electrodes: tuple[str, ...]
+    sfreq: float
+    simulated: bool
+    warnings: tuple[str, ...]
+
+
+def compare(
+    recording: Recording, conditions: Sequence[str], settings: MemorySettings | None = None, progress: Progress = SILENT
+) -> Comparison:
+    """Tests one person's trials: the first condition (old) against the second (new)."""
+    settings = settings or MemorySettings()
+    measured = _measure(recording, conditions, settings, analysis_rate_hz(recording), progress.part(0, 0.9))
+    return _test(recording.name, conditions, (), measured, settings, progress.part(0.9, 1))
+
+
+def compare_cohort(
+    name: str,
+    people: Mapping[str, Callable[[], Recording]],
+    conditions: Sequence[str],
+    settings: MemorySettings | None = None,
+    progress: Progress = SILENT,
+) -> Comparison:
+    """Tests people's means. `people` opens each one's recording when it is needed; one that fails is left out."""
+    settings = settings or MemorySettings()
+    measured: dict[str, _Measured] = {}
+    failures = []
+    for done, (person, open_recording) in enumerate(people.items()):
+        part = progress.part(0.95 * done / len(people), 0.95 * (done + 1) / len(people))
+        part.report(0, f"Opening {person}")
+        try:
+            recording = open_recording()
+            # The measures depend on the samples in a window, so everyone gets the first person's rate.
+            rate_hz = next((one.sfreq for one in measured.values()), analysis_rate_hz(recording))
+            measured[person] = _means(_measure(recording, conditions, settings, rate_hz, part))
+        except InputError as error:
+            failures.append(f"{person} was left out: {error}")
+    if len(measured) < FEWEST_PEOPLE:
+        advice = failures[0] if failures else "Add more, or compare one person's recording."
+        raise InputError(f"A cohort needs {FEWEST_PEOPLE} usable people, and {name} has {len(measured)}. {advice}")
+    pooled = _pool(measured)
+    pooled = replace(pooled, warnings=(*failures, *pooled.warnings))
+    return _test(name, conditions, tuple(measured), pooled, settings, progress.part(0.95, 1))
+
+
+def _measure(
+    recording: Recording, conditions: Sequence[str], settings: MemorySettings, rate_hz: float, progress: Progress
+) -> _Measured:
+    cut = cut_conditions(recording, conditions, settings, rate_hz, progress.part(0, 0.3))
+    trials, data_uv, sliding = cut.trials, cut.data_uv, sliding_for(settings, rate_hz)
+    if trials.times_s[-1] * 1000 < COMPONENTS_MS["FN400"][0] + settings.window_ms + 1000 / rate_hz:
+        raise InputError(
+            f"The trials of {recording.name} end at {trials.times_s[-1] * 1000:.0f} ms, too early for a "
+            f"{settings.window_ms:g} ms window at 300 ms. Open longer trials, or shorten the window."
+        )
+    times_ms = window_times_ms(trials.times_s, sliding.states, settings.stamp)
+    courses = recurrence_courses(data_uv, sliding, progress.part(0.3, 0.9))
+    raw = shape_features(data_uv, trials.times_s * 1000, from_first=False).mean(axis=1, keepdims=True)
+    features = np.concatenate([shape_features(courses, times_ms, from_first=True), raw], axis=1)
+    voltages = np.full((len(trials), len(MIDLINE), len(COMPONENTS_MS)), np.nan)
+    for place, site in enumerate(MIDLINE):
+        if (channel := find_channel(site, recording.channel_names)) is not None:
+            voltages[:, place] = stored_means_uv(recording, cut, [channel])[:, 0]
+    progress.report(0.9, "Estimating the dimension")
+    is_first = cut.is_first[trials.kept]
+    return _Measured(
+        (courses[is_first], courses[~is_first]),
+        (features[is_first], features[~is_first]),
+        (voltages[cut.is_first], voltages[~cut.is_first]),
+        times_ms,
+        dimension_curves(data_uv, rate_hz, settings.seed),
+        (int(is_first.sum()), int((~is_first).sum())),
+        int((~trials.kept).sum()),
+        cut.regions,
+        eeg_names(recording),
+        rate_hz,
+        recording.simulated,
+        (*recording.warnings, *cut.warnings),
+    )
+
+
+def _means(person: _Measured) -> _Measured:
+    def means(pair: Pair) -> Pair:
+        return _mean_of_present(pair[0])[None], _mean_of_present(pair[1])[None]
+
+    return replace(
+        person, courses=means(person.courses), features=means(person.features), voltages=means(person.voltages)
+    )
+
+
+def _pool(people: Mapping[str, _Measured]) -> _Measured:
+    everyone = list(people.values())
+    start_ms, stop_ms = max(one.times_ms[0] for one in everyone), min(one.times_ms[-1] for one in everyone)
+
+    def stacked(pairs: Sequence[Pair]) -> Pair:
+        return np.concatenate([pair[0] for pair in pairs]), np.concatenate([pair[1] for pair in pairs])
+
+    def shared_times(one: _Measured) -> Pair:
+        shared = within(one.times_ms, start_ms, stop_ms)
+        return one.courses[0][..., shared], one.courses[1][..., shared]
+
+    def mean_curve(curves: Sequence[FloatArray]) -> FloatArray:
+        return _mean_of_present(np.array([curve[: min(map(len, curves))] for curve in curves]))
+
+    whose: dict[str, list[str]] = {}
+    for person, one in people.items():
+        for warning in one.warnings:
+            whose.setdefault(warning, []).append(person)
+    warnings = [text if len(names) == len(people) else f"{listed(names)}: {text}" for text, names in whose.items()]
+    if len({one.regions for one in everyone}) > 1:
+        warnings.append("The regions differ between people; those of the first are shown.")
+    return replace(
+        everyone[0],
+        courses=stacked([shared_times(one) for one in everyone]),
+        features=stacked([one.features for one in everyone]),
+        voltages=stacked([one.voltages for one in everyone]),
+        times_ms=everyone[0].times_ms[within(everyone[0].times_ms, start_ms, stop_ms)],
+        dimensions=Dimensions(
+            mean_curve([one.dimensions.false_neighbours for one in everyone]),
+            mean_curve([one.dimensions.correlation_dimension for one in everyone]),
+        ),
+        trials=(sum(one.trials[0] for one in everyone), sum(one.trials[1] for one in everyone)),
+        rejected=sum(one.rejected for one in everyone),
+        simulated=any(one.simulated for one in everyone),
+        warnings=tuple(warnings),
+    )
+
+
+def _mean_of_present(rows: FloatArray) -> FloatArray:
+    return np.asarray(np.ma.masked_invalid(rows).mean(axis=0).filled(np.nan))
+
+
+def _test(
+    name: str,
+    conditions: Sequence[str],
+    people: tuple[str, ...],
+    measured: _Measured,
+    settings: MemorySettings,
+    progress: Progress,
+) -> Comparison:
+    contrast = Contrast(paired=bool(people), two_sided=settings.alternative == "two-sided")
+    first, second = measured.courses
+    courses = tuple(
+        contrast.course(measure, first[:, place], second[:, place], measured.times_ms, settings.seed)
+        for place, measure in enumerate(progress.over(MEASURES, "Testing"))
+    )
+    first, second = measured.features
+    comparison = Comparison(
+        name=name,
+        conditions=(conditions[0], conditions[1]),
+        people=people,
+        trials=measured.trials,
+        rejected=measured.rejected,
+        settings=settings,
+        regions=measured.regions,
+        electrodes=measured.electrodes,
+        sfreq=measured.sfreq,
+        window_samples=sliding_for(settings, measured.sfreq).states,
+        times_ms=measured.times_ms,
+        courses=courses,
+        table=_cells(MEASURES, first[:, :-1], second[:, :-1], contrast),
+        raw_table=_cells([RAW_EEG], first[:, -1:], second[:, -1:], contrast),
+        differences=_differences(*measured.voltages, replace(contrast, two_sided=True)),
+        dimensions=measured.dimensions,
+        simulated=measured.simulated,
+    )
+    return replace(comparison, warnings=(*filter(None, [comparison.short_window]), *measured.warnings))
+
+
+def _cells(measures: Sequence[str], first: FloatArray, second: FloatArray, contrast: Contrast) -> tuple[Cell, ...]:
+    t, p = contrast.t_test(first, second)
+    q = false_discovery_control(p.ravel()).reshape(p.shape)
+    return tuple(
+        Cell(measure, feature, (first[:, i, j], second[:, i, j]), _number(t[i, j]), float(p[i, j]), float(q[i, j]))
+        for i, measure in enumerate(measures)
+        for j, feature in enumerate(SHAPE_FEATURES)
+    )
+
+
+def _differences(first: FloatArray, second: FloatArray, contrast: Contrast) -> tuple[Difference, ...]:
+    differences = []
+    for j, (component, window_ms) in enumerate(COMPONENTS_MS.items()):
+        for i, site in enumerate(MIDLINE):
+            one, other = first[:, i, j], second[:, i, j]
+            if contrast.paired:
+                one, other = one + 0 * other, other + 0 * one
+            one, other = one[np.isfinite(one)], other[np.isfinite(other)]
+            if min(len(one), len(other)) > 1:
+                t, p = contrast.t_test(one, other)
+                gap_uv = float(one.mean() - other.mean())
+                differences.append(Difference(site, component, *window_ms, gap_uv, _number(t), float(p)))
+    return tuple(differences)
+
+
+def _number(value: FloatArray) -> float | None:
+    return None if np.isnan(value) else float(value)

@@ -1,0 +1,98 @@
+"""From each screening test's outcome to a cohort's figures, with intervals over people."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gkt_desktop.inference import intervals
+from gkt_desktop.model.arrays import BoolArray
+from gkt_desktop.model.rates import CohortDescription, Estimate, MeasuredRates, Share
+from gkt_desktop.model.screening_result import Arousal, Placing
+from gkt_desktop.version import __version__
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The defaults are those of an invalid test."""
+
+    person: str
+    knowing: bool
+    verdict: Arousal = Arousal.INVALID
+    score: float = 0.0
+    """Ranks the tests: above 0 where a test looks more like a knowing one."""
+    call: bool | None = None
+    """By the rule alone, without the yellow zone, as the paper counts its accuracy."""
+    placing: Placing | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    title: str
+    outcomes: Sequence[Outcome]
+    rates: MeasuredRates
+    calls: dict[str, Share | None]
+    """Accuracy, sensitivity and specificity."""
+    published_accuracy: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        shares = ("auc", "hits", "misses", "false_alarms", "inconclusive", "invalid")
+        estimates: dict[str, Estimate | None] = {name: getattr(self.rates, name) for name in shares}
+        everything = {**estimates, **{f"published_{name}": share for name, share in self.calls.items()}}
+        return {
+            "title": self.title,
+            **{name: estimate and estimate.value for name, estimate in estimates.items()},
+            "top_item_accuracy": None,
+            "knowing": self._verdicts(True),
+            "unknowing": self._verdicts(False),
+            "published_call": {name: share and share.value for name, share in self.calls.items()},
+            "paper_accuracy": self.published_accuracy,
+            "intervals": {name: None if not e or e.low is None else [e.low, e.high] for name, e in everything.items()},
+        }
+
+    def _verdicts(self, knowing: bool) -> dict[str, int]:
+        verdicts = [one.verdict for one in self.outcomes if one.knowing == knowing]
+        return {verdict.value: verdicts.count(verdict) for verdict in Arousal}
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    description: CohortDescription
+    methods: dict[str, Figures]
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "version": 1,
+            "software": __version__,
+            "cohort": self.description.model_dump(),
+            "methods": {name: figures.to_dict() for name, figures in self.methods.items()},
+            "warnings": list(self.warnings),
+        }
+
+
+def figures_of(
+    method_id: str, title: str, outcomes: Sequence[Outcome], cohort: CohortDescription, published: float | None = None
+) -> Figures:
+    people, knowing = np.array([one.person for one in outcomes]), np.array([one.knowing for one in outcomes])
+    everyone, called = np.ones_like(knowing), np.array([one.call is not None for one in outcomes])
+    right = np.array([one.call == one.knowing for one in outcomes])
+
+    def share(verdict: Arousal, among: BoolArray) -> Share | None:
+        return intervals.share(np.array([one.verdict is verdict for one in outcomes])[among], people[among])
+
+    rates = MeasuredRates(
+        method=method_id,
+        cohort=cohort,
+        trained=any(one.placing for one in outcomes),
+        hits=share(Arousal.STRONGER, knowing),
+        misses=share(Arousal.NOT_STRONGER, knowing),
+        false_alarms=share(Arousal.STRONGER, ~knowing),
+        inconclusive=share(Arousal.INCONCLUSIVE, everyone),
+        invalid=share(Arousal.INVALID, everyone),
+        auc=intervals.auc(np.array([one.score for one in outcomes]), knowing, people),
+    )
+    groups = {"accuracy": called, "sensitivity": called & knowing, "specificity": called & ~knowing}
+    calls = {name: intervals.share(right[among], people[among]) for name, among in groups.items()}
+    return Figures(title, outcomes, rates, calls, published)

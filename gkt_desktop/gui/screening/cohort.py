@@ -1,0 +1,150 @@
+"""Compares screening pipelines on a cohort, and trains a model."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+
+from gkt_desktop.gui.screening.desk import Desk
+from gkt_desktop.gui.screening.setup import MODELS
+from gkt_desktop.gui.widgets import ask
+from gkt_desktop.gui.widgets.cards import Banner, Card
+from gkt_desktop.gui.widgets.controls import Chooser, button
+from gkt_desktop.gui.widgets.layout import row
+from gkt_desktop.gui.widgets.table import TextTable
+from gkt_desktop.gui.widgets.text import ElidedLabel, label, paragraph
+from gkt_desktop.inference.wording import SIMULATED_NOTICE
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.screening import SCREENING
+from gkt_desktop.model.screening_model import CLASSIFIERS, FEATURE_SETS, REDUCTIONS, RULES, Pipeline
+from gkt_desktop.report import screening_tables as tables
+
+if TYPE_CHECKING:
+    from gkt_desktop.engine.screening_cohort import Member
+    from gkt_desktop.engine.screening_figures import Evaluation
+    from gkt_desktop.model.trained import TrainedModel
+
+_JOB = "screening cohort"
+_STEPS = {"features": FEATURE_SETS, "reduction": REDUCTIONS, "classifier": CLASSIFIERS, "rule": RULES}
+_MOST_WARNINGS = 3
+
+
+class CohortView(Card):
+    def __init__(self, desk: Desk, go_back: Callable[[], object]) -> None:
+        self._desk, self._session = desk, desk.session
+        self._path: Path | None = None
+        self.evaluation: Evaluation | None = None
+        self.name = ElidedLabel()
+        self.steps = {
+            step: Chooser(step.capitalize(), [(text[0].upper() + text[1:], key) for key, text in choices.items()])
+            for step, choices in _STEPS.items()
+        }
+        for step, chooser in self.steps.items():
+            chooser.set_value(getattr(Pipeline(), step))
+        scopes = [("This and the paper's five", "paper"), ("This pipeline alone", ""), ("All 80 pipelines", "all")]
+        self.scope, self.warnings = Chooser("Pipelines to compare", scopes), Banner(tone="warning")
+        self.table = TextTable("Pipelines", tables.COHORT_HEADINGS, figures=range(1, len(tables.COHORT_HEADINGS)))
+        self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self._export = button("Export PDF…", self.export, "file-pdf-box")
+        super().__init__(
+            "Train and compare",
+            row(
+                label("Cohort", "muted"),
+                (self.name, 1),
+                button("Open cohort…", self.choose),
+                button("Use the simulated one", lambda: self._use(None)),
+            ),
+            row(label("Pipeline", "muted"), *self.steps.values(), None),
+            row(
+                self.scope,
+                button("Compare", self.compare, kind="primary"),
+                button("Train a model…", self.train),
+                None,
+                self._export,
+            ),
+            self.warnings,
+            (self.table, 1),
+            paragraph(tables.COHORT_NOTE, "caption"),
+        )
+        self.header.addWidget(button("Back to the test", go_back, "arrow-left", "link"))
+        self._use(None)
+
+    def choose(self) -> None:
+        if path := ask.open_file(self, "Open a screening cohort", "Tables (*.csv *.tsv *.xlsx)"):
+            self._use(path)
+
+    def compare(self) -> None:
+        path, ids = self._path, [self._pipeline().id]
+        ids += [f"{SCREENING}:{self.scope.value()}"] if self.scope.value() else []
+
+        def work(progress: Progress) -> "Evaluation":
+            from gkt_desktop.engine.screening_cohort import evaluate
+
+            return evaluate(*_members(path), ids, progress=progress)
+
+        self._session.jobs.start(_JOB, work, self._show, label="Comparing pipelines")
+
+    def train(self) -> None:
+        path, pipeline = self._path, self._pipeline()
+        if (out := ask.save_file(self, "Save the model", "screening.gktmodel", MODELS)) is None:
+            return
+
+        def work(progress: Progress) -> "tuple[TrainedModel, Evaluation]":
+            from gkt_desktop.engine.screening_cohort import train
+            from gkt_desktop.formats.model_file import write_model
+
+            trained = train(*_members(path), pipeline.id, progress)
+            write_model(trained[0], out)
+            return trained
+
+        def take(trained: "tuple[TrainedModel, Evaluation]") -> None:
+            self._desk.use_model(trained[0])
+            self._show(trained[1])
+            self._session.note(f"Saved {out.name}. The screening now uses it.")
+
+        self._session.jobs.start(_JOB, work, take, label="Training")
+
+    def export(self) -> None:
+        evaluation = self.evaluation
+        if evaluation and (path := ask.save_file(self, "Export PDF", "screening-cohort.pdf", "PDF (*.pdf)")):
+
+            def work(progress: Progress) -> None:
+                from gkt_desktop.report.screening import cohort_report
+                from gkt_desktop.report.typeset import write_pdf
+
+                write_pdf(cohort_report(evaluation), path)
+
+            self._session.jobs.start(
+                "screening cohort report",
+                work,
+                lambda _: self._session.note(f"Saved {path.name}"),
+                label="Writing the report",
+            )
+
+    def _pipeline(self) -> Pipeline:
+        return Pipeline(**{step: chooser.value() for step, chooser in self.steps.items()})
+
+    def _use(self, path: Path | None) -> None:
+        self._session.jobs.cancel(_JOB)
+        self._path = path
+        self.name.setText(str(path) if path else "A simulated cohort, to try the tools")
+        self._show(None)
+
+    def _show(self, evaluation: "Evaluation | None") -> None:
+        self.evaluation = evaluation
+        self._export.setEnabled(evaluation is not None)
+        self.table.fill(tables.cohort_rows(evaluation) if evaluation else [])
+        notes = [*[SIMULATED_NOTICE] * evaluation.description.simulated, *evaluation.warnings] if evaluation else []
+        more = [f"The PDF lists {len(notes) - _MOST_WARNINGS} more."] * (len(notes) > _MOST_WARNINGS)
+        self.warnings.say("\n".join([*notes[:_MOST_WARNINGS], *more]))
+
+
+def _members(path: Path | None) -> "tuple[str, list[Member]]":
+    from gkt_desktop.engine.screening_cohort import members_of, simulated_members
+    from gkt_desktop.formats.cohort_table import read_cohort
+
+    if path is None:
+        return "Simulated cohort", simulated_members()
+    cohort = read_cohort(path)
+    return cohort.name, members_of(cohort)

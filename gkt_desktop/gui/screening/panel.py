@@ -1,0 +1,211 @@
+"""The Screening panel."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QStackedWidget, QTabWidget
+
+from gkt_desktop.gui.case.exports import export_report
+from gkt_desktop.gui.case.stationery import stationery
+from gkt_desktop.gui.screening.chart import Chart
+from gkt_desktop.gui.screening.cohort import CohortView
+from gkt_desktop.gui.screening.desk import desk_of
+from gkt_desktop.gui.screening.setup import Setup
+from gkt_desktop.gui.screening.views import FeatureTable, Spots
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.theme import GAP, PADDING, theme
+from gkt_desktop.gui.widgets import ask
+from gkt_desktop.gui.widgets.cards import Card
+from gkt_desktop.gui.widgets.controls import Icon, button
+from gkt_desktop.gui.widgets.layout import clear, column, holding, row, scrolling
+from gkt_desktop.gui.widgets.panel import Panel
+from gkt_desktop.gui.widgets.text import label, paragraph
+from gkt_desktop.inference.screening import LIMITS, error_sentences
+from gkt_desktop.inference.wording import SIMULATED_NOTICE
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.screening import SCREENING, AskedQuestion, FingerSignals, QuestionRole, ScreeningSettings
+from gkt_desktop.model.screening_result import ScreeningResult
+from gkt_desktop.report.screening_tables import VERDICT_TONES, feature_table
+from gkt_desktop.report.tables import write_tables
+
+_WHAT = "Screening compares arousal at relevant and comparison questions, from skin conductance and pulse."
+
+
+@dataclass(frozen=True, eq=False)
+class _Preview:
+    """What can be shown before the roles are confirmed."""
+
+    signals: FingerSignals | None = None
+    roles: dict[str, QuestionRole] = field(default_factory=dict)
+    questions: tuple[AskedQuestion, ...] = ()
+    problem: str = ""
+
+
+class ScreeningPanel(Panel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "account-search-outline")
+        self.desk = desk = desk_of(session)
+        self._preview = _Preview()
+        self._previewed: tuple[Recording, ScreeningSettings] | None = None
+        self.setup, self.chart, self.features, self.spots = Setup(desk), Chart(), FeatureTable(), Spots()
+        self.cohort = CohortView(desk, lambda: self._turn_to_cohort(False))
+        self.verdict, self.headline, self.reason = label("", "title"), paragraph("", "strong"), paragraph("", "muted")
+        self._sign, self._notes = Icon("circle", "faint", 16), column()
+        self.exports = [
+            button("Export PDF…", self.export_pdf, "file-pdf-box"),
+            button("Export table…", self.export_table, "table"),
+            button("Save in a case", desk.keep, "briefcase-outline"),
+        ]
+        self.tabs = QTabWidget()
+        for view, name in ((self.chart, "Chart"), (self.features, "Features"), (self.spots, "Spots")):
+            self.tabs.addTab(holding(column(view, margin=GAP // 2)), name)
+        self.tabs.addTab(scrolling(column(self._notes, None, margin=GAP)), "Reasons and limits")
+        self.tabs.setCornerWidget(button("Train and compare", lambda: self._turn_to_cohort(True), kind="link"))
+        finding = Card("", row(self._sign, self.verdict, None, *self.exports), self.headline, self.reason)
+        finding.body.setSpacing(2)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(holding(row(self.setup, (column(finding, (Card("", self.tabs), 1)), 1))))
+        self._pages.addWidget(self.cohort)
+        self.set_content(column(self._pages, margin=PADDING))
+        self.chart.question_chosen.connect(self.features.selectRow)
+        self.features.itemSelectionChanged.connect(self._mark_question)
+        self.watch(desk.changed, theme().changed)
+
+    def refresh(self) -> None:
+        subject, settings = self.desk.subject, self.desk.settings
+        if self._pages.currentWidget() is self.cohort:
+            self.show_content()
+        elif subject is None:
+            self.show_empty(
+                "No recording is open",
+                _WHAT,
+                ("Open recording…", lambda: self.session.run_command("open_recording")),
+                ("Record a test", lambda: self.session.run_command("new_test")),
+                ("Try the demo", self.desk.open_demo),
+                ("Train and compare", lambda: self._turn_to_cohort(True)),
+            )
+        elif self._previewed != (subject.recording, settings):
+            if not self._previewed or self._previewed[0] is not subject.recording:
+                self.show_empty("Preparing the signals…")
+            take = partial(self._take_preview, subject.recording, settings)
+            self.session.jobs.start("screening preview", partial(_preview, subject.recording, settings), take)
+        else:
+            self.show_content()
+            self._draw(subject.recording, self.desk.result)
+
+    def export_pdf(self) -> None:
+        subject, result, paper = self.desk.subject, self.desk.result, stationery()
+        if subject is None or result is None:
+            return
+        if subject.examination:
+            with self.session.refusing():
+                export_report(self.desk.keeper)
+        elif path := ask.save_file(
+            self, "Export PDF", f"{Path(result.recording_name).stem}-screening.pdf", "PDF (*.pdf)"
+        ):
+
+            def work(progress: Progress) -> None:
+                from gkt_desktop.report.screening import build_report
+                from gkt_desktop.report.typeset import write_pdf
+
+                document = build_report(result, subject.recording, progress)
+                write_pdf(replace(document, laboratory=paper.laboratory, paper=paper.paper, logo=paper.logo), path)
+
+            done = partial(self.session.exported, "the screening report", path)
+            self.session.jobs.start("screening report", work, lambda _: done(), label="Writing the report")
+
+    def export_table(self) -> None:
+        result, filters = self.desk.result, "CSV (*.csv);;Excel (*.xlsx)"
+        if result and (
+            path := ask.save_file(self, "Export table", f"{Path(result.recording_name).stem}-features.csv", filters)
+        ):
+            with self.session.refusing():
+                write_tables(path, feature_table(result))
+                self.session.exported("the screening's features", path)
+
+    def _turn_to_cohort(self, cohort: bool) -> None:
+        self._pages.setCurrentIndex(int(cohort))
+        self.refresh()
+
+    def _take_preview(self, recording: Recording, settings: ScreeningSettings, preview: _Preview) -> None:
+        self._previewed, self._preview = (recording, settings), preview
+        self.refresh()
+
+    def _mark_question(self) -> None:
+        if self.desk.result and (rows := self.features.selectionModel().selectedRows()):
+            self.chart.mark(rows[0].row())
+
+    def _draw(self, recording: Recording, result: ScreeningResult | None) -> None:
+        preview = self._preview
+        self.setup.draw(recording, preview.roles, preview.signals)
+        self.setup.run.setEnabled(result is None and not preview.problem)
+        self.chart.draw(preview.signals, result.questions if result else preview.questions)
+        for control in self.exports:
+            control.setEnabled(result is not None)
+        self.exports[-1].setVisible(not (self.desk.subject and self.desk.subject.examination))
+        for tab in (1, 2):
+            self.tabs.setTabEnabled(tab, result is not None)
+        if result is None:
+            running = self.session.jobs.is_running(SCREENING)
+            self._say(
+                "faint",
+                "Screening…" if running else "Not screened yet",
+                preview.problem or "Check each question's role, then confirm.",
+                _WHAT,
+            )
+            self.tabs.setCurrentIndex(0)
+        else:
+            finding = result.finding
+            self._say(
+                VERDICT_TONES[result.verdict],
+                result.verdict.words,
+                finding.headline,
+                f"{finding.reasons[0]} This measures arousal, not its cause.",
+            )
+            self.features.draw(result)
+            self.spots.draw(result)
+        self._draw_notes(recording, result)
+
+    def _say(self, tone: str, verdict: str, headline: str, reason: str) -> None:
+        self._sign.change("circle", tone)
+        self.verdict.setText(verdict)
+        self.headline.setText(headline)
+        # The window's own notice covers only the session's recording, not a case's screening.
+        subject = self.desk.subject
+        is_unmarked = subject is not None and subject.recording.simulated and self.session.recording is None
+        self.reason.setText(f"{SIMULATED_NOTICE} {reason}" if is_unmarked else reason)
+
+    def _draw_notes(self, recording: Recording, result: ScreeningResult | None) -> None:
+        warnings = result.warnings if result else recording.warnings
+        rates = error_sentences(self.desk.settings, result.model if result else None)
+        reasons = [*result.finding.reasons, result.finding.advice] if result else []
+        sections = {
+            "Warnings": warnings,
+            "Why this result": [reason for reason in reasons if reason and reason not in rates],
+            "What the result does not mean": LIMITS,
+            "How often the method is wrong": rates,
+        }
+        clear(self._notes)
+        for title, lines in sections.items():
+            if lines:
+                self._notes.addWidget(label(title, "heading"))
+                self._notes.addWidget(paragraph("\n".join(f"•  {line}" for line in lines)))
+        self.tabs.setTabText(3, f"Warnings ({len(warnings)}) and limits" if warnings else "Reasons and limits")
+
+
+def _preview(recording: Recording, settings: ScreeningSettings, progress: Progress) -> _Preview:
+    from gkt_desktop.preparation.autonomic.questions import compared_role, find_questions, question_roles
+    from gkt_desktop.preparation.autonomic.signals import prepare_fingers
+
+    preview = _Preview()
+    try:
+        preview = _Preview(prepare_fingers(recording, settings.skin_channel, settings.pulse_channel, progress))
+        preview = replace(preview, roles=question_roles(recording, settings.roles))
+        preview = replace(preview, questions=tuple(find_questions(recording, preview.roles)))
+        compared_role(recording, preview.roles)
+    except InputError as error:
+        return replace(preview, problem=str(error))
+    return preview

@@ -1,0 +1,49 @@
+"""EEG and finger sensors as one score per trial. A protocol asks for it by naming this method."""
+
+from dataclasses import replace
+
+import numpy as np
+from pydantic import Field
+
+from gkt_desktop.inference.measure import BestScore, standardise
+from gkt_desktop.inference.weighing import weigh
+from gkt_desktop.methods import p300
+from gkt_desktop.methods.autonomic import FingerSettings, finger_scores, pace_warnings
+from gkt_desktop.methods.base import Method, Task
+from gkt_desktop.model.evidence import Evidence
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.trials import Trials
+
+
+class FusedSettings(FingerSettings):
+    finger_weight: float = Field(0.5, ge=0, le=1, title="Weight of the finger sensors")
+
+
+class Fused(Method[FusedSettings]):
+    id = "fused"
+    title = "P300 with skin conductance and pulse"
+    summary = (
+        "Adds each trial's finger-sensor score to its P300 score, with a weight fixed beforehand, and tests the sum. "
+        "It needs finger sensors, and items at least 10 s apart."
+    )
+    settings_type = FusedSettings
+
+    def cautions(self, recording: Recording, trials: Trials) -> tuple[str, ...]:
+        return pace_warnings(trials)
+
+    def weigh(self, task: Task[FusedSettings]) -> Evidence:
+        fingers, share = finger_scores(task, task.settings), task.settings.finger_weight
+        eeg_task = Task(task.trials, task.protocol, p300.METHOD.settings_from(task.protocol), None, task.progress)
+        eeg, held_out = p300.blind_scores(eeg_task)
+        others = ~task.trials.blind().is_target
+        # Where a sensor failed, the trial keeps its EEG and gets the mean finger score.
+        arousal = share * np.nan_to_num(fingers.scores[task.trials.kept])
+        scores = (1 - share) * standardise(eeg, eeg[others]) + arousal[:, None]
+        if held_out is not None:
+            held_out = (1 - share) * standardise(held_out, held_out[others]) + arousal
+        evidence = weigh(BestScore(scores), held_out, task.trials, task.protocol, task.progress.part(0.2, 1))
+        weights = f"Each trial's score is {1 - share:.0%} EEG and {share:.0%} finger sensors."
+        return replace(evidence, notes=(weights, *fingers.notes))
+
+
+METHOD = Fused()

@@ -1,0 +1,1 @@
+"""The finger sensors: skin conductance and pulse."""

@@ -1,0 +1,64 @@
+"""Chooses the channels of the two finger sensors."""
+
+import re
+
+from gkt_desktop.model.errors import CannotRun, InputError
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.recording import Channel, ChannelType, Layout, Recording
+from gkt_desktop.model.screening import NO_CHANNEL
+
+LOWEST_SKIN_RATE_HZ = 2.0
+LOWEST_PULSE_RATE_HZ = 10.0
+
+
+def has_finger_sensors(recording: Recording) -> bool:
+    return bool(recording.channels_of(ChannelType.SKIN) or recording.channels_of(ChannelType.PULSE))
+
+
+def is_resistance(channel: Channel) -> bool:
+    return bool(re.search(r"resist|ohm|Ω", f"{channel.name} {channel.unit}", re.IGNORECASE))
+
+
+def choose_sensors(recording: Recording, skin_name: str, pulse_name: str) -> tuple[int | None, int | None, list[str]]:
+    """The skin and the pulse channel, either of which may be absent, and what was assumed."""
+    if recording.layout is not Layout.CONTINUOUS:
+        raise CannotRun(f"{recording.name} is already cut into trials, too short for the finger sensors.")
+    skins = sorted(recording.channels_of(ChannelType.SKIN), key=lambda index: is_resistance(recording.channels[index]))
+    pulses = sorted(
+        recording.channels_of(ChannelType.PULSE),
+        key=lambda index: "finger" not in recording.channel_names[index].lower(),
+    )
+    notes: list[str] = []
+    skin = _chosen(recording, skin_name, skins, "skin conductance", "--skin", notes)
+    pulse = _chosen(recording, pulse_name, pulses, "pulse", "--pulse", notes)
+    if pulse is not None and recording.sfreq < LOWEST_PULSE_RATE_HZ and skin is not None:
+        pulse = None
+        notes.append(f"{recording.sfreq:g} samples a second cannot show a pulse, so the pulse channel was left out.")
+    if skin is None and pulse is None:
+        raise CannotRun(
+            f"{recording.name} has no skin conductance or pulse channel to score. Its channels are "
+            f"{listed(recording.channel_names)}: name the sensors with --skin and --pulse, or in the Screening panel."
+        )
+    if skin == pulse:
+        raise InputError("Skin conductance and pulse cannot be the same channel. Choose another for one of them.")
+    lowest_hz = LOWEST_SKIN_RATE_HZ if pulse is None else LOWEST_PULSE_RATE_HZ
+    if recording.sfreq < lowest_hz:
+        raise CannotRun(
+            f"{recording.name} has {recording.sfreq:g} samples a second. Record or export at {lowest_hz:g} or more."
+        )
+    if skin is not None and is_resistance(recording.channels[skin]):
+        notes.append(f"{recording.channel_names[skin]} holds resistance, so its inverse was taken as conductance.")
+    if skin is None or pulse is None:
+        notes.append(f"Only {'the pulse' if skin is None else 'skin conductance'} is scored; the method uses both.")
+    return skin, pulse, notes
+
+
+def _chosen(
+    recording: Recording, name: str, candidates: list[int], what: str, flag: str, notes: list[str]
+) -> int | None:
+    if name:
+        return None if name.strip().casefold() == NO_CHANNEL else recording.channel_index(name)
+    if len(candidates) > 1:
+        names = [recording.channel_names[index] for index in candidates]
+        notes.append(f"{listed(names)} hold {what}. {names[0]} is used; choose another with {flag}.")
+    return candidates[0] if candidates else None

@@ -1,0 +1,183 @@
+"""The report of one screening test, and that of a screening cohort."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gkt_desktop.inference.screening import LIMITS, error_sentences
+from gkt_desktop.inference.wording import SIMULATED_NOTICE, format_p
+from gkt_desktop.model.audit import digest
+from gkt_desktop.model.case import CaseView
+from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.screening import SCORED_UNTIL_S
+from gkt_desktop.model.screening_features import FEATURES
+from gkt_desktop.model.screening_result import ScreeningResult
+from gkt_desktop.report import case_parts, screening_plots
+from gkt_desktop.report import screening_tables as tables
+from gkt_desktop.report.annex import recording_facts, settings_table
+from gkt_desktop.report.blocks import (
+    Block,
+    Document,
+    banner,
+    bullets,
+    facts,
+    figure,
+    heading,
+    paragraph,
+    table,
+    together,
+)
+from gkt_desktop.report.palette import verdict_colour
+
+if TYPE_CHECKING:
+    from gkt_desktop.engine.screening_figures import Evaluation
+
+_STRIP_S = 190.0
+_QUESTIONS_PER_TABLE = 11
+_MOST_FEATURE_COLUMNS = 66
+_WHAT = (
+    "Questions about the matter at issue (relevant questions) are asked among others, while sensors on the fingers "
+    "record sweating and the pulse. The test asks whether the relevant questions drew stronger responses than the "
+    "{others} questions. It follows Saidi, Mohammadian, Daneshkohan and Seyyedsalehi (2016)."
+)
+
+
+def build_report(
+    result: ScreeningResult, recording: Recording, progress: Progress = SILENT, case: CaseView | None = None
+) -> Document:
+    blocks = [
+        *_first_page(result, case),
+        *_chart(result, progress),
+        *_evidence(result),
+        *case_parts.conduct(case, result.warnings),
+        heading("Technical annex", 1),
+        recording_facts(recording),
+        *_features(result),
+        together(heading("Settings"), settings_table("Screening", result.settings)),
+        *case_parts.provenance(recording, case),
+    ]
+    document = Document(
+        "Report of a screening test",
+        blocks,
+        report_id=digest([result.to_dict(), result.settings.model_dump(mode="json")])[:16],
+        notice=SIMULATED_NOTICE if result.simulated else "",
+    )
+    return case_parts.framed(document, case)
+
+
+def cohort_report(evaluation: "Evaluation") -> Document:
+    blocks = [
+        facts([("Cohort", evaluation.description.words)]),
+        paragraph(tables.COHORT_NOTE),
+        table(tables.COHORT_HEADINGS, tables.cohort_rows(evaluation), "1 r r r r r r r", small=True),
+        heading("Limits"),
+        bullets([LIMITS[0], "These figures hold only for people, questions and sensors like this cohort's."]),
+        *([heading("Warnings"), bullets(evaluation.warnings)] if evaluation.warnings else []),
+    ]
+    notice = SIMULATED_NOTICE if evaluation.description.simulated else ""
+    return Document(
+        "Screening pipelines on a cohort", blocks, report_id=digest(evaluation.to_dict())[:16], notice=notice
+    )
+
+
+def _first_page(result: ScreeningResult, case: CaseView | None) -> list[Block]:
+    finding, signals = result.finding, result.signals
+    dropped = sum(bool(question.dropped) for question in result.questions)
+    sensors = [
+        f"{what} ({one.channel})" for what, one in (("Skin conductance", signals.skin), ("Pulse", signals.pulse)) if one
+    ]
+    method = result.model.pipeline.title if result.model else "Permutation test"
+    about = [
+        *(case_parts.identity(case) or [("Recording", result.recording_name)]),
+        ("Test", f"{counted(len(result.questions), 'question')}, {dropped or 'none'} dropped"),
+        ("Sensors", listed(sensors).replace("and Pulse", "and pulse")),
+        ("Decided by", method if result.model or result.p_value is None else f"{method}, {format_p(result.p_value)}"),
+    ]
+    noted = [f"“Deviations and assumptions” lists {counted(len(result.warnings), 'point')}."] * bool(result.warnings)
+    rates = error_sentences(result.settings, result.model)
+    return [
+        facts(about),
+        banner(result.verdict.words, finding.headline, verdict_colour(tables.VERDICT_TONES[result.verdict])),
+        *case_parts.alerts(case),
+        heading("What the test does"),
+        paragraph(_WHAT.format(others=result.compared_with)),
+        heading("Why this result"),
+        bullets(
+            [*(reason for reason in finding.reasons if reason not in rates), *noted, *filter(None, [finding.advice])]
+        ),
+        heading("What the result does not mean"),
+        bullets(LIMITS),
+        heading("How often the method is wrong"),
+        paragraph(" ".join(rates)),
+    ]
+
+
+def _chart(result: ScreeningResult, progress: Progress) -> list[Block]:
+    """Only the stretches in which something is asked."""
+    starts_s: list[float] = []
+    for question in result.questions:
+        if not starts_s or question.onset_s + SCORED_UNTIL_S > starts_s[-1] + _STRIP_S + 15:
+            starts_s.append(max(0.0, question.onset_s - 5))
+    caption = "Shaded: the scoring windows, orange for relevant and blue for comparison questions. Hatched: dropped."
+    caption += " Dots: beats." if result.signals.pulse else ""
+    strips = [
+        figure(
+            screening_plots.chart(result, start_s, start_s + _STRIP_S + 15), caption if start_s == starts_s[-1] else ""
+        )
+        for start_s in progress.over(starts_s, "Drawing the chart")
+    ]
+    return [heading("The chart", 1), *strips]
+
+
+def _evidence(result: ScreeningResult) -> list[Block]:
+    blocks = [heading("The responses", 1)]
+    if result.test:
+        caption = "Left: each compared question's arousal. Right: the difference (line) among those of shuffled roles."
+        blocks.append(figure(screening_plots.arousal_by_role(result), caption))
+        blocks.append(table(tables.SPOT_HEADINGS, tables.spot_rows(result), "1 r r r"))
+    if result.model:
+        caption = (
+            "The model's score for the highest relevant question against that for all together. Red means stronger "
+            "arousal, yellow inconclusive, green no stronger arousal. "
+            "Each cohort member was scored by a model of the others."
+        )
+        blocks.append(figure(screening_plots.two_spots(result.model, result.placing), caption))
+    rows = map(tables.question_row, result.questions)
+    return [
+        *blocks,
+        heading("The questions"),
+        table(tables.question_headings(result), rows, "0.6 l r r r 1", small=True),
+    ]
+
+
+def _features(result: ScreeningResult) -> list[Block]:
+    kept = [(one.label, one.features) for one in result.questions if one.features is not None]
+    blocks = [heading("Features of each question")] if kept else []
+    if len(kept) > _MOST_FEATURE_COLUMNS:
+        kept = kept[:_MOST_FEATURE_COLUMNS]
+        blocks.append(paragraph(f"The first {len(kept)} questions. An exported table holds them all.", small=True))
+    groups = [kept[start : start + _QUESTIONS_PER_TABLE] for start in range(0, len(kept), _QUESTIONS_PER_TABLE)]
+    blocks += [_feature_table(group, ".2f") for group in groups]
+    if result.overall:
+        spots = [(spot.label, spot.features) for spot in (*result.spots[: _QUESTIONS_PER_TABLE - 1], result.overall)]
+        blocks.append(together(heading("Standardised features of each spot"), _feature_table(spots, "+.2f")))
+    return blocks
+
+
+def _feature_table(columns: list[tuple[str, np.ndarray]], form: str) -> Block:
+    rows = [
+        [
+            feature.title,
+            *(
+                tables.number(values[place], form if abs(values[place]) >= 0.01 or "+" in form else ".1g")
+                for _, values in columns
+            ),
+        ]
+        for place, feature in enumerate(FEATURES)
+        if np.isfinite(columns[0][1][place])
+    ]
+    return together(
+        table(["Feature", *(label[:8] for label, _ in columns)], rows, "1" + " r" * len(columns), small=True)
+    )
