@@ -6,13 +6,21 @@ from typing import TYPE_CHECKING, Any
 from gkt_desktop.version import __version__
 
 if TYPE_CHECKING:
-    from gkt_desktop.api import analyse
+    from gkt_desktop.api import analyse, demo, load_trials
+    from gkt_desktop.engine.features import recurrence_table
     from gkt_desktop.model.errors import InputError
     from gkt_desktop.model.result import Result
 
-__all__ = ["InputError", "Result", "__version__", "analyse"]
+__all__ = ["InputError", "Result", "__version__", "analyse", "demo", "load_trials", "recurrence_table"]
 
-_HOMES = {"analyse": "api", "InputError": "model.errors", "Result": "model.result"}
+_HOMES = {
+    "InputError": "model.errors",
+    "Result": "model.result",
+    "analyse": "api",
+    "demo": "api",
+    "load_trials": "api",
+    "recurrence_table": "engine.features",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -38,6 +38,7 @@ class P300Settings(Stored):
         (300.0, 380.0, 460.0, 540.0, 620.0), min_length=1, max_length=50, title="Templates' latencies (ms)"
     )
     width_ms: float = Field(100.0, ge=10, title="Templates' width (ms)")
+    rebound: float = Field(0.5, ge=0, le=2, title="Negative wave after the P300, as a share of it")
 
     @model_validator(mode="after")
     def _window_holds_bins(self) -> Self:
@@ -106,7 +107,9 @@ def blind_scores(task: Task[P300Settings]) -> tuple[FloatArray, FloatArray | Non
     require_window(trials, P300.id, max(_SHORTEST_TRIAL_MS, settings.start_ms + 2 * settings.bin_ms))
     bins = _binned(trials, settings)
     learnt = task.model and _learnt(task.model, bins)
-    templates = p300_templates.bumps(trials.channels, bins.centres_ms, settings.latencies_ms, settings.width_ms)
+    templates = p300_templates.bumps(
+        trials.channels, bins.centres_ms, settings.latencies_ms, settings.width_ms, settings.rebound
+    )
     if not trials.are_averages:
         templates = np.vstack([templates, learnt.template]) if learnt else templates
         return _trial_scores(trials, bins, templates, settings, task.protocol.seed)

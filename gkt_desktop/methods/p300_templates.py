@@ -12,16 +12,25 @@ from gkt_desktop.model.sites import site_of
 _SIZE_BY_ROW = {"Fp": 0.2, "AF": 0.35, "F": 0.5, "FC": 0.65, "C": 0.8, "CP": 0.9, "P": 1.0, "PO": 0.8, "O": 0.5}
 _SIZE_ELSEWHERE = 0.3
 _CENTRAL_ROWS = {"FC", "C", "CP", "P"}
+_REBOUND_AFTER_MS = 400.0
+_REBOUND_WIDTH_MS = 150.0
 _SMOOTH_MS = 50.0
 _CHANNEL_LIKENESS = 0.8
 _LEAST_SIGNAL_SHARE = 0.2
 
 
 def bumps(
-    channels: Sequence[str], centres_ms: FloatArray, latencies_ms: Sequence[float], width_ms: float
+    channels: Sequence[str], centres_ms: FloatArray, latencies_ms: Sequence[float], width_ms: float, rebound: float
 ) -> FloatArray:
-    """templates × features: a bump at each latency, for each way in which a P300 may spread over these channels."""
-    shapes = np.exp(-0.5 * ((centres_ms - np.array(latencies_ms)[:, None]) / width_ms) ** 2)
+    """templates × features: a bump at each latency, for each way in which a P300 may spread over these channels.
+
+    Each comes alone, and followed by the negative wave that the field's peak-to-peak measure relies on.
+    """
+    after_ms = centres_ms - np.array(latencies_ms)[:, None]
+    shapes = np.exp(-0.5 * (after_ms / width_ms) ** 2)
+    if rebound:
+        dips = np.exp(-0.5 * ((after_ms - _REBOUND_AFTER_MS) / _REBOUND_WIDTH_MS) ** 2)
+        shapes = np.vstack([shapes, shapes - rebound * dips])
     return np.array([np.kron(spread, shape) for spread in _spreads(channels) for shape in shapes])
 
 

@@ -1,10 +1,13 @@
 """The demo: a simulated examinee who knows three details of a made-up theft."""
 
+from dataclasses import replace
+
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.simulation.examinee import SITES, Examinee
 from gkt_desktop.simulation.session import Design, simulate
 
+_NAME = "Simulated examinee (demo)"
 # The probe comes first and the target last.
 _QUESTIONS = {
     "Object": ("What was taken?", ("ring", "watch", "wallet", "phone", "laptop", "camera")),
@@ -16,7 +19,11 @@ _QUESTIONS = {
 def demo() -> tuple[Recording, Protocol]:
     questions = [_question(name, text, words) for name, (text, words) in _QUESTIONS.items()]
     recording, protocol = simulate(Examinee(), Design(channels=tuple(SITES)), seed=0, questions=questions)
-    return recording, protocol.changed(name="Simulated mock theft")
+    return replace(recording, name=_NAME), protocol.changed(name="Simulated mock theft")
+
+
+def is_demo(recording: Recording) -> bool:
+    return recording.simulated and recording.name == _NAME
 
 
 def _question(name: str, text: str, words: tuple[str, ...]) -> Question:

@@ -1,0 +1,60 @@
+"""A result as text for the terminal."""
+
+from typing import TYPE_CHECKING
+
+from gkt_desktop.cli.output import print_table, print_text, print_warnings
+
+if TYPE_CHECKING:
+    from gkt_desktop.model.result import Result
+
+
+def print_result(result: "Result") -> None:
+    from gkt_desktop.inference.wording import SIMULATED_NOTICE, format_p, limits
+
+    if result.simulated:
+        print_text(SIMULATED_NOTICE, "yellow")
+    print_text(f"{result.verdict.words}. {result.decision.headline}", "bold")
+    for reason in (*result.decision.reasons, result.decision.advice, *result.evidence.notes):
+        if reason:
+            print_text(f"  {reason}")
+    print_text(f"  Method: {result.method}. Channels: {', '.join(result.trials.channels)}.")
+    if result.p_value is not None and (published := result.evidence.published):
+        print_text(f"  By its paper's own rule: {published.call.words.lower()}. {published.rule}")
+
+    several = len(result.questions) > 1 and result.p_value is not None
+    for question in result.questions:
+        items = (*question.ranked, *(item for item in question.items if not item.rank))
+        rows = [
+            (
+                i.rank or "",
+                i.label,
+                i.role.value,
+                f"{i.kept} of {i.trials}",
+                "" if i.score is None else f"{i.score:5.2f}",
+            )
+            for i in items
+        ]
+        title = f"{question.name} (corrected {format_p(question.holm_p_value)})" if several else question.name
+        print_table(("Rank", "Item", "Role", "Trials kept", "Score"), rows, title)
+    if several and (ranks := result.evidence.ranks):
+        print_text(f"\nLykken's score: {ranks.lykken_score} of {ranks.lykken_most} ({format_p(ranks.lykken_p_value)}).")
+
+    gates = [
+        (gate.title, gate.status.replace("_", " "), f"{gate.finding} {gate.advice}".strip()) for gate in result.gates
+    ]
+    print_table(("Gate", "Status", "Finding"), gates)
+    if result.opinions:
+        opinions = [
+            (
+                one.method,
+                f"{one.decision.verdict.words}, {format_p(one.to_dict()['p_value'])}"
+                if one.decision
+                else one.cannot_run,
+            )
+            for one in result.opinions
+        ]
+        print_table(("Second opinion", "Result"), opinions)
+    print_warnings(result.warnings)
+    print_text()
+    for limit in limits(result):
+        print_text(limit, "dim")

@@ -1,0 +1,65 @@
+"""What a user asks to have analysed, from a script or the terminal, and how it becomes a recording and a protocol."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from gkt_desktop.engine.questions import with_roles
+from gkt_desktop.formats.model_file import read_model
+from gkt_desktop.formats.opening import open_recording
+from gkt_desktop.formats.protocol_file import read_protocol
+from gkt_desktop.methods import get_method
+from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.source import Source
+from gkt_desktop.model.trained import TrainedModel
+
+PathLike = str | os.PathLike[str]
+ProtocolLike = PathLike | Mapping[str, Any] | Protocol
+
+
+@dataclass(frozen=True)
+class Request:
+    """`method`, `preset` and `channels` override the protocol's where they are given."""
+
+    protocol: ProtocolLike | None = None
+    probe: str | None = None
+    irrelevant: Sequence[str] = field(default=())
+    target: str | None = None
+    search: bool = False
+    method: str | None = None
+    preset: str | None = None
+    channels: Sequence[str] = field(default=())
+
+
+def open_test(source: Source | Recording, request: Request, progress: Progress = SILENT) -> tuple[Recording, Protocol]:
+    """The recording, with a warning for each role that was assumed, and the protocol with its questions."""
+    protocol = settled_protocol(request)
+    recording = source if isinstance(source, Recording) else open_recording(source, progress)
+    protocol, assumed = with_roles(
+        recording, protocol, request.probe, request.irrelevant, request.target, request.search
+    )
+    return replace(recording, warnings=(*recording.warnings, *assumed)), protocol
+
+
+def settled_protocol(request: Request) -> Protocol:
+    """The request's protocol with its overrides; its questions may still be empty."""
+    given = request.protocol
+    if isinstance(given, str | os.PathLike):
+        protocol = read_protocol(Path(given))
+    else:
+        protocol = Protocol.checked(given or {}, "The protocol")
+    protocol = protocol.changed(method=get_method(request.method or protocol.method).id)
+    if request.channels:
+        protocol = protocol.changed(preparation=protocol.preparation.changed(channels=request.channels))
+    if request.preset:
+        own = {**protocol.method_settings.get(protocol.method, {}), "preset": request.preset}
+        protocol = protocol.changed(method_settings={**protocol.method_settings, protocol.method: own})
+    return protocol
+
+
+def read_trained(path: PathLike | None) -> TrainedModel | None:
+    return None if path is None else read_model(Path(path))
