@@ -97,6 +97,8 @@ class Analysis(QObject):
             lambda result: self._take_result(result, inputs),
             label="Analysing",
             failed=self._take_problem,
+            # It then finds the signal already filtered.
+            after=PREPARE,
         )
         self.state_changed.emit()
 

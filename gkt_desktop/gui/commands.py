@@ -76,14 +76,14 @@ class Commands(QObject):
     def __init__(self, window: QMainWindow, session: Session) -> None:
         super().__init__(window)
         self._session = session
-        self._menus: dict[str, QMenu] = {}
+        self.menus: dict[str, QMenu] = {}
         self._handlers: dict[str, Callable[[], object]] = {}
         self._commands: dict[str, Command] = {}
         self.actions: dict[str, QAction] = {}
         self.panel_keys: list[tuple[str, str, str]] = []
         """Keys that work inside one panel, for the list of shortcuts: the panel, the keys, what they do."""
         for title, groups in MENUS.items():
-            menu = self._menus[title.replace("&", "")] = window.menuBar().addMenu(title)
+            menu = self.menus[title.replace("&", "")] = window.menuBar().addMenu(title)
             menu.menuAction().setVisible(bool(groups))
             for group in groups:
                 for command in group:
@@ -103,10 +103,10 @@ class Commands(QObject):
 
     def add(self, menu: str, command: Command, handler: Callable[[], object]) -> QAction:
         """A further command, at the end of "File", "Edit", "Analysis", "Export", "View" or "Help"."""
-        self._create(self._menus[menu], command)
+        self._create(self.menus[menu], command)
         if menu == "File":
-            self._menus[menu].insertAction(self.actions["preview_report"], self.actions[command.id])
-        self._menus[menu].menuAction().setVisible(True)
+            self.menus[menu].insertAction(self.actions["preview_report"], self.actions[command.id])
+        self.menus[menu].menuAction().setVisible(True)
         return self.bind(command.id, handler)
 
     def run(self, command_id: str) -> None:
@@ -119,7 +119,7 @@ class Commands(QObject):
         native = QKeySequence.SequenceFormat.NativeText
         in_menus = [
             (title, action.shortcut().toString(native), self._commands[action.objectName()].text.replace("&", ""))
-            for title, menu in self._menus.items()
+            for title, menu in self.menus.items()
             for action in menu.actions()
             if action.isVisible() and not action.shortcut().isEmpty()
         ]

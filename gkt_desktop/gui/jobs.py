@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QThread, Signal, Slot
 
+from gkt_desktop.gui.steps import Steps
 from gkt_desktop.model.errors import Cancelled, InputError
 from gkt_desktop.model.progress import Progress
 
@@ -25,6 +26,7 @@ class Job:
     done: Callable[[Any], object] | None
     failed: Callable[[str], object] | None
     alone: bool
+    after: str
     stop: threading.Event = field(default_factory=threading.Event)
     share: float = 0.0
     step: str = ""
@@ -32,9 +34,9 @@ class Job:
 
 
 class _Worker(QThread):
-    def __init__(self, job: Job, parent: QObject) -> None:
+    def __init__(self, job: Job, steps: Steps, parent: QObject) -> None:
         super().__init__(parent)
-        self.job = job
+        self.job, self._steps = job, steps
         self.value: Any = None
         self.error: BaseException | None = None
         # Some systems give a thread half a megabyte, too little for deep imports and linear algebra.
@@ -42,9 +44,13 @@ class _Worker(QThread):
 
     def run(self) -> None:
         try:
-            self.value = self.job.work(Progress(self._note, self.job.stop.is_set))
+            self.value = self.job.work(Progress(self._note, self._is_cancelled))
         except BaseException as error:
             self.error = error
+
+    def _is_cancelled(self) -> bool:
+        self._steps.give_way()
+        return self.job.stop.is_set()
 
     def _note(self, share: float, step: str) -> None:
         self.job.share, self.job.step = share, step
@@ -62,6 +68,7 @@ class Jobs(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self.steps = Steps(self)
         self._numbers = count(1)
         self._waiting: dict[str, Job] = {}
         self._workers: dict[str, _Worker] = {}
@@ -76,12 +83,14 @@ class Jobs(QObject):
         label: str = "",
         failed: Callable[[str], object] | None = None,
         alone: bool = False,
+        after: str = "",
     ) -> int:
         """Runs `work` on a thread, where it must touch no Qt object, then `done` or `failed` on the window's.
 
         A job with a `label` shows in the status bar, with Cancel. While one runs `alone`, the others wait.
+        With `after`, it waits until no job of that purpose is left.
         """
-        job = Job(next(self._numbers), purpose, label, work, done, failed, alone)
+        job = Job(next(self._numbers), purpose, label, work, done, failed, alone, after)
         if not self._closed:
             if purpose in self._workers:
                 self._workers[purpose].job.stop.set()
@@ -95,10 +104,10 @@ class Jobs(QObject):
             self._workers[purpose].job.stop.set()
         elif was_waiting:
             self.ended.emit(purpose)
-        self.changed.emit()
+        self._start_waiting()
 
     def cancel_shown(self) -> None:
-        for job in self.shown:
+        for job in reversed(self.shown):
             self.cancel(job.purpose)
 
     def is_running(self, purpose: str) -> bool:
@@ -111,12 +120,13 @@ class Jobs(QObject):
 
     @property
     def idle(self) -> bool:
-        return not self._workers and not self._waiting
+        return not self._workers and not self._waiting and self.steps.idle
 
     def shut_down(self) -> None:
         """Cancels everything and waits for the threads. No callback runs afterwards."""
         self._closed = True
         self._waiting.clear()
+        self.steps.stop()
         for worker in self._workers.values():
             worker.job.stop.set()
         for worker in self._workers.values():
@@ -128,9 +138,10 @@ class Jobs(QObject):
         return [*running, *self._waiting.values()]
 
     def _start_waiting(self) -> None:
-        for purpose in list(self._waiting):
-            if purpose not in self._workers and not any(worker.job.alone for worker in self._workers.values()):
-                worker = self._workers[purpose] = _Worker(self._waiting.pop(purpose), self)
+        for purpose, job in list(self._waiting.items()):
+            blocked = purpose in self._workers or job.after in self._workers or job.after in self._waiting
+            if not blocked and not any(worker.job.alone for worker in self._workers.values()):
+                worker = self._workers[purpose] = _Worker(self._waiting.pop(purpose), self.steps, self)
                 worker.finished.connect(self._collect)
                 worker.start()
         self.changed.emit()

@@ -78,13 +78,15 @@ def _bind_recent(window: "MainWindow") -> None:
 def _bind_undo(window: "MainWindow") -> None:
     stack = window.session.undo
     undo, redo = window.commands.bind("undo", stack.undo), window.commands.bind("redo", stack.redo)
-    for action, word, can, text in (
-        (undo, "&Undo", stack.canUndoChanged, stack.undoTextChanged),
-        (redo, "&Redo", stack.canRedoChanged, stack.redoTextChanged),
-    ):
+    for action, can in ((undo, stack.canUndoChanged), (redo, stack.canRedoChanged)):
         action.setEnabled(False)
         can.connect(action.setEnabled)
-        text.connect(lambda what, a=action, w=word: a.setText(f"{w}: {as_button_text(what)}" if what else w))
+
+    def name_steps() -> None:
+        for action, word, step in ((undo, "&Undo", stack.undoText()), (redo, "&Redo", stack.redoText())):
+            action.setText(f"{word}: {as_button_text(step)}" if step else word)
+
+    window.commands.menus["Edit"].aboutToShow.connect(name_steps)
 
 
 def _bind_themes(window: "MainWindow") -> None:

@@ -1,5 +1,6 @@
 """The stack of pages, each built when it is first shown."""
 
+from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -29,18 +30,38 @@ class Pages(QStackedWidget):
 
     def turn_to(self, page_id: str) -> None:
         self.current = page_id
-        self.setCurrentWidget(self._built.get(page_id, self._waiting))
-        if page_id not in self._built and exists(PAGES[page_id].module):
-            self._session.jobs.start(
-                "page", lambda _: import_module(PAGES[page_id].module), lambda _: self.get(page_id)
+        if page_id in self._built:
+            self.get(page_id)
+        elif exists(PAGES[page_id].module):
+            jobs = self._session.jobs
+            self.setCurrentWidget(self._waiting)
+            jobs.start(
+                "page",
+                lambda _: import_module(PAGES[page_id].module),
+                lambda _: jobs.steps.start("page", self._build_in_steps(page_id)),
             )
 
     def get(self, page_id: str) -> QWidget:
+        panel = self._placed(page_id)
+        if page_id == self.current:
+            self.setCurrentWidget(panel)
+        return panel
+
+    def _build_in_steps(self, page_id: str) -> Iterator[object]:
+        yield self._made(page_id)
+        yield self._placed(page_id)
+        self._placed(page_id).ensurePolished()
+        yield None
+        self.get(page_id)
+
+    def _made(self, page_id: str) -> QWidget:
         if page_id not in self._built:
             page = PAGES[page_id]
             self._built[page_id] = getattr(import_module(page.module), page.class_name)(self._session)
             self._built[page_id].setAccessibleName(page.title)
-            self.addWidget(self._built[page_id])
-        if page_id == self.current:
-            self.setCurrentWidget(self._built[page_id])
         return self._built[page_id]
+
+    def _placed(self, page_id: str) -> QWidget:
+        if self.indexOf(panel := self._made(page_id)) < 0:
+            self.addWidget(panel)
+        return panel

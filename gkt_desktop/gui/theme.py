@@ -4,9 +4,9 @@ from functools import cache
 from string import Template
 
 import qtawesome
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QGuiApplication, QIcon, QPalette
-from PySide6.QtWidgets import QAbstractButton, QApplication
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 from gkt_desktop.bundled import resource
 from gkt_desktop.model.evidence import Verdict
@@ -50,6 +50,7 @@ _TONES: dict[str, tuple[str, ...]] = {
     **{verdict.value: (palette.verdict_colour(verdict), palette.verdict_colour(verdict, True)) for verdict in Verdict},
     **{status.value: (palette.gate_colour(status), palette.gate_colour(status, True)) for status in GateStatus},
 }
+_DRESSED = "dressed"
 _TYPE_SCALE = {"caption": 0.9, "heading": 1.1, "title": 1.45, "display": 2.3}
 _PALETTE_TONES = {
     "window": ("Window",),
@@ -81,6 +82,15 @@ class Theme(QObject):
         QGuiApplication.styleHints().setColorScheme(scheme)
         self._follow()
 
+    def dress(self, window: QWidget) -> None:
+        """Styles a window that has no parent, with all that it holds.
+
+        The sheet is not the application's: a panel would then be styled anew at each step of its assembly, which
+        takes several times as long.
+        """
+        window.setProperty(_DRESSED, True)
+        window.setStyleSheet(self._style_sheet(QApplication.font().pointSizeF()))
+
     def colour(self, tone: str) -> str:
         """`tone` is a name in the table above, a `Role`, `Verdict` or `GateStatus`, or already a `#rrggbb`."""
         return tone if tone.startswith("#") else _TONES[tone][self.dark]
@@ -98,8 +108,14 @@ class Theme(QObject):
             if not self._applied:
                 app.setStyle("Fusion")
             self.dark, self._applied = dark, True
+            windows = [window for window in app.topLevelWidgets() if window.property(_DRESSED)]
+            for window in windows:
+                # A style sheet holds on to the palette that it first met.
+                window.setStyleSheet("")
             app.setPalette(self._palette())
-            app.setStyleSheet(self._style_sheet(app.font().pointSizeF()))
+            app.sendPostedEvents(None, QEvent.Type.ApplicationPaletteChange)
+            for window in windows:
+                self.dress(window)
             self.changed.emit()
 
     def _palette(self) -> QPalette:

@@ -71,6 +71,7 @@ class MainWindow(QMainWindow):
         self.show_page("start")
         self._show_title()
         self._place()
+        theme().dress(self)
 
     def install_hooks(self) -> None:
         for module in HOOKS:

@@ -1,10 +1,12 @@
 """A result, from its one sentence down to its limits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLayout, QSizePolicy, QWidget
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from gkt_desktop.gui.cohort.method_pictures import MethodPictures, has_pictures
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.verdict.checks import GatesCard, ListCard, MethodCard
@@ -35,17 +37,17 @@ class Findings(QWidget):
         self.shuffles, self.gates, self.opinions = ShufflesCard(), GatesCard(), OpinionsCard(session.analysis)
         self.method, self.limits = MethodCard("Deciding method"), ListCard("What this result does not mean")
         self.warnings = ListCard("Notes on the recording and the analysis")
+        self._rows = [
+            _halves(self.averages, holding(column(self.questions, (self.ranking, 1), gap=PADDING))),
+            _halves(self.shuffles, self.gates),
+            _halves(self.opinions, self.method),
+            _halves(self.limits, self.warnings),
+        ]
+        self.pictures: MethodPictures | None = None
+        self._pictures_room = column()
+        *evidence, last = self._rows
         self._page = holding(
-            column(
-                self.headline,
-                _halves(self.averages, holding(column(self.questions, (self.ranking, 1), gap=PADDING))),
-                _halves(self.shuffles, self.gates),
-                _halves(self.opinions, self.method),
-                _halves(self.limits, self.warnings),
-                None,
-                gap=PADDING,
-                margin=PADDING,
-            )
+            column(self.headline, *evidence, self._pictures_room, last, None, gap=PADDING, margin=PADDING)
         )
         self._scroll = scrolling(self._page)
         self._scroll.setAccessibleName("The result")
@@ -56,6 +58,7 @@ class Findings(QWidget):
 
         self.questions.question_chosen.connect(self._show_question)
         self.averages.question_chosen.connect(self._show_question)
+        self.opinions.details.toggled.connect(self._show_pictures)
         self.ranking.item_chosen.connect(self.averages.show_question)
 
     def refresh(self) -> None:
@@ -64,7 +67,9 @@ class Findings(QWidget):
             return
         if self._result is None or result.evidence is not self._result.evidence:
             self._show(result)
-        self._result = result
+        before, self._result = self._result, result
+        if result is not before:
+            self._show_pictures()
         self.opinions.refresh()
         self.headline.set_tone(result.verdict, analysis.out_of_date)
         changed = "This result is out of date: the recording, roles or settings have changed since it was computed."
@@ -74,7 +79,7 @@ class Findings(QWidget):
         self.preview.setEnabled(not analysis.out_of_date)
 
     def scroll_to(self, card: QWidget) -> None:
-        self._scroll.verticalScrollBar().setValue(card.y() - PADDING)
+        self._scroll.verticalScrollBar().setValue(card.mapTo(self._page, QPoint()).y() - PADDING)
 
     def _footer(self, choose_method: Callable[[], object]) -> QWidget:
         run = self._session.run_command
@@ -89,24 +94,53 @@ class Findings(QWidget):
         return footer
 
     def _show(self, result: Result) -> None:
-        inputs, valid = self._session.analysis.result_inputs, result.verdict is not Verdict.INVALID
-        test = result.evidence.test if valid else None
-        notes = [*result.warnings, *(own_findings(result.evidence) if valid else ())]
-        self.questions.setVisible(valid and len(result.questions) > 1)
-        self.shuffles.setVisible(test is not None)
-        self.warnings.setVisible(bool(notes))
+        """The sentence at once, and the evidence row by row."""
+        notes = [*result.warnings, *(own_findings(result.evidence) if result.verdict is not Verdict.INVALID else ())]
+        for cards in self._rows:
+            cards.hide()
         self.headline.show_result(result, len(notes))
+        self._decided_by.setText(f"Decided by: {get_method(result.method).title}")
+        self._session.jobs.steps.start("findings", self._fill_rows(result, notes))
+
+    def _fill_rows(self, result: Result, notes: list[str]) -> Iterator[None]:
+        inputs, valid = self._session.analysis.result_inputs, result.verdict is not Verdict.INVALID
         self.averages.show_result(result)
+        yield
         self.questions.show_result(result)
+        self.questions.setVisible(valid and len(result.questions) > 1)
         self.ranking.show_result(result)
-        if test:
-            self.shuffles.show_test(result, test)
+        yield
+        self._rows[0].show()
+        yield
+        self.shuffles.setVisible(valid and result.evidence.test is not None)
+        if valid and result.evidence.test:
+            self.shuffles.show_test(result, result.evidence.test)
         self.gates.show_gates(result.gates)
+        yield
+        self._rows[1].show()
+        yield
         self.method.show_method(result.method, inputs.model if inputs else None)
+        self._rows[2].show()
+        yield
         self.limits.show_lines(limits(result))
         self.warnings.show_lines(notes)
-        self._decided_by.setText(f"Decided by: {get_method(result.method).title}")
-        self._scroll.verticalScrollBar().setValue(0)
+        self.warnings.setVisible(bool(notes))
+        self._rows[3].show()
+
+    def _show_pictures(self) -> None:
+        """The deciding method's own pictures; with the second opinions' details, theirs too."""
+        result = self._result
+        if result is not None and not self.opinions.details.isChecked():
+            result = replace(result, opinions=())
+        wanted = result is not None and has_pictures(result)
+        if result is not None and wanted:
+            if self.pictures is None:
+                self.pictures = MethodPictures()
+                self.pictures.setMinimumHeight(340)
+                self._pictures_room.addWidget(self.pictures)
+            self.pictures.show_result(result)
+        if self.pictures is not None:
+            self.pictures.setVisible(wanted)
 
     def _show_question(self, place: int | None) -> None:
         self.averages.show_question(place)
@@ -117,8 +151,8 @@ class Findings(QWidget):
             self.questions.table.selectRow(place)
 
 
-def _halves(*cards: QWidget) -> QLayout:
+def _halves(*cards: QWidget) -> QWidget:
     """Equally wide, whatever they hold. Where one is hidden, the other takes the row."""
     for card in cards:
         card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-    return row(*((card, 1) for card in cards), gap=PADDING)
+    return holding(row(*((card, 1) for card in cards), gap=PADDING))

@@ -17,6 +17,7 @@ class ShufflesPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Scores under shuffled labels", "Score (SD of the shuffles)", "Shuffles")
         self.setMinimumHeight(200)
+        self.plotItem.getAxis("left").setWidth(56)
         self._test: ShuffleTest | None = None
         self._name = ""
 

@@ -20,6 +20,7 @@ class AveragesPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Average responses", "Time from the item (ms)", "µV")
         self.setMinimumHeight(310)
+        self.plotItem.getAxis("left").setWidth(48)
         self.curves: list[tuple[str, str, Average]] = []
         """Each with its name and tone."""
         self._averages: Averages | None = None
@@ -50,7 +51,7 @@ class AveragesPlot(Plot):
             line = pen(tone, 1.6 if tone == Role.TARGET else 2.2, dashed=tone == Role.TARGET)
             self.plotItem.addItem(pg.PlotCurveItem(times_ms, average.mean_uv, pen=line, antialias=True))
         self.plotItem.setXRange(times_ms[0], times_ms[-1], padding=0)
-        self.plotItem.enableAutoRange(axis="y")
+        self.plotItem.setYRange(*self.plotItem.vb.childrenBounds()[1] or (-1, 1))
         self.set_key(
             [
                 ("╍╍" if tone == Role.TARGET else "━━", tone, f"{name} ({one.trials:,})")

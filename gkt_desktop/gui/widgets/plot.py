@@ -7,6 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QFont, QPen
 
+from gkt_desktop.gui.export.figures import add_export_menu
 from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.widgets.text import as_html
 
@@ -51,6 +52,7 @@ class Plot(pg.PlotWidget):
         for side, text in (("bottom", x_label), ("left", y_label)):
             if text:
                 self.plotItem.setLabel(side, as_html(text))
+        add_export_menu(self)
         self._style_frame()
         theme().changed.connect(self._theme_changed)
 
