@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QWidget
 
 from gkt_desktop.gui.panels import PAGES
 from gkt_desktop.gui.session import Session
@@ -18,11 +19,28 @@ def exists(module: str) -> bool:
         return False
 
 
+class _Frame(QScrollArea):
+    """Scrolls a panel on a screen that is too small for it, where the window would otherwise outgrow the screen."""
+
+    def __init__(self, panel: QWidget) -> None:
+        super().__init__()
+        self._panel = panel
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        # Not `widgetResizable`, which gives a panel with wrapped text its preferred height instead of its least.
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
+            self._panel.resize(self.viewport().size().expandedTo(self._panel.minimumSizeHint()))
+        return super().viewportEvent(event)
+
+
 class Pages(QStackedWidget):
     def __init__(self, session: Session, start: QWidget) -> None:
         super().__init__()
         self._session = session
         self._built = {"start": start}
+        self._frames = {"start": start}
         self._waiting = EmptyState("timer-sand", "", "Loading…")
         self.current = "start"
         self.addWidget(start)
@@ -44,7 +62,7 @@ class Pages(QStackedWidget):
     def get(self, page_id: str) -> QWidget:
         panel = self._placed(page_id)
         if page_id == self.current:
-            self.setCurrentWidget(panel)
+            self.setCurrentWidget(self._frames[page_id])
         return panel
 
     def _build_in_steps(self, page_id: str) -> Iterator[object]:
@@ -62,6 +80,9 @@ class Pages(QStackedWidget):
         return self._built[page_id]
 
     def _placed(self, page_id: str) -> QWidget:
-        if self.indexOf(panel := self._made(page_id)) < 0:
-            self.addWidget(panel)
+        panel = self._made(page_id)
+        if page_id not in self._frames:
+            frame = self._frames[page_id] = _Frame(panel)
+            self.addWidget(frame)
+            frame.setWidget(panel)
         return panel

@@ -30,7 +30,7 @@ STEPS = (
 )
 TOOLS = (
     _page("record", "record-circle-outline", "Build a test and record a session", package="live"),
-    _page("screening", "account-search-outline", "Screen with EEG and body signals"),
+    _page("screening", "account-search-outline", "Arousal at questions, from skin conductance and pulse"),
     _page("memory", "brain", "Compare two conditions"),
 )
 PAGES = {page.id: page for page in (*STEPS, *TOOLS)}

@@ -130,7 +130,7 @@ class SettingsDialog(Dialog):
         self._titles, self._stack = QListWidget(), QStackedWidget()
         self._titles.setAccessibleName("Groups of settings")
         self._titles.addItems(list(self._makers))
-        self._titles.setFixedWidth(self._titles.sizeHintForColumn(0) + 2 * PADDING)
+        self._titles.setFixedWidth(self._titles.sizeHintForColumn(0) + 3 * PADDING)
         self.restore = button("Restore this page's defaults", self._restore)
         self.buttons.insertWidget(0, self.restore)
         self.set_content(row(self._titles, (self._stack, 1), gap=PADDING + 4))

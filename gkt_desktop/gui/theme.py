@@ -4,7 +4,7 @@ from functools import cache
 from string import Template
 
 import qtawesome
-from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
@@ -113,8 +113,8 @@ class Theme(QObject):
                 # A style sheet holds on to the palette that it first met.
                 window.setStyleSheet("")
             app.setPalette(self._palette())
-            app.sendPostedEvents(None, QEvent.Type.ApplicationPaletteChange)
             for window in windows:
+                window.setPalette(app.palette())
                 self.dress(window)
             self.changed.emit()
 

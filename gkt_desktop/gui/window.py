@@ -26,6 +26,7 @@ from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 
 APP_NAME = "GKT Desktop"
+_PAGES_WITHOUT_THE_RECORDING = ("start", "cohort", "record")
 
 
 class MainWindow(QMainWindow):
@@ -69,7 +70,6 @@ class MainWindow(QMainWindow):
         session.recording_changed.connect(self._show_title)
         bind_commands(self)
         self.show_page("start")
-        self._show_title()
         self._place()
         theme().dress(self)
 
@@ -83,6 +83,7 @@ class MainWindow(QMainWindow):
             self._dismiss()
         self.rail.mark(page_id)
         self.pages.turn_to(page_id)
+        self._show_title()
 
     def page(self, page_id: str) -> Any:
         """The page, built now if need be."""
@@ -129,7 +130,8 @@ class MainWindow(QMainWindow):
         recording = self.session.recording
         name = self._title or (recording.name if recording else "")
         self.setWindowTitle(f"{name}[*] – {APP_NAME}" if name else f"{APP_NAME}[*]")
-        self.simulated.setVisible(recording is not None and recording.simulated)
+        on_show = self.pages.current not in _PAGES_WITHOUT_THE_RECORDING
+        self.simulated.setVisible(on_show and recording is not None and recording.simulated)
 
     def _place(self) -> None:
         if not self.restoreGeometry(QByteArray.fromBase64(preferences().geometry.encode())):

@@ -28,7 +28,7 @@ class MethodDialog(Dialog):
         self.methods.addItems(
             [get_method(one).title + (" (default)" if one == Protocol().method else "") for one in METHOD_IDS]
         )
-        self.methods.setFixedWidth(self.methods.sizeHintForColumn(0) + 2 * PADDING)
+        self.methods.setFixedWidth(self.methods.sizeHintForColumn(0) + 3 * PADDING)
         self._model_name = ElidedLabel("", "muted")
         self.choose_model = button("Choose a model…", self._choose_model, "folder-open-outline")
         self._drop_model = button("Use none", lambda: self._take_model(None), kind="link")

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.widgets.controls import Icon, button, icon_button
-from gkt_desktop.gui.widgets.layout import Part, clear, column, row
+from gkt_desktop.gui.widgets.layout import Part, clear, column, holding, row
 from gkt_desktop.gui.widgets.text import label, paragraph, set_style
 
 Tone = Literal["info", "good", "warning", "danger"]
@@ -83,11 +83,11 @@ class EmptyState(QWidget):
         self.title, self.text = label("", "title", wrap=True), paragraph("", "muted")
         for line in (self.title, self.text):
             line.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            line.setMaximumWidth(520)
         self._buttons = row()
-        middle = column(row(None, Icon(icon, "faint", 56), None), self.title, self.text, row(None, self._buttons, None))
-        middle.insertSpacing(3, GAP)
-        self.setLayout(column(None, row(None, (middle, 6), None), None, margin=PADDING))
+        words = holding(column(self.title, self.text, margin=GAP))
+        words.setMaximumWidth(560)
+        lines: tuple[Part, ...] = (Icon(icon, "faint", 56), (words, 100), self._buttons)
+        self.setLayout(column(None, *(row(None, line, None) for line in lines), None, margin=PADDING))
         self.say(title, text, *actions)
 
     def say(self, title: str, text: str = "", *actions: tuple[str, Callable[[], object]]) -> None:

@@ -80,7 +80,8 @@ class Form(QWidget, Generic[T]):
             editor = editor_for(annotation, title, choices)
             editor.widget.setAccessibleDescription(hint)
             caption = label(title)
-            caption.setFixedHeight(editor.widget.sizeHint().height() + (0 if annotation is bool else 4))
+            caption.setAlignment(Qt.AlignmentFlag.AlignTop)
+            caption.setContentsMargins(0, 1 if annotation is bool else 6, 0, 0)
             parts = [editor.widget, label(hint, "caption", wrap=True)] if hint else [editor.widget]
             self._layout.addRow(caption, column(*parts, gap=2))
         editor.edited.connect(self.edited)

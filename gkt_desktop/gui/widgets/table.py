@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView, QTableWidget, QTableWidgetItem
 
 from gkt_desktop.gui.widgets.text import as_html
@@ -31,7 +32,7 @@ class TextTable(QTableWidget):
     def __init__(self, name: str, headers: Sequence[str], figures: Collection[int] = (), stretch: int = 0) -> None:
         super().__init__(0, len(headers))
         style_table(self, name)
-        self._figures = figures
+        self._figures, self._fit_rows = figures, 0
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         for place, text in enumerate(headers):
@@ -46,8 +47,17 @@ class TextTable(QTableWidget):
         for line, texts in enumerate(rows):
             for place, text in enumerate(texts):
                 self.setItem(line, place, self._cell(text, place))
-        if fit_rows:
-            body = min(len(rows), fit_rows) * self.verticalHeader().defaultSectionSize()
+        self._fit_rows = fit_rows
+        self._fit()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        # The header has its final height only once the window's style sheet has reached it.
+        self._fit()
+        super().showEvent(event)
+
+    def _fit(self) -> None:
+        if self._fit_rows:
+            body = min(self.rowCount(), self._fit_rows) * self.verticalHeader().defaultSectionSize()
             self.setFixedHeight(self.horizontalHeader().sizeHint().height() + body + 4)
 
     def _cell(self, text: str, place: int) -> QTableWidgetItem:
