@@ -43,7 +43,7 @@ FORMATS = (
     Format("GDF", "gdf", (".gdf",), rb"GDF \d"),
     Format("Neuroscan or ANT Neuro", "cnt", (".cnt",)),
     XDF,
-    Format("NCCA ASCII", "ncca", (), rb"(?:\xef\xbb\xbf)?\s*Name of this file"),
+    Format("NCCA ASCII", "ncca", (), rb".{0,8}" + rb"\x00?".join(bytes([letter]) for letter in b"Name of this file")),
     Format("GKT Desktop recording", "recorder", (".gktrec",), rb"GKTREC"),
     Format("BIOPAC AcqKnowledge", "biopac", (".acq",)),
     TEXT,

@@ -99,7 +99,7 @@ def in_microvolts(recording: Recording, stated_unit: str = "") -> Recording:
     notes = []
     if unknown := [index for index in electrodes if microvolts_per(units[index]) is None]:
         spread = _typical_sd(recording, unknown)
-        guess = "V" if 0 < spread < 1e-3 else "mV" if 0 < spread < 0.3 else "µV"
+        guess = "V" if 0 < spread < 1e-3 else "mV" if 0 < spread < 0.15 else "µV"
         units |= dict.fromkeys(unknown, guess)
         names = listed(recording.channels[index].name for index in unknown)
         notes.append(

@@ -42,6 +42,11 @@ def no_such_field(path: Path, wanted: str, fields: Sequence[str]) -> InputError:
     return InputError(f'The events of {path.name} have no field "{wanted}". Choose among {listed(fields)}.')
 
 
+def quiet_logger(name: str) -> None:
+    """Keeps a library's remarks out of the terminal. They still reach the log file, where there is one."""
+    logging.getLogger(name).addHandler(logging.NullHandler())
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
     try:

@@ -5,8 +5,9 @@ from pathlib import Path
 from statistics import median
 
 from gkt_desktop.formats.channels import noted
+from gkt_desktop.formats.errors import check_file
 from gkt_desktop.formats.markers import ABOUT_MARKERS, make_event, with_sorted_markers, without_markers
-from gkt_desktop.formats.tables import Table, read_table
+from gkt_desktop.formats.tables import TABLE_PATTERNS, Table, read_table
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, label_key, listed
@@ -24,6 +25,7 @@ _TRUTHS = {
     **dict.fromkeys(("0", "false", "f", "no", "n", "incorrect", "wrong", "miss", "error", "falsch", "faux"), False),
 }
 _LONGEST_RESPONSE_S = 30
+_LARGEST_SNIFFED_BYTES = 2**20
 
 
 def _timed(*stems: str) -> tuple[str, ...]:
@@ -68,6 +70,17 @@ def with_events(recording: Recording, path: Path, label_field: str = "") -> Reco
     files = tuple(dict.fromkeys((*recording.files, path)))
     changed = replace(without_markers(recording), events=tuple(_one_spelling(events)), files=files)
     return with_sorted_markers(noted(changed, [ABOUT_MARKERS + note for note in notes]))
+
+
+def is_events_table(path: Path) -> bool:
+    """Whether a file that the user dropped among others lists events, and holds no signal."""
+    try:
+        if not any(path.match(pattern) for pattern in TABLE_PATTERNS) or check_file(path) > _LARGEST_SNIFFED_BYTES:
+            return False
+        keys = read_table(path, (*_ONSETS, *_LABELS)).keys
+    except InputError:
+        return False
+    return any(key.startswith("onset") for key in keys) and not set(keys).isdisjoint(_LABELS)
 
 
 def _onsets(table: Table, recording: Recording, notes: list[str]) -> list[float | None]:

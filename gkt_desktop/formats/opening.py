@@ -5,18 +5,20 @@ from pathlib import Path
 
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.bids import bids_events, with_bids_sidecars
-from gkt_desktop.formats.catalogue import format_of, main_file
+from gkt_desktop.formats.catalogue import TEXT, format_of, main_file
 from gkt_desktop.formats.channels import in_microvolts, make_channel, noted, with_unique_names
 from gkt_desktop.formats.editing import apply_edits
 from gkt_desktop.formats.errors import check_file
 from gkt_desktop.formats.events_table import with_events
 from gkt_desktop.formats.joining import join_runs
 from gkt_desktop.formats.markers import ABOUT_MARKERS, with_sorted_markers
+from gkt_desktop.formats.matrices import BARE_MATRIX, with_chosen_rows
 from gkt_desktop.formats.triggers import with_photodiode, with_trigger_markers
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.recording import ChannelType, Layout, Recording
+from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.source import ImportOptions, Source
 
 __all__ = ["apply_edits", "open_recording", "with_events", "with_events_tables"]
@@ -62,7 +64,12 @@ def _open_run(path: Path, events: Path | None, options: ImportOptions, progress:
     recording = replace(
         recording, name=path.name, format=recording.format or file_format.name, files=recording.files or (path,)
     )
+    if recording.format == BARE_MATRIX:
+        recording, options = with_chosen_rows(recording, path, options)
     recording = with_bids_sidecars(with_unique_names(_named(recording, options.channel_names)), path)
+    if file_format is TEXT and find_channel(options.marker_channel, recording.channel_names) is None:
+        # The reader has taken the markers from that column.
+        options = options.changed(marker_channel="")
     recording = _with_markers(recording, path, events, options, progress.part(0.8, 1))
     if recording.sfreq < _SLOWEST_EEG_HZ and recording.channels_of(ChannelType.EEG):
         recording = noted(recording, [f"At {recording.sfreq:g} samples a second, this is too slow to show a P300."])
@@ -98,7 +105,7 @@ def _with_markers(
 
 def _named(recording: Recording, names: tuple[str, ...]) -> Recording:
     """The user's names go to all channels, or to the EEG channels alone, whichever they match in number."""
-    if not names:
+    if not names or (len(names) > len(recording.channels) and set(recording.channel_names) <= set(names)):
         return recording
     electrodes = recording.channels_of(ChannelType.EEG)
     places = range(len(names)) if len(names) == len(recording.channels) else electrodes

@@ -122,6 +122,13 @@ def workbook_sheets(path: Path) -> Iterator[tuple[str, list[list[str]]]]:
                 yield sheet.title, [["" if cell is None else str(cell).strip() for cell in row] for row in rows]
 
 
+def sheet_names(path: Path) -> tuple[str, ...]:
+    import openpyxl
+
+    with library_reading(path, "an XLSX workbook"), path.open("rb") as file:
+        return tuple(openpyxl.load_workbook(file, read_only=True).sheetnames)
+
+
 def _fitting_sheet(path: Path, keys: set[str]) -> list[list[str]]:
     def fit(rows: list[list[str]]) -> tuple[int, bool]:
         return max((len(keys & set(map(column_key, row))) for row in rows[:50]), default=0), any(map(any, rows))

@@ -1,0 +1,117 @@
+"""What each column of a long table holds: a signal, the time, a counter or markers."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from gkt_desktop.formats.channels import canonical_unit, make_channel, microvolts_per
+from gkt_desktop.formats.devices import Device
+from gkt_desktop.formats.dialect import column_key
+from gkt_desktop.formats.matrices import find_column, looks_like_codes
+from gkt_desktop.formats.sheet import Sheet
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.recording import Channel, ChannelType
+from gkt_desktop.model.sites import site_of
+from gkt_desktop.model.source import ImportOptions
+
+NO_COLUMN = "none"
+_TIME = re.compile(r"(?:.*_)?(?:times?|time_?stamps?|ts|zeit|datetime|seconds|milliseconds)(?:_.*)?|t(?:_m?s)?|m?s|sec")
+_COUNTER = re.compile(
+    r"(?:.*_)?(?:sample|samples|index|counter|packet|frame|row|unnamed)(?:_?(?:index|n[or]|num\w*|id|0))?"
+)
+_MARKER = re.compile(
+    r"(?:.*_)?(?:markers?|events?|trig(?:gers?)?|stim(?:ulus|uli)?|sti|labels?|codes?|condition|annotations?|status|"
+    r"trial_type|item)(?:_.*|\d+)?"
+)
+_UNIT_IN_NAME = re.compile(r"(.+?)(?:\s*[(\[]\s*([^()\[\]]{1,12}?)\s*[)\]]|[_ /]([uµμmn]V|[uµμ]S))")
+
+
+@dataclass(frozen=True)
+class Columns:
+    signals: dict[int, Channel]
+    time: int | None
+    counter: int | None
+    markers: tuple[int, ...]
+    """Candidates, the likeliest first."""
+
+
+def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, notes: list[str]) -> Columns:
+    given = not sheet.header and len(options.channel_names) == sheet.width
+    names = list(options.channel_names) if given else sheet.names
+    keys = [column_key(name) for name in names]
+
+    if (
+        {"onset", "duration"} <= set(keys)
+        or {"onset", "trial_type"} <= set(keys)
+        or {"name", "type", "units"} <= set(keys)
+    ):
+        raise InputError(
+            f"{sheet.path.name} is a table of events or channels, not a recording. Open the recording itself; "
+            "an events table goes with --events."
+        )
+
+    def chosen(name: str) -> int:
+        return find_column(sheet.path, name, names)
+
+    times, counters, markers = (
+        [n for n, key in enumerate(keys) if form.fullmatch(key)] for form in (_TIME, _COUNTER, _MARKER)
+    )
+    if device is None and not given:
+        _guess_unnamed(sheet, times, counters, markers, notes)
+    if options.time_column and options.time_column.casefold() != NO_COLUMN:
+        times.insert(0, chosen(options.time_column))
+    words = [n for n in range(sheet.width) if not sheet.is_numeric(n) and not site_of(names[n]) and n not in times]
+    spare = {*times, *counters, *markers, *words}
+    candidates = device.markers if device else tuple(n for n in dict.fromkeys((*markers, *words)) if n not in times)
+    if options.marker_channel:
+        candidates = (chosen(options.marker_channel),)
+    if options.columns:
+        wanted = [chosen(name) for name in options.columns]
+    else:
+        wanted = list(device.electrodes) if device else [n for n in range(sheet.width) if n not in spare]
+    wanted += [chosen(options.photodiode)] if options.photodiode else []
+    signals = {
+        column: make_channel(device.electrodes[column], "µV")
+        if device and column in device.electrodes
+        else _channel(names[column], sheet.units[column] if column < len(sheet.units) else "")
+        for column in wanted
+        if column not in candidates or (options.columns and not options.marker_channel)
+    }
+    if not signals:
+        raise InputError(
+            f"{sheet.path.name} has no column that holds a signal. If it lists events, give it with --events."
+        )
+    time = None if options.time_column.casefold() == NO_COLUMN else next((n for n in times if n not in signals), None)
+    counter = device.counter if device else next((n for n in counters if sheet.is_numeric(n)), None)
+    markers = [column for column in candidates if column not in signals]
+    return Columns(signals, time, None if counter in (time, *markers) else counter, tuple(markers))
+
+
+def _channel(name: str, unit: str) -> Channel:
+    if named := _UNIT_IN_NAME.fullmatch(name):
+        stated = canonical_unit(named[2] or named[3])
+        if microvolts_per(stated) or make_channel(named[1]).type is not ChannelType.EEG:
+            return make_channel(named[1], stated)
+    return make_channel(name, unit)
+
+
+def _guess_unnamed(sheet: Sheet, times: list[int], counters: list[int], markers: list[int], notes: list[str]) -> None:
+    unnamed = [n for n in range(sheet.width) if sheet.is_numeric(n) and (not sheet.header or len(sheet.header[n]) < 3)]
+    unnamed = [column for column in unnamed if not site_of(sheet.names[column]) and column not in times]
+    frame = sheet.parse(next(sheet.blocks())[1], unnamed) if unnamed else {}
+    for column in unnamed:
+        values = frame[column].to_numpy(float)
+        with np.errstate(all="ignore"):
+            steps = np.diff(values)
+            rises = len(steps) > 9 and steps.min() > 0 and np.percentile(steps, 90) < 2.5 * np.percentile(steps, 10)
+        if rises and np.all(steps == 1):
+            role, found = "a count of the rows", counters
+        elif rises:
+            role, found = "the time", times
+        elif looks_like_codes(values):
+            role, found = "markers", markers
+        else:
+            continue
+        found.append(column)
+        notes.append(f"Column {column + 1} has no name, and was taken for {role}.")

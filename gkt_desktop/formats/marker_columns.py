@@ -1,0 +1,57 @@
+"""Markers that a table keeps in a column: codes or words, on one row or held for many."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gkt_desktop.formats import limits
+from gkt_desktop.formats.markers import ABOUT_MARKERS, make_event
+from gkt_desktop.formats.text import is_missing, plain_label
+from gkt_desktop.formats.triggers import decode_levels
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.recording import Event
+
+
+@dataclass
+class MarkerColumn:
+    """The column as runs of equal cells."""
+
+    starts: list[int] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
+
+    def add(self, cells: pd.Series, samples: np.ndarray, path: Path) -> None:
+        texts = cells.fillna("").to_numpy(object)
+        for row in np.flatnonzero(np.append(True, texts[1:] != texts[:-1])[: len(texts)]):
+            label = "" if is_missing(texts[row]) else plain_label(texts[row])
+            if not self.labels or label != self.labels[-1]:
+                self.starts.append(int(samples[row]))
+                self.labels.append(label)
+        limits.check_count(path.name, len(self.starts) // 2, limits.MOST_EVENTS, "markers or more")
+
+    def events(self, n_samples: int, sfreq: float) -> tuple[list[Event], list[str]]:
+        if self.labels and all(label.removeprefix("-").isdecimal() and len(label) < 16 for label in self.labels):
+            return decode_levels(np.array(self.starts), np.array(list(map(int, self.labels))), n_samples, sfreq)
+        lengths = np.diff(self.starts, append=n_samples)
+        # Beside blank cells, 0 is a code; where it fills the column, it means no marker.
+        zeros = sum(length for length, label in zip(lengths, self.labels, strict=True) if label == "0")
+        idle = ("", "0") if zeros > n_samples / 4 else ("",)
+        runs = zip(self.starts, self.labels, strict=True)
+        return [make_event(label, start / sfreq) for start, label in runs if label not in idle], []
+
+
+def column_events(
+    columns: dict[int, MarkerColumn], names: Sequence[str], n_samples: int, sfreq: float, notes: list[str]
+) -> list[Event]:
+    """Those of the first column that has any."""
+    found = {names[column]: marker.events(n_samples, sfreq) for column, marker in columns.items()}
+    filled = [name for name, (events, _) in found.items() if any(event.onset_s > 0 for event in events)]
+    if not filled:
+        return []
+    events, assumed = found[filled[0]]
+    if filled[1:]:
+        assumed.append(f'"{filled[0]}" was read, not {listed(filled[1:], quoted=True)} (--marker-channel).')
+    notes += [ABOUT_MARKERS + note for note in assumed]
+    return events

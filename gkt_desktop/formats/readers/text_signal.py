@@ -1,0 +1,173 @@
+"""Signals in text files and workbooks: headsets' exports, tables with a column per channel, and bare matrices."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from gkt_desktop.formats import limits
+from gkt_desktop.formats.channels import noted
+from gkt_desktop.formats.columns import Columns, assign_columns
+from gkt_desktop.formats.companions import file_beside
+from gkt_desktop.formats.devices import recognise, stated_rate
+from gkt_desktop.formats.errors import damaged
+from gkt_desktop.formats.marker_columns import MarkerColumn, column_events
+from gkt_desktop.formats.markers import make_event
+from gkt_desktop.formats.matrices import from_matrices, known_rate
+from gkt_desktop.formats.row_times import clock_of, lost_packets, stamps_of
+from gkt_desktop.formats.sheet import Sheet, open_sheet
+from gkt_desktop.formats.signals import JoinedSignal
+from gkt_desktop.formats.tables import read_table
+from gkt_desktop.formats.text import is_missing, parse_number, plain_label
+from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import counted
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.recording import ArraySignal, Event, Recording, Signal
+from gkt_desktop.model.source import ImportOptions
+
+MOST_KEPT_VALUES = 30_000_000
+"""Past this many, blocks are parsed again when they are needed."""
+_SLOWEST_HEADSET_HZ = 30
+
+
+@dataclass(frozen=True, eq=False)
+class _ParsedOnDemand:
+    sheet: Sheet
+    offset: int
+    size: int
+    columns: tuple[int, ...]
+    n_samples: int
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> FloatArray:
+        wanted = [self.columns[channel] for channel in channels]
+        frame = self.sheet.parse(self.sheet.block_at(self.offset, self.size), set(wanted))
+        if len(frame) != self.n_samples:
+            raise InputError(f"{self.sheet.path.name} has changed since it was opened. Open it again.")
+        return np.array(frame[wanted].to_numpy(float).T[:, start:stop])
+
+
+@dataclass
+class _Body:
+    parts: list[Signal] = field(default_factory=list)
+    stamps: list[FloatArray] = field(default_factory=list)
+    counts: list[FloatArray] = field(default_factory=list)
+    markers: dict[int, MarkerColumn] = field(default_factory=dict)
+    n_samples: int = 0
+    missing: int = 0
+
+
+def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
+    sheet = open_sheet(path, options.variable)
+    is_wide = sheet.width > limits.MOST_CHANNELS or (not sheet.header and sheet.width > max(len(sheet.first_rows), 64))
+    if options.layout != ("samples", "channels") and (options.layout or is_wide):
+        return _bare_matrix(sheet, options, progress)
+    limits.check_count(path.name, sheet.width, limits.MOST_CHANNELS, "columns")
+    device = recognise(sheet)
+    notes = [device.note] if device and device.note else []
+    columns = assign_columns(sheet, device, options, notes)
+    stated = (device.rate_hz if device else None) or stated_rate(sheet)
+    if device and stated and not options.time_column:
+        # These headsets stamp a row when it reaches the computer, which says little about when it was sampled.
+        columns = replace(columns, time=None)
+    if columns.time is None:
+        known_rate(path, options, stated, [])
+    body = _read_body(sheet, columns, progress)
+    if not body.n_samples:
+        raise damaged(path, "no row holds a signal")
+    breaks: tuple[int, ...] = ()
+    if columns.time is not None:
+        timing = clock_of(sheet, columns.time, np.concatenate(body.stamps), options.rate_hz or stated, notes)
+        stated, breaks = (timing[0], timing[1]) if timing else (stated, ())
+    sfreq = known_rate(path, options, stated, notes)
+    if device and sfreq < _SLOWEST_HEADSET_HZ:
+        pace = "one row a second" if round(sfreq) == 1 else f"{sfreq:.2g} rows a second"
+        raise InputError(
+            f"{path.name} has about {pace}, which is too slow to show a P300. Record again with every sample "
+            'kept: in Mind Monitor, set the recording interval to "Constant".'
+        )
+    if body.counts:
+        breaks += lost_packets(np.concatenate(body.counts), sfreq, notes)
+    if body.missing:
+        notes.append(f"{counted(body.missing, 'cell')} of the signal held no number. Trials there cannot be used.")
+    events = column_events(body.markers, sheet.names, body.n_samples, sfreq, notes)
+    files = [path]
+    if companion := file_beside(path, [f"{path.stem}.csve"]):
+        events += _unicorn_events(companion, np.concatenate(body.counts or [np.arange(body.n_samples) + 1]), sfreq)
+        files.append(companion)
+    recording = Recording(
+        path.name,
+        sfreq,
+        tuple(columns.signals.values()),
+        JoinedSignal(tuple(body.parts)),
+        tuple(events),
+        breaks=breaks,
+        files=tuple(files),
+        format=device.name if device else "",
+    )
+    return noted(recording, notes)
+
+
+def _read_body(sheet: Sheet, columns: Columns, progress: Progress) -> _Body:
+    body = _Body(markers={column: MarkerColumn() for column in columns.markers})
+    signals, time = list(columns.signals), columns.time
+    timed_in_words = time is not None and not sheet.is_numeric(time)
+    numbers = {*signals, *(n for n in (columns.counter, None if timed_in_words else time) if n is not None)}
+    texts = [*columns.markers, *([time] if time is not None and timed_in_words else [])]
+    for offset, block, share in sheet.blocks():
+        progress.report(share, f"Reading {sheet.path.name}")
+        frame = sheet.parse(block, numbers, texts)
+        samples = frame[signals].to_numpy(float).T
+        # Where rows carry their time, one without a signal is an event of its own, or a gap.
+        kept = np.full(len(frame), True) if time is None else ~np.isnan(samples).all(axis=0)
+        places = body.n_samples + np.cumsum(kept) - kept
+        for column, marker in body.markers.items():
+            marker.add(frame[column], places, sheet.path)
+        if time is not None:
+            body.stamps.append(stamps_of(frame[time][kept]))
+        if columns.counter is not None:
+            body.counts.append(frame[columns.counter].to_numpy(float)[kept])
+        body.n_samples += int(kept.sum())
+        body.missing += int(np.isnan(samples[:, kept]).sum())
+        if body.n_samples * len(signals) > MOST_KEPT_VALUES and kept.all():
+            body.parts.append(_ParsedOnDemand(sheet, offset, len(block), tuple(signals), len(frame)))
+        else:
+            body.parts.append(ArraySignal(samples[:, kept]))
+    return body
+
+
+def _unicorn_events(path: Path, counts: FloatArray, sfreq: float) -> list[Event]:
+    """A latency is the headset's sample counter. Here 0 is a code like any other."""
+    table = read_table(path, ("latency", "event"))
+    rows = zip(table.numbers(table.require("latency")), table.texts(table.require("event")), strict=True)
+    return [make_event(plain_label(code), np.searchsorted(counts, at) / sfreq) for at, code in rows if at is not None]
+
+
+def _bare_matrix(sheet: Sheet, options: ImportOptions, progress: Progress) -> Recording:
+    limits.check_size(sheet.path, sheet.path.stat().st_size, limits.MOST_LOADED_BYTES // 4)
+    is_labelled = not sheet.is_numeric(0)
+    rows, labels = [], []
+    for cells in sheet.rows():
+        progress.check()
+        labels += cells[:is_labelled]
+        rows.append(_numbers(sheet.path, cells[is_labelled:], len(rows) + 1))
+        if len(rows[-1]) != len(rows[0]):
+            raise damaged(sheet.path, f"row {len(rows)} has {len(rows[-1]):,} numbers, and the first {len(rows[0]):,}")
+    if options.layout == ("samples", "trials") and not any(re.fullmatch(r"\d*", name) for name in sheet.header):
+        labels = list(sheet.header[is_labelled:])
+    return from_matrices(
+        sheet.path, {sheet.path.stem: np.array(rows, ndmin=2)}, options, stated_rate(sheet), (), labels
+    )
+
+
+def _numbers(path: Path, cells: list[str], row: int) -> FloatArray:
+    try:
+        return np.array(cells, dtype=float)
+    except ValueError:
+        numbers = [parse_number(cell) for cell in cells]
+    for cell, number in zip(cells, numbers, strict=True):
+        if number is None and not is_missing(cell):
+            raise damaged(path, f'row {row} has "{cell[:40]}" among its numbers')
+    return np.array(numbers, dtype=float)

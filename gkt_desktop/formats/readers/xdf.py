@@ -1,0 +1,176 @@
+"""XDF, as LabRecorder writes it: one signal stream, with the markers and body signals of the others on its clock."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyxdf
+
+from gkt_desktop.formats import limits
+from gkt_desktop.formats.channels import make_channel, type_named
+from gkt_desktop.formats.clock import Clock, fit_clock, usual_step
+from gkt_desktop.formats.errors import ChoicesNeeded, check_file, damaged, library_reading, quiet_logger
+from gkt_desktop.formats.markers import ABOUT_MARKERS, make_event
+from gkt_desktop.formats.text import plain_label
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import counted, label_key, listed
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, EventKind, Recording
+from gkt_desktop.model.source import ImportOptions
+
+_BODY_SIGNALS = (ChannelType.EOG, ChannelType.ECG, ChannelType.SKIN, ChannelType.PULSE, ChannelType.BREATH)
+_MARKER_TYPES = ("marker", "event", "trigger", "stim")
+
+quiet_logger("pyxdf")
+
+
+@dataclass(frozen=True)
+class Stream:
+    number: int
+    name: str
+    type: str
+    n_channels: int
+    rate_hz: float
+    holds_text: bool
+
+    @property
+    def is_signal(self) -> bool:
+        return self.rate_hz > 0 and not self.holds_text and not self.type.casefold().startswith(_MARKER_TYPES)
+
+    def __str__(self) -> str:
+        rate = f", {self.rate_hz:g} Hz" if self.is_signal else ""
+        return f'{self.number} "{self.name}" ({self.type or "no type"}, {counted(self.n_channels, "channel")}{rate})'
+
+
+def list_streams(path: Path) -> list[Stream]:
+    limits.check_size(path, check_file(path), limits.MOST_LOADED_BYTES)
+    with library_reading(path, "XDF"):
+        streams = [
+            Stream(
+                int(info["stream_id"]),
+                info["name"] or "",
+                info["type"] or "",
+                int(info["channel_count"]),
+                float(info["nominal_srate"]),
+                info["channel_format"] == "string",
+            )
+            for info in pyxdf.resolve_streams(str(path))
+        ]
+    limits.check_count(path.name, max((s.n_channels for s in streams), default=0), limits.MOST_CHANNELS, "channels")
+    return streams
+
+
+def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
+    streams = list_streams(path)
+    contents = _load(path, progress)
+    filled = [stream for stream in streams if len(contents.get(stream.number, {}).get("time_stamps", ()))]
+    main = _main_stream(path, streams, filled, options.stream)
+    content = contents[main.number]
+    stamps = content["time_stamps"]
+    if not np.isfinite(stamps).all() or not usual_step(stamps):
+        raise damaged(path, f'the time stamps of the stream "{main.name}" do not advance')
+    clock = fit_clock(stamps)
+    drift = abs(clock.rate_hz / main.rate_hz - 1)
+    sfreq = main.rate_hz if drift * len(stamps) < 0.5 else clock.rate_hz
+    notes = [f"The signal is the stream {main}; choose another with --stream."] * (len(streams) > 1)
+    if sfreq != main.rate_hz:
+        notes.append(f"The stream claims {main.rate_hz:g} Hz, but its time stamps show {sfreq:.3f} Hz, which was used.")
+    if "footer" not in content:
+        notes.append(
+            "The file was not closed, as after a crash or a copy that broke off. It was read as far as it goes."
+        )
+    channels, samples = _channels(main, content), content["time_series"].T
+    for stream in (stream for stream in filled if stream.is_signal and stream is not main):
+        other = contents[stream.number]
+        body = {row: one for row, one in enumerate(_channels(stream, other)) if one.type in _BODY_SIGNALS}
+        if body and stream.type.casefold() != "eeg":
+            times, series = np.maximum.accumulate(other["time_stamps"]), other["time_series"]
+            rows = [np.interp(clock.stamps_s, times, series[:, row], np.nan, np.nan) for row in body]
+            channels, samples = [*channels, *body.values()], np.vstack([samples, np.array(rows, np.float32)])
+            notes.append(f'{listed(one.name for one in body.values())} came from the stream "{stream.name}".')
+    wanted = [_named(path, streams, name) for name in options.marker_streams]
+    sources = wanted or [stream for stream in filled if not stream.is_signal and stream is not main]
+    events = _markers({stream: contents[stream.number] for stream in sources}, clock, sfreq, notes)
+    return Recording(
+        path.name,
+        sfreq,
+        tuple(channels),
+        ArraySignal(samples),
+        tuple(events),
+        breaks=clock.breaks,
+        warnings=tuple(notes),
+    )
+
+
+def _load(path: Path, progress: Progress) -> dict[int, dict[str, Any]]:
+    def on_chunk(values: Any, stamps: Any, header: Any, number: int) -> tuple[Any, Any, Any]:
+        progress.check()
+        return values, stamps, header
+
+    with library_reading(path, "XDF"):
+        contents, _ = pyxdf.load_xdf(path, on_chunk=on_chunk, dejitter_timestamps=False)
+    progress.check()
+    return {content["info"]["stream_id"]: content for content in contents}
+
+
+def _named(path: Path, streams: list[Stream], name: str) -> Stream:
+    found = [stream for stream in streams if label_key(name) in (label_key(stream.name), str(stream.number))]
+    if len(found) != 1:
+        raise InputError(f'{path.name} has no single stream "{name}". Choose by number: {listed(map(str, streams))}.')
+    return found[0]
+
+
+def _main_stream(path: Path, streams: list[Stream], filled: list[Stream], name: str) -> Stream:
+    signals = [stream for stream in filled if stream.is_signal]
+    if name:
+        if (stream := _named(path, streams, name)) not in signals:
+            raise InputError(f"The stream {stream} of {path.name} holds no regularly sampled signal. Choose another.")
+        return stream
+    if not signals:
+        raise InputError(f"{path.name} has no stream with a signal. Check that the amplifier's stream was recorded.")
+    candidates = [stream for stream in signals if stream.type.casefold() in ("eeg", "exg")] or signals
+    if len(candidates) > 1:
+        raise ChoicesNeeded(f"{path.name} has several signals. Choose one (--stream): {listed(map(str, candidates))}.")
+    return candidates[0]
+
+
+def _first(node: Any, *names: str) -> Any:
+    """pyxdf wraps every XML element in a list."""
+    for name in names:
+        node = (node.get(name) or [None])[0] if isinstance(node, dict) else None
+    return node
+
+
+def _channels(stream: Stream, content: dict[str, Any]) -> list[Channel]:
+    holder = _first(content["info"], "desc", "channels")
+    described = holder.get("channel", []) if isinstance(holder, dict) else []
+    channels = []
+    for number, one in enumerate(described if len(described) == stream.n_channels else [{}] * stream.n_channels, 1):
+        word = str(_first(one, "type") or stream.type)
+        kind = ChannelType.EEG if word.casefold() in ("", "exg", "data", "signal") else type_named(word)
+        unnamed = f"Channel {number}" if kind is ChannelType.EEG else f"{word} {number}"
+        channels.append(make_channel(str(_first(one, "label") or unnamed), str(_first(one, "unit") or ""), kind))
+    return channels
+
+
+def _markers(sources: dict[Stream, Any], clock: Clock, sfreq: float, notes: list[str]) -> list[Event]:
+    events = []
+    for stream, content in sources.items():
+        labels = [plain_label(row[0]) for row in content["time_series"]]
+        # A regularly sampled marker stream repeats its code, or 0, on every sample.
+        is_line = stream.rate_hz > 0 and not stream.holds_text
+        rows = [n for n, label in enumerate(labels) if not is_line or label not in ("0", labels[n - 1] if n else "")]
+        samples = clock.samples_at(content["time_stamps"][rows])
+        placed = [make_event(labels[n], at / sfreq) for n, at in zip(rows, samples, strict=True) if not np.isnan(at)]
+        if rows and not placed:
+            offset_s = content["time_stamps"][0] - clock.stamps_s[0]
+            notes.append(
+                f'{ABOUT_MARKERS}the stream "{stream.name}" starts {offset_s:+,.1f} s from the signal and does not '
+                "overlap it, so none of its markers could be placed. The two streams' clocks may differ."
+            )
+        elif lost := len(rows) - len(placed):
+            notes.append(f'{ABOUT_MARKERS}{lost:,} of "{stream.name}" fell where no signal was recorded.')
+        is_keys = any(word in f"{stream.name} {stream.type}".casefold() for word in ("keyboard", "mouse", "respons"))
+        events += [replace(event, kind=EventKind.RESPONSE) for event in placed] if is_keys else placed
+    return events

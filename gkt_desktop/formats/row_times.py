@@ -1,0 +1,87 @@
+"""The rate and the gaps of a table, from its column of times or its packet counter."""
+
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from gkt_desktop.formats.clock import SHORTEST_GAP_S, fit_clock, usual_step
+from gkt_desktop.formats.dialect import column_key
+from gkt_desktop.formats.sheet import Sheet
+from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.labels import counted
+
+_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+_UNIT_NAMES = {"seconds": "s|secs?", "milliseconds": "ms|msecs?|millis", "microseconds": "us|μs", "nanoseconds": "ns"}
+_TIME_OF_DAY = r"^(?:(\d{1,3}):)?(\d{1,2}):(\d{1,2}(?:\.\d*)?)$"
+_ROUNDING = 2e-4
+
+
+def stamps_of(cells: pd.Series) -> FloatArray:
+    """Numbers as they are; dates and times of day in seconds. NaN for anything else."""
+    if cells.dtype.kind in "fiu":
+        return np.asarray(cells, dtype=float)
+    texts = cells.astype(str).str.strip().str.replace(",", ".")
+    parts = texts.str.extract(_TIME_OF_DAY).astype(float)
+    if parts[2].notna().any():
+        return np.asarray(parts[0].fillna(0) * 3600 + parts[1] * 60 + parts[2], dtype=float)
+    with warnings.catch_warnings(action="ignore"):
+        is_iso = texts.str.match(r"\d{4}-").any()
+        dates = pd.to_datetime(texts, errors="coerce", utc=True, format="ISO8601" if is_iso else None)
+    return np.asarray((dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds(), dtype=float)
+
+
+def clock_of(
+    sheet: Sheet, column: int, stamps: FloatArray, expected_hz: float | None, notes: list[str]
+) -> tuple[float, tuple[int, ...]] | None:
+    """The rate and the breaks that a time column shows; None if it shows no rate."""
+    known = np.flatnonzero(np.abs(stamps) < 1e20)
+    if len(known) < max(2, len(stamps) / 2):
+        return None
+    stamps = np.interp(np.arange(len(stamps)), known, stamps[known] - stamps[known[0]])
+    step, name = usual_step(stamps), sheet.names[column]
+    if not step:
+        return None
+    words = f"{column_key(name)}_{sheet.units[column] if column < len(sheet.units) else ''}".split("_")
+    unit = next(
+        (unit for unit, form in _UNIT_NAMES.items() if any(re.fullmatch(f"{form}|{unit}", w) for w in words)), None
+    )
+    unit = unit if sheet.is_numeric(column) else "seconds"
+    if unit is None and step == 1 and not expected_hz:
+        # Milliseconds at 1000 Hz, seconds at 1 Hz or sample numbers: nothing tells which.
+        return None
+    unit = unit or _likeliest_unit(step, expected_hz)
+    clock = fit_clock(stamps * _UNITS[unit])
+    rate_hz = next(
+        (r for r in (expected_hz, round(clock.rate_hz)) if r and abs(clock.rate_hz / r - 1) < _ROUNDING), None
+    )
+    rate_hz = float(rate_hz or round(clock.rate_hz, 4))
+    if not expected_hz or abs(rate_hz / expected_hz - 1) > 0.01:
+        notes.append(f'The column "{name}", read as {unit}, shows a rate of {rate_hz:g} Hz.')
+    return rate_hz, clock.breaks
+
+
+def lost_packets(counts: FloatArray, sfreq: float, notes: list[str]) -> tuple[int, ...]:
+    """Breaks where a sample counter, which may wrap around, skips more than a moment."""
+    if len(counts) < 2 or not np.all(np.abs(counts) < 1e15):
+        return ()
+    steps = np.diff(counts)
+    stride = np.median(steps)
+    if stride not in (1, 2) or np.mean(steps == stride) < 0.9:
+        return ()
+    period = np.ptp(counts) + stride
+    lost = np.where(steps < 0, steps + period, steps) / stride - 1
+    if total := int(lost[lost > 0].sum()):
+        notes.append(
+            f"The sample counter shows {counted(total, 'sample')} lost in {counted(int(np.sum(lost > 0)), 'place')}. "
+            "Markers in the file still fit; onsets timed by another clock may not."
+        )
+    return tuple((np.flatnonzero(lost > SHORTEST_GAP_S * sfreq) + 1).tolist())
+
+
+def _likeliest_unit(step: float, expected_hz: float | None) -> str:
+    if expected_hz:
+        return min(_UNITS, key=lambda unit: abs(np.log(step * _UNITS[unit] * expected_hz)))
+    # A step of 0.25 is 4 Hz in seconds, as wristbands have it; a step of 4 is 250 Hz in milliseconds.
+    return next((unit for unit, size in _UNITS.items() if step * size < 0.45), "nanoseconds")

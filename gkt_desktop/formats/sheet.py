@@ -1,0 +1,223 @@
+"""A long table of numbers in a text file or a workbook: where its parts lie, and its rows in blocks."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from gkt_desktop.formats import limits
+from gkt_desktop.formats.channels import canonical_unit
+from gkt_desktop.formats.dialect import SNIFFED_ROWS, SPACES, find_separator, split_rows
+from gkt_desktop.formats.errors import check_file, library_reading, reading
+from gkt_desktop.formats.matrices import find_column
+from gkt_desktop.formats.tables import is_workbook, workbook_sheets
+from gkt_desktop.formats.text import encoding_of, is_binary, is_missing, parse_number, read_text
+from gkt_desktop.model.errors import InputError
+
+BLOCK_BYTES = 4 * limits.MB
+MOST_CONVERTED_BYTES = 512 * limits.MB
+_COMMENT_SIGNS = ("#", "%", "//")
+_IDLE_LINES = re.compile(rb"^(?:[#%].*|[ \t,;|\x1a]*\r?)(?:\n|\Z)", re.MULTILINE)
+_UNITS = ("µV", "mV", "V", "nV", "µS", "s", "ms", "sec")
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    path: Path
+    converted: bytes | None
+    """The whole as UTF-8 with plain line ends, where the file itself cannot be read in blocks of lines."""
+    encoding: str
+    separator: str
+    preamble: tuple[str, ...]
+    header: tuple[str, ...]
+    """Empty if the columns have no names."""
+    units: tuple[str, ...]
+    first_rows: tuple[tuple[str, ...], ...]
+    body_offset: int
+
+    @property
+    def width(self) -> int:
+        return len(self.header) or max(map(_filled_width, self.first_rows))
+
+    @property
+    def names(self) -> list[str]:
+        return [name or f"Column {number}" for number, name in enumerate(self.header or [""] * self.width, 1)]
+
+    def first_cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.first_rows if column < len(row) and not is_missing(row[column])]
+
+    def is_numeric(self, column: int) -> bool:
+        return _mostly_numbers(self.first_cells(column))
+
+    def blocks(self) -> Iterator[tuple[int, bytes, float]]:
+        """Whole lines, each block with its offset and the share of the file before it."""
+        with reading(self.path), _opened(self.path, self.converted) as file:
+            size = file.seek(0, io.SEEK_END)
+            offset = file.seek(self.body_offset)
+            while block := file.read(BLOCK_BYTES) + file.readline(MOST_CONVERTED_BYTES):
+                yield offset, block, offset / size
+                offset += len(block)
+
+    def block_at(self, offset: int, size: int) -> bytes:
+        with reading(self.path), _opened(self.path, self.converted) as file:
+            file.seek(offset)
+            return file.read(size)
+
+    def parse(self, block: bytes, numbers: Collection[int], texts: Collection[int] = ()) -> pd.DataFrame:
+        """The block's rows. A cell under `numbers` that is no number becomes NaN."""
+        frame = self._frame(block, numbers, texts)
+        if frame[list(numbers)].isna().all(axis=1).any():
+            frame = self._frame(_IDLE_LINES.sub(b"", block), numbers, texts)
+        return frame
+
+    def rows(self) -> Iterator[list[str]]:
+        for _, block, _ in self.blocks():
+            with library_reading(self.path, "a table"):
+                lines = _IDLE_LINES.sub(b"", block).decode(self.encoding, "replace").splitlines()
+                yield from (row[: _filled_width(row)] for row in split_rows(lines, self.separator))
+
+    def _frame(self, block: bytes, numbers: Collection[int], texts: Collection[int]) -> pd.DataFrame:
+        has_commas = any("," in cell for column in numbers for cell in self.first_cells(column))
+        # A first line of full width keeps pandas from judging the width by a short row.
+        names = self.separator.join(map(str, range(self.width))).encode() + b"\n"
+        with library_reading(self.path, "a table"), warnings.catch_warnings(action="ignore"):
+            frame = pd.read_csv(
+                io.BytesIO(names + block),
+                sep=r"\s+" if self.separator == SPACES else self.separator,
+                usecols=sorted({*numbers, *texts}),
+                index_col=False,
+                dtype={str(column): object for column in texts},
+                decimal="," if has_commas else ".",
+                skipinitialspace=True,
+                encoding=self.encoding,
+                encoding_errors="replace",
+                low_memory=False,
+            ).rename(columns=int)
+        for column in numbers:
+            if frame[column].dtype.kind not in "fiu":
+                frame[column] = np.array([parse_number(str(cell)) for cell in frame[column]], dtype=float)
+        return frame
+
+
+def open_sheet(path: Path, sheet_name: str = "") -> Sheet:
+    limits.check_size(path, check_file(path), limits.MOST_TEXT_SIGNAL_BYTES)
+    converted, encoding = _converted(path, sheet_name)
+    with reading(path), _opened(path, converted) as file:
+        raw_lines = _first_lines(file)
+    lines = [line.decode(encoding, "replace").lstrip("\ufeff") for line in raw_lines]
+    separator = find_separator(lines)
+    try:
+        rows = [next(split_rows([line], separator), []) for line in lines]
+    except csv.Error as error:
+        raise _no_signal(path) from error
+    first = _first_data_row(path, rows)
+    header_at, units = _header_row(rows, first)
+    header = rows[header_at] if header_at is not None else []
+    start = first if header_at is None else header_at + 1 + bool(units)
+    body = tuple(tuple(row) for row in rows[start:] if any(row) and not row[0].startswith(_COMMENT_SIGNS))
+    if not body:
+        raise _no_signal(path)
+    header = header[: _filled_width(header)]
+    if header and sum(_filled_width(row) > len(header) for row in body) > len(body) / 2:
+        raise InputError(
+            f"The rows of {path.name} have more cells than its header's {len(header)}. If commas serve both as "
+            "decimal marks and as separators, save it with tabs or semicolons."
+        )
+    names = tuple(name.lstrip("#% ") for name in header)
+    preamble = tuple(line.strip() for line in lines[: first if header_at is None else header_at])
+    offset = sum(map(len, raw_lines[:start]))
+    return Sheet(path, converted, encoding, separator, preamble, names, tuple(units), body, offset)
+
+
+def _no_signal(path: Path) -> InputError:
+    return InputError(
+        f"{path.name} is not a recording: it holds no columns of numbers. Check that it is the right file."
+    )
+
+
+def _opened(path: Path, converted: bytes | None) -> BinaryIO:
+    return path.open("rb") if converted is None else io.BytesIO(converted)
+
+
+def _converted(path: Path, sheet_name: str) -> tuple[bytes | None, str]:
+    if is_workbook(path):
+        sheets = dict(workbook_sheets(path))
+        largest = max(sheets, key=lambda name: sum(map(len, sheets[name])), default="")
+        rows = sheets.get(list(sheets)[find_column(path, sheet_name, list(sheets))] if sheet_name else largest, [])
+        text = io.StringIO()
+        csv.writer(text, "excel-tab").writerows([" ".join(cell.split()) for cell in row] for row in rows)
+        return text.getvalue().encode(), "utf-8"
+    with reading(path), path.open("rb") as file:
+        start = file.read(limits.MB)
+    encoding = encoding_of(start)
+    if is_binary(start[:8192].decode(encoding, "replace")):
+        raise _no_signal(path)
+    if encoding.startswith(("utf-16", "utf-32")) or (b"\r" in start and b"\n" not in start):
+        return read_text(path, MOST_CONVERTED_BYTES).encode(), "utf-8"
+    return None, encoding.removesuffix("-sig")
+
+
+def _first_lines(file: BinaryIO) -> list[bytes]:
+    lines: list[bytes] = []
+    while len(lines) < 3 * SNIFFED_ROWS and (file.tell() < BLOCK_BYTES or len(lines) < 2):
+        if not (line := file.readline(16 * BLOCK_BYTES)):
+            break
+        lines.append(line)
+    return lines
+
+
+def _filled_width(row: Collection[str]) -> int:
+    return max((place for place, cell in enumerate(row, 1) if cell), default=0)
+
+
+def _mostly_numbers(cells: list[str]) -> bool:
+    return sum(parse_number(cell) is not None for cell in cells) > 0.8 * len(cells)
+
+
+def _first_data_row(path: Path, rows: list[list[str]]) -> int:
+    """The first row that has numbers, and no words, where the rows further down have numbers."""
+    filled = [row[:300] for row in rows if any(row) and not row[0].startswith(_COMMENT_SIGNS)]
+    lower = filled[len(filled) // 2 :][-50:]
+    width = Counter(map(len, lower)).most_common(1)[0][0] if lower else 0
+    cells = [
+        [row[column] for row in lower if column < len(row) and not is_missing(row[column])] for column in range(width)
+    ]
+    # A marker column may hold 0 on most rows and words on the others.
+    numeric = [column for column in range(width) if _mostly_numbers(cells[column])]
+    varying = [column for column in numeric if len(set(cells[column])) > 1] or numeric
+    for index, row in enumerate(rows):
+        found = [row[column] for column in varying if column < len(row) and not is_missing(row[column])]
+        is_numbers = found and all(parse_number(cell) is not None for cell in found)
+        if is_numbers and 2 * len(row) > width and not row[0].startswith(_COMMENT_SIGNS) and not _counts_columns(row):
+            return index
+    raise _no_signal(path)
+
+
+def _counts_columns(row: list[str]) -> bool:
+    """pandas names the columns of a bare matrix 0, 1, 2."""
+    cells = row[1:] if not row[0] else row
+    return len(cells) > 2 and any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
+
+
+def _header_row(rows: list[list[str]], first: int) -> tuple[int | None, list[str]]:
+    width = Counter(map(_filled_width, rows[first:][:20])).most_common(1)[0][0]
+    units: list[str] = []
+    for index in range(first - 1, max(first - 50, -1), -1):
+        row = [cell for cell in rows[index] if cell.strip("#% ")]
+        stripped = [canonical_unit(cell.strip("[]()")) for cell in rows[index]]
+        if row and not units and 2 * sum(unit in _UNITS for unit in stripped) >= len(row):
+            units = stripped
+        elif row and 2 * len(row) >= width and (len(row) > 1 or width == 1):
+            is_remark = row[0].startswith(_COMMENT_SIGNS) or rows[index][0] in _COMMENT_SIGNS
+            if (is_remark and len(rows[index]) != width) or re.search(r"[=:]\s*\S", row[0]) or row[0].endswith(":"):
+                break
+            return index, units
+    return None, []
