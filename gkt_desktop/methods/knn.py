@@ -4,6 +4,7 @@ scikit-learn's classifier cannot weight classes, and would search for neighbours
 gives the votes for all K, which makes tuning inside every fold affordable.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal, get_args
@@ -21,6 +22,7 @@ Distance = Literal["manhattan", "mahalanobis", "chebyshev", "minkowski"]
 
 _RANDOM_FIRST_STEPS = 8
 _QUERIES_AT_ONCE = 256
+_TIE_BREAK = 1e-3
 # A vote of exactly one half is not a majority, however it was rounded.
 _MAJORITY = 0.5 + 1e-9
 
@@ -55,6 +57,17 @@ class Knn:
     def votes(self, queries: FloatArray, choice: Choice) -> FloatArray:
         """The targets' share of each query's vote, from 0 to 1."""
         return self._votes_for_each_k(queries, choice.distance, choice.neighbours)[:, -1]
+
+    def scores(self, queries: FloatArray, choice: Choice) -> FloatArray:
+        """The vote, with ties broken by whether the nearest target or the nearest other trial is closer.
+
+        Where the classes lie far apart every other trial gets the same vote, which would leave nothing to test.
+        """
+        margins = []
+        for gaps in self._distances(queries, choice.distance):
+            to_target, to_other = gaps[:, self.is_target].min(axis=1), gaps[:, ~self.is_target].min(axis=1)
+            margins.append((to_other - to_target) / np.maximum(to_other + to_target, 1e-30))
+        return self.votes(queries, choice) + _TIE_BREAK * np.concatenate(margins)
 
     def cross_validated_votes(self, distance: Distance, most: int, seed: int) -> FloatArray:
         """trials × K: each training trial's vote, for K from 1 to `most`, among the trials of the other folds."""
@@ -110,17 +123,20 @@ class Knn:
 
     def _nearest(self, queries: FloatArray, distance: Distance, most: int) -> IntArray:
         """queries × `most` training trials, nearest first. Of two equally near, the earlier comes first."""
+        nearest = []
+        for gaps in self._distances(queries, distance):
+            # Such numbers sort as their bits do, so the trial's number can ride along in the lower half.
+            keys = gaps.view(np.int32).astype(np.int64) << 32 | np.arange(len(self.features))
+            nearest.append(np.sort(np.partition(keys, most - 1, axis=1)[:, :most], axis=1) & 0xFFFFFFFF)
+        return np.concatenate(nearest).astype(np.intp)
+
+    def _distances(self, queries: FloatArray, distance: Distance) -> Iterator[np.ndarray]:
+        """queries × training trials, some queries at a time. In float32, so that what is equal on paper stays tied."""
         projection, centre = self._projection(distance), self.features.mean(axis=0)
         known, asked = (self.features - centre) @ projection, (queries - centre) @ projection
         power = {"manhattan": 1, "mahalanobis": 2, "chebyshev": np.inf}.get(distance, self.settings.minkowski_power)
-        nearest = []
         for first in range(0, len(asked), _QUERIES_AT_ONCE):
-            # Rounded, so that distances which are equal on paper stay tied on every machine.
-            gaps = cdist(asked[first : first + _QUERIES_AT_ONCE], known, "minkowski", p=power).astype(np.float32)
-            # Such numbers sort as their bits do, so the trial's number can ride along in the lower half.
-            keys = gaps.view(np.int32).astype(np.int64) << 32 | np.arange(len(known))
-            nearest.append(np.sort(np.partition(keys, most - 1, axis=1)[:, :most], axis=1) & 0xFFFFFFFF)
-        return np.concatenate(nearest).astype(np.intp)
+            yield cdist(asked[first : first + _QUERIES_AT_ONCE], known, "minkowski", p=power).astype(np.float32)
 
     def _projection(self, distance: Distance) -> FloatArray:
         """features × features: scaling, and for Mahalanobis whitening, both learnt from the training trials."""

@@ -62,9 +62,6 @@ class _Trained:
     choice: Choice
     columns: BoolArray
 
-    def votes(self, features: FloatArray) -> FloatArray:
-        return self.knn.votes(features[:, self.columns], self.choice)
-
 
 class RecurrenceKnn(Method[RecurrenceKnnSettings]):
     family: ClassVar[Family]
@@ -137,7 +134,10 @@ def blind_scores(
     """
 
     def fit_and_score(known: FloatArray, known_is_target: BoolArray, held_out: FloatArray) -> FloatArray:
-        return _train(known, known_is_target, settings, seed, progress).votes(held_out)
+        trained = _train(known, known_is_target, settings, seed, progress)
+        scores = trained.knn.scores(held_out[:, trained.columns], trained.choice)
+        # Each fold has its own K, and so its own usual vote.
+        return np.asarray(scores - np.median(scores))
 
     return cross_fit(features, is_target, fit_and_score, seed, progress)
 
@@ -163,7 +163,7 @@ def _with_published_call(evidence: Evidence, features: FloatArray, task: Task[Re
     task.progress.report(0.0, "Classifying the probe trials")
     trained = _train(features[~is_probe], is_target[~is_probe], task.settings, seed, task.progress)
     choice, target_like = trained.choice, np.empty(len(trials), dtype=bool)
-    target_like[is_probe] = is_majority(trained.votes(features[is_probe]))
+    target_like[is_probe] = is_majority(trained.knn.votes(features[is_probe][:, trained.columns], choice))
     target_like[~is_probe] = is_majority(
         trained.knn.cross_validated_votes(choice.distance, choice.neighbours, seed)[:, -1]
     )
