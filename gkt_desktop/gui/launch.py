@@ -2,6 +2,7 @@
 
 import argparse
 import multiprocessing
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,23 +16,33 @@ if TYPE_CHECKING:
 
 
 def launch(arguments: Sequence[str] | None = None) -> int:
+    for stream in ("stdout", "stderr"):
+        # A program without a console has none on Windows, and libraries write to them unasked.
+        if getattr(sys, stream) is None:
+            setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     multiprocessing.freeze_support()
     parser = argparse.ArgumentParser("gkt-desktop", description="Opens the GKT Desktop window.")
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="a recording, a case or a protocol")
     parser.add_argument("--demo", action="store_true", help="open a simulated examinee")
+    parser.add_argument("--self-test", action="store_true", help="check this installation, read any FILEs, and exit")
     parser.add_argument("--version", action="version", version=f"GKT Desktop {__version__}")
     options = parser.parse_args(arguments)
     if message := obstacle():
         print(message, file=sys.stderr)
         return 2
-    from PySide6.QtWidgets import QApplication
+    from gkt_desktop.gui.application import Application
 
-    app = QApplication(["gkt-desktop"])
+    app = Application()
+    if options.self_test:
+        from gkt_desktop.gui.self_test import self_test
+
+        return self_test(start_window, options.files)
     window = start_window()
+    app.files_opened.connect(window.open_paths)
     if options.demo:
         window.commands.run("demo")
     else:
-        window.open_paths(options.files)
+        window.open_paths(options.files or app.early_files)
     app.aboutToQuit.connect(window.session.jobs.shut_down)
     return app.exec()
 

@@ -124,7 +124,7 @@ class Trouble(QObject):
             # A fault in painting repeats each time that a dialog closes.
             self._window.session.note("That step failed again. See Help > Open the log folder.")
             return
-        if sys.stderr and sys.flags.dev_mode:
+        if sys.flags.dev_mode:
             traceback.print_exception(error)
         logged = _write_log(description)
         if self._window.findChild(TroubleDialog) is None:

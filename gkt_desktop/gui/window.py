@@ -21,6 +21,7 @@ from gkt_desktop.gui.start import APP_ICON, StartPage
 from gkt_desktop.gui.status import StatusBar
 from gkt_desktop.gui.theme import GAP, PADDING, theme
 from gkt_desktop.gui.widgets.cards import Banner
+from gkt_desktop.gui.widgets.focus import order_tabs
 from gkt_desktop.gui.widgets.layout import column, holding, row
 from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
@@ -72,6 +73,7 @@ class MainWindow(QMainWindow):
         self.show_page("start")
         self._place()
         theme().dress(self)
+        self.pages.setFocus()
 
     def install_hooks(self) -> None:
         for module in HOOKS:
@@ -102,6 +104,10 @@ class MainWindow(QMainWindow):
         """Closes without asking anything."""
         self.close_guards.clear()
         self.close()
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        order_tabs(self.centralWidget())
+        return super().focusNextPrevChild(forward)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

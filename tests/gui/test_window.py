@@ -78,6 +78,17 @@ def test_a_guard_keeps_the_window_open(window):
     assert not window.close()
 
 
+def test_tab_goes_through_the_start_page_in_reading_order(window, qtbot):
+    window.activateWindow()
+    window.rail.buttons["start"].setFocus()
+    qtbot.waitUntil(window.rail.buttons["start"].hasFocus)
+    names = []
+    for _ in range(4):
+        qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
+        names.append(window.focusWidget().accessibleName())
+    assert names == ["Open recording", "Open case", "New test", "Try the demo"]
+
+
 def test_no_two_commands_share_a_shortcut(window):
     keys = [action.shortcut().toString() for action in window.commands.actions.values() if action.shortcut()]
     keys = list(filter(None, keys))

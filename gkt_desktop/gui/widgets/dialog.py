@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QLayout, QWidget
 from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets.cards import Banner
 from gkt_desktop.gui.widgets.controls import button
+from gkt_desktop.gui.widgets.focus import order_tabs
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.model.errors import InputError
 
@@ -37,6 +38,10 @@ class Dialog(QDialog):
         with self.refusing():
             self.apply()
             super().accept()
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        order_tabs(self)
+        return super().focusNextPrevChild(forward)
 
     @contextmanager
     def refusing(self) -> Iterator[None]:
