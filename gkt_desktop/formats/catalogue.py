@@ -51,6 +51,8 @@ FORMATS = (
     OTHER,
 )
 
+TABLE_PATTERNS = ("*.tsv", "*.csv", "*.txt", "*.xlsx")
+
 _HEADER_SUFFIXES = {
     **dict.fromkeys((".vmrk", ".eeg", ".seg", ".avg"), (".vhdr", ".ahdr")),
     ".dat": (".vhdr", ".lay", ".dap"),

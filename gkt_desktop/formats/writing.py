@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -90,7 +91,7 @@ def _write_edf(recording: Recording, path: Path) -> None:
     markers = markers_to_write(recording)
     if padding:
         markers.append(Event("BAD_padding", recording.duration_s, duration_s=padding / recording.sfreq))
-    signals = []
+    signals: list[Any] = []
     for channel, samples in zip(recording.channels, _all_samples(recording), strict=True):
         samples = np.pad(np.nan_to_num(samples, posinf=0, neginf=0), (0, padding), mode="edge")
         unit = channel.unit.replace("µ", "u").encode("ascii", "ignore").decode()[:8]

@@ -66,7 +66,7 @@ def _structs(array: Any) -> list[dict[str, Any]]:
     """A MATLAB array of structs arrives as one struct of lists, or of scalars if it has a single element."""
     if not isinstance(array, dict):
         return [struct for struct in array if isinstance(struct, dict)] if isinstance(array, list) else []
-    lead = array.get("latency", array.get("labels"))
+    lead: Any = array.get("latency", array.get("labels"))
     if not isinstance(lead, list) and np.ndim(lead) == 0:
         return [array]
     columns = {

@@ -140,7 +140,9 @@ def _read_on_demand(recording: Recording, matrix: np.memmap, path: Path) -> Reco
     assert isinstance(recording.signal, ArraySignal)
     samples = recording.signal.samples
     multiplexed = samples.strides[0] < samples.strides[1]
-    return replace(recording, signal=BinarySignal(path, matrix.dtype, *samples.shape, multiplexed, matrix.offset))
+    return replace(
+        recording, signal=BinarySignal(path, matrix.dtype, len(samples), samples.shape[1], multiplexed, matrix.offset)
+    )
 
 
 def _with_marker_vector(recording: Recording, variables: dict[str, np.ndarray], chosen: str) -> Recording:

@@ -4,7 +4,7 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import mne
@@ -20,13 +20,19 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, Layout, Recording, Signal
 
+_TURN = threading.RLock()
 _UNITS = {mne.io.constants.FIFF.FIFF_UNIT_V: "V", mne.io.constants.FIFF.FIFF_UNIT_S: "µS"}
 
 
 @contextmanager
 def mne_reading(path: Path, format_name: str) -> Iterator[None]:
-    with library_reading(path, format_name), mne.use_log_level("critical"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    """MNE's log level belongs to the whole process, so threads take turns at changing and restoring it."""
+    with (
+        _TURN,
+        library_reading(path, format_name),
+        mne.use_log_level("critical"),
+        warnings.catch_warnings(action="ignore"),
+    ):
         yield
 
 
@@ -34,7 +40,6 @@ def mne_reading(path: Path, format_name: str) -> Iterator[None]:
 class _RawSignal:
     raw: mne.io.BaseRaw
     path: Path
-    lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def n_samples(self) -> int:
@@ -45,8 +50,8 @@ class _RawSignal:
         samples = np.empty((len(channels), stop - start))
         picks, order = np.unique(np.array(channels, dtype=int), return_inverse=True)
         for first, last in chunks(start, stop if len(picks) else start, len(self.raw.ch_names)):
-            with self.lock, library_reading(self.path, "a recording"):
-                block = self.raw.get_data(picks, first, last, verbose="critical")
+            with mne_reading(self.path, "a recording"):
+                block = self.raw.get_data(picks, first, last)
             samples[:, first - start : last - start] = block[order]
         return samples
 

@@ -95,7 +95,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     events = column_events(body.markers, sheet.names, body.n_samples, sfreq, notes)
     files = [path]
     if companion := file_beside(path, [f"{path.stem}.csve"]):
-        events += _unicorn_events(companion, np.concatenate(body.counts or [np.arange(body.n_samples) + 1]), sfreq)
+        events += _unicorn_events(companion, np.concatenate(body.counts or [np.arange(body.n_samples) + 1.0]), sfreq)
         files.append(companion)
     recording = Recording(
         path.name,
@@ -148,7 +148,8 @@ def _unicorn_events(path: Path, counts: FloatArray, sfreq: float) -> list[Event]
 def _bare_matrix(sheet: Sheet, options: ImportOptions, progress: Progress) -> Recording:
     limits.check_size(sheet.path, sheet.path.stat().st_size, limits.MOST_LOADED_BYTES // 4)
     is_labelled = not sheet.is_numeric(0)
-    rows, labels = [], []
+    rows: list[FloatArray] = []
+    labels: list[str] = []
     for cells in sheet.rows():
         progress.check()
         labels += cells[:is_labelled]

@@ -144,9 +144,11 @@ def _first(node: Any, *names: str) -> Any:
 
 def _channels(stream: Stream, content: dict[str, Any]) -> list[Channel]:
     holder = _first(content["info"], "desc", "channels")
-    described = holder.get("channel", []) if isinstance(holder, dict) else []
+    described: list[Any] = holder.get("channel", []) if isinstance(holder, dict) else []
     channels = []
-    for number, one in enumerate(described if len(described) == stream.n_channels else [{}] * stream.n_channels, 1):
+    if len(described) != stream.n_channels:
+        described = [None] * stream.n_channels
+    for number, one in enumerate(described, 1):
         word = str(_first(one, "type") or stream.type)
         kind = ChannelType.EEG if word.casefold() in ("", "exg", "data", "signal") else type_named(word)
         unnamed = f"Channel {number}" if kind is ChannelType.EEG else f"{word} {number}"

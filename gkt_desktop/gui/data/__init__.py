@@ -1,0 +1,1 @@
+"""The Data panel, and the way by which recordings come into the window."""

@@ -1,0 +1,33 @@
+"""A recording in a few words."""
+
+import re
+
+from gkt_desktop.model.labels import counted, listed, natural_order, plainest_names
+from gkt_desktop.model.recording import EventKind, Layout, Recording
+
+_FLAG_IN_BRACKETS = re.compile(r" \(--[a-z-]+\)")
+_FLAG_AS_MEANS = re.compile(r" with --(?:stream|variable)\b")
+
+
+def facts_of(recording: Recording) -> str:
+    if recording.layout is Layout.CONTINUOUS:
+        minutes, seconds = divmod(round(recording.duration_s), 60)
+        extent = f"{minutes} min {seconds} s" if minutes else f"{recording.duration_s:.3g} s"
+    else:
+        extent = counted(len(recording.breaks) + 1, "average" if recording.layout is Layout.AVERAGES else "cut trial")
+    return " · ".join(
+        (recording.format, counted(len(recording.channels), "channel"), f"{recording.sfreq:g} Hz", extent)
+    )
+
+
+def contents_of(recording: Recording) -> list[str]:
+    counts = recording.label_counts(EventKind.STIMULUS)
+    names = plainest_names(counts)
+    stimuli = listed(f"{names[label]} ({counts[label]}×)" for label in sorted(counts, key=natural_order))
+    return [f"Channels: {listed(recording.channel_names)}.", f"Stimuli: {stimuli or 'none'}."]
+
+
+def for_the_window(message: str) -> str:
+    """Readers name the terminal's flag for a choice; here the import dialog stands in for it."""
+    message = message.replace("with --channel, or in the Data panel", "in the Channels table")
+    return _FLAG_AS_MEANS.sub(" in the import choices", _FLAG_IN_BRACKETS.sub("", message))

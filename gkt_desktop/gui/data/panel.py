@@ -1,0 +1,161 @@
+"""The Data panel: the signal, its channels, the items' roles, and all that was assumed about the file."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy
+
+from gkt_desktop.engine.inspection import Survey, channel_warnings, survey
+from gkt_desktop.gui.data import importing
+from gkt_desktop.gui.data.channels_card import ChannelsCard
+from gkt_desktop.gui.data.facts import facts_of, for_the_window
+from gkt_desktop.gui.data.roles_card import RolesCard
+from gkt_desktop.gui.data.signal_card import SignalCard
+from gkt_desktop.gui.data.spectrum_card import SpectrumCard
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.theme import PADDING
+from gkt_desktop.gui.widgets.cards import Card
+from gkt_desktop.gui.widgets.controls import button, icon_button
+from gkt_desktop.gui.widgets.layout import column, holding, row, scrolling
+from gkt_desktop.gui.widgets.panel import Panel
+from gkt_desktop.gui.widgets.text import ElidedLabel, as_html, label, paragraph
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.sites import find_channel
+from gkt_desktop.preparation.channels import propose_channels
+
+_SURVEY, _PROPOSE = "data-survey", "data-channels"
+
+
+class DataPanel(Panel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "pulse")
+        self._shown: Recording | None = None
+        self._survey: Survey | None = None
+        self._proposal: tuple[tuple[int, ...], str | None] = ((), None)
+        self._chosen: int | None = None
+        self.name, self.facts = ElidedLabel("", "title"), ElidedLabel("", "muted")
+        self.simulated = label("Simulated examinee", "notice")
+        self.signal, self.channels, self.spectrum = SignalCard(session), ChannelsCard(session), SpectrumCard()
+        self.roles = RolesCard(session)
+        self.assumptions = paragraph()
+        self._assumed = Card("Assumed about the file", (scrolling(column(self.assumptions, None)), 1))
+        self.channels.chosen.connect(self._choose_channel)
+        below = row((self.channels, 5), (self.spectrum, 4), gap=PADDING)
+        self._assumed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        side = column((self.roles, 1), self._assumed, gap=PADDING)
+        main = row((column((self.signal, 3), (holding(below), 2), gap=PADDING), 1), side, gap=PADDING)
+        self.set_content(column(self._top_row(), (main, 1), gap=PADDING, margin=PADDING))
+        self.watch(session.recording_changed, session.protocol_changed, session.analysis.trials_changed)
+
+    def refresh(self) -> None:
+        recording, source = self.session.recording, self.session.source
+        if self.lacks_recording() or recording is None:
+            self._shown = None
+            return
+        self.show_content()
+        self.name.setText(recording.name)
+        self.name.setToolTip(as_html("\n".join(map(str, recording.files)) or recording.name))
+        self.facts.setText(facts_of(recording).removeprefix(" · "))
+        self.simulated.setVisible(recording.simulated)
+        for control in (self.add_run, self.events, self.import_choices):
+            control.setEnabled(source is not None)
+        self._own_markers.setEnabled(bool(source and source.events))
+        if recording is not self._shown:
+            self._examine(recording)
+        self.roles.refresh()
+        self.signal.refresh()
+        self._show_channels()
+
+    def _top_row(self) -> QHBoxLayout:
+        undo_stack = self.session.undo
+        self.undo, self.redo = (
+            icon_button("undo", "Undo", undo_stack.undo),
+            icon_button("redo", "Redo", undo_stack.redo),
+        )
+        for control, changed, can in (
+            (self.undo, undo_stack.canUndoChanged, undo_stack.canUndo()),
+            (self.redo, undo_stack.canRedoChanged, undo_stack.canRedo()),
+        ):
+            control.setEnabled(can)
+            changed.connect(control.setEnabled)
+        self.add_run = button(
+            "Add runs…", partial(self._do, importing.add_runs), "plus", tip="Join further recordings of this examinee"
+        )
+        self.events = button("Markers", icon="table-arrow-left", tip="Where the markers come from")
+        menu = QMenu(self.events)
+        self.events_table = menu.addAction("From an events table…", partial(self._do, importing.choose_events))
+        self._own_markers = menu.addAction(
+            "From the recording itself", partial(importing.use_own_markers, self.session)
+        )
+        self.events.setMenu(menu)
+        self.import_choices = button(
+            "Import choices…",
+            partial(self._do, importing.change_import_choices),
+            "tune",
+            tip="Rate, unit, channel names, marker channel and more",
+        )
+        buttons = (self.undo, self.redo, self.add_run, self.events, self.import_choices)
+        return row(self.name, self.simulated, (self.facts, 1), *buttons)
+
+    def _do(self, action: Callable[["DataPanel", Session], None]) -> None:
+        with self.session.refusing():
+            action(self, self.session)
+
+    def _examine(self, recording: Recording) -> None:
+        """Marks and new names leave the samples as they were, and so the survey stands."""
+        before, self._shown = self._shown, recording
+        same_types = before and [one.type for one in before.channels] == [one.type for one in recording.channels]
+        if not (before and before.signal is recording.signal and same_types):
+            self._survey, self._chosen, self._proposal = None, None, ((), None)
+            work = partial(survey, recording)
+            self.session.jobs.start(_SURVEY, work, partial(self._take_survey, recording), label="Checking the channels")
+        self.session.jobs.start(_PROPOSE, partial(_proposed, recording), partial(self._take_proposal, recording))
+
+    def _take_survey(self, recording: Recording, found: Survey) -> None:
+        if self._shown is not None and recording.signal is self._shown.signal:
+            self._survey = found
+            self._show_channels()
+
+    def _take_proposal(self, recording: Recording, proposal: tuple[tuple[int, ...], str | None]) -> None:
+        if recording is self._shown:
+            self._proposal = proposal
+            self._show_channels()
+
+    def _choose_channel(self, index: int) -> None:
+        self._chosen = index
+        self.signal.show_channel(index)
+        self._show_spectrum()
+
+    def _analysed(self, recording: Recording) -> list[int]:
+        found = [find_channel(name, recording.channel_names) for name in self.session.protocol.preparation.channels]
+        return [index for index in found if index is not None] if found else list(self._proposal[0])
+
+    def _show_channels(self) -> None:
+        if (recording := self._shown) is None or recording is not self.session.recording:
+            return
+        names, qualities = recording.channel_names, self._survey.qualities if self._survey else ()
+        self.channels.show_channels(
+            [names[n] for n in self._analysed(recording)], dict(zip(names, qualities, strict=False))
+        )
+        self._show_spectrum()
+        notes = [*recording.warnings, *(channel_warnings(recording, qualities) if qualities else ())]
+        if self._proposal[1] and not self.session.protocol.preparation.channels:
+            notes.append(self._proposal[1])
+        self.assumptions.setText(
+            "\n".join(f"• {for_the_window(note)}" for note in notes) or "Nothing had to be assumed."
+        )
+        self._assumed.setFixedHeight(self.fontMetrics().height() * (7 if notes else 2) + 3 * PADDING + 16)
+
+    def _show_spectrum(self) -> None:
+        if (recording := self._shown) is not None:
+            usual = self._analysed(recording) or range(len(recording.channels))
+            self.spectrum.show_spectra(self._survey, recording.channel_names, usual, self._chosen)
+
+
+def _proposed(recording: Recording, progress: Progress) -> tuple[tuple[int, ...], str | None]:
+    try:
+        return propose_channels(recording)
+    except InputError as error:
+        return (), str(error)
