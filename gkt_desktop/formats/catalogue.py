@@ -51,8 +51,6 @@ FORMATS = (
     OTHER,
 )
 
-TABLE_PATTERNS = ("*.tsv", "*.csv", "*.txt", "*.xlsx")
-
 _HEADER_SUFFIXES = {
     **dict.fromkeys((".vmrk", ".eeg", ".seg", ".avg"), (".vhdr", ".ahdr")),
     ".dat": (".vhdr", ".lay", ".dap"),

@@ -4,11 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
-from gkt_desktop.formats.catalogue import TABLE_PATTERNS
 from gkt_desktop.formats.channels import noted
 from gkt_desktop.formats.errors import check_file
 from gkt_desktop.formats.markers import ABOUT_MARKERS, make_event, with_sorted_markers, without_markers
-from gkt_desktop.formats.tables import Table, read_table
+from gkt_desktop.formats.tables import TABLE_PATTERNS, Table, read_table
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, label_key, listed

@@ -16,6 +16,7 @@ from gkt_desktop.formats.text import is_missing, parse_number, read_text
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 
+TABLE_PATTERNS = ("*.tsv", "*.csv", "*.txt", "*.xlsx")
 _MOST_UNPACKED_BYTES = 512 * limits.MB
 
 

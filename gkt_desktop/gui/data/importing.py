@@ -6,8 +6,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from gkt_desktop.formats.catalogue import TABLE_PATTERNS, dialog_filter, main_file
+from gkt_desktop.formats.catalogue import dialog_filter, main_file
 from gkt_desktop.formats.preview import Preview, preview
+from gkt_desktop.formats.tables import TABLE_PATTERNS
 from gkt_desktop.gui.session import OPEN, Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.model.errors import InputError
