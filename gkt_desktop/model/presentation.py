@@ -94,7 +94,7 @@ class Presentation(Stored):
     rest_s: float = Field(20.0, ge=0, le=3600, title="Rest between blocks (s)")
     order: tuple[str, ...] = Field((), max_length=2000)
     """For a fixed order: the labels of one block."""
-    keys: Keys = Field(default_factory=Keys)
+    response_keys: Keys = Field(default_factory=Keys)
     digits: DigitTask = Field(default_factory=DigitTask)
     instructions: str = ""
     """{target_key}, {other_key}, {seen_key} and {target_digits} are filled in."""

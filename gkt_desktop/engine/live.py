@@ -1,0 +1,195 @@
+"""Starts a test that is recorded into a case, or takes up one that was interrupted."""
+
+import secrets
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from gkt_desktop.acquisition.conductor import Conductor
+from gkt_desktop.acquisition.media import file_hash, media_files
+from gkt_desktop.acquisition.recorder import Recorder
+from gkt_desktop.acquisition.schedule import make_schedule
+from gkt_desktop.acquisition.screens import Display, Pressed
+from gkt_desktop.acquisition.sitting import Sitting
+from gkt_desktop.acquisition.sources.base import Stream
+from gkt_desktop.acquisition.sources.replay import ReplaySource
+from gkt_desktop.acquisition.sources.simulated import SimulatedSource
+from gkt_desktop.acquisition.writer import JournalWriter
+from gkt_desktop.engine.analysis import analyse
+from gkt_desktop.engine.cases import live as cases
+from gkt_desktop.engine.cases.filling import set_model
+from gkt_desktop.formats.case.file import CaseFile
+from gkt_desktop.formats.case.journal import Journal
+from gkt_desktop.formats.journal.entries import Header
+from gkt_desktop.formats.journal.log import Log, read_log
+from gkt_desktop.methods import get_method
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.evidence import Verdict
+from gkt_desktop.model.presentation import Paradigm, Presentation
+from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.recording import ChannelType, Recording
+from gkt_desktop.model.result import Result
+from gkt_desktop.model.screening import ScreeningSettings
+from gkt_desktop.model.trained import TrainedModel
+from gkt_desktop.preparation.channels import propose_channels
+
+UNBLINDED = (
+    "The examiner looked at the result while the test was running. Stopping by that result raises the rate of false "
+    "recognitions above the one stated."
+)
+_SIMULATED_READING_S = 3.0
+
+MakeDisplay = Callable[[Presentation], Display]
+
+
+def is_screening(protocol: Protocol) -> bool:
+    return protocol.presentation is not None and protocol.presentation.paradigm is Paradigm.FIXED_ORDER
+
+
+def check_ready(stream: Stream, protocol: Protocol, model: TrainedModel | None = None) -> None:
+    """Refuses now what would otherwise be refused only after the examinee has sat through the test."""
+    types = {channel.type for channel in stream.channels}
+    if not stream.has_markers:
+        make_schedule(protocol, 0)
+    if is_screening(protocol):
+        if not types & {ChannelType.SKIN, ChannelType.PULSE}:
+            raise InputError("A screening needs skin conductance or pulse. Set such a channel's type in the table.")
+        return
+    empty = stream.as_recording()
+    for name in protocol.preparation.channels:
+        empty.channel_index(name)
+    try:
+        protocol.preparation.channels or propose_channels(empty)
+    except InputError:
+        raise InputError(
+            "The analysis cannot tell which channels to use. In the table, give the EEG channels their type and their "
+            "sites' names, such as Fz, Cz and Pz."
+        ) from None
+    if get_method(protocol.method).needs_model and (model is None or model.method != protocol.method):
+        raise InputError(f"{protocol.method} needs a trained model. Open one first, or choose another method.")
+
+
+def begin_test(
+    file: CaseFile,
+    key: str,
+    recorder: Recorder,
+    protocol: Protocol,
+    make_display: MakeDisplay,
+    model: TrainedModel | None = None,
+) -> tuple[Sitting, Journal]:
+    """The sitting is ready for `start`."""
+    stream = recorder.stream
+    check_ready(stream, protocol, model)
+    model = model if model and model.method == protocol.method else None
+    if stream.has_markers and not is_screening(protocol):
+        # Other software decides the timing, and no look is taken.
+        protocol = protocol.changed(presentation=None)
+    header = Header(
+        source=stream.name,
+        sfreq=stream.sfreq,
+        channels=stream.channels,
+        simulated=stream.simulated,
+        protocol=protocol,
+        order_seed=None if stream.has_markers else secrets.randbelow(2**31),
+        stimulus_hashes=_stimulus_hashes(protocol),
+    )
+    if model:
+        set_model(file, key, model)
+    output = cases.begin_recording(file, key, ScreeningSettings() if is_screening(protocol) else protocol)
+    try:
+        writer = JournalWriter(output, partial(_readable, file, output.journal), header)
+    except InputError:
+        output.journal.path.unlink(missing_ok=True)
+        raise
+    return _sitting(recorder, writer, header, make_display, model), output.journal
+
+
+def unfinished_log(file: CaseFile, journal: Journal, progress: Progress = SILENT) -> Log:
+    with _readable(file, journal) as path:
+        return read_log(path, progress)
+
+
+def take_up_test(
+    file: CaseFile,
+    journal: Journal,
+    log: Log,
+    recorder: Recorder,
+    make_display: MakeDisplay,
+    model: TrainedModel | None = None,
+) -> Sitting:
+    """Goes on with the recording's own protocol, order and channel names, after a marked gap."""
+    header = log.header
+    _check_continues(log, recorder)
+    recorder.describe(header.channels)
+    writer = JournalWriter(cases.resume_recording(file, journal), partial(_readable, file, journal), log)
+    sitting = _sitting(recorder, writer, header, make_display, model)
+    if isinstance(sitting, Conductor):
+        sitting.take_up(log)
+    return sitting
+
+
+def result_so_far(sitting: Sitting, model: TrainedModel | None = None, progress: Progress = SILENT) -> Result:
+    """The recording, and so the report, will say that the examiner looked."""
+    with sitting.recording_so_far() as recording:
+        result = analyse(recording, sitting.protocol, progress, model)
+    sitting.remark(UNBLINDED)
+    return result
+
+
+def suffices(protocol: Protocol, model: TrainedModel | None, recording: Recording) -> bool:
+    """Only recognition ends a test early. Clearing someone on fewer trials would miss more of those who know."""
+    return analyse(recording, protocol, model=model).verdict is Verdict.RECOGNISED
+
+
+def _sitting(
+    recorder: Recorder, writer: JournalWriter, header: Header, make_display: MakeDisplay, model: TrainedModel | None
+) -> Sitting:
+    protocol = header.protocol
+    if header.order_seed is None:
+        return Sitting(recorder, writer, protocol)
+    schedule = make_schedule(protocol, header.order_seed)
+    display = make_display(schedule.presentation)
+    conductor = Conductor(recorder, writer, protocol, schedule, display, partial(suffices, protocol, model))
+    if isinstance(examinee := recorder.source, SimulatedSource):
+        conductor.listeners.append(examinee.see)
+        conductor.starts_blocks_after_s = _SIMULATED_READING_S
+        examinee.on_key = lambda key, time_s: conductor.hear(Pressed(key=key, time_s=time_s))
+    return conductor
+
+
+def _check_continues(log: Log, recorder: Recorder) -> None:
+    header, stream = log.header, recorder.stream
+    if log.end or isinstance(recorder.source, ReplaySource):
+        raise InputError("This recording cannot go on. End it, and it will be analysed as it is.")
+    if (stream.sfreq, len(stream.channels), stream.simulated) != (header.sfreq, len(header.channels), header.simulated):
+        raise InputError(
+            f"The test began with {header.source} ({len(header.channels)} channels at {header.sfreq:g} Hz). "
+            "Connect that source to go on."
+        )
+    if stream.has_markers != (header.order_seed is None):
+        shown_by = "other software" if header.order_seed is None else "GKT Desktop"
+        raise InputError(f"The test began with {shown_by} showing the items. Choose the markers to match.")
+    if _stimulus_hashes(header.protocol) != header.stimulus_hashes:
+        raise InputError("A picture or sound has changed since the test began. Put the original back to go on.")
+
+
+def _stimulus_hashes(protocol: Protocol) -> dict[str, str]:
+    return {str(path): file_hash(path) for path in media_files(protocol)}
+
+
+@contextmanager
+def _readable(file: CaseFile, journal: Journal) -> Iterator[Path]:
+    if not file.protected:
+        yield journal.path
+        return
+    try:
+        with tempfile.TemporaryDirectory(dir=file.unpack(())) as folder:
+            path = Path(folder) / journal.path.name
+            with path.open("wb") as copy:
+                copy.writelines(file.journal_blocks(journal))
+            yield path
+    except OSError as error:
+        raise InputError(f"The recording cannot be read back ({error.strerror}). Free some space.") from None

@@ -1,0 +1,145 @@
+"""The test builder: questions on the left, settings in the middle, the preview and what to expect on the right."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
+
+from gkt_desktop.acquisition import drafting
+from gkt_desktop.acquisition.fairness import fairness_warnings
+from gkt_desktop.acquisition.schedule import content_of, make_schedule
+from gkt_desktop.acquisition.screens import Appearance, Screen
+from gkt_desktop.acquisition.script import Script
+from gkt_desktop.gui.builder.draft import Draft
+from gkt_desktop.gui.builder.items import ItemsCard
+from gkt_desktop.gui.builder.preview import Preview
+from gkt_desktop.gui.builder.review import ReviewCard
+from gkt_desktop.gui.builder.settings import SettingsTabs
+from gkt_desktop.gui.builder.viewing import ItemViewing, MockSuspectCheck
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.widgets import ask
+from gkt_desktop.gui.widgets.cards import Card
+from gkt_desktop.gui.widgets.controls import Chooser, button, icon_button
+from gkt_desktop.gui.widgets.layout import column, row
+from gkt_desktop.gui.widgets.text import label
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.protocol import Protocol
+
+_PROTOCOLS = "Protocols (*.toml)"
+_PREVIEW_WIDTH = 288
+_SETTINGS_WIDTH = 380
+_VIEW_TIP = "Show the items without their roles, so that one with a personal meaning can be replaced."
+_MOCK_TIP = "Ask people who know nothing of the case to guess the probe. Fair items share their guesses."
+
+
+class Builder(QWidget):
+    finished = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, presets = session, drafting.presets()
+        self.draft = Draft(presets[drafting.FIRST_PRESET], self)
+        self.name = QLineEdit(placeholderText="Name of the test")
+        self.name.setAccessibleName("Name of the test")
+        self.presets = Chooser("Presets", [("Start from a preset…", None), *((p.name, p) for p in presets.values())])
+        self.undo = icon_button("undo", "Undo the last change", self.draft.undo)
+        self.open_button, self.save_button = button("Open…", self._open), button("Save…", self.save)
+        self.next_button = button("Next: the signal", self._finish, kind="primary")
+        self.items, self.settings = ItemsCard(self.draft), SettingsTabs(self.draft)
+        self.review = ReviewCard(self.draft, session.jobs)
+        self.preview = Preview(self._appearance(), _PREVIEW_WIDTH)
+        self.previewed = Chooser("What to preview", [("Item", "item"), ("Instructions", "page")])
+        self.view_button = button("Show examinee…", lambda: self._view(ItemViewing), tip=_VIEW_TIP)
+        self.mock_button = button("Mock suspects…", lambda: self._view(MockSuspectCheck), tip=_MOCK_TIP)
+        self.dialog: ItemViewing | None = None
+        for control in (self.view_button, self.mock_button):
+            self.items.footer.addWidget(control)
+
+        preview_card, settings_card = Card("Preview", self.preview), Card("", self.settings)
+        preview_card.header.addWidget(self.previewed)
+        settings_card.setFixedWidth(_SETTINGS_WIDTH)
+        self.review.setFixedWidth(preview_card.sizeHint().width())
+        files = (self.presets, self.open_button, self.save_button, self.undo)
+        top = row(label("Test"), (self.name, 1), *files, None, self.next_button)
+        self.setLayout(column(top, (row((self.items, 1), settings_card, column(preview_card, (self.review, 1))), 1)))
+
+        self.name.editingFinished.connect(lambda: self.draft.change(lambda p: p.changed(name=self.name.text().strip())))
+        self.presets.activated.connect(self._take_preset)
+        self.previewed.activated.connect(self._show_preview)
+        self.items.selected.connect(self._show_preview)
+        self.draft.changed.connect(self._show)
+        self.draft.refused.connect(session.refuse)
+        self._show()
+
+    def start_from(self, protocol: Protocol) -> None:
+        if self.may_drop_draft():
+            self.draft.start_from(protocol)
+
+    def may_drop_draft(self) -> bool:
+        if not self.draft.unsaved:
+            return True
+        choice = ask.choose(self, "Unsaved test", "The test that you built has not been saved.", ["Save…", "Discard"])
+        return choice == "Discard" or (choice is not None and self.save())
+
+    def save(self) -> bool:
+        _commit_typing()
+        if path := ask.save_file(self, "Save the test", "test.toml", _PROTOCOLS):
+            with self._session.refusing():
+                drafting.save_draft(self.draft.protocol, path)
+                self.draft.mark_kept()
+                self._session.note(f"Saved {path.name}")
+                return True
+        return False
+
+    def open(self, path: Path) -> None:
+        with self._session.refusing():
+            self.start_from(drafting.open_draft(path))
+
+    def _open(self) -> None:
+        if path := ask.open_file(self, "Open a test", _PROTOCOLS):
+            self.open(path)
+
+    def _take_preset(self) -> None:
+        preset = self.presets.value()
+        self.presets.setCurrentIndex(0)
+        if preset:
+            self.start_from(preset)
+
+    def _view(self, kind: type[ItemViewing]) -> None:
+        self.dialog = kind(self.draft, self.items.question_index, self.window())
+        self.dialog.setModal(True)
+        # The builder behind it would give the roles away.
+        self.hide()
+        self.dialog.finished.connect(self.show)
+        self.dialog.showMaximized()
+
+    def _finish(self) -> None:
+        _commit_typing()
+        with self._session.refusing():
+            fairness_warnings(self.draft.protocol)
+            self.finished.emit()
+
+    def _appearance(self) -> Appearance:
+        return Appearance.of(drafting.presentation_of(self.draft.protocol))
+
+    def _show(self) -> None:
+        self.name.setText(self.draft.protocol.name)
+        self.undo.setEnabled(self.draft.can_undo)
+        self._show_preview()
+
+    def _show_preview(self) -> None:
+        screen = Screen(content=content_of(self.items.item), patch=True)
+        if self.previewed.value() == "page":
+            try:
+                schedule = make_schedule(self.draft.protocol, 0)
+                blocks = [block for block in schedule.blocks if block.question == self.items.question_index]
+                screen = Script(schedule).page((blocks or schedule.blocks)[-1]).screens[0]
+            except InputError as error:
+                screen = Screen(page=str(error))
+        self.preview.show_screen(screen, self._appearance())
+
+
+def _commit_typing() -> None:
+    """On some systems a button takes no focus, and the field being edited would not count."""
+    if focused := QApplication.focusWidget():
+        focused.clearFocus()

@@ -1,0 +1,106 @@
+"""A test from its start to its place in the case."""
+
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
+from PySide6.QtWidgets import QApplication
+
+from gkt_desktop.acquisition.conductor import Conductor
+from gkt_desktop.acquisition.marker_outlet import MarkerOutlet
+from gkt_desktop.acquisition.screens import GO_ON_KEY, PAUSE_KEY
+from gkt_desktop.acquisition.sitting import Phase, Sitting
+from gkt_desktop.engine import live
+from gkt_desktop.engine.cases.live import remark
+from gkt_desktop.formats.case.journal import Journal
+from gkt_desktop.gui.case.keeper import keeper_of
+from gkt_desktop.gui.live.watch import Watch
+from gkt_desktop.gui.presenter.keys import key_press
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.widgets import ask
+from gkt_desktop.inference.wording import format_p
+from gkt_desktop.model.result import Result
+
+SET_ASIDE, END = "Set it aside", "End it and analyse"
+_LOOK = "show the result so far"
+_FAREWELL_MS = 2500
+
+
+class RunningTest(QObject):
+    over = Signal()
+    """Finished or set aside: the file is closed and the examinee's screen is gone."""
+
+    def __init__(
+        self, session: Session, sitting: Sitting, journal: Journal, watch: Watch, outlet: MarkerOutlet | None
+    ) -> None:
+        super().__init__(watch)
+        self.sitting, self.journal, self._session, self._watch = sitting, journal, session, watch
+        self._keys: set[str] = set()
+        self._is_closed = False
+        if isinstance(sitting, Conductor):
+            self._keys = {GO_ON_KEY, PAUSE_KEY, *sitting.schedule.presentation.response_keys.model_dump().values()}
+            if outlet:
+                outlet.follow(sitting.protocol)
+                sitting.listeners.append(outlet.send)
+        keeper_of(session).recording_live = True
+        watch.window().windowHandle().installEventFilter(self)
+        watch.ended.connect(self._ended)
+        watch.stop.clicked.connect(self._ask_to_stop)
+        watch.unblind.clicked.connect(self._unblind)
+        watch.result_card.setVisible(not live.is_screening(sitting.protocol))
+        sitting.start()
+        watch.follow(sitting)
+
+    def close(self) -> None:
+        """Sets the test aside, unless it is over."""
+        if self._is_closed:
+            return
+        self._is_closed = True
+        self._session.jobs.cancel(_LOOK)
+        self.sitting.set_aside()
+        if isinstance(self.sitting, Conductor):
+            self.sitting.display.close()
+        self._watch.follow(None)
+        keeper_of(self._session).recording_live = False
+        with self._session.refusing():
+            remark(self._session.case, self.journal.examination, self.sitting.outcome or "Set the test aside")
+        self.over.emit()
+        self.deleteLater()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The examinee's keys count also while the examiner's window has the keyboard, and press no button there."""
+        pressed, sitting = key_press(event), self.sitting
+        if pressed is None or pressed.key not in self._keys or not isinstance(sitting, Conductor):
+            return False
+        if sitting.phase is Phase.PAUSED or QApplication.activeModalWidget() or not self._watch.isVisible():
+            return False
+        sitting.hear(pressed)
+        return True
+
+    def _ended(self) -> None:
+        has_farewell = isinstance(self.sitting, Conductor) and self.sitting.phase is Phase.FINISHED
+        QTimer.singleShot(_FAREWELL_MS if has_farewell else 0, self, self.close)
+
+    def _pause(self) -> None:
+        if isinstance(self.sitting, Conductor):
+            self.sitting.pause()
+
+    def _ask_to_stop(self) -> None:
+        self._pause()
+        text = "A test that is set aside can be taken up later. One that is ended is analysed as it is, and is final."
+        choice = ask.choose(self._watch, "Stop the test", text, [END, SET_ASIDE])
+        if choice == END:
+            self.sitting.finish()
+        elif choice == SET_ASIDE:
+            self.close()
+
+    def _unblind(self) -> None:
+        self._pause()
+        text = "The report will say that you looked. Do not end or prolong the test because of what you see."
+        if ask.confirm(self._watch, "Show the result so far", text, "Show it"):
+            sitting, model = self.sitting, self._session.model
+            self._session.jobs.start(
+                _LOOK, lambda progress: live.result_so_far(sitting, model, progress), self._show, label="Analysing"
+            )
+
+    def _show(self, result: Result) -> None:
+        trials = int(result.trials.kept.sum())
+        self._watch.result.setText(f"{result.verdict.words} on {trials:,} trials so far, {format_p(result.p_value)}.")
+        remark(self._session.case, self.journal.examination, "Looked at the result while the test was running")

@@ -1,0 +1,173 @@
+"""The choice of a source, with what each kind needs to know."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
+
+from gkt_desktop.acquisition.sources import board
+from gkt_desktop.acquisition.sources.base import LiveSource
+from gkt_desktop.acquisition.sources.lsl import LslSource
+from gkt_desktop.acquisition.sources.lsl_inlet import Found, find_streams
+from gkt_desktop.acquisition.sources.lsl_library import Scope
+from gkt_desktop.acquisition.sources.replay import ReplaySource
+from gkt_desktop.acquisition.sources.simulated import simulated_source
+from gkt_desktop.formats.catalogue import dialog_filter
+from gkt_desktop.formats.opening import open_recording
+from gkt_desktop.gui.preferences import preferences, remember_for_panel
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.widgets import ask
+from gkt_desktop.gui.widgets.cards import Card
+from gkt_desktop.gui.widgets.controls import Chooser, button
+from gkt_desktop.gui.widgets.form import Form
+from gkt_desktop.gui.widgets.layout import row
+from gkt_desktop.gui.widgets.text import ElidedLabel, label, paragraph
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.source import Source
+
+Connect = Callable[[Progress], LiveSource]
+"""Runs on a worker thread."""
+
+_TRIGGER = "trigger"
+_NETWORK_PREFERENCE = "record.lsl_network"
+
+
+class _Options(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.form = QFormLayout(self)
+        self.form.setContentsMargins(0, 0, 0, 0)
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+
+    def add(self, title: str, chooser: Chooser) -> None:
+        chooser.setMinimumWidth(120)
+        chooser.activated.connect(self.changed)
+        self.form.addRow(label(title), chooser)
+
+    def connector(self, protocol: Protocol) -> Connect:
+        raise NotImplementedError
+
+
+class SimulatedOptions(_Options):
+    def __init__(self) -> None:
+        super().__init__()
+        self.knowing = Chooser("The examinee", [("Knows the probe", True), ("Does not know it", False)])
+        self.add("Examinee", self.knowing)
+        self.form.addRow(paragraph("For practice without hardware. It responds to what is shown.", "caption"))
+
+    def connector(self, protocol: Protocol) -> Connect:
+        knowing = self.knowing.value()
+        return lambda _: simulated_source(protocol, knowing, secrets.randbelow(2**31))
+
+
+class LslOptions(_Options):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.streams, self.markers = Chooser("Stream"), Chooser("Markers")
+        self.unit = Chooser("Unit of the EEG", [("As the stream says", ""), *((u, u) for u in ("µV", "mV", "V"))])
+        self.network = QCheckBox("Also other computers")
+        self.network.setChecked(preferences().panels.get(_NETWORK_PREFERENCE) is True)
+        self.network.clicked.connect(lambda checked: remember_for_panel(_NETWORK_PREFERENCE, checked))
+        self.search = button("Search", self._search, "magnify")
+        self.form.addRow(row(self.search, self.network, None))
+        for title, chooser in (("Stream", self.streams), ("Markers", self.markers), ("Unit", self.unit)):
+            self.add(title, chooser)
+        self._offer([])
+
+    def connector(self, protocol: Protocol) -> Connect:
+        signal, markers, unit = self.streams.value(), self.markers.value(), self.unit.value()
+        if signal is None:
+            raise InputError("No stream is chosen. Start the amplifier's LSL software, then choose Search.")
+        return lambda _: LslSource(signal, markers if isinstance(markers, Found) else None, unit, markers == _TRIGGER)
+
+    def _search(self) -> None:
+        scope = Scope.NETWORK if self.network.isChecked() else Scope.COMPUTER
+        self._session.jobs.start("find streams", lambda _: find_streams(scope), self._found, label="Searching")
+
+    def _found(self, streams: list[Found]) -> None:
+        self._offer(streams)
+        if self.streams.value() is None:
+            self._session.refuse("No LSL signal was found. Start the amplifier's LSL software, and search again.")
+
+    def _offer(self, streams: list[Found]) -> None:
+        self.streams.offer((found.title, found) for found in streams if found.is_signal)
+        outside = [(found.title, found) for found in streams if not found.is_signal]
+        self.markers.offer([("GKT Desktop shows the items", None), *outside, ("The trigger channel", _TRIGGER)])
+
+
+class BoardOptions(_Options):
+    def __init__(self) -> None:
+        super().__init__()
+        self.boards = Chooser("Board", board.list_boards().items() if board.is_installed() else ())
+        titles = {"mac_address": "MAC address", "ip_address": "IP address", "ip_port": "IP port"}
+        self.address = Form(board.BoardAddress(board.SYNTHETIC_BOARD), skip=("board",), titles=titles)
+        self.add("Board", self.boards)
+        self.form.addRow(self.address if board.is_installed() else paragraph(board.NOT_INSTALLED, "caption"))
+
+    def connector(self, protocol: Protocol) -> Connect:
+        address = replace(self.address.value(), board=self.boards.value())
+        return lambda _: board.BoardSource(address)
+
+
+class ReplayOptions(_Options):
+    def __init__(self) -> None:
+        super().__init__()
+        self._path: Path | None = None
+        self.choose, self._name = button("Choose a file…", self._choose), ElidedLabel()
+        self.speed = Chooser("Speed", [("As recorded", 1.0), ("5 times as fast", 5.0), ("20 times as fast", 20.0)])
+        self.form.addRow(row(self.choose, (self._name, 1)))
+        self.add("Speed", self.speed)
+        self.form.addRow(paragraph("It brings its own markers, which the test's must match.", "caption"))
+
+    def connector(self, protocol: Protocol) -> Connect:
+        path, speed = self._path, self.speed.value()
+        if path is None:
+            raise InputError("No file is chosen. Choose the recording to replay.")
+        return lambda progress: ReplaySource(open_recording(Source(paths=(path,)), progress), speed)
+
+    def _choose(self) -> None:
+        if path := ask.open_file(self, "Replay a recording", dialog_filter()):
+            self._path = path
+            self._name.setText(path.name)
+            self.changed.emit()
+
+
+class SourceCard(Card):
+    changed = Signal()
+    """What is connected is no longer what is chosen."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__("Source")
+        self.simulated, self.lsl = SimulatedOptions(), LslOptions(session)
+        self.board, self.replay = BoardOptions(), ReplayOptions()
+        self._kinds: dict[str, _Options] = {
+            "Simulated examinee": self.simulated,
+            "LSL stream": self.lsl,
+            "BrainFlow board": self.board,
+            "Replayed file": self.replay,
+        }
+        self.kind = Chooser("Kind of source", self._kinds.items())
+        self.connect_button = button("Connect", icon="power-plug-outline")
+        self.body.addLayout(row((self.kind, 1), self.connect_button))
+        for options in self._kinds.values():
+            self.body.addWidget(options)
+            options.changed.connect(self.changed)
+        self.kind.activated.connect(self._show_options)
+        self.kind.activated.connect(self.changed)
+        self._show_options()
+
+    def connector(self, protocol: Protocol) -> Connect:
+        options: _Options = self.kind.value()
+        return options.connector(protocol)
+
+    def _show_options(self) -> None:
+        for options in self._kinds.values():
+            options.setVisible(options is self.kind.value())

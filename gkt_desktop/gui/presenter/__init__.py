@@ -1,0 +1,1 @@
+"""The examinee's screen. It runs in a process of its own, which is told no role."""

@@ -1,0 +1,110 @@
+"""A bench for live tests: a clock that can skip, and a display that plays its screens at once."""
+
+import time
+from collections import deque
+from types import SimpleNamespace
+
+from gkt_desktop.acquisition import drafting
+from gkt_desktop.acquisition.recorder import Recorder
+from gkt_desktop.acquisition.screens import Next, Play, Ready, Shown
+from gkt_desktop.acquisition.sitting import Phase
+from gkt_desktop.acquisition.sources import base
+from gkt_desktop.acquisition.sources.simulated import SimulatedEeg
+from gkt_desktop.engine import live
+from gkt_desktop.engine.cases.filling import add_examination
+from gkt_desktop.formats.case.file import CaseFile
+from gkt_desktop.formats.journal.reading import read_journal
+from gkt_desktop.simulation.examinee import Examinee
+
+
+def preset(name="three-stimulus", **changes):
+    return drafting.with_presentation(drafting.presets()[name], **changes)
+
+
+class FakeDisplay:
+    def __init__(self):
+        self.orders, self.queue, self.is_waiting, self.openings = [], deque(), False, 0
+
+    def open(self, on_report):
+        self.report = on_report
+        self.openings += 1
+        on_report(Ready(display="Bench", refresh_hz=60, synchronised=True))
+
+    def send(self, order):
+        self.orders.append(order)
+        if isinstance(order, Play):
+            self.queue = deque(order.screens)
+        self.is_waiting &= not isinstance(order, Play | Next)
+
+    def close(self):
+        pass
+
+
+class Bench:
+    """Time passes only in `skip`, so a test of ten minutes takes a second, however loaded the computer is."""
+
+    def __init__(self, monkeypatch):
+        self.time_s, self.recorders, self.file, self.sitting = 1000.0, [], CaseFile.new(), None
+        monkeypatch.setattr(base, "time", SimpleNamespace(perf_counter=lambda: self.time_s))
+        monkeypatch.setattr(live.secrets, "randbelow", lambda _: 7)
+        monkeypatch.setattr(Recorder, "_repeat", lambda *_: None)
+
+    def connect(self, source):
+        self.recorder = Recorder(source)
+        self.recorders.append(self.recorder)
+        self.display = FakeDisplay()
+        return self.recorder
+
+    def begin(self, protocol, source=None, **examinee):
+        self.connect(source or SimulatedEeg(protocol, Examinee(**examinee), seed=1))
+        key = add_examination(self.file)
+        self.sitting, self.journal = live.begin_test(self.file, key, self.recorder, protocol, lambda _: self.display)
+        self.sitting.start()
+        return self.sitting
+
+    def take_up(self, source):
+        log = live.unfinished_log(self.file, self.journal)
+        self.sitting = live.take_up_test(self.file, self.journal, log, self.connect(source), lambda _: self.display)
+        self.sitting.start()
+        return self.sitting
+
+    def skip(self, seconds):
+        self.time_s += seconds
+        self.recorder._pull()
+
+    def step(self):
+        if self.display.is_waiting or not self.display.queue:
+            self.skip(0.5)
+            while getattr(self.sitting, "_look", None) and not self.sitting._look.done():
+                time.sleep(0.01)
+            return
+        screen = self.display.queue.popleft()
+        self.display.is_waiting = screen.ms is None
+        if screen.id >= 0:
+            self.display.report(Shown(id=screen.id, time_s=self.time_s))
+        self.skip((screen.ms or 0) / 1000)
+
+    def run(self, until=lambda: False):
+        for step in range(20_000):
+            if until() or self.sitting.is_over:
+                return
+            self.step()
+            if step % 50 == 0:
+                self.recorder._write()
+        raise AssertionError(f"The test is stuck: {self.sitting.phase}")
+
+    def run_trials(self, count):
+        self.run(lambda: self.sitting.tally.shown.total() >= count)
+
+    def run_to(self, phase: Phase):
+        self.run(lambda: self.sitting.phase is phase)
+
+    def recording(self):
+        return read_journal(self.journal.path)
+
+    def close(self):
+        if self.sitting:
+            self.sitting.set_aside()
+        for recorder in self.recorders:
+            recorder.close()
+        self.file.close()
