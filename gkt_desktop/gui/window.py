@@ -21,7 +21,7 @@ from gkt_desktop.gui.start import APP_ICON, StartPage
 from gkt_desktop.gui.status import StatusBar
 from gkt_desktop.gui.theme import GAP, PADDING, theme
 from gkt_desktop.gui.widgets.cards import Banner
-from gkt_desktop.gui.widgets.focus import order_tabs
+from gkt_desktop.gui.widgets.focus import step_focus
 from gkt_desktop.gui.widgets.layout import column, holding, row
 from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
@@ -106,8 +106,7 @@ class MainWindow(QMainWindow):
         self.close()
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        order_tabs(self.centralWidget())
-        return super().focusNextPrevChild(forward)
+        return step_focus(forward, self.centralWidget(), self.status.cancel)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

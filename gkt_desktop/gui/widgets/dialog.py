@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QLayout, QWidget
 from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets.cards import Banner
 from gkt_desktop.gui.widgets.controls import button
-from gkt_desktop.gui.widgets.focus import order_tabs
+from gkt_desktop.gui.widgets.focus import step_focus
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.model.errors import InputError
 
@@ -40,8 +40,7 @@ class Dialog(QDialog):
             super().accept()
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        order_tabs(self)
-        return super().focusNextPrevChild(forward)
+        return step_focus(forward, self)
 
     @contextmanager
     def refusing(self) -> Iterator[None]:

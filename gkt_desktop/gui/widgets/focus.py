@@ -1,28 +1,40 @@
 """Makes Tab follow the layout. Qt's own order is that of creation, which suits no view that is built in parts."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QLayout, QScrollArea, QSplitter, QTabWidget, QWidget
 
 
-def order_tabs(root: QWidget) -> None:
-    for before, after in pairwise(_stops(root)):
-        QWidget.setTabOrder(before, after)
+def step_focus(forward: bool, *regions: QWidget) -> bool:
+    """Moves the focus to the next control of these regions of one window. False if they have none."""
+    stops = [stop for region in regions for stop in _stops(region)][:: 1 if forward else -1]
+    if not stops:
+        return False
+    current = regions[0].window().focusWidget()
+    while current is not None and current not in stops:
+        current = current.parentWidget()
+    chosen = stops[(stops.index(current) + 1) % len(stops) if current else 0]
+    chosen.window().setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
+    chosen.setFocus(Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason)
+    around = chosen.parentWidget()
+    while around is not None:
+        if isinstance(around, QScrollArea):
+            around.ensureWidgetVisible(chosen)
+        around = around.parentWidget()
+    return True
 
 
 def _stops(widget: QWidget) -> Iterator[QWidget]:
-    if not widget.isVisible():
+    if not (widget.isVisible() and widget.isEnabled()):
         return
     inner = [stop for part in _parts(widget) for stop in _stops(part)]
     if isinstance(widget, QScrollArea) and not widget.accessibleName():
         # Keys reach it through any control inside, so it needs the focus only where there is none.
-        needed = not inner and widget.verticalScrollBar().maximum() > 0
-        widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus if needed else Qt.FocusPolicy.NoFocus)
-    if widget.focusPolicy() & Qt.FocusPolicy.TabFocus and widget.focusProxy() is None:
-        yield widget
-    yield from inner
+        is_stop = not inner and widget.verticalScrollBar().maximum() > 0
+    else:
+        is_stop = bool(widget.focusPolicy() & Qt.FocusPolicy.TabFocus) and widget.focusProxy() not in inner
+    yield from [widget, *inner] if is_stop else inner
 
 
 def _parts(widget: QWidget) -> list[QWidget]:
