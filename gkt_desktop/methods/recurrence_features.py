@@ -70,7 +70,7 @@ def recurrence_features(
     if kept.any():
         compiled = use_kernels(int(kept.sum()) * len(indices), window.stop - window.start, progress)
         for place, index in enumerate(indices):
-            channel = _Channel(trials.data_uv[kept, index, window], compiled, threads)
+            channel = _Channel(trials.data_uv[:, index, window], kept, compiled, threads)
             part = progress.part(place / len(indices), (place + 1) / len(indices))
             embeddings[kept, place], values[kept, place] = channel.features(settings, families, part)
     progress.report(1.0, "Measuring recurrence")
@@ -87,11 +87,11 @@ def examinee_embedding(
     progress: Progress = SILENT,
 ) -> Embedding:
     """The one embedding that all kept trials of a channel share when it is chosen per examinee."""
-    series = trials.data_uv[_kept(trials), trials.channel_index(channel), _window(trials, band_ms)]
-    if not len(series):
+    series, kept = trials.data_uv[:, trials.channel_index(channel), _window(trials, band_ms)], _kept(trials)
+    if not kept.any():
         raise CannotRun("Every trial was rejected, so no embedding can be chosen. Loosen the rejection limit.")
     shared = replace(settings, embedding_per="examinee")
-    dim, delay = _Channel(series, warmup.kernels_loaded(), None).embeddings(shared, progress)[0]
+    dim, delay = _Channel(series, kept, warmup.kernels_loaded(), None).embeddings(shared, progress)[0]
     return Embedding(int(dim), int(delay))
 
 
@@ -153,13 +153,16 @@ _RECENT = _Recent()
 
 
 class _Channel:
-    """One channel's series (trials × samples), and the stages that are computed from them."""
+    """One channel's series (trials × samples), never copied as a whole, and the stages computed from them."""
 
-    def __init__(self, series: FloatArray, compiled: bool, threads: int | None) -> None:
-        self._series, self._compiled = np.ascontiguousarray(series, dtype=np.float64), compiled
+    def __init__(self, series: FloatArray, kept: BoolArray, compiled: bool, threads: int | None) -> None:
+        self._series, self._kept, self._compiled = series, np.flatnonzero(kept), compiled
         # The plain definitions hold the interpreter lock for much of their time, so more threads only get in the way.
         self._threads = threads or (min(8, os.cpu_count() or 1) if compiled else 1)
-        self._content = (series.shape, hashlib.sha256(self._series.data).digest())
+        digest = hashlib.sha256()
+        for trial in self._kept:
+            digest.update(series[trial].tobytes())
+        self._content = (series.shape[1], series.dtype.str, digest.digest())
 
     def features(
         self, settings: RecurrenceSettings, families: Sequence[Family], progress: Progress
@@ -195,10 +198,9 @@ class _Channel:
     ) -> FloatArray:
         measure = rqa_of if family == "rqa" else texture_of
         relevant = settings.for_plot() if family == "rqa" else settings.for_fuzzy_plot()
-        pairs = embeddings.tolist()
 
         def row(trial: int, x: FloatArray) -> list[float]:
-            return list(measure(x, Embedding(*pairs[trial]), relevant, self._compiled).values())
+            return list(measure(x, Embedding(*embeddings[trial].tolist()), relevant, self._compiled).values())
 
         step = "Measuring recurrence plots" if family == "rqa" else "Measuring fuzzy recurrence plots"
         return self._table((family, relevant, hashlib.sha256(embeddings.tobytes()).digest()), row, progress, step)
@@ -206,15 +208,14 @@ class _Channel:
     def _table(
         self, key: Hashable, row: Callable[[int, FloatArray], list[float]], progress: Progress, step: str
     ) -> FloatArray:
-        """One row for each trial, from the cache or from the thread pool."""
-        count, samples = self._series.shape
-        per_task = max(1, _SAMPLES_PER_TASK // samples)
+        """One row for each kept trial, from the cache or from the thread pool."""
+        count, per_task = len(self._kept), max(1, _SAMPLES_PER_TASK // self._series.shape[1])
 
         def task(first: int) -> FloatArray:
             rows = []
             for trial in range(first, min(first + per_task, count)):
                 progress.check()
-                rows.append(row(trial, checked_series(self._series[trial])))
+                rows.append(row(trial, checked_series(self._series[self._kept[trial]])))
             return np.array(rows, dtype=np.float64)
 
         def compute() -> FloatArray:

@@ -69,6 +69,14 @@ def mark_complete() -> None:
             (folder / _COMPLETE).write_bytes(fingerprint().encode())
 
 
+def discard() -> None:
+    """Delete the compiled code, so that it is made anew."""
+    if folder := cache_folder():
+        for file in (*folder.glob("*.nb[ic]"), folder / _COMPLETE):
+            with suppress(OSError):
+                file.unlink()
+
+
 def _candidates() -> Iterator[Path]:
     install = hashlib.sha256(os.fsencode(_PACKAGE)).hexdigest()[:12]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):

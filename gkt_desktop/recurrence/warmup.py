@@ -61,7 +61,12 @@ def load_kernels() -> None:
         return
     from gkt_desktop.recurrence.kernels.calls import run_each_once
 
-    run_each_once()
+    try:
+        run_each_once()
+    except Exception:
+        # A damaged cache file can fail in any way. A fault that is not the cache's comes straight back.
+        kernel_cache.discard()
+        run_each_once()
     kernel_cache.mark_complete()
     _loaded.set()
 

@@ -83,3 +83,16 @@ def test_the_cache_moves_to_the_users_folder_when_the_package_cannot_be_written(
     assert kernel_cache.is_complete()
     monkeypatch.setattr(kernel_cache, "fingerprint", lambda: "of a later version")
     assert not kernel_cache.is_complete()
+
+
+def test_a_damaged_cache_is_made_anew(tmp_path):
+    script = """
+        from gkt_desktop.recurrence import kernel_cache, warmup
+        from gkt_desktop.recurrence.kernels import calls
+        import numpy as np
+        (kernel_cache.cache_folder() / "texture.texture_features-0.py{}{}.nbi").write_bytes(b"junk")
+        calls.run_each_once = lambda: print(calls.texture_features(np.eye(2, dtype=np.int64))[0])
+        warmup.load_kernels()
+        print(any(file.read_bytes() == b"junk" for file in kernel_cache.cache_folder().iterdir()))
+    """.format(*sys.version_info)
+    assert run_alone(script, NUMBA_CACHE_DIR=str(tmp_path)) == ["0.5", "False"]
