@@ -53,7 +53,7 @@ def annex(result: Result, recording: Recording) -> list[Block]:
         *_rejected(result),
         heading("Settings"),
         lead_in("A value in bold is not the default."),
-        *(settings_table(title, settings) for title, settings in groups if type(settings).model_fields),
+        *(together(settings_table(title, settings)) for title, settings in groups if type(settings).model_fields),
     ]
 
 
@@ -90,7 +90,7 @@ def settings_table(title: str, settings: BaseModel) -> Block:
         rows.append([name, styled(_words(value), bold=usual.get(place) != value)])
     half = (len(rows) + 1) // 2
     pairs = [[*left, *right] for left, right in zip_longest(rows[:half], rows[half:], fillvalue=["", ""])]
-    return together(table((title, "", "", ""), pairs, "1.9 1 1.9 1", small=True))
+    return table((title, "", "", ""), pairs, "1.9 1 1.9 1", small=True)
 
 
 def _rejected(result: Result) -> list[Block]:

@@ -65,10 +65,12 @@ def _render(document: Document, page_ppi: float | None, fonts_from_computer: boo
         return text.translate(choice.replacements)
 
     def as_file(image: bytes) -> str:
-        name = f"image-{len(files)}"
+        name = f"image-{len(files)}.{'svg' if _is_svg(image) else 'json'}"
         if _is_svg(image):
-            name, image = f"{name}.svg", _SVG_TEXT.sub(lambda m: m[1] + printable(m[2]), image.decode()).encode()
-        files[name] = image
+            files[name] = _SVG_TEXT.sub(lambda found: found[1] + printable(found[2]), image.decode()).encode()
+        else:
+            # Typst's binding takes only text files from memory.
+            files[name] = json.dumps(list(image)).encode()
         return name
 
     data = _mapped(content, printable, as_file) | {"fonts": choice.families}

@@ -40,6 +40,8 @@
   if letters.len() > most { letters.slice(0, most - 1).join() + "…" } else { letters.join(default: "") }
 }
 
+#let source(name) = if name.ends-with(".svg") { name } else { bytes(json(name)) }
+
 #let column-width(word) = if word in ("l", "r") { auto } else { float(word) * 1fr }
 
 #let draw(part) = {
@@ -83,11 +85,11 @@
     )
   } else if kind == "figure" {
     block(breakable: false, width: 100%, {
-      image(part.image, width: 100%, alt: if part.caption == "" { "Figure" } else { part.caption })
+      image(source(part.image), width: 100%, alt: if part.caption == "" { "Figure" } else { part.caption })
       if part.caption != "" { block(above: 0.5em, text(size: 9pt, fill: muted, plain(part.caption))) }
     })
   } else if kind == "picture" {
-    box(image(part.image, height: part.height * 1mm, width: 1.5 * part.height * 1mm, fit: "contain"))
+    box(image(source(part.image), height: part.height * 1mm, width: 1.5 * part.height * 1mm, fit: "contain"))
   } else if kind == "bar" {
     box(width: 100%, height: 0.65em, {
       let length = calc.abs(part.end - part.zero) * 100%
@@ -168,8 +170,8 @@
   },
   if report.logo != none {
     context {
-      let natural = measure(image(report.logo))
-      image(report.logo, width: calc.min(45mm, 17mm * (natural.width / natural.height)), alt: "Logo")
+      let natural = measure(image(source(report.logo)))
+      image(source(report.logo), width: calc.min(45mm, 17mm * (natural.width / natural.height)), alt: "Logo")
     }
   },
 ))

@@ -28,7 +28,6 @@ _EVENT_COLUMNS = {
         "Description": "The item's role in the test.",
         "Levels": {"probe": "A detail of the incident", "irrelevant": "A foil", "target": "An item to respond to"},
     },
-    "question": {"Description": "The question's number."},
     "correct": {"Description": "Whether the right key was pressed.", "Levels": {"1": "Right", "0": "Wrong or none"}},
 }
 _README = """EEG of a Guilty Knowledge Test, exported by GKT Desktop.
@@ -112,13 +111,12 @@ def _write_session(root: Path, subject: str, session: str, recording: Recording,
             0,
             names[trial.label],
             trial.role.value,
-            trial.question + 1,
             None if trial.response_time_s is None else f"{trial.response_time_s:.4f}",
             None if trial.correct is None else int(trial.correct),
         )
         for trial in trials
     ]
-    headings = ("onset", "duration", "trial_type", "role", "question", "response_time", "correct")
+    headings = ("onset", "duration", "trial_type", "role", "response_time", "correct")
     _write_table(folder / f"{stem}_events.tsv", [headings, *rows])
     channels = [(one.name, _TYPES.get(one.type, one.type.upper()), one.unit or None) for one in recording.channels]
     _write_table(folder / f"{stem}_channels.tsv", [("name", "type", "units"), *channels])

@@ -6,7 +6,7 @@ from gkt_desktop.gui.case import exports
 from gkt_desktop.gui.case.filing import filing_of
 from gkt_desktop.gui.case.keeper import Keeper
 from gkt_desktop.gui.case.letterhead import Letterhead
-from gkt_desktop.gui.case.records import Step
+from gkt_desktop.gui.case.records import State, Step
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import column, row
@@ -19,7 +19,7 @@ from gkt_desktop.model.labels import counted
 _MOST_ENTRIES_SHOWN = 300
 
 
-class TestStep(Step):
+class ResultStep(Step):
     def __init__(self, keeper: Keeper) -> None:
         super().__init__(keeper)
         session = keeper.session
@@ -32,7 +32,7 @@ class TestStep(Step):
         recording = Card("Recording", self.recording, row(self.open, self.record, self.data, None))
         self.setLayout(column(recording, Card("Result", self.lock, self.analyses, row(self.analyse, None)), None))
 
-    def refresh(self, case: Case, examination: Examination) -> str:
+    def refresh(self, case: Case, examination: Examination) -> None:
         source, analyses, session = examination.basis.source, examination.analyses, self.keeper.session
         if source:
             size = sum(file.size for file in source.files) / 1e6
@@ -62,11 +62,18 @@ class TestStep(Step):
         self.analyse.setVisible(examination.kind == GKT)
         self.analyse.setText("See the verdict" if examination.current else "Analyse")
         self.analyse.setEnabled(session.recording is not None)
+
+    @staticmethod
+    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+        changes = keeper.file and later_changes(keeper.file.trail, keeper.key)
         return "todo" if examination.current is None else "warning" if changes else "done"
 
     def _analyse(self) -> None:
         session = self.keeper.session
-        session.show_page("verdict") if exports.can_report(self.keeper) else session.analyse()
+        if exports.can_report(self.keeper):
+            session.show_page("verdict")
+        else:
+            session.analyse()
 
 
 class ReportStep(Step):
@@ -90,7 +97,7 @@ class ReportStep(Step):
             )
         )
 
-    def refresh(self, case: Case, examination: Examination) -> str:
+    def refresh(self, case: Case, examination: Examination) -> None:
         file, ready = self.keeper.file, exports.can_report(self.keeper)
         protected = bool(file and file.protected)
         self.preview.setEnabled(ready)
@@ -104,7 +111,6 @@ class ReportStep(Step):
         self.protect.setText("Change the passphrase…" if protected else "Set a passphrase…")
         self.unprotect.setVisible(protected and not (file and file.read_only))
         self.bids.setEnabled(any(one.basis.source for one in case.examinations.values()))
-        return ""
 
     def _run(self, command: "exports.Export") -> None:
         with self.keeper.session.refusing():
@@ -126,15 +132,18 @@ class TrailStep(Step):
         card.header.addWidget(self.verify)
         self.setLayout(column(card))
 
-    def refresh(self, case: Case, examination: Examination) -> str:
+    def refresh(self, case: Case, examination: Examination) -> None:
         file = self.keeper.file
-        if file and self.isVisible() and file.contents.head != self._head:
+        if file and file.contents.head != self._head:
             self._head, newest = file.contents.head, file.trail[: -_MOST_ENTRIES_SHOWN - 1 : -1]
             self.table.fill([(str(one.number), shown_time(one.time), one.examination, one.summary) for one in newest])
             more = " The command gkt case log lists the older entries." if len(newest) < len(file.trail) else ""
             self.seal.setText(f"Seal: {seal_of(file.trail)}{more}")
             self.table.selectRow(0)
-        return "warning" if file and file.faults else ""
+
+    @staticmethod
+    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+        return "warning" if keeper.file and keeper.file.faults else ""
 
     def _show_detail(self) -> None:
         cell, file = self.table.item(self.table.currentRow(), 0), self.keeper.file

@@ -1,11 +1,11 @@
 """The Case panel: the steps of an examination, in their order."""
 
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QStackedWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
 from gkt_desktop.gui.case.filing import filing_of
 from gkt_desktop.gui.case.keeper import keeper_of
-from gkt_desktop.gui.case.outcome import ReportStep, TestStep, TrailStep
+from gkt_desktop.gui.case.outcome import ReportStep, ResultStep, TrailStep
 from gkt_desktop.gui.case.records import CaseStep, ChecklistStep, DebriefStep, ExamineeStep, SecrecyStep, Step
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import PADDING, theme
@@ -15,15 +15,17 @@ from gkt_desktop.gui.widgets.layout import column, row, scrolling
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.gui.widgets.text import ElidedLabel
 
-_WRITTEN_IN = {
+_STEPS: dict[str, type[Step]] = {
     "Case": CaseStep,
     "Examinee": ExamineeStep,
     "Before the test": ChecklistStep,
     "Secrecy": SecrecyStep,
-    "Test and result": TestStep,
+    "Test and result": ResultStep,
     "Debrief": DebriefStep,
+    "Report and sharing": ReportStep,
+    "Audit trail": TrailStep,
 }
-_STEPS: dict[str, type[Step]] = {**_WRITTEN_IN, "Report and sharing": ReportStep, "Audit trail": TrailStep}
+_USABLE_READ_ONLY = (ResultStep, ReportStep, TrailStep)
 _STATES = {
     "todo": ("circle-outline", "faint", "to do"),
     "done": ("check-circle", "good", "done"),
@@ -36,15 +38,14 @@ class CasePanel(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "briefcase-outline")
         self.keeper, self._filing = keeper_of(session), filing_of(session)
-        self.steps = {title: step(self.keeper) for title, step in _STEPS.items()}
+        self._built: dict[int, tuple[Step, QWidget]] = {}
         self.step_list, self._pages = QListWidget(), QStackedWidget()
         self.step_list.setAccessibleName("Steps")
         self.step_list.setFixedWidth(200)
-        for title, step in self.steps.items():
+        for title in _STEPS:
             item = QListWidgetItem(title)
             item.setSizeHint(QSize(0, 2 * self.fontMetrics().height() + 4))
             self.step_list.addItem(item)
-            self._pages.addWidget(scrolling(step))
         self.examinations = Chooser("Examination")
         self.examinations.setMaximumWidth(380)
         self.examinations.activated.connect(self._show_examination)
@@ -73,8 +74,9 @@ class CasePanel(Panel):
         )
 
     def turn_to(self, title: str) -> Step:
-        self.step_list.setCurrentRow(list(self.steps).index(title))
-        return self.steps[title]
+        self.step_list.setCurrentRow(list(_STEPS).index(title))
+        self.refresh()
+        return self._current_step()
 
     def refresh(self) -> None:
         file, examination = self.keeper.file, self.keeper.examination
@@ -85,12 +87,14 @@ class CasePanel(Panel):
         case = file.case
         self.examinations.offer((case.examination_title(key), key) for key in case.examinations)
         self.examinations.set_value(self.keeper.key)
-        for place, (title, step) in enumerate(self.steps.items()):
-            icon, tone, words = _STATES[step.refresh(case, examination)]
+        for place, (title, kind) in enumerate(_STEPS.items()):
+            icon, tone, words = _STATES[kind.state(self.keeper, case, examination)]
             item = self.step_list.item(place)
             item.setIcon(theme().icon(icon, tone))
             item.setToolTip(f"{title}: {words}" if words else title)
-            step.setEnabled(not file.read_only or title not in _WRITTEN_IN or title == "Test and result")
+        step = self._current_step()
+        step.refresh(case, examination)
+        step.setEnabled(not file.read_only or isinstance(step, _USABLE_READ_ONLY))
         self.add.setEnabled(not file.read_only)
         state = "changes are autosaved" if file.unsaved else "saved"
         self.saved.setText(f"{file.path.name}: {state}" if file.path else "Not saved yet")
@@ -101,6 +105,16 @@ class CasePanel(Panel):
             self.notice.say(f"{file.read_only} Here it can be read, verified and printed, but not changed.", "warning")
         else:
             self.notice.say("Unsaved work was recovered." if file.recovered and file.unsaved else "", "info")
+
+    def _current_step(self) -> Step:
+        place = self.step_list.currentRow()
+        if place not in self._built:
+            step = list(_STEPS.values())[place](self.keeper)
+            self._built[place] = (step, scrolling(step))
+            self._pages.addWidget(self._built[place][1])
+        step, page = self._built[place]
+        self._pages.setCurrentWidget(page)
+        return step
 
     def _offer_a_case(self) -> None:
         session = self.session
@@ -119,8 +133,7 @@ class CasePanel(Panel):
 
     def _turn(self, place: int) -> None:
         self.keeper.typing_ends.emit()
-        self._pages.setCurrentIndex(place)
-        self.next.setVisible(place < len(self.steps) - 1)
+        self.next.setVisible(place < len(_STEPS) - 1)
         self.keeper.changed.emit()
 
     def _show_examination(self) -> None:

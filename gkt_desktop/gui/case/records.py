@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.gui.case.fields import TextField, YesNo, form
 from gkt_desktop.gui.case.keeper import Keeper
-from gkt_desktop.gui.theme import PADDING
+from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.layout import column, holding, row
@@ -17,19 +17,24 @@ from gkt_desktop.model.case import Case, Details, Examination, Examinee
 from gkt_desktop.model.interview import CHECKLIST, DEBRIEF, Answer, Point, Secrecy, concerns, unanswered
 from gkt_desktop.model.stored import Stored
 
+State = Literal["", "todo", "done", "warning"]
 _LONG = ("incident", "purpose", "notes", "deviations", "remarks", "kept")
 
 
 class Step(QWidget):
-    """`state` is "todo", "done" or "warning"; a step with nothing to tick off has none."""
+    """Built when it is first shown."""
 
     def __init__(self, keeper: Keeper) -> None:
         super().__init__()
         self.keeper = keeper
         self.fields: dict[str, TextField] = {}
 
-    def refresh(self, case: Case, examination: Examination) -> str:
-        """Shows the case, and returns the step's state."""
+    def refresh(self, case: Case, examination: Examination) -> None:
+        raise NotImplementedError
+
+    @staticmethod
+    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+        """Empty for a step with nothing to tick off."""
         return ""
 
     def text_form(self, kind: type[Stored], names: Sequence[str], write: Callable[[str, str, str], object]) -> QWidget:
@@ -60,8 +65,11 @@ class CaseStep(Step):
         people = self.text_form(Details, ("examiner", "qualifications", "reviewer", "notes"), self._write)
         self.setLayout(column(Card("The case", about), Card("Examiner and reviewer", people), None))
 
-    def refresh(self, case: Case, examination: Examination) -> str:
+    def refresh(self, case: Case, examination: Examination) -> None:
         self.show_texts(case.details)
+
+    @staticmethod
+    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
         return "done" if case.details.examiner and case.details.incident and case.details.purpose else "todo"
 
     def _write(self, name: str, title: str, text: str) -> None:
@@ -77,10 +85,14 @@ class ExamineeStep(Step):
         sitting = self.text_form(Examination, ("date", "place", "instrument"), self.write_examination)
         self.setLayout(column(Card("Examinee", person), Card("This examination", sitting), None))
 
-    def refresh(self, case: Case, examination: Examination) -> str:
+    def refresh(self, case: Case, examination: Examination) -> None:
         examinee = case.examinees[examination.examinee]
         self.show_texts(examinee)
         self.show_texts(examination)
+
+    @staticmethod
+    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+        examinee = case.examinees[examination.examinee]
         return "done" if examinee.name or examinee.reference else "todo"
 
     def _write(self, name: str, title: str, text: str) -> None:
@@ -94,19 +106,19 @@ class _Interview(Step):
         self._part, self._points = part, points
         self.answers, self.notes = {}, {}
         self.questions = column(gap=PADDING)
+        self.questions.setContentsMargins(0, GAP, 0, 0)
         for name, point in points.items():
             self.answers[name] = YesNo(point.question, partial(self._write, name, "answer"))
             self.notes[name] = TextField(f"Note: {point.question}", keeper, partial(self._write, name, "note"), "Note")
             line = row(self.answers[name], (self.notes[name], 1))
             self.questions.addLayout(column(label(point.question, wrap=True), line, gap=4))
 
-    def refresh(self, case: Case, examination: Examination) -> str:
+    def refresh(self, case: Case, examination: Examination) -> None:
         given = getattr(examination, self._part)
         for name in self._points:
             self.answers[name].show_answer(given.get(name, Answer()).answer)
             self.notes[name].show_text(given.get(name, Answer()).note)
         self.show_texts(examination)
-        return "warning" if concerns(self._points, given) else "todo" if unanswered(self._points, given) else "done"
 
     def _write(self, name: str, field: str, text: str) -> None:
         summary = f"{self._part.capitalize()}: {name.replace('_', ' ')}"
@@ -119,6 +131,10 @@ class ChecklistStep(_Interview):
         hint = "Do not test without consent, or someone who reacts to flashing light. The report prints every answer."
         self.setLayout(column(Card("Before the test", self.questions, hint=hint), None))
 
+    @staticmethod
+    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+        return _state_of(CHECKLIST, examination.checklist)
+
 
 class DebriefStep(_Interview):
     def __init__(self, keeper: Keeper) -> None:
@@ -126,6 +142,10 @@ class DebriefStep(_Interview):
         remarks = self.text_form(Examination, ("deviations", "remarks"), self.write_examination)
         hint = "Ask before telling the examinee the result."
         self.setLayout(column(Card("Debrief", self.questions, hint=hint), Card("For the report", remarks), None))
+
+    @staticmethod
+    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+        return _state_of(DEBRIEF, examination.debrief)
 
 
 class SecrecyStep(Step):
@@ -150,8 +170,8 @@ class SecrecyStep(Step):
         hint = "A probe that reached the news, or was mentioned in questioning, proves nothing when it is recognised."
         self.setLayout(column(Card("Secrecy of the probes", self._missing, self._editor, hint=hint), None))
 
-    def refresh(self, case: Case, examination: Examination) -> str:
-        probes = self._probes()
+    def refresh(self, case: Case, examination: Examination) -> None:
+        probes = _probes(self.keeper)
         self.chooser.offer(
             (f"{name}: {probe}" + ("" if _complete(examination.secrecy.get(name)) else " (to do)"), name)
             for name, probe in probes.items()
@@ -163,13 +183,13 @@ class SecrecyStep(Step):
         self._missing.setVisible(not probes)
         self._editor.setVisible(bool(probes))
         self.to_all.setVisible(_complete(record) and any(name not in examination.secrecy for name in probes))
+
+    @staticmethod
+    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+        probes = _probes(keeper)
         if any(one.leaked == "yes" for one in examination.secrecy.values()):
             return "warning"
         return "done" if probes and all(_complete(examination.secrecy.get(name)) for name in probes) else "todo"
-
-    def _probes(self) -> dict[str, str]:
-        questions = self.keeper.session.protocol.questions
-        return {one.name: one.probe.text or one.probe.label for one in questions if one.probe}
 
     def _turn(self) -> None:
         self.keeper.typing_ends.emit()
@@ -185,9 +205,19 @@ class SecrecyStep(Step):
 
         def change(case: Case) -> Case:
             records = case.examinations[key].secrecy
-            return case.with_examination(key, secrecy=dict.fromkeys(self._probes(), records[self._question]) | records)
+            return case.with_examination(
+                key, secrecy=dict.fromkeys(_probes(self.keeper), records[self._question]) | records
+            )
 
         self.keeper.edit("Secrecy of the other probes", change)
+
+
+def _state_of(points: Mapping[str, Point], given: Mapping[str, Answer]) -> State:
+    return "warning" if concerns(points, given) else "todo" if unanswered(points, given) else "done"
+
+
+def _probes(keeper: Keeper) -> dict[str, str]:
+    return {one.name: one.probe.text or one.probe.label for one in keeper.session.protocol.questions if one.probe}
 
 
 def _complete(record: Secrecy | None) -> bool:

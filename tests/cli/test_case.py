@@ -1,0 +1,67 @@
+import pytest
+
+from gkt_desktop.formats.case import sealing
+from gkt_desktop.formats.case.file import CaseFile
+from gkt_desktop.formats.protocol_file import write_protocol
+from gkt_desktop.formats.writing import write_recording
+from tests.cases import PASSPHRASE, small_case, small_test
+
+
+@pytest.fixture
+def path(tmp_path):
+    small_case(tmp_path / "a.gkt").close()
+    return tmp_path / "a.gkt"
+
+
+@pytest.fixture
+def recording(tmp_path):
+    """The arguments that name a recording and its protocol."""
+    write_recording(small_test(seed=1)[0], tmp_path / "run.edf")
+    write_protocol(small_test()[1], tmp_path / "test.toml")
+    return tmp_path / "run.edf", "--protocol", tmp_path / "test.toml"
+
+
+def test_a_saved_case_gives_the_same_result_and_report_without_its_originals(gkt, recording, tmp_path):
+    first = gkt("analyse", *recording, "--save-case", tmp_path / "b.gkt", "--report", tmp_path / "1.pdf", "--json").json
+    recording[0].unlink()
+    assert gkt("analyse", tmp_path / "b.gkt", "--report", tmp_path / "2.pdf", "--json").json == first
+    assert (tmp_path / "1.pdf").read_bytes() == (tmp_path / "2.pdf").read_bytes()
+    actions = [entry["action"] for entry in gkt("case", "log", tmp_path / "b.gkt", "--json").json["entries"]]
+    assert actions[-4:] == ["lock", "analysis", "export", "export"]
+
+
+def test_saving_to_an_existing_case_adds_an_examinee(gkt, path, recording):
+    assert gkt("analyse", *recording, "--save-case", path).code == 0
+    assert gkt("case", "set", path, "--examinee", "[bold]B", "--paper", "Letter").code == 0
+    shown = gkt("case", "show", path).out
+    assert "Examinee A" in shown and "[bold]B" in shown
+    assert "Choose 1 or 2" in gkt("analyse", path, "--examination", "3").err
+
+
+def test_another_method_from_the_terminal_is_a_recorded_change(gkt, path):
+    assert gkt("analyse", path, "--method", "bad", "--json").json["method"] == "bad"
+    assert 'method: "p300" → "bad"' in gkt("case", "log", path).out
+    assert len(gkt("case", "show", path, "--json").json["case"]["examinations"]["1"]["analyses"]) == 2
+
+
+def test_a_case_that_is_open_elsewhere_can_be_analysed_only_as_it_stands(gkt, path):
+    with CaseFile.open(path):
+        assert gkt("analyse", path).code == 0
+        assert "another window" in gkt("analyse", path, "--method", "bad").err
+
+
+def test_a_protected_case_needs_its_passphrase(gkt, path, monkeypatch):
+    monkeypatch.setattr(sealing, "_COST", 10)
+    monkeypatch.setenv("GKT_NEW_PASSPHRASE", PASSPHRASE)
+    assert gkt("case", "protect", path).code == 0
+    assert b"Examinee A" not in path.read_bytes()
+    assert "GKT_PASSPHRASE" in gkt("verify", path).err
+    monkeypatch.setenv("GKT_PASSPHRASE", PASSPHRASE)
+    assert gkt("verify", path).code == gkt("case", "unprotect", path).code == 0
+    assert b"Examinee A" in path.read_bytes()
+
+
+def test_a_report_never_takes_the_place_of_its_case(gkt, path):
+    before = path.read_bytes()
+    assert "is no PDF" in gkt("case", "report", path, path).err
+    assert path.read_bytes() == before
