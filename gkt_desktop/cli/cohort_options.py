@@ -64,9 +64,7 @@ def print_evaluation(evaluation: "Evaluation") -> None:
         tables.by_trials(evaluation),
     ):
         if listing.rows:
-            # An interval under its figure keeps the table within an ordinary terminal.
-            rows = [[cell.replace(" (", "\n(") for cell in row] for row in listing.rows]
-            print_table(listing.headings, rows, listing.title)
+            print_table(listing.headings, listing.stacked, listing.title)
             if listing.note:
                 print_text(listing.note, "dim")
     for line in (*tables.obstacles(evaluation), tables.CAVEAT):

@@ -179,14 +179,19 @@ def _rates(judged: Judged, blank: MeasuredRates) -> MeasuredRates:
     )
 
 
+def compare(first: str, one: Judged, second: str, other: Judged) -> list[Paired]:
+    """Two methods' outcomes on the same tests, figure by figure."""
+    theirs = _statistics(other)
+    return [
+        Paired(first, second, figure, *difference)
+        for figure, statistic in _statistics(one).items()
+        if figure in theirs and (difference := intervals.paired(statistic, theirs[figure], _people(one)))
+    ]
+
+
 def _comparisons(methods: dict[str, MethodFigures]) -> tuple[Paired, ...]:
-    found = []
-    for (first, one), (second, other) in combinations([pair for pair in methods.items() if pair[1].judged], 2):
-        theirs = _statistics(other.judged)
-        for figure, statistic in _statistics(one.judged).items():
-            if figure in theirs and (difference := intervals.paired(statistic, theirs[figure], _people(one.judged))):
-                found.append(Paired(first, second, figure, *difference))
-    return tuple(found)
+    ran = [(name, figures.judged) for name, figures in methods.items() if figures.judged]
+    return tuple(paired for one, other in combinations(ran, 2) for paired in compare(*one, *other))
 
 
 def _statistics(judged: Judged) -> dict[str, intervals.Statistic]:

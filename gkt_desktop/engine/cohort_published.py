@@ -95,11 +95,8 @@ def _of_single_trials(judged: Judged) -> Accuracies:
     people = [row.person for row, _ in rated]
     found = np.array([rates[Role.TARGET] for _, rates in rated])
     passed = np.array([1 - rates[Role.IRRELEVANT] for _, rates in rated])
-
-    def mean(values: np.ndarray) -> Estimate | None:
-        return intervals.bounded(lambda chosen: intervals.mean_of(values[chosen]), people)
-
-    return Accuracies(mean((found + passed) / 2), mean(found), mean(passed), len(rated))
+    both, of_targets, of_others = (intervals.mean_share(one, people) for one in ((found + passed) / 2, found, passed))
+    return Accuracies(both, of_targets, of_others, len(rated))
 
 
 def _against(outcome: Outcome, threshold: float) -> Verdict | None:

@@ -37,6 +37,7 @@ class Workers:
     ) -> list[T]:
         """The results, in the order of the tasks."""
         import joblib
+        import mne
         from threadpoolctl import threadpool_limits
 
         if self.scheduler is not None:
@@ -62,8 +63,8 @@ class Workers:
         parallel = joblib.Parallel(
             jobs, backend="loky" if apart else "threading", return_as="generator", batch_size=1, max_nbytes=None
         )
-        # The limit belongs to the process, so it is held here for as long as any thread relies on it.
-        with threadpool_limits(1):
+        # Both belong to the process. Threads that each set and restored MNE's level would let its log into the output.
+        with threadpool_limits(1), mne.use_log_level("error"):
             for place, result in enumerate(parallel(calls)):
                 results.append(result)
                 shares[place] = 1.0

@@ -87,7 +87,8 @@ def _laboratory_file() -> Path:
 def _of_method(validation: Validation | None, method_id: str) -> tuple[MeasuredRates, ...]:
     """Rates measured with a model are quoted only for a method that was never measured without one."""
     rates = [one for one in validation.rates if one.method == method_id] if validation else []
-    return tuple([one for one in rates if not one.trained] or rates)
+    rates = [one for one in rates if not one.trained] or rates
+    return () if all(one.cannot_run for one in rates) else tuple(rates)
 
 
 def _own_caveat(origin: str, rates: tuple[MeasuredRates, ...]) -> str:

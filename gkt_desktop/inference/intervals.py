@@ -16,10 +16,8 @@ _UPPER = 0.975
 
 def share(is_counted: BoolArray, people: Sequence[str] | np.ndarray) -> Share | None:
     """The share of tests counted, given each test's person."""
-    if not len(is_counted):
-        return None
     estimate = bounded(lambda chosen: mean_of(is_counted[chosen]), people)
-    return estimate and Share(**dict(estimate), count=int(is_counted.sum()), total=len(is_counted))
+    return Share(**dict(estimate), count=int(is_counted.sum()), total=len(is_counted)) if estimate else None
 
 
 def auc(scores: FloatArray, is_positive: BoolArray, people: Sequence[str] | np.ndarray) -> Estimate | None:
@@ -44,6 +42,17 @@ def bounded(statistic: Statistic, people: Sequence[str] | np.ndarray) -> Estimat
     low = betaincinv(size * value, size * (1 - value) + 1, 1 - _UPPER) if value > 0 else 0.0
     high = betaincinv(size * value + 1, size * (1 - value), _UPPER) if value < 1 else 1.0
     return Estimate(value=value, low=float(low), high=float(high))
+
+
+def mean_share(shares: FloatArray, people: Sequence[str] | np.ndarray) -> Estimate | None:
+    """The mean of a share that each test has, such as of its trials, with the jackknife's t interval."""
+    if not len(shares):
+        return None
+    value, (variance, freedom) = float(shares.mean()), _jackknife(lambda chosen: mean_of(shares[chosen]), people)
+    if freedom < 1:
+        return Estimate(value=value)
+    reach = float(np.sqrt(variance) * stdtrit(freedom, _UPPER))
+    return Estimate(value=value, low=max(0.0, value - reach), high=min(1.0, value + reach))
 
 
 def paired(
@@ -85,7 +94,7 @@ def roc_curve(scores: FloatArray, is_positive: BoolArray) -> tuple[FloatArray, F
     """The shares of negative and of positive tests at or above each score, from (0, 0) to (1, 1)."""
     limits = np.r_[np.inf, np.unique(scores)[::-1]]
     negatives, positives = np.sort(scores[~is_positive]), np.sort(scores[is_positive])
-    false, true = (1 - np.searchsorted(side, limits) / len(side) for side in (negatives, positives))
+    false, true = (np.asarray(1 - np.searchsorted(side, limits) / len(side)) for side in (negatives, positives))
     return false, true
 
 

@@ -49,7 +49,7 @@ def select_features(
     # The library's own operators visit each gene in Python, which would take most of the time.
     def cross(parents: np.ndarray, shape: tuple[int, int], search: Any) -> np.ndarray:
         mothers, fathers = parents[rng.integers(len(parents), size=(2, shape[0]))]
-        return np.where(rng.random(shape) < 0.5, mothers, fathers)
+        return np.asarray(np.where(rng.random(tuple(shape)) < 0.5, mothers, fathers))
 
     def mutate(offspring: np.ndarray, search: Any) -> np.ndarray:
         return np.where(rng.random(offspring.shape) < settings.mutation_rate, 1 - offspring, offspring)

@@ -1,4 +1,4 @@
-"""Linear discriminant analysis with the classes weighted equally, and the tests that rank single features."""
+"""Linear discriminant analysis with equal priors, and the tests that rank single features."""
 
 from typing import Any
 
@@ -25,13 +25,13 @@ class Discriminant(Classifier):
 
 
 class ClassMoments:
-    """The two classes' means and their average covariance, in units of each feature's SD within the classes."""
+    """The two classes' means and their pooled covariance, in units of each feature's SD within the classes."""
 
     def __init__(self, features: FloatArray, is_positive: BoolArray) -> None:
         classes = features[is_positive], features[~is_positive]
         means = [one.mean(axis=0) for one in classes]
         centred = [one - mean for one, mean in zip(classes, means, strict=True)]
-        covariance = sum(one.T @ one / max(1, len(one) - 1) for one in centred) / 2
+        covariance = sum(one.T @ one for one in centred) / max(1, len(features) - 2)
         sd = np.sqrt(np.diag(covariance))
         self.centre: FloatArray = (means[0] + means[1]) / 2
         varies = sd > 1e-9 * np.abs(self.centre)
@@ -46,7 +46,9 @@ class ClassMoments:
         return weights
 
     def discriminant(self, selected: BoolArray) -> Discriminant:
-        weights = self.direction(selected) * self.scale
+        """Scores are in SD within the classes, so that those of different folds can be pooled."""
+        direction = self.direction(selected)
+        weights = direction * self.scale / np.sqrt(max(direction @ self.difference, 1e-12))
         return Discriminant(weights=weights.tolist(), offset=float(-weights @ self.centre))
 
 

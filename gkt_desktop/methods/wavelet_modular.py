@@ -20,7 +20,7 @@ class ModularSettings(WaveletSettings):
     )
     components: int = Field(9, ge=1, le=32, title="Components per PCA")
     hidden_units: int = Field(5, ge=1, le=50, title="Hidden units per module")
-    weight_decay: float = Field(1.0, gt=0, le=1000, title="Weight decay")
+    weight_decay: float = Field(2.0, gt=0, le=1000, title="Weight decay")
 
 
 class ModularNetwork(Classifier):

@@ -19,6 +19,8 @@ Loss = Callable[[Layers], tuple[float, Layers]]
 
 OUTPUTS = 2
 _MOST_STEPS = 60
+# Through three layers the gradient is so weak that the full decay would pull every weight to zero.
+_JOINT_DECAY_SHARE = 0.25
 
 
 def affine(inputs: FloatArray, layer: FloatArray) -> FloatArray:
@@ -46,7 +48,7 @@ def train_network(
     modules = [[fresh(view.shape[1], hidden), fresh(hidden, OUTPUTS)] for view in views]
     top = fresh(OUTPUTS * len(views), 1)
     if combiner == "joint":
-        return _descend(joint_loss(views, wanted, worth), [*modules[0], *modules[1], top], decay)
+        return _descend(joint_loss(views, wanted, worth), [*modules[0], *modules[1], top], _JOINT_DECAY_SHARE * decay)
 
     both_classes = np.hstack([wanted, 1 - wanted])
     layers = [
@@ -110,7 +112,7 @@ def _descend(loss: Loss, start: Layers, decay: float) -> list[FloatArray]:
 
     def objective(flat: FloatArray) -> tuple[float, FloatArray]:
         value, gradients = loss(unpacked(flat))
-        return value + decay * (flat @ flat) / 2, np.concatenate(gradients, axis=None) + decay * flat
+        return value + decay * float(flat @ flat) / 2, np.concatenate(gradients, axis=None) + decay * flat
 
     options = {"maxiter": _MOST_STEPS, "ftol": 1e-5}
     return unpacked(

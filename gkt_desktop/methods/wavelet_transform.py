@@ -70,11 +70,15 @@ def denoised(trial_uv: FloatArray, times_s: FloatArray) -> FloatArray:
 
 @cache
 def _analysis_matrix() -> FloatArray:
-    """The transform is linear, so that of each unit impulse serves for every trial."""
+    """The transform is linear, so that of each unit impulse serves for every trial.
+
+    Coefficients are scaled to basis functions of unit energy: otherwise a PCA would favour the faster bands.
+    """
     import pywt
 
     rest, details = np.eye(RATE_HZ), []
     for _ in range(_OCTAVES):
         rest, detail = pywt.dwt(rest, spline_wavelet(), "periodization")
         details.append(detail)
-    return np.hstack([rest, details[-1], details[-2]])
+    whole = np.hstack([rest, *reversed(details)])
+    return np.asarray(whole * np.linalg.norm(np.linalg.inv(whole), axis=1))[:, :FEATURES_PER_CHANNEL]

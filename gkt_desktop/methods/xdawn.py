@@ -29,7 +29,7 @@ class XdawnClassifier(Classifier):
     offset: float
 
     def score(self, features: FloatArray) -> FloatArray:
-        from pyriemann.utils.tangentspace import tangent_space
+        from pyriemann.geometry.tangentspace import tangent_space
 
         covariances = _covariances(features, np.array(self.filters), np.array(self.prototypes))
         return np.asarray(tangent_space(covariances, np.array(self.reference)) @ np.array(self.weights) + self.offset)

@@ -18,7 +18,8 @@ from gkt_desktop.report.typeset import write_pdf
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_LINES = 40
+_MOST_REMARKS = 40
+_MOST_ROWS_KEPT_TOGETHER = 12
 
 
 def write_cohort_report(evaluation: Evaluation, path: Path) -> None:
@@ -37,31 +38,29 @@ def _blocks(evaluation: Evaluation) -> Iterator[Block]:
         ]
     )
     yield blocks.note(cohort_tables.CAVEAT)
-    yield from _listing(cohort_tables.summary(evaluation), "1.1 1 1 1 r 1 1")
-    if remarks := [*cohort_tables.obstacles(evaluation), *evaluation.warnings]:
-        more = [f"And {len(remarks) - _MOST_LINES} more."] if len(remarks) > _MOST_LINES else []
-        yield blocks.heading("What was left out or assumed")
-        yield blocks.bullets([*remarks[:_MOST_LINES], *more])
+    yield from _listing(cohort_tables.summary(evaluation), "1.1 1 1 1 0.6 1 1", stacked=True)
+    if remarks := cohort_tables.remarks(evaluation, _MOST_REMARKS):
+        yield blocks.heading("Left out or assumed")
+        yield blocks.bullets(remarks)
     if any(one.roc or one.by_trials for _, one in methods):
         caption = "Hits against false alarms as the limit on p is moved. The diagonal is chance."
         yield blocks.figure(svg(lambda figure: _draw(figure, methods), 75), caption)
-    yield from _listing(cohort_tables.verdicts(evaluation), "1 1 r r r r")
-    yield from _listing(cohort_tables.own_rules(evaluation), "1 r 1 1 1")
-    yield from _listing(cohort_tables.beside_published(evaluation), "l 1 l r l")
-    yield from _listing(cohort_tables.comparisons(evaluation, only_first=len(methods) > 3), "1.4 0.8 1.3 r 1")
-    yield from _listing(cohort_tables.by_channel(evaluation), "1.1 0.6 1 1 1 1 1")
-    yield from _listing(cohort_tables.by_trials(evaluation), "1.1 0.6 1 1 1 1 1")
+    yield from _listing(cohort_tables.verdicts(evaluation))
+    yield from _listing(cohort_tables.own_rules(evaluation), "1 0.5 1 1 1")
+    yield from _listing(cohort_tables.beside_published(evaluation), "1 2.6 0.8 0.7 0.8", stacked=True)
+    yield from _listing(cohort_tables.comparisons(evaluation, only_first=len(methods) > 3), "1.5 0.8 1.3 0.5 1")
+    yield from _listing(cohort_tables.by_channel(evaluation), "1.1 0.6 1 1 1 1 1", stacked=True)
+    yield from _listing(cohort_tables.by_trials(evaluation), "1.1 0.6 1 1 1 1 1", stacked=True)
     yield from _listing(cohort_tables.correct_trials(evaluation))
     yield from _settings(evaluation)
 
 
-def _listing(listing: Listing, columns: str = "") -> Iterator[Block]:
+def _listing(listing: Listing, columns: str = "", stacked: bool = False) -> Iterator[Block]:
     if listing.rows:
-        yield blocks.heading(listing.title)
-        rows = [[cell.replace(" (", "\n(") for cell in row] for row in listing.rows]
-        yield blocks.table(listing.headings, rows, columns, small=True)
-        if listing.note:
-            yield blocks.paragraph(blocks.muted(listing.note), small=True)
+        table = blocks.table(listing.headings, listing.stacked if stacked else listing.rows, columns, small=True)
+        note = [blocks.paragraph(blocks.muted(listing.note), small=True)] if listing.note else []
+        parts = [blocks.heading(listing.title), table, *note]
+        yield from [blocks.together(*parts)] if len(listing.rows) <= _MOST_ROWS_KEPT_TOGETHER else parts
 
 
 def _draw(figure: "Figure", methods: list[tuple[str, MethodFigures]]) -> None:
@@ -86,8 +85,6 @@ def _settings(evaluation: Evaluation) -> Iterator[Block]:
         model = evaluation.plan.model_for(name)
         used = protocol.changed(method_settings={name: model.settings}) if model else protocol
         groups.append((f"Method {name}", get_method(name).settings_from(used)))
-    tables = [one for title, settings in groups if (one := settings_table(title, settings))["rows"]]
     yield blocks.heading("Settings")
     yield blocks.paragraph(f"A value in bold is not the default. The random seed is {protocol.seed}.", small=True)
-    for place in range(0, len(tables), 2):
-        yield blocks.beside(tables[place : place + 1], tables[place + 1 : place + 2])
+    yield from (settings_table(title, settings) for title, settings in groups)

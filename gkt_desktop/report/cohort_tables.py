@@ -1,7 +1,7 @@
 """A cohort's figures as tables of words, which the terminal, the window and the PDF all show."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gkt_desktop.engine.cohort_figures import Evaluation, Figures, MethodFigures
@@ -24,7 +24,12 @@ class Listing:
     title: str
     note: str
     headings: tuple[str, ...]
-    rows: list[tuple[str, ...]]
+    rows: Sequence[tuple[str, ...]]
+
+    @property
+    def stacked(self) -> list[tuple[str, ...]]:
+        """The rows with each interval under its figure, for where width is short."""
+        return [tuple(cell.replace(" (", "\n(") for cell in row) for row in self.rows]
 
 
 def summary(evaluation: Evaluation, narrow: bool = False) -> Listing:
@@ -84,7 +89,7 @@ def comparisons(evaluation: Evaluation, only_first: bool = False) -> Listing:
         (
             f"{one.first} − {one.second}",
             FIGURE_NAMES[one.figure],
-            _signed(one.difference),
+            signed(one.difference),
             NONE if one.p_value is None else f"{one.p_value:.3f}" if one.p_value >= 0.001 else "< 0.001",
             one.higher or "Neither",
         )
@@ -133,6 +138,12 @@ def obstacles(evaluation: Evaluation) -> list[str]:
     return lines + [
         f"Left out, {counted(count, 'test')} of {person}: {why}" for (person, why), count in problems.items()
     ]
+
+
+def remarks(evaluation: Evaluation, most: int) -> list[str]:
+    """The obstacles and warnings, cut short where there are many."""
+    lines = [*obstacles(evaluation), *evaluation.warnings]
+    return lines if len(lines) <= most else [*lines[: most - 1], f"And {len(lines) - most + 1:,} more."]
 
 
 def training_note(evaluation: Evaluation) -> str:
@@ -186,6 +197,6 @@ def _count(share: Share | None) -> str:
     return share.as_count() if share else NONE
 
 
-def _signed(estimate: Estimate) -> str:
+def signed(estimate: Estimate) -> str:
     interval = f" ({estimate.low:+.2f} to {estimate.high:+.2f})" if estimate.low is not None else ""
     return f"{estimate.value:+.2f}{interval}".replace("-", "−")

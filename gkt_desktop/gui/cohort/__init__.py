@@ -1,0 +1,1 @@
+"""The Cohort panel, and the pictures of each method's paper."""

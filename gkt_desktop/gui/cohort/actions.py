@@ -1,0 +1,160 @@
+"""What the Cohort panel does, each on a worker thread."""
+
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from gkt_desktop.engine import cohort as engine
+from gkt_desktop.engine.cohort_figures import Evaluation
+from gkt_desktop.engine.cohort_tests import Plan, protocol_of
+from gkt_desktop.engine.cohort_workers import Workers
+from gkt_desktop.engine.error_rates import adopt_validation, forget_validation
+from gkt_desktop.formats.atomic import check_writable
+from gkt_desktop.formats.cohort_folder import draft_cohort
+from gkt_desktop.formats.cohort_table import Cells, cells_of, read_cohort
+from gkt_desktop.formats.model_file import MODEL_SUFFIX, write_model
+from gkt_desktop.gui.cohort.editor import CohortEditor
+from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.widgets import ask
+from gkt_desktop.methods import get_method
+from gkt_desktop.model.cohort import Cohort, CohortRow
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.trained import TrainedModel
+
+WORK = "cohort"
+_READING, _EXPORTING = "cohort-table", "cohort-export"
+# One core is left to the window.
+_WORKERS = Workers(jobs=max(1, min(4, (os.cpu_count() or 1) - 1)), processes=False)
+
+
+class CohortActions(QObject):
+    changed = Signal()
+
+    def __init__(self, session: Session, panel: QWidget) -> None:
+        super().__init__(panel)
+        self._session, self._panel = session, panel
+        self.path: Path | None = None
+        self.cohort: Cohort | None = None
+        self.evaluation: Evaluation | None = None
+        self.evaluated_plan: Plan | None = None
+
+    def choose_table(self) -> None:
+        if path := ask.open_file(
+            self._panel, "Open a cohort's table", "Tables (*.csv *.tsv *.txt *.xlsx);;All files (*)"
+        ):
+            self.open_table(path)
+
+    def open_table(self, path: Path) -> None:
+        def take(cohort: Cohort) -> None:
+            self._session.jobs.cancel(WORK)
+            self.path, self.cohort, self.evaluation = path.absolute(), cohort, None
+            self.changed.emit()
+
+        self._session.jobs.start(_READING, lambda progress: read_cohort(path), take, label=f"Reading {path.name}")
+
+    def build_from_folder(self) -> None:
+        if folder := ask.folder(self._panel, "Choose a folder of recordings, or a BIDS data set"):
+            edit = partial(self._edit, path=folder / "cohort.csv")
+            self._session.jobs.start(_READING, partial(draft_cohort, folder), edit, label=f"Searching {folder.name}")
+
+    def edit_table(self) -> None:
+        if self.cohort and self.path:
+            self._edit([cells_of(row, self.path.parent) for row in self.cohort.rows], self.path)
+
+    def evaluate(self, plan: Plan) -> None:
+        if cohort := self.cohort:
+            work = partial(engine.evaluate, cohort, plan, _WORKERS)
+            self._session.jobs.start(WORK, work, partial(self._take, plan=plan), label=f"Evaluating {cohort.name}")
+
+    def train(self, method_id: str, protocol: Protocol) -> None:
+        path = self._output(f"Save the {method_id} model", f"-{method_id}{MODEL_SUFFIX}", f"Models (*{MODEL_SUFFIX})")
+        if (cohort := self.cohort) is None or path is None:
+            return
+
+        def work(progress: Progress) -> tuple[TrainedModel, Evaluation]:
+            model, evaluation = engine.train(cohort, method_id, protocol, _WORKERS, progress)
+            write_model(model, path)
+            return model, evaluation
+
+        def done(made: tuple[TrainedModel, Evaluation]) -> None:
+            self._take(made[1], None)
+            self._session.note(f"Saved {path.name}")
+            text = f"{path.name} is saved. Use it whenever {method_id} decides in this window?"
+            if ask.confirm(self._panel, "The model is trained", text, "Use the model"):
+                self._session.set_model(made[0], path)
+
+        self._session.jobs.start(WORK, work, done, label=f"Training {method_id}")
+
+    def export(self, write: Callable[[Evaluation, Path], None], ending: str, filters: str) -> None:
+        if (evaluation := self.evaluation) and (path := self._output("Export", ending, filters)):
+            self._session.jobs.start(
+                f"{_EXPORTING}{ending}",
+                lambda progress: write(evaluation, path),
+                lambda nothing: self._session.note(f"Saved {path.name}"),
+                label=f"Writing {path.name}",
+            )
+
+    def adopt(self) -> None:
+        if self.evaluation is None:
+            return
+        validation = self.evaluation.as_validation()
+        text = (
+            f"The window and the reports will quote the error rates measured on {self.evaluation.description.words} "
+            f"for {listed(rates.method for rates in validation.rates)}, in place of those quoted now."
+        )
+        if not validation.rates:
+            self._session.refuse("These figures are those of one model. Evaluate without it to validate the method.")
+        elif ask.confirm(self._panel, "This laboratory's validation", text, "Quote these"):
+            with self._session.refusing():
+                adopt_validation(validation)
+                self._session.note("These error rates are now quoted")
+
+    def forget(self) -> None:
+        text = "This laboratory's stored error rates will be deleted, and those that come with the program quoted."
+        if ask.confirm(self._panel, "This laboratory's validation", text, "Delete them"):
+            forget_validation()
+            self._session.note("The program's own error rates are quoted again")
+
+    def open_row(self, row: CohortRow, plan: Plan) -> None:
+        """Shows the test's verdict by the first chosen method that needs no training, or else by the default."""
+        session, plan = self._session, self.evaluation.plan if self.evaluation else plan
+        usable = (
+            one for one in plan.methods if self._ran(one) and (plan.model_for(one) or not get_method(one).needs_model)
+        )
+        settings = plan.protocol.changed(method=next(usable, Protocol().method))
+
+        def give_roles() -> None:
+            if session.recording:
+                with session.refusing():
+                    session.set_protocol(protocol_of(row, session.recording, settings)[0], "Take the cohort's roles")
+                    session.analyse()
+
+        session.open(row.source, settings.changed(questions=()), then=give_roles)
+
+    def _ran(self, method_id: str) -> bool:
+        return self.evaluation is None or bool(self.evaluation.methods[method_id].judged)
+
+    def _edit(self, rows: Sequence[Cells], path: Path) -> None:
+        CohortEditor(self._panel, rows, path, self.open_table).open()
+
+    def _take(self, evaluation: Evaluation, plan: Plan | None) -> None:
+        self.evaluation, self.evaluated_plan = evaluation, plan
+        self.changed.emit()
+
+    def _output(self, title: str, ending: str, filters: str) -> Path | None:
+        if (
+            self.cohort
+            and self.path
+            and (path := ask.save_file(self._panel, title, self.cohort.name + ending, filters))
+        ):
+            with self._session.refusing():
+                check_writable(path)
+                self.cohort.refuse_to_replace(path, self.path)
+                return path
+        return None

@@ -1,0 +1,129 @@
+"""The pages of an evaluation's figures. Each is built card by card, when it is first shown."""
+
+from collections.abc import Callable, Iterator
+
+from PySide6.QtWidgets import QWidget
+
+from gkt_desktop.engine.cohort_figures import Evaluation, MethodFigures
+from gkt_desktop.gui.cohort.charts import BarPlot, DetectionPlot, FeatureBars, Line, LinesPlot
+from gkt_desktop.gui.cohort.listing import listing_card
+from gkt_desktop.gui.widgets.cards import Card
+from gkt_desktop.gui.widgets.text import label, paragraph
+from gkt_desktop.methods import get_method
+from gkt_desktop.model.cohort import CohortRow
+from gkt_desktop.report import cohort_tables as tables
+
+OpenRow = Callable[[CohortRow], object]
+Parts = Iterator[QWidget]
+_MOST_REMARKS = 12
+
+
+def error_rates(evaluation: Evaluation, open_row: OpenRow) -> Parts:
+    if tables.running(evaluation):
+        card = listing_card(tables.summary(evaluation), stacked=True)
+        card.body.addWidget(paragraph(f"{tables.training_note(evaluation)} {tables.CAVEAT}".strip(), "caption"))
+        yield card
+    if remarks := tables.remarks(evaluation, _MOST_REMARKS):
+        yield Card("Left out or assumed", *map(paragraph, remarks))
+    curves: dict[str, Line | None] = {
+        name: one.roc and (one.roc[0].tolist(), one.roc[1].tolist()) for name, one in tables.running(evaluation)
+    }
+    if any(curves.values()):
+        plot = LinesPlot("ROC curves", "False alarms", "Hits", is_roc=True)
+        plot.setMinimumHeight(340)
+        plot.setMaximumWidth(560)
+        plot.draw(curves)
+        yield Card("ROC", plot, hint="Hits against false alarms as the limit on p is moved. The diagonal is chance.")
+    yield from _cards(tables.verdicts(evaluation))
+
+
+def papers(evaluation: Evaluation, open_row: OpenRow) -> Parts:
+    nothing = "None of these methods has a published rule of its own that could be applied here."
+    return _cards(tables.own_rules(evaluation), tables.beside_published(evaluation), otherwise=nothing)
+
+
+def comparisons(evaluation: Evaluation, open_row: OpenRow) -> Parts:
+    return _cards(tables.comparisons(evaluation), otherwise="Evaluate two or more methods to compare them.")
+
+
+def breakdowns(evaluation: Evaluation, open_row: OpenRow) -> Parts:
+    lines = {name: _top_item_by_trials(one) for name, one in tables.running(evaluation)}
+    if any(lines.values()):
+        plot = LinesPlot("Top item by number of trials", "Trials per item", "Top item")
+        plot.draw(lines)
+        yield Card("How often the probe scores best", plot)
+    nothing = "Tick “Each channel alone” or “With fewer trials”, and evaluate again."
+    yield from _cards(tables.by_trials(evaluation), tables.by_channel(evaluation), stacked=True, otherwise=nothing)
+
+
+def single_trials(evaluation: Evaluation, open_row: OpenRow) -> Parts:
+    methods = [(name, one) for name, one in tables.running(evaluation) if one.correct_trials or one.features]
+    if not methods:
+        yield paragraph("None of these methods classifies single trials by its paper's rule.", "muted")
+    for name, method in methods:
+        yield label(f"{method.title} ({name})", "heading", wrap=True)
+        if method.correct_trials:
+            yield _correct_trials(method, open_row)
+            yield _detection(method, open_row)
+        if method.features:
+            yield _features(method)
+
+
+PAGES: dict[str, Callable[[Evaluation, OpenRow], Parts]] = {
+    "Error rates": error_rates,
+    "Comparisons": comparisons,
+    "Papers": papers,
+    "Channels and trials": breakdowns,
+    "Single trials": single_trials,
+}
+
+
+def _features(method: MethodFigures) -> Card:
+    features, bars = method.features, FeatureBars()
+    t_values, selected = zip(*features.values(), strict=True)
+    notes = [f", selected in {share:.0%} of the tests" if any(selected) else "" for share in selected]
+    bars.show_features(list(features), t_values, [share >= 0.5 for share in selected] if any(selected) else (), notes)
+    by_truth = get_method(method.rates.method).needs_model
+    contrast = "Knowing against unknowing probe trials" if by_truth else "Targets against the other trials"
+    hint = f"{contrast}: the mean t over the tests." + " Selected means in half of them or more." * any(selected)
+    return Card("Features", bars, hint=hint)
+
+
+def _correct_trials(method: MethodFigures, open_row: OpenRow) -> Card:
+    shares, plot = method.correct_trials, BarPlot("Each person's correct trials", "Correct")
+    first_tests = {test.person: test for test, _ in reversed(method.judged)}
+    plot.set_things(list(shares), [f"{person}: {share:.0%}" for person, share in shares.items()])
+    plot.as_shares()
+    plot.draw(list(shares.values()), ["accent"] * len(shares), [0.5], [("╌╌", "muted", "Chance")])
+    plot.picked.connect(lambda place: open_row(first_tests[list(shares)[place]]))
+    hint = "Probe trials classed in line with the truth. A click opens that person's first recording."
+    return Card("Each person's correct trials", plot, hint=hint)
+
+
+def _detection(method: MethodFigures, open_row: OpenRow) -> Card:
+    rated = sorted(
+        (pair for pair in method.judged if pair[1].detected), key=lambda pair: (pair[0].person, not pair[0].knowing)
+    )
+    plot = DetectionPlot()
+    tips = [
+        f"{test.person}, {test.truth}: " + ", ".join(f"{role} {share:.0%}" for role, share in one.detected.items())
+        for test, one in rated
+    ]
+    plot.set_things([test.person for test, _ in rated], tips)
+    plot.draw(
+        [one.detected for _, one in rated], [one.threshold for _, one in rated], [test.knowing for test, _ in rated]
+    )
+    plot.picked.connect(lambda place: open_row(rated[place][0]))
+    hint = "The paper's rule calls a test recognised where the probe lies above the threshold. A click opens that test."
+    return Card("Detection rates", plot, hint=hint)
+
+
+def _top_item_by_trials(method: MethodFigures) -> Line | None:
+    points = {count: part.rates.top_item.value for count, part in method.by_trials.items() if part.rates.top_item}
+    return (list(points), list(points.values())) if points else None
+
+
+def _cards(*listings: tables.Listing, stacked: bool = False, otherwise: str = "") -> Parts:
+    yield from (listing_card(listing, stacked) for listing in listings if listing.rows)
+    if otherwise and not any(listing.rows for listing in listings):
+        yield paragraph(otherwise, "muted")

@@ -1,0 +1,114 @@
+import pytest
+from PySide6.QtCore import Qt
+
+from gkt_desktop.engine.analysis import analyse
+from gkt_desktop.engine.error_rates import error_rates
+from gkt_desktop.formats.model_file import read_model
+from gkt_desktop.gui.cohort.charts import DetectionPlot, FeatureBars, LinesPlot
+from gkt_desktop.gui.cohort.editor import CohortEditor
+from gkt_desktop.gui.cohort.method_pictures import MethodPictures, has_pictures
+from gkt_desktop.gui.widgets.table import TextTable
+from gkt_desktop.model.evidence import Verdict
+from tests.cohorts import write_cohort
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    return write_cohort(tmp_path_factory.mktemp("people"), people=2)
+
+
+@pytest.fixture
+def panel(show, answers, settle, table):
+    panel = show("cohort")
+    answers.give(table)
+    choose(panel.table_menu, "Open")
+    settle()
+    return panel
+
+
+def choose(button, start):
+    next(action for action in button.menu().actions() if action.text().startswith(start)).trigger()
+
+
+@pytest.fixture
+def page(panel, settle):
+    def turn_to(title):
+        panel.tabs.setCurrentIndex([panel.tabs.tabText(place) for place in range(panel.tabs.count())].index(title))
+        settle()
+        return panel.tabs.currentWidget()
+
+    return turn_to
+
+
+def test_a_researcher_evaluates_reads_exports_and_adopts(panel, page, answers, settle, tmp_path):
+    panel.choices.methods.findItems("wavelet-swlda", Qt.MatchFlag.MatchExactly)[0].setCheckState(Qt.CheckState.Checked)
+    panel.choices.run.click()
+    settle()
+    assert page("Error rates").findChild(TextTable).item(0, 1).text().startswith("2 of 2")
+    assert list(page("Error rates").findChild(LinesPlot).lines) == ["p300", "wavelet-swlda"]
+    assert page("Comparisons").findChild(TextTable).item(0, 0).text() == "p300 − wavelet-swlda"
+    assert page("Papers").findChildren(TextTable)[1].item(0, 3).text() == "71%"
+    assert len(page("Single trials").findChild(FeatureBars).heights) == 96
+    assert page("Single trials").findChild(DetectionPlot)
+    assert panel.people.model().index(0, 3).data().startswith("Recognised")
+
+    answers.give(tmp_path / "tests.csv", "Quote these")
+    choose(panel.export_menu, "Each test")
+    choose(panel.validation_menu, "Quote these")
+    panel.choices.by_channel.click()
+    settle()
+    assert (tmp_path / "tests.csv").read_text(encoding="utf-8").count("wavelet-swlda") == 4
+    assert error_rates("p300").source == "laboratory"
+    assert "changed" in panel.stale.text()
+
+
+def test_a_click_on_a_person_opens_that_test(panel, qtbot, settle, session):
+    place = panel.people.visualRect(panel.people.model().index(3, 0)).center()
+    qtbot.mouseClick(panel.people.viewport(), Qt.MouseButton.LeftButton, pos=place)
+    qtbot.waitUntil(lambda: session.analysis.result is not None, timeout=120_000)
+    assert (session.recording.name, session.protocol.questions[0].probe.label) == ("p2.vhdr", "irrelevant-1")
+    assert session.analysis.result.verdict is not Verdict.RECOGNISED
+
+
+def test_a_trained_model_is_saved_and_can_be_used_at_once(panel, answers, settle, session, tmp_path):
+    answers.give(tmp_path / "lab.gktmodel", "Use the model")
+    choose(panel.train_menu, "p300")
+    settle()
+    assert session.model == read_model(tmp_path / "lab.gktmodel")
+
+
+def test_a_table_is_built_from_a_folder(show, answers, settle, table, tmp_path):
+    panel = show("cohort")
+    answers.give(table.parent)
+    choose(panel.table_menu, "Build")
+    settle()
+    editor = panel.findChild(CohortEditor)
+    editor.ok.click()
+    assert "row 1: the truth is missing" in editor.problem.text()
+    editor.table.selectAll()
+    editor.table.item(1, 6).setText("knowing")
+    answers.give(tmp_path / "built.csv")
+    editor.ok.click()
+    settle()
+    found = [(row.person, row.recordings, row.knowing) for row in panel.does.cohort.rows]
+    assert found == [(name, (table.with_name(f"{name}.vhdr"),), True) for name in ("p1", "p2")]
+
+
+def test_a_bad_table_gets_one_message_and_the_open_cohort_stays(panel, window, answers, settle, tmp_path):
+    (tmp_path / "bad.csv").write_text("a,b\n1,2\n", encoding="utf-8")
+    answers.give(tmp_path / "bad.csv")
+    choose(panel.table_menu, "Open")
+    settle()
+    assert 'no column "person"' in window.message.text()
+    assert len(panel.does.cohort.rows) == 4
+
+
+def test_one_examinees_pictures_show_the_papers_rates_and_features(qtbot, window, simulated):
+    recording, protocol = simulated
+    result = analyse(recording, protocol.changed(method="wavelet-swlda"))
+    pictures = MethodPictures()
+    qtbot.addWidget(pictures)
+    pictures.show_result(result)
+    assert pictures.rates.heights[1] == result.evidence.published.share
+    assert len(pictures.features.heights) == 96
+    assert not has_pictures(analyse(recording, protocol))
