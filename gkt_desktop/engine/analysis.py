@@ -78,7 +78,8 @@ def _settled(protocol: Protocol, model: TrainedModel | None) -> Protocol:
         )
     if method.needs_model and model is None:
         raise CannotRun(
-            f"{method.id} learns from other people, so it needs a model. Train one on a cohort with gkt train."
+            f"{method.id} learns from other people, so it needs a model. "
+            "Train one in the Cohort panel, or with gkt train."
         )
     settings = {get_method(method_id).id: values for method_id, values in protocol.method_settings.items()}
     if model and model.settings:

@@ -14,6 +14,9 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.sites import find_channel
 
+ABOUT_MARKERS = "Markers: "
+"""Starts each of a recording's warnings that concerns its markers."""
+
 
 class ChannelType(StrEnum):
     EEG = "eeg"

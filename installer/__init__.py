@@ -1,0 +1,1 @@
+"""Setting up from a checkout, and building the installers."""
