@@ -15,9 +15,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from benchmarks.window_driving import settle, wait
 from gkt_desktop.gui.launch import start_window
 from gkt_desktop.gui.panels import PAGES
 from gkt_desktop.gui.widgets import ask
@@ -33,12 +34,6 @@ recording, protocol = simulate(Examinee(), Design(repetitions=150, sfreq=1000), 
 write_recording(recording, Path(sys.argv[1], "test.vhdr"))
 write_protocol(protocol, Path(sys.argv[1], "test.toml"))
 """
-
-
-def _wait(ms: int) -> None:
-    loop = QEventLoop()
-    QTimer.singleShot(ms, loop.quit)
-    loop.exec()
 
 
 class Watch:
@@ -61,10 +56,7 @@ class Watch:
         self._gaps_s.clear()
         began = time.perf_counter()
         act()
-        quiet = 0
-        while quiet < 4:
-            _wait(50)
-            quiet = quiet + 1 if self.jobs.idle else 0
+        settle(self.window)
         elapsed_ms, own_ms = (1000 * max(gaps) for gaps in zip(*self._gaps_s, strict=True))
         print(f"{name:34} {time.perf_counter() - began:6.1f} s {elapsed_ms:9.0f} ms {own_ms:6.0f} ms", flush=True)
 
@@ -77,12 +69,12 @@ class Watch:
             rule = session.protocol.rule.changed(shuffles=1_000_000)
             session.set_protocol(session.protocol.changed(method=method, preparation=preparation, rule=rule))
             session.analysis.run()
-            _wait(after_ms)
+            wait(after_ms)
             if session.analysis.running:
                 began = time.perf_counter()
                 self.window.commands.run("cancel")
                 while not self.jobs.idle:
-                    _wait(2)
+                    wait(2)
                 waits_s.append(time.perf_counter() - began)
         print(f"Cancel {method:27} {max(waits_s):6.2f} s at worst, of {len(waits_s)}", flush=True)
 

@@ -21,10 +21,7 @@ if TYPE_CHECKING:
 
 def bind_commands(window: "MainWindow") -> None:
     bind, session, files = window.commands.bind, window.session, window.files
-    bind("open_recording", files.choose_recording)
-    bind("demo", files.open_demo)
     bind("new_test", partial(window.show_page, "record"))
-    bind("close", partial(_close, window))
     bind("quit", window.close)
     bind("analyse", session.analyse)
     bind("cancel", session.jobs.cancel_shown)
@@ -54,11 +51,6 @@ def _show_manual(window: "MainWindow") -> None:
     manual = window.findChild(Manual) or Manual(window)
     manual.show()
     manual.raise_()
-
-
-def _close(window: "MainWindow") -> None:
-    window.session.close_recording()
-    window.show_page("start")
 
 
 def _bind_recent(window: "MainWindow") -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from importlib import import_module
-from importlib.util import find_spec
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QWidget
@@ -10,13 +9,6 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QStackedWidget, QWidget
 from gkt_desktop.gui.panels import PAGES
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets.cards import EmptyState
-
-
-def exists(module: str) -> bool:
-    try:
-        return find_spec(module) is not None
-    except ModuleNotFoundError:
-        return False
 
 
 class _Frame(QScrollArea):
@@ -50,7 +42,7 @@ class Pages(QStackedWidget):
         self.current = page_id
         if page_id in self._built:
             self.get(page_id)
-        elif exists(PAGES[page_id].module):
+        else:
             jobs = self._session.jobs
             self.setCurrentWidget(self._waiting)
             jobs.start(

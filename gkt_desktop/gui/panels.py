@@ -36,7 +36,6 @@ TOOLS = (
 PAGES = {page.id: page for page in (*STEPS, *TOOLS)}
 
 HOOKS = tuple(
-    f"gkt_desktop.gui.{package}.hooks"
-    for package in ("data", "case", "trials", "export", "cohort", "live", "screening", "memory")
+    f"gkt_desktop.gui.{package}.hooks" for package in ("data", "case", "trials", "export", "live", "screening")
 )
 """Each has `install(window)`, which runs at start-up: it binds commands and adds openers and close guards."""

@@ -158,7 +158,6 @@ class Session(QObject):
 
     def exported(self, what: str, path: Path) -> None:
         self.audit.exported.emit(what, path)
-        self.note(f"Saved {path.name}")
 
     @contextmanager
     def refusing(self) -> Iterator[None]:

@@ -1,10 +1,13 @@
 """The status bar: what is open, what is running, and Cancel."""
 
-from PySide6.QtCore import QTimer
+from pathlib import Path
+
+from PySide6.QtCore import QTimer, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from gkt_desktop.gui.session import Session
-from gkt_desktop.gui.widgets.controls import button
+from gkt_desktop.gui.widgets.controls import Icon, button
 from gkt_desktop.gui.widgets.layout import holding, row
 from gkt_desktop.gui.widgets.text import ElidedLabel, label
 from gkt_desktop.model.labels import counted
@@ -26,7 +29,21 @@ class StatusBar(QStatusBar):
         self._running = holding(row(self._step, self._bar, self.cancel))
         self.background = label("", "caption")
         """Work that nobody waits for."""
+        self._saved_path = Path()
+        self.saved = ElidedLabel()
+        self._saved = holding(
+            row(
+                Icon("check-circle-outline", "good", 18),
+                self.saved,
+                button("Open", self._open_saved, kind="link"),
+                gap=4,
+            )
+        )
+        self._forget_saved = QTimer(self, singleShot=True, interval=3 * _NOTE_MS)
+        self._forget_saved.timeout.connect(self._saved.hide)
         self.addWidget(self._summary, 1)
+        self.addPermanentWidget(self._saved)
+        self._saved.hide()
         self.addPermanentWidget(self.background)
         self.addPermanentWidget(self._running)
         self.setMinimumHeight(self._running.sizeHint().height() + 6)
@@ -34,12 +51,23 @@ class StatusBar(QStatusBar):
         self._poll = QTimer(self, interval=_POLL_MS)
         self._poll.timeout.connect(self._show_progress)
         session.jobs.changed.connect(self._jobs_changed)
+        session.audit.exported.connect(self._show_saved)
         session.noted.connect(self._note)
         session.analysis.trials_changed.connect(self._summarise)
         self._summarise()
 
     def _note(self, text: str) -> None:
         self.showMessage(text, _NOTE_MS)
+
+    def _show_saved(self, what: str, path: Path) -> None:
+        self._saved_path = path
+        self.saved.setText(f"Saved {path.name}")
+        self._saved.show()
+        self._forget_saved.start()
+
+    def _open_saved(self) -> None:
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(self._saved_path.absolute())):
+            self._session.refuse(f"No program here opens {self._saved_path.name}. It is in {self._saved_path.parent}.")
 
     def _jobs_changed(self) -> None:
         # Shown only from the first poll on, so that quick work makes nothing flicker.

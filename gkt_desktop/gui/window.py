@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMainWindow
 from gkt_desktop.gui.commands import Commands
 from gkt_desktop.gui.files import Files
 from gkt_desktop.gui.menus import bind_commands
-from gkt_desktop.gui.pages import Pages, exists
+from gkt_desktop.gui.pages import Pages
 from gkt_desktop.gui.panels import HOOKS
 from gkt_desktop.gui.preferences import preferences, remember
 from gkt_desktop.gui.rail import Rail
@@ -77,8 +77,7 @@ class MainWindow(QMainWindow):
 
     def install_hooks(self) -> None:
         for module in HOOKS:
-            if exists(module):
-                import_module(module).install(self)
+            import_module(module).install(self)
 
     def show_page(self, page_id: str) -> None:
         if page_id != self.pages.current:

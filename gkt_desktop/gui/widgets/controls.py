@@ -23,6 +23,8 @@ def button(
     made.setProperty("kind", kind)
     made.setAutoDefault(False)
     if icon:
+        # Wider than high, which leaves some air before the text.
+        made.setIconSize(QSize(21, 16))
         set_icon(made, icon, {"plain": "text", "primary": "on_accent", "link": "accent"}[kind])
     if tip:
         made.setToolTip(as_html(tip))

@@ -1,0 +1,57 @@
+"""Makes the README's screenshots: the real window on the demo, a simulated examinee.
+
+    python -m benchmarks.screenshots [--dark] [--out FOLDER]
+
+On a machine without a screen, put `xvfb-run -a -s "-screen 0 1366x768x24"` before it.
+"""
+
+import argparse
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from PySide6.QtWidgets import QApplication
+
+from benchmarks.window_driving import settle
+from gkt_desktop.bundled import manual_page
+from gkt_desktop.gui.launch import start_window
+from gkt_desktop.gui.theme import theme
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--dark", action="store_true")
+    parser.add_argument("--out", type=Path, default=manual_page("images"))
+    options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["GKT_HOME"] = home
+        app = QApplication([])
+        window = start_window()
+        window.session.jobs.crashed.connect(lambda error: sys.exit(f"A job failed: {error!r}"))
+        theme().choose("dark" if options.dark else "light")
+        window.setGeometry(0, 0, 1366, 768)
+        window.commands.run("demo")
+        for page in ("verdict", "data", "trials"):
+            settle(window)
+            window.show_page(page)
+            settle(window)
+            window.pages.setFocus()
+            path = options.out / f"{page}.png"
+            window.grab().save(str(path))
+            _shrink(path)
+            print(f"{path.name}: {path.stat().st_size // 1000} kB")
+        window.discard()
+        app.quit()
+
+
+def _shrink(path: Path) -> None:
+    with Image.open(path) as picture:
+        fewer = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
+    fewer.save(path, optimize=True)
+
+
+if __name__ == "__main__":
+    main()
