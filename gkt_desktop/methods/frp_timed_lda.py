@@ -38,7 +38,7 @@ def fit_discriminant(
 
 
 def _stationary(covariance: FloatArray, bins: int) -> FloatArray:
-    """Average the blocks that lie equally far apart in time (block-Toeplitz; Sosulski and Tangermann 2022).
+    """Average the blocks that lie equally far apart in time (block-Toeplitz, as in ToeplitzLDA).
 
     Dividing every lag by the number of bins tapers the long ones, and keeps the result a valid covariance.
     """

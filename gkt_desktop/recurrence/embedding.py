@@ -105,13 +105,15 @@ def first_sufficient_dim(false_share_at: Callable[[int], float], highest: int) -
     return highest
 
 
-def embedding_curves(x: np.ndarray, delay: int) -> EmbeddingCurves:
+def embedding_curves(
+    x: np.ndarray, delay: int, false_share_at: Callable[[int], float] | None = None
+) -> EmbeddingCurves:
     """Return both curves over the whole range that is searched. False neighbours are counted at this delay."""
     last_lag = min(max(longest_delay(x.size), delay) + 1, x.size - 1)
-    neighbours = _FalseNeighbours(x, delay)
+    false_share_at = false_share_at or _FalseNeighbours(x, delay).share
     return EmbeddingCurves(
         information=np.array([mutual_information(x, lag) for lag in range(1, last_lag + 1)]),
-        false_share=np.array([neighbours.share(dim) for dim in range(1, highest_dim(x.size, delay) + 1)]),
+        false_share=np.array([false_share_at(dim) for dim in range(1, highest_dim(x.size, delay) + 1)]),
     )
 
 

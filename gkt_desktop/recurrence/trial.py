@@ -14,7 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gkt_desktop.recurrence import embedding as plain_embedding
-from gkt_desktop.recurrence.embedding import Embedding, embed, highest_dim, longest_delay
+from gkt_desktop.recurrence.embedding import (
+    Embedding,
+    EmbeddingCurves,
+    embed,
+    embedding_curves,
+    highest_dim,
+    longest_delay,
+)
 from gkt_desktop.recurrence.fuzzy import Clustering, cluster, grey_plot
 from gkt_desktop.recurrence.glossary import texture_names
 from gkt_desktop.recurrence.measures import measure_plot
@@ -97,16 +104,11 @@ def texture_of(
     x: np.ndarray, embedding: Embedding, settings: RecurrenceSettings, compiled: bool = False
 ) -> dict[str, float]:
     """Return the texture features of the trial's fuzzy recurrence plot, named as by ``glossary.frp_names``."""
-    states = states_of(x, embedding)
-    memberships, levels = clustering_of(states, settings, compiled).memberships, settings.grey_levels
+    memberships = clustering_of(states_of(x, embedding), settings, compiled).memberships
+    measure = _kernels().texture_features if compiled else texture_features
     features: dict[str, float] = {}
     for offset in settings.offsets:
-        if max(map(abs, offset)) >= len(states):
-            raise ValueError(f"Offset {offset} reaches beyond a plot of {len(states)} states. Choose a smaller one.")
-        if compiled:
-            values = _kernels().texture_features(_kernels().cooccurrence(memberships, levels, offset))
-        else:
-            values = texture_features(cooccurrence(grey_plot(memberships, levels), levels, offset))
+        values = measure(_cooccurrence(memberships, settings.grey_levels, offset, compiled))
         features.update(zip(texture_names(settings, offset), values, strict=False))
     return features
 
@@ -125,6 +127,19 @@ def pictures_of(values: ArrayLike, settings: RecurrenceSettings, embedding: Embe
     return TrialPictures(embedding, states, plot, clustering, grey_plot(clustering.memberships))
 
 
+def curves_of(values: ArrayLike, delay: int) -> EmbeddingCurves:
+    """Return the curves behind the choice of embedding, by the kernels if they are loaded."""
+    x = checked_series(values)
+    if not kernels_loaded():
+        return embedding_curves(x, delay)
+    return embedding_curves(x, delay, lambda dim: _kernels().false_share(x, dim, delay))
+
+
+def cooccurrence_of(memberships: np.ndarray, levels: int, offset: tuple[int, int]) -> np.ndarray:
+    """Return the co-occurrence counts of a fuzzy recurrence plot, by the kernels if they are loaded."""
+    return _cooccurrence(memberships, levels, offset, kernels_loaded())
+
+
 def states_of(x: np.ndarray, embedding: Embedding) -> np.ndarray:
     """Return the states (states × dim), or raise ValueError if there would be fewer than two."""
     if x.size < embedding.span + 2:
@@ -133,6 +148,14 @@ def states_of(x: np.ndarray, embedding: Embedding) -> np.ndarray:
             f"but there are {x.size}. Lower the dimension or the delay."
         )
     return embed(x, embedding)
+
+
+def _cooccurrence(memberships: np.ndarray, levels: int, offset: tuple[int, int], compiled: bool) -> np.ndarray:
+    if max(map(abs, offset)) >= len(memberships):
+        raise ValueError(f"Offset {offset} reaches beyond a plot of {len(memberships)} states. Choose a smaller one.")
+    if compiled:
+        return _kernels().cooccurrence(memberships, levels, offset)
+    return cooccurrence(grey_plot(memberships, levels), levels, offset)
 
 
 def _delay_of(x: np.ndarray, settings: RecurrenceSettings, compiled: bool) -> int:

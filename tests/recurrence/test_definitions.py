@@ -6,13 +6,13 @@ from scipy.spatial.distance import cdist
 from skimage.feature import graycomatrix, graycoprops
 
 from gkt_desktop.recurrence.embedding import Embedding, embed, embedding_curves, state_times
-from gkt_desktop.recurrence.fuzzy import cluster, fuzzy_plot, memberships_in
+from gkt_desktop.recurrence.fuzzy import cluster, fuzzy_plot, grey_plot, memberships_in
 from gkt_desktop.recurrence.glossary import RQA_NAMES, explain, frp_names
 from gkt_desktop.recurrence.measures import measure_plot
 from gkt_desktop.recurrence.plot import recurrence_plot
 from gkt_desktop.recurrence.settings import RecurrenceSettings
 from gkt_desktop.recurrence.texture import cooccurrence, texture_features
-from gkt_desktop.recurrence.trial import embedding_of, pictures_of, rqa_of
+from gkt_desktop.recurrence.trial import cooccurrence_of, curves_of, embedding_of, pictures_of, rqa_of
 from gkt_desktop.recurrence.warmup import load_kernels
 
 DEFAULT = RecurrenceSettings()
@@ -92,6 +92,9 @@ def test_the_viewers_pictures_are_the_defined_ones():
     states = embed(WALK, embedding_of(WALK, DEFAULT))
     assert np.array_equal(pictures.plot, recurrence_plot(states, DEFAULT, None))
     assert pictures.fuzzy_plot / 256 == pytest.approx(fuzzy_plot(cluster(states, DEFAULT).memberships), abs=1 / 255)
+    memberships = pictures.clustering.memberships
+    assert np.array_equal(cooccurrence_of(memberships, 8, (1, 2)), cooccurrence(grey_plot(memberships, 8), 8, (1, 2)))
+    assert np.array_equal(curves_of(WALK, 5).false_share, embedding_curves(WALK, 5).false_share)
 
 
 def test_every_feature_has_its_own_explanation():
