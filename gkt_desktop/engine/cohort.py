@@ -16,9 +16,11 @@ from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.trained import TrainedModel
+from gkt_desktop.recurrence.warmup import warm_up
 
 # Below this many analyses, starting processes takes longer than they save.
 _WORTH_PROCESSES = 60
+_WORTH_COMPILING = 12
 
 
 def evaluate(cohort: Cohort, plan: Plan, workers: Workers | None = None, progress: Progress = SILENT) -> Evaluation:
@@ -87,6 +89,10 @@ def _examine(cohort: Cohort, plan: Plan, workers: Workers, progress: Progress) -
     for place, row in enumerate(cohort.rows):
         places[repr(shared_source(row))].append(place)
     tasks = [[cohort.rows[place] for place in group] for group in places.values()]
+    if len(cohort.rows) >= _WORTH_COMPILING and any(get_method(one).needs_kernels for one in plan.methods):
+        # No single test is large enough to ask for the kernels, but all together are.
+        progress.report(0, "Preparing the recurrence kernels")
+        warm_up(progress.is_cancelled)
     worth_processes = len(cohort.rows) * len(plan.methods) >= _WORTH_PROCESSES
     groups = workers.map(examine_recording, plan, tasks, progress, "Testing each recording", worth_processes)
     by_place = {

@@ -10,12 +10,12 @@ from pydantic import TypeAdapter
 
 from gkt_desktop.engine.cohort_cache import Cache, digest
 from gkt_desktop.engine.cohort_outcome import WHOLE, Outcome, Variant
-from gkt_desktop.engine.cohort_tests import Examined, Plan, by_trial_count, judged
+from gkt_desktop.engine.cohort_tests import Examined, Plan, by_trial_count, explained, judged
 from gkt_desktop.engine.cohort_workers import Workers
 from gkt_desktop.engine.model_check import on_channels
 from gkt_desktop.methods import get_method
 from gkt_desktop.methods.base import Example
-from gkt_desktop.model.errors import CannotRun, InputError
+from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.labels import listed, natural_order
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol, Question
@@ -110,10 +110,7 @@ def _judge_fold(training: Training, held_out: frozenset[str], store: Cache, prog
     quiet = Progress(is_cancelled=progress.is_cancelled)
 
     def compute() -> _FoldOutcomes:
-        try:
-            model = training.model(held_out, progress.part(0, 0.6))
-        except InputError as obstacle:
-            return [(place, WHOLE, Outcome(cannot_run=str(obstacle))) for place in places]
+        model = training.model(held_out, progress.part(0, 0.6))
         found: _FoldOutcomes = []
         for place in progress.part(0.6, 1).over(places, "Testing"):
             protocol, trials = (
@@ -125,4 +122,7 @@ def _judge_fold(training: Training, held_out: frozenset[str], store: Cache, prog
             found += [(place, *pair) for pair in [(WHOLE, outcome(trials)), *shortened]]
         return found
 
-    return store.get(digest(training.key, places, training.by_trials), _FOLD, compute)
+    try:
+        return store.get(digest(training.key, places, training.by_trials), _FOLD, compute)
+    except Exception as error:
+        return [(place, WHOLE, Outcome(cannot_run=explained(error))) for place in places]

@@ -81,7 +81,7 @@ def examine_recording(plan: Plan, rows: Sequence[CohortRow], store: Cache, progr
         opened = open_recording(shared_source(rows[0]), quiet)
         content, known_by = content_digest(opened.files), fingerprint(opened)
     except Exception as error:
-        problem = _explained(error)
+        problem = explained(error)
         return [Examined(row, problem) for row in rows]
     for test in tests:
         try:
@@ -94,7 +94,7 @@ def examine_recording(plan: Plan, rows: Sequence[CohortRow], store: Cache, progr
             test.content, test.fingerprint, test.simulated = content, known_by, recording.simulated
             test.warnings += check_model(plan.model, recording, protocol) if plan.model else ()
         except Exception as error:
-            test.problem = _explained(error)
+            test.problem = explained(error)
 
     # Method by method, so that each band's filtered signal is used up while it is remembered.
     for method_id, test in progress.over([(one, test) for one in plan.methods for test in recordings], "Testing"):
@@ -102,7 +102,7 @@ def examine_recording(plan: Plan, rows: Sequence[CohortRow], store: Cache, progr
             try:
                 _examine(test, method_id, recordings[test], plan, store, quiet)
             except Exception as error:
-                _note_failure(test, method_id, _explained(error), recordings[test], plan, quiet)
+                _note_failure(test, method_id, explained(error), recordings[test], plan, quiet)
     return tests
 
 
@@ -195,10 +195,10 @@ def _note_failure(
         prepare(recording, plan.protocol.changed(questions=test.questions), progress)
         test.outcomes[method_id] = {WHOLE: Outcome(cannot_run=cause)}
     except Exception as error:
-        test.problem, test.outcomes, test.awaiting_model = _explained(error), {}, {}
+        test.problem, test.outcomes, test.awaiting_model = explained(error), {}, {}
 
 
-def _explained(error: Exception) -> str:
+def explained(error: Exception) -> str:
     """Whatever goes wrong with one recording, the others go on."""
     if isinstance(error, Cancelled):
         raise error

@@ -75,7 +75,7 @@ def beside_published(evaluation: Evaluation) -> Listing:
         )
         if published is not None
     ]
-    note = "Each paper's figure comes from its own people, items and equipment."
+    note = "Each paper's figure comes from its own people and equipment. Measured is with this evaluation's settings."
     return Listing("Published and measured", note, ("Method", "Condition", "Figure", "Published", "Measured"), rows)
 
 

@@ -247,3 +247,10 @@ def test_a_cluster_gives_the_same_results_though_a_worker_stops_midway(cohort, c
     here = evaluate(cohort, plan, ONE)
     assert as_dict(remote) == as_dict(here)
     assert [test.outcomes for test in remote.tests] == [test.outcomes for test in here.tests]
+
+
+def test_one_person_cannot_be_trained_on_others_and_the_other_methods_go_on(cohort):
+    plan = replace(PLAN, methods=("p300", "response-time"), train=True)
+    methods = evaluate(replace(cohort, rows=cohort.rows[:2]), plan, ONE).methods
+    assert "at least two" in methods["p300"].rates.cannot_run
+    assert methods["response-time"].rates.hits.total == 1
