@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from gkt_desktop.gui.jobs import Jobs
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Recording
@@ -185,4 +186,9 @@ def _next_opinion(result: Result, recording: Recording, progress: Progress) -> O
     have = {one.method for one in result.opinions}
     missing = [get_method(method_id) for method_id in opinion_ids(result.protocol, recording) if method_id not in have]
     method = min(missing, key=lambda one: one.needs_kernels, default=None)
-    return None if method is None else opinion(recording, result.protocol, method.id, progress)
+    if method is None:
+        return None
+    try:
+        return opinion(recording, result.protocol, method.id, progress)
+    except InputError as obstacle:
+        return Opinion(method.id, method.title, cannot_run=str(obstacle))

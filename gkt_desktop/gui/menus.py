@@ -6,7 +6,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, get_args
 
-from PySide6.QtGui import QActionGroup
+from PySide6.QtGui import QActionGroup, QKeySequence
 from PySide6.QtWidgets import QDialog, QMenu
 
 from gkt_desktop.gui.panels import PAGES
@@ -70,6 +70,7 @@ def _bind_recent(window: "MainWindow") -> None:
 def _bind_undo(window: "MainWindow") -> None:
     stack = window.session.undo
     undo, redo = window.commands.bind("undo", stack.undo), window.commands.bind("redo", stack.redo)
+    redo.setShortcuts([redo.shortcut(), QKeySequence("Ctrl+Y")])
     for action, can in ((undo, stack.canUndoChanged), (redo, stack.canRedoChanged)):
         action.setEnabled(False)
         can.connect(action.setEnabled)

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtSvgWidgets import QSvgWidget
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from gkt_desktop.bundled import resource
 from gkt_desktop.gui.preferences import preferences
@@ -34,9 +34,12 @@ class _Tile(QPushButton):
         self.setAccessibleName(title)
         self.setAccessibleDescription(text)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.setAutoDefault(True)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         parts = (Icon(icon, "accent", 32), label(title, "heading"), label(text, "muted", wrap=True))
         self.setLayout(column(*parts, None, gap=6, margin=16))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(160, self.sizeHint().height())
 
     def sizeHint(self) -> QSize:
         return QSize(200, 70 + 4 * self.fontMetrics().height())

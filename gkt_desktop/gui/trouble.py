@@ -84,6 +84,7 @@ class TroubleDialog(Dialog):
         if logged:
             self.buttons.insertWidget(1, button("Open the log folder", open_log_folder))
         self.set_content(row(column(Icon("lifebuoy", "accent", 40), None), (words, 1), gap=16))
+        self.ok.setFocus()
 
 
 class Trouble(QObject):

@@ -5,8 +5,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtCore import QByteArray, QSize, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
 from PySide6.QtWidgets import QMainWindow
 
 from gkt_desktop.gui.commands import Commands
@@ -21,12 +21,14 @@ from gkt_desktop.gui.start import APP_ICON, StartPage
 from gkt_desktop.gui.status import StatusBar
 from gkt_desktop.gui.theme import GAP, PADDING, theme
 from gkt_desktop.gui.widgets.cards import Banner
-from gkt_desktop.gui.widgets.focus import step_focus
+from gkt_desktop.gui.widgets.focus import press_focused, step_focus
 from gkt_desktop.gui.widgets.layout import column, holding, row
 from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 
 APP_NAME = "GKT Desktop"
+_USUAL_SIZE = QSize(1440, 900)
+_TITLE_BAR = QSize(0, 40)
 _PAGES_WITHOUT_THE_RECORDING = ("start", "cohort", "record")
 
 
@@ -104,8 +106,12 @@ class MainWindow(QMainWindow):
         self.close_guards.clear()
         self.close()
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not press_focused(self, event):
+            super().keyPressEvent(event)
+
     def focusNextPrevChild(self, forward: bool) -> bool:
-        return step_focus(forward, self.centralWidget(), self.status.cancel)
+        return step_focus(forward, self.rail, self._banners, self.pages, self.status.cancel)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -140,4 +146,4 @@ class MainWindow(QMainWindow):
     def _place(self) -> None:
         if not self.restoreGeometry(QByteArray.fromBase64(preferences().geometry.encode())):
             room = self.screen().availableSize()
-            self.resize(min(1440, room.width()), min(900, room.height()))
+            self.resize(_USUAL_SIZE.boundedTo(room - _TITLE_BAR))

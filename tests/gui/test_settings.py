@@ -1,4 +1,6 @@
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton
 
 from gkt_desktop.gui.settings import SettingsDialog
 from gkt_desktop.methods import METHOD_IDS, get_method
@@ -37,6 +39,15 @@ def test_a_preset_is_stored_by_name_with_only_what_differs_from_it(dialog, sessi
     page.form.editors["channels"].widget.setText("Pz, Fz")
     dialog.ok.click()
     assert session.protocol.method_settings == {"frp-knn": {"preset": "paper", "channels": ["Pz", "Fz"]}}
+
+
+def test_enter_on_cancel_does_not_apply(dialog, session, qtbot):
+    dialog.section("General").form.editors["seed"].widget.setText("4")
+    cancel = next(button for button in dialog.findChildren(QPushButton) if button.text() == "Cancel")
+    cancel.setFocus()
+    qtbot.keyClick(cancel, Qt.Key.Key_Return)
+    assert not dialog.isVisible()
+    assert session.protocol.seed == 0
 
 
 def test_defaults_can_be_restored(window, session):

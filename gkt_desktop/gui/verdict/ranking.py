@@ -126,7 +126,7 @@ class QuestionsCard(Card):
     question_chosen = Signal(int)
 
     def __init__(self) -> None:
-        headers = ("Question", "Probe", "Items' scores", "Rank", "Effect", "Holm p")
+        headers = ("Question", "Probe", "Scores", "Rank", "Effect", "Holm p")
         self.table = TextTable("Questions", headers, (3, 4, 5), stretch=2)
         self.lykken, self._caption = label(selectable=True), paragraph("", "caption")
         self.lykken.setToolTip("2 for each probe that ranks first and 1 for each that ranks second, with its exact p")

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QLayout, QWidget
 
 from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets.cards import Banner
 from gkt_desktop.gui.widgets.controls import button
-from gkt_desktop.gui.widgets.focus import step_focus
+from gkt_desktop.gui.widgets.focus import press_focused, step_focus
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.model.errors import InputError
 
@@ -38,6 +39,10 @@ class Dialog(QDialog):
         with self.refusing():
             self.apply()
             super().accept()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not press_focused(self, event):
+            super().keyPressEvent(event)
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         return step_focus(forward, self)

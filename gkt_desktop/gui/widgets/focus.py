@@ -3,7 +3,17 @@
 from collections.abc import Iterator
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractItemView, QLayout, QScrollArea, QSplitter, QTabWidget, QWidget
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSplitter,
+    QTabWidget,
+    QToolButton,
+    QWidget,
+)
 
 
 def step_focus(forward: bool, *regions: QWidget) -> bool:
@@ -11,7 +21,7 @@ def step_focus(forward: bool, *regions: QWidget) -> bool:
     stops = [stop for region in regions for stop in _stops(region)][:: 1 if forward else -1]
     if not stops:
         return False
-    current = regions[0].window().focusWidget()
+    current: QWidget | None = regions[0].window().focusWidget()
     while current is not None and current not in stops:
         current = current.parentWidget()
     chosen = stops[(stops.index(current) + 1) % len(stops) if current else 0]
@@ -23,6 +33,15 @@ def step_focus(forward: bool, *regions: QWidget) -> bool:
             around.ensureWidgetVisible(chosen)
         around = around.parentWidget()
     return True
+
+
+def press_focused(window: QWidget, event: QKeyEvent) -> bool:
+    """Enter presses the button that has the focus, and not the dialog's default one. True if it did."""
+    focused = window.focusWidget()
+    if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and isinstance(focused, QPushButton | QToolButton):
+        focused.click()
+        return True
+    return False
 
 
 def _stops(widget: QWidget) -> Iterator[QWidget]:

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
@@ -11,6 +12,7 @@ from gkt_desktop.formats.model_file import write_model
 from gkt_desktop.gui.verdict.method_dialog import MethodDialog
 from gkt_desktop.inference.wording import format_p, limits
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role
+from gkt_desktop.model.recording import ArraySignal
 from gkt_desktop.model.source import Source
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.simulation.examinee import Examinee
@@ -121,13 +123,16 @@ def test_markup_in_an_item_stays_text(judged, three_questions):
 
 
 @pytest.mark.parametrize(
-    ("fault", "named"), [("label", "nothing-like-it"), ("markers", "marker"), ("method", "target")]
+    ("fault", "named"), [("label", "nothing-like-it"), ("markers", "marker"), ("method", "target"), ("flat", "channel")]
 )
 def test_what_cannot_be_analysed_says_why_once(judged, window, three_questions, fault, named):
     recording, protocol = three_questions
     if fault == "label":
         items = [Item(label=named, role=Role.PROBE), *protocol.questions[0].items_of(Role.IRRELEVANT)]
         protocol = protocol.changed(questions=[Question(items=items)])
+    if fault == "flat":
+        flat = np.zeros((len(recording.channels), recording.signal.n_samples))
+        recording = replace(recording, signal=ArraySignal(flat))
     recording = replace(recording, events=()) if fault == "markers" else recording
     judged(recording, protocol.changed(method="bcd") if fault == "method" else protocol)
     assert named in window.page("verdict").ready.problem.text()
