@@ -16,7 +16,7 @@ from gkt_desktop.preparation.cutting import prepare
 from gkt_desktop.preparation.regions import eeg_names, head_places
 
 FEWEST_SITES = 6
-_PIXELS = 161
+_PIXELS = 121
 # A map says nothing about scalp farther than this from every electrode, in head radii.
 _REACH = 0.8
 _RIM_MARGIN = 1.08
@@ -36,11 +36,11 @@ class Scalp:
     radius: float
     """Of the map; more than 1 where electrodes sit low on the head."""
     weights: FloatArray
-    """x × y × channels: each electrode's share in each pixel, NaN off the map"""
+    """pixels × channels: each electrode's share in each pixel, NaN off the map"""
 
     def map_of(self, values: FloatArray) -> FloatArray:
         """x × y, from one value per channel."""
-        return self.weights @ values
+        return (self.weights @ values).reshape(_PIXELS, _PIXELS)
 
 
 def scalp_of(recording: Recording, protocol: Protocol, analysed: Trials, progress: Progress = SILENT) -> Scalp:
@@ -69,4 +69,4 @@ def _weights(places: FloatArray, radius: float) -> FloatArray:
     weights = RBFInterpolator(places, np.eye(len(places)), kernel="linear")(pixels)
     to_nearest = np.linalg.norm(pixels[:, None] - places, axis=2).min(axis=1)
     weights[(np.hypot(*pixels.T) > radius) | (to_nearest > _REACH)] = np.nan
-    return weights.reshape(_PIXELS, _PIXELS, -1)
+    return weights

@@ -48,6 +48,10 @@ class TrialImages:
     def extent_ms(self) -> tuple[float, float]:
         return extent_of(self.times_ms)
 
+    def fuzzy_recurrence(self, first: int, second: int) -> float:
+        """One pixel of the fuzzy plot, unrounded."""
+        return 1.0 if first == second else float(np.minimum(self.memberships[first], self.memberships[second]).max())
+
     def state_at(self, time_ms: float) -> int | None:
         """The state whose pixel covers that time."""
         start_ms, stop_ms = self.extent_ms

@@ -1,6 +1,7 @@
 """Exports of what the workbench shows."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
@@ -19,7 +20,7 @@ from gkt_desktop.simulation.demo import is_demo
 
 
 def export_button(session: Session, figure: QWidget) -> QPushButton:
-    made = button("Export  ")
+    made = button("Export")
     menu = QMenu(made)
     menu.addAction("Picture of these plots…", lambda: export_figure(figure))
     for text, command_id in (
@@ -27,7 +28,7 @@ def export_button(session: Session, figure: QWidget) -> QPushButton:
         ("Trials as MNE epochs…", "export_epochs"),
         ("Copy as Python", "copy_python"),
     ):
-        menu.addAction(text, lambda command_id=command_id: session.run_command(command_id))
+        menu.addAction(text, partial(session.run_command, command_id))
     made.setMenu(menu)
     return made
 

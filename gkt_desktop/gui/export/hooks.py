@@ -12,7 +12,7 @@ def install(window: "MainWindow") -> None:
     def picture() -> None:
         from gkt_desktop.gui.export.figures import export_figure
 
-        export_figure(window.pages.currentWidget())
+        export_figure(window.pages)
 
     def features() -> None:
         from gkt_desktop.gui.export.actions import export_features

@@ -6,7 +6,6 @@ from gkt_desktop.engine.features import FeatureTable
 from gkt_desktop.engine.trial_images import PAPER_ORDER
 from gkt_desktop.gui.features.points import TrialPoints, padded_range
 from gkt_desktop.gui.selection import Selection
-from gkt_desktop.gui.trials.plots.waveform import add_curve
 from gkt_desktop.gui.widgets.plot import pen
 from gkt_desktop.gui.widgets.text import as_html
 from gkt_desktop.model.arrays import FloatArray
@@ -22,7 +21,7 @@ class DistributionPlot(TrialPoints):
 
     def __init__(self, selection: Selection) -> None:
         super().__init__(selection, "Distribution", left=ROLE_AXIS_WIDTH)
-        self._boxes = add_curve(self)
+        self._boxes = self.add_curve()
         self._boxes.setZValue(1)
         self.current.setZValue(2)
 

@@ -1,6 +1,8 @@
 """The ranking of all features beside the plots of the chosen one."""
 
-from PySide6.QtWidgets import QStackedWidget
+from collections.abc import Iterator
+
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget
 
 from gkt_desktop.engine.feature_ranking import FEWEST_TRIALS, Separation
 from gkt_desktop.engine.features import FeatureTable
@@ -9,12 +11,12 @@ from gkt_desktop.gui.features.distribution import DistributionPlot
 from gkt_desktop.gui.features.pairs import PairPlot
 from gkt_desktop.gui.features.ranking import DISCOVERY_Q, RankingTable
 from gkt_desktop.gui.theme import PADDING, theme
-from gkt_desktop.gui.trials.bench import Bench, measured
+from gkt_desktop.gui.trials.bench import measured
 from gkt_desktop.gui.trials.contrast import ContrastChooser
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.tabs import Tabs
 from gkt_desktop.gui.trials.views.base import View
-from gkt_desktop.gui.trials.views.trio import Trio
+from gkt_desktop.gui.trials.views.trio import CurrentTrial
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.text import paragraph
@@ -26,10 +28,16 @@ _TABLE_DIGITS = 54
 
 
 class Inspector(View):
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench, "chart-scatter-plot")
+    icon = "chart-scatter-plot"
+
+    def build(self) -> Iterator[None]:
+        bench = self.bench
         self.ranking, self.contrast = RankingTable(), ContrastChooser(bench)
-        self.distribution, self.pair = DistributionPlot(self.selection), PairPlot(self.selection)
+        yield
+        self.distribution = DistributionPlot(self.selection)
+        yield
+        self.pair = PairPlot(self.selection)
+        yield
         self.second = Chooser("Second feature")
         self.meaning, self.summary = paragraph(), paragraph("", "caption")
         self.meaning.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
@@ -38,20 +46,22 @@ class Inspector(View):
         )
         self._drawn: object = None
         left = column(row(self.contrast, None), (self.ranking, 1), self.summary)
-        self.tabs, self._plots, self.trio = (
+        self.tabs, self._plots, self.current = (
             Tabs("Plots", "By role", "Two features"),
             QStackedWidget(),
-            Trio(self.selection),
+            CurrentTrial(bench),
         )
         self._plots.addWidget(self.distribution)
         self._plots.addWidget(self.pair)
-        right = column(row((self.tabs, 1), self.second), self.meaning, (self._plots, 4), (self.trio, 3), gap=6)
+        right = column(row((self.tabs, 1), self.second), self.meaning, (self._plots, 4), (self.current, 3), gap=6)
         self.ranking.setMinimumWidth(_TABLE_DIGITS * self.fontMetrics().horizontalAdvance("0"))
         self.set_content(row((left, 2), (right, 3), gap=PADDING))
         self.second.hide()
         self.tabs.currentChanged.connect(self._draw_plots)
         mark_as_figure(self)
-        self.watch(bench.settings_changed, bench.contrast_changed, bench.current.changed, self.selection.trials_changed)
+        self._plots.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.current.setSizePolicy(self._plots.sizePolicy())
+        self.watch(bench.settings_changed, bench.contrast_changed, self.selection.trials_changed)
         self.ranking.chosen.connect(self._draw_plots)
         self.second.activated.connect(self._draw_plots)
         for plot in (self.distribution, self.pair):
@@ -64,7 +74,6 @@ class Inspector(View):
             table = measured(trials, exploration, progress)
             return table, table.ranking(*contrast) if contrast else ()
 
-        self.bench.want_current()
         if not trials.kept.any():
             self.show_empty("Every trial was rejected", "The Trials panel says why.")
             return
@@ -72,7 +81,7 @@ class Inspector(View):
         if (ready := self.ready(self.measured, "There are no features")) is None:
             return
         if self._drawn != (drawn := (ready, theme().dark)):
-            self._drawn, self.trio.shown = drawn, None
+            self._drawn = drawn
             table, separations = ready
             self.ranking.draw(table, separations)
             is_first = not self.second.count()
@@ -82,8 +91,6 @@ class Inspector(View):
             self._draw_plots()
         self.summary.setText("Measuring again…\n" if self.measured.busy else _summary(*ready))
         self.ranking.show_trial(self.bench.index)
-        if (shown := self.bench.current.value) and shown is not self.trio.shown:
-            self.trio.draw(shown)
 
     def _draw_plots(self) -> None:
         if self.measured.value:

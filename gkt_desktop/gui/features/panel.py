@@ -24,7 +24,8 @@ class FeaturesPanel(Panel):
         self.bench = bench = Bench.of(session)
         self.inspector = Inspector(bench)
         self.settings: SettingsForm | None = None
-        self.in_band = QCheckBox(toolTip="Measure only the samples in the P300 band. Drag the yellow band to move it.")
+        self.in_band = QCheckBox()
+        self.in_band.setToolTip("Measure only the samples in the P300 band. Drag the yellow band to move it.")
         self.workbench = button("Settings", icon="tune-variant", tip="Recurrence settings")
         self.workbench.setCheckable(True)
         controls = (self.in_band, export_button(session, self.inspector), self.workbench)

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPoint, QPointF, QRect, Qt, Signal
+from PySide6.QtCore import QPoint, QRect, Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QGraphicsItem, QRubberBand, QToolTip
+from PySide6.QtWidgets import QRubberBand, QToolTip
 
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.trials.plots.frame import LEFT, TitledPlot
-from gkt_desktop.gui.trials.plots.timed import CURSOR
+from gkt_desktop.gui.trials.plots.pointing import CURSOR
 from gkt_desktop.gui.trials.wording import trial_title
 from gkt_desktop.gui.widgets.plot import fill, pen
 from gkt_desktop.gui.widgets.text import as_html
@@ -43,8 +43,6 @@ class TrialPoints(TitledPlot):
         self._selected, self.current = pg.ScatterPlotItem(size=9, brush=None), pg.ScatterPlotItem(size=15, brush=None)
         for item in (*self._roles.values(), self._selected, self.current):
             self.plotItem.addItem(item)
-        for item in self._roles.values():
-            item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self._rubber_band = QRubberBand(QRubberBand.Shape.Rectangle, self)
         self._drag_start: QPoint | None = None
         self._ringed: tuple[int, ...] | None = None
@@ -61,7 +59,7 @@ class TrialPoints(TitledPlot):
         self._ring_selection()
 
     def pixel_of(self, index: int) -> QPoint:
-        return self.mapFromScene(self.plotItem.vb.mapViewToScene(QPointF(*self.points[index])))
+        return self.pixel_at(*self.points[index]).toPoint()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._drag_start = event.position().toPoint() if event.button() == Qt.MouseButton.LeftButton else None

@@ -1,16 +1,17 @@
 """The table of features: this trial's value against each role's range, and how well each separates two roles."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, Signal
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableWidgetItem
 
 from gkt_desktop.engine.feature_ranking import Separation
 from gkt_desktop.engine.features import FeatureTable
 from gkt_desktop.engine.trial_images import PAPER_ORDER
-from gkt_desktop.gui.trials.plots.timed import CURSOR
+from gkt_desktop.gui.trials.plots.pointing import CURSOR
 from gkt_desktop.gui.trials.wording import signed, significant
 from gkt_desktop.gui.widgets.plot import fill
 from gkt_desktop.gui.widgets.table import TextTable
@@ -73,7 +74,7 @@ class RankingTable(TextTable):
         self._sorted_by = EFFECT
         header = self.horizontalHeader()
         for place, tip in enumerate(_HEADINGS.values()):
-            self.horizontalHeaderItem(place).setToolTip(tip and as_html(tip))
+            self._heading_at(place).setToolTip(tip and as_html(tip))
         # Columns that fitted their contents would be measured again for every cell of every step.
         for place in (NAME, *_COLUMN_DIGITS):
             header.setSectionResizeMode(place, QHeaderView.ResizeMode.Fixed)
@@ -95,7 +96,7 @@ class RankingTable(TextTable):
     def show_trial(self, index: int | None) -> None:
         self._trial = index
         for line in range(len(self.names)):
-            self.item(line, VALUE).setText(significant(self._value_in(line)))
+            self._cell_at(line, VALUE).setText(significant(self._value_in(line)))
         self.viewport().update()
 
     def ranges_in(self, line: int) -> tuple[dict[Role, FloatArray], float]:
@@ -103,6 +104,12 @@ class RankingTable(TextTable):
         assert self._table is not None
         place = self._table.names.index(self.names[line])
         return {role: points[:, place] for role, points in self._ranges.items()}, self._value_in(line)
+
+    def _cell_at(self, line: int, place: int) -> QTableWidgetItem:
+        return cast(QTableWidgetItem, self.item(line, place))
+
+    def _heading_at(self, place: int) -> QTableWidgetItem:
+        return cast(QTableWidgetItem, self.horizontalHeaderItem(place))
 
     def _value_in(self, line: int) -> float:
         if self._table is None or self._trial is None or self._trial >= len(self._table.values):
@@ -112,7 +119,7 @@ class RankingTable(TextTable):
     def _sort_by(self, place: int) -> None:
         self._sorted_by = place if place in (NAME, EFFECT, AUC, Q_VALUE) else self._sorted_by
         for column, heading in enumerate(_HEADINGS):
-            self.horizontalHeaderItem(column).setText(f"▾ {heading}" if column == self._sorted_by else heading)
+            self._heading_at(column).setText(f"▾ {heading}" if column == self._sorted_by else heading)
         if self._table is None:
             return
         self.names = sorted(self._table.names, key=self._sort_key)
@@ -120,7 +127,7 @@ class RankingTable(TextTable):
         self.blockSignals(True)
         self.fill([(name, "", "", *self._figures_of(name)) for name in self.names])
         for line, name in enumerate(self.names):
-            self.item(line, NAME).setToolTip(as_html(explain(name)))
+            self._cell_at(line, NAME).setToolTip(as_html(explain(name)))
             if name in self._separations and self._separations[name].q_value <= DISCOVERY_Q:
                 self._embolden(line)
         self.selectRow(self.names.index(self.feature))
@@ -143,7 +150,7 @@ class RankingTable(TextTable):
         font = self.font()
         font.setBold(True)
         for place in (NAME, Q_VALUE):
-            self.item(line, place).setFont(font)
+            self._cell_at(line, place).setFont(font)
 
     def _choose(self) -> None:
         if picked := self.selectionModel().selectedRows():

@@ -1,12 +1,13 @@
 """What the researcher is exploring. It lies apart from the protocol, so it changes no verdict until it is applied."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from gkt_desktop.engine.exploration import Exploration, exploration_of
-from gkt_desktop.engine.features import FeatureTable, feature_table
+from gkt_desktop.engine.features import FeatureTable, checked_settings, feature_table
 from gkt_desktop.engine.trial_images import TrialImages, band_amplitudes, representative_trials, trial_images
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.trials.derived import Derived
@@ -140,7 +141,7 @@ class Bench(QObject):
             start_ms, stop_ms = self._selection.band_ms
             amplitudes = np.where(trials.kept, band_amplitudes(trials, self.channel, (start_ms, stop_ms)), np.nan)
             return Scores(amplitudes, "µV", f"mean amplitude at {start_ms:g}–{stop_ms:g} ms", from_method=False)
-        meaning = f"{result.method} score" + (", now out of date" if analysis.out_of_date else "")
+        meaning = "deciding method's score" + (", now out of date" if analysis.out_of_date else "")
         return Scores(np.where(trials.kept, values, np.nan), "Score", meaning, from_method=True)
 
     def method_scores(self) -> FloatArray | None:
@@ -155,6 +156,10 @@ class Bench(QObject):
         if (settings, features_in_band) != (self.settings, self.features_in_band):
             self.settings, self.features_in_band = settings, features_in_band
             self.settings_changed.emit()
+
+    def change(self, **settings: Any) -> None:
+        """Raises `InputError`, and changes nothing, if a value is out of range."""
+        self.explore(checked_settings(**vars(self.settings) | settings), self.features_in_band)
 
     def follow_protocol(self) -> None:
         """Goes back to the settings with which the protocol runs the FRP method."""
@@ -181,7 +186,7 @@ class Bench(QObject):
     def select_something(self) -> None:
         """With no trial selected, takes the representative probe trial."""
         if self.trials and self.index is None and self.trials is self.session.analysis.trials:
-            typical = representative_trials(self.trials, self.method_scores())
+            typical = representative_trials(self.trials, self.scores().values)
             self._selection.select([typical.get(Role.PROBE, next(iter(typical.values()), 0))])
 
     def want_current(self) -> None:

@@ -11,5 +11,6 @@ def install(window: "MainWindow") -> None:
         ("Trials, Features", "← →", "The previous or the next trial"),
         ("Trials", "Shift+← →", "Move the cursor"),
         ("Trials", "B", "Mark the selected trials bad, or restore them"),
+        ("Trials", "E", "Enlarge the three plots, or bring the rest back"),
         ("Trials", "P", "Pin this trial, or unpin it"),
     ]

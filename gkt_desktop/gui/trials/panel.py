@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QSplitter, QStackedWidget
 
 from gkt_desktop.gui.export.actions import export_button
 from gkt_desktop.gui.session import Session
-from gkt_desktop.gui.theme import GAP, PADDING, theme
+from gkt_desktop.gui.theme import PADDING, theme
 from gkt_desktop.gui.trials.bench import Bench
 from gkt_desktop.gui.trials.header import TrialHeader, add_key
 from gkt_desktop.gui.trials.marking import is_marked, toggle_marks
@@ -19,7 +19,7 @@ from gkt_desktop.gui.widgets.controls import button, icon_button
 from gkt_desktop.gui.widgets.layout import column
 from gkt_desktop.gui.widgets.panel import Panel
 
-_SIDE_WIDTH = 310
+_SIDE_WIDTH = 312
 _CURSOR_STEP_MS = 20
 
 
@@ -31,33 +31,35 @@ class TrialsPanel(Panel):
         self.settings: SettingsForm | None = None
         self.mark = button("Mark bad", lambda: toggle_marks(bench), tip="Leave the selected trials out (B)")
         self.pin = icon_button("pin-outline", "Pin this trial, to compare others with it (P)", self._pin)
-        self.denoise = QCheckBox("Denoised", toolTip="Draw the wavelet-denoised trial over the raw one")
+        self.denoise = QCheckBox("Denoised")
+        self.denoise.setToolTip("Draw the trial's delta and theta wavelets over the raw trial")
         self.workbench = button("Workbench", icon="tune-variant", tip="Recurrence settings and further views")
-        self.workbench.setCheckable(True)
-        self.pin.setCheckable(True)
+        self.enlarge = icon_button("arrow-expand", "Enlarge the three plots (E)")
+        for toggle in (self.pin, self.enlarge, self.workbench):
+            toggle.setCheckable(True)
         export = export_button(session, self.viewer)
-        controls = (self.denoise, self.pin, self.mark, export, self.workbench)
+        controls = (self.denoise, self.pin, self.enlarge, self.mark, export, self.workbench)
         self.header = TrialHeader(bench, lambda: self.list.order, *controls)
         self.side_tabs, self._side = Tabs("Side panel", "Trials", "Settings"), QStackedWidget()
         self._side.addWidget(self.list)
+        self._side_card = Card("", self.side_tabs, (self._side, 1))
         self.set_content(column(self._split(), margin=PADDING))
         self._list_is_stale = True
 
         self.workbench.toggled.connect(self._show_workbench)
+        self.enlarge.toggled.connect(self._enlarge)
         self.side_tabs.currentChanged.connect(self._turn_side)
         self.denoise.toggled.connect(bench.show_denoised)
-        bench.current.changed.connect(self._draw_trial)
         for signal in (bench.scores_changed, theme().changed):
             signal.connect(self._note_stale_list)
-        theme().changed.connect(self._draw_trial)
         self.watch(bench.scores_changed, bench.settings_changed, bench.display_changed, theme().changed)
         self.watch(session.selection.trials_changed, session.recording_changed)
         add_key(self.header, "B", self.mark.click)
+        add_key(self.header, "E", self.enlarge.toggle)
         add_key(self.header, "P", self._pin)
         add_key(self.header, "Shift+Left", lambda: self._move_cursor(-_CURSOR_STEP_MS))
         add_key(self.header, "Shift+Right", lambda: self._move_cursor(_CURSOR_STEP_MS))
         self._show_workbench(False)
-        self._draw_trial()
 
     def refresh(self) -> None:
         bench = self.bench
@@ -65,7 +67,7 @@ class TrialsPanel(Panel):
             self.lacks_trials()
             return
         self.show_content()
-        bench.want_current()
+        bench.select_something()
         if self._list_is_stale:
             self._list_is_stale = False
             self.list.refresh()
@@ -76,9 +78,7 @@ class TrialsPanel(Panel):
 
     def _split(self) -> QSplitter:
         splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=PADDING)
-        side, main = Card("", self.side_tabs, (self._side, 1)), Card("", self.header, (self.viewer, 1))
-        side.layout().setContentsMargins(GAP, GAP, GAP, GAP)
-        for place, card in enumerate((side, main)):
+        for place, card in enumerate((self._side_card, Card("", self.header, (self.viewer, 1)))):
             splitter.addWidget(card)
             splitter.setStretchFactor(place, place)
         splitter.setCollapsible(1, False)
@@ -88,18 +88,21 @@ class TrialsPanel(Panel):
     def _note_stale_list(self) -> None:
         self._list_is_stale = True
 
-    def _draw_trial(self) -> None:
-        if (shown := self.bench.current.value) is not None:
-            self.viewer.trio.draw(shown)
-            self.viewer.read_out()
-
     def _show_workbench(self, shown: bool) -> None:
         for control in (self.side_tabs, self.pin, self.denoise):
             control.setVisible(shown)
         self.viewer.offer_views(shown)
-        if not shown:
+        if shown:
+            self.enlarge.setChecked(False)
+        else:
             self.side_tabs.setCurrentIndex(0)
             self.denoise.setChecked(False)
+
+    def _enlarge(self, enlarged: bool) -> None:
+        if enlarged:
+            self.workbench.setChecked(False)
+        self._side_card.setVisible(not enlarged)
+        self.viewer.enlarge(enlarged)
 
     def _turn_side(self, place: int) -> None:
         if place and self.settings is None:

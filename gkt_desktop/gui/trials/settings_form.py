@@ -1,7 +1,6 @@
 """The live recurrence settings."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -9,7 +8,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QDoubleSpinBox, QFormLayout, QLineEdit, QSizePolicy, QWidget
 
 from gkt_desktop.engine.exploration import APPLIES_TO, applied, exploration_of
-from gkt_desktop.engine.features import checked_settings, parse_offsets
+from gkt_desktop.engine.features import parse_offsets
 from gkt_desktop.gui.trials.bench import Bench
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.controls import Chooser, button
@@ -156,18 +155,15 @@ class SettingsForm(QWidget):
         """Only the edited setting is read, so that no other is rounded to its field's decimals."""
         if self._filling:
             return
-        settings = self._bench.settings
         try:
             value = self.editors[name].get()
             if name == "threshold":
-                settings = replace(settings, radius=_FIRST_RADIUS.get(value), radius_unit=value or "signal")
+                self._bench.change(radius=_FIRST_RADIUS.get(value), radius_unit=value or "signal")
             else:
-                settings = checked_settings(**{**vars(settings), name: value})
+                self._bench.change(**{name: value})
         except InputError as error:
             self._fill()
             self._session.refuse(str(error))
-        else:
-            self._bench.explore(settings, self._bench.features_in_band)
 
     def _fill(self) -> None:
         settings = self._bench.settings

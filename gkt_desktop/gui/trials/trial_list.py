@@ -161,8 +161,8 @@ class TrialList(QWidget):
 
     def _chosen(self) -> None:
         picked = self.table.selectionModel()
-        lines = [line for span in picked.selection() for line in range(span.top(), span.bottom() + 1)]
-        if lines and not self._following:
+        lines = [cell.row() for cell in picked.selectedRows()] if not self._following else []
+        if lines:
             self._following = True
             self._selection.select([self.order[line] for line in lines], self.order[picked.currentIndex().row()])
             self._following = False

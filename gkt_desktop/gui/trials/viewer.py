@@ -1,51 +1,59 @@
 """The current trial's three plots, above one further view."""
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from gkt_desktop.gui.export.figures import mark_as_figure
 from gkt_desktop.gui.trials.bench import Bench
+from gkt_desktop.gui.trials.plots.grid import row_height
 from gkt_desktop.gui.trials.tabs import Tabs
 from gkt_desktop.gui.trials.views.all_trials import AllTrials
 from gkt_desktop.gui.trials.views.base import View
-from gkt_desktop.gui.trials.views.embedding_curves import EmbeddingCurves
+from gkt_desktop.gui.trials.views.drivers import DriversView
+from gkt_desktop.gui.trials.views.embedding_curves import EmbeddingView
 from gkt_desktop.gui.trials.views.paper_grid import PaperGrid
 from gkt_desktop.gui.trials.views.pinned import Pinned
 from gkt_desktop.gui.trials.views.role_means import RoleMeansView
 from gkt_desktop.gui.trials.views.scalp import ScalpView
 from gkt_desktop.gui.trials.views.states import States
-from gkt_desktop.gui.trials.views.trio import Trio
+from gkt_desktop.gui.trials.views.trio import CurrentTrial
 from gkt_desktop.gui.widgets.layout import column
 from gkt_desktop.gui.widgets.text import ElidedLabel
 
 VIEWS: dict[str, type[View]] = {
     "All trials": AllTrials,
     "States": States,
-    "Embedding": EmbeddingCurves,
+    "Embedding": EmbeddingView,
     "Pinned": Pinned,
+    "Score": DriversView,
     "Scalp": ScalpView,
     "Paper's grid": PaperGrid,
     "Role means": RoleMeansView,
 }
 HINT = "Point at any plot to move the cursor in all of them. Drag the yellow P300 band to move it."
 _GAP = 6
+# The free space above and below takes room only while the lower view is hidden.
+_ALL_THE_REST = 1000
 
 
 class Viewer(QWidget):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self._bench, self._room_for_trio = bench, View.room_for_trio
+        self._enlarged = False
         self._views: dict[str, View] = {}
-        self.trio, self.reading = Trio(bench.session.selection), ElidedLabel(HINT, "caption")
+        self.current, self.reading = CurrentTrial(bench), ElidedLabel(HINT, "caption")
         self.reading.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.tabs, self._stack = Tabs("Views", *VIEWS), QStackedWidget()
-        self.setLayout(column(self.tabs, self.trio, self.reading, (self._stack, 1), gap=_GAP))
+        self.setLayout(
+            column(self.tabs, None, self.current, self.reading, (self._stack, _ALL_THE_REST), None, gap=_GAP)
+        )
         mark_as_figure(self)
         self.tabs.currentChanged.connect(self._turn)
-        bench.session.selection.cursor_changed.connect(self.read_out)
-        # Built a moment later, so that the window never stalls for both.
-        QTimer.singleShot(0, self, self._turn)
+        self.current.drawn.connect(self._read_out)
+        bench.session.selection.cursor_changed.connect(self._read_out)
+        self._turn()
 
     @property
     def view(self) -> View:
@@ -65,23 +73,30 @@ class Viewer(QWidget):
             self.tabs.setCurrentIndex(0)
         self._fit()
 
-    def read_out(self) -> None:
-        self.reading.setText(self.trio.reading() or HINT)
+    def enlarge(self, enlarged: bool) -> None:
+        """Leaves only the current trial's three plots."""
+        self._enlarged = enlarged
+        self._turn()
+
+    def _read_out(self) -> None:
+        if self.current.is_built:
+            self.reading.setText(self.current.trio.reading(self._bench.session.selection.cursor_ms) or HINT)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
 
     def minimumSizeHint(self) -> QSize:
-        return self.trio.minimumSizeHint() + QSize(0, 260)
+        return QSize(420, 380)
 
     def _turn(self) -> None:
-        for part in (self.trio, self.reading):
-            part.setVisible(self.view.room_for_trio > 0)
+        self._room_for_trio = 1.0 if self._enlarged else self.view.room_for_trio
+        for part in (self.current, self.reading):
+            part.setVisible(self._room_for_trio > 0)
         self._stack.setCurrentWidget(self.view)
-        self._room_for_trio = self.view.room_for_trio
+        self._stack.setVisible(not self._enlarged)
         self._fit()
 
     def _fit(self) -> None:
         others = [part.sizeHint().height() + _GAP for part in (self.tabs, self.reading) if part.isVisibleTo(self)]
         room = self.height() - sum(others) - _GAP
-        self.trio.setFixedHeight(min(self.trio.height_for(self.width()), max(0, int(self._room_for_trio * room))))
+        self.current.setFixedHeight(min(row_height(self.width(), 3), max(0, int(self._room_for_trio * room))))

@@ -21,7 +21,8 @@ class Band(pg.LinearRegionItem):
         super().__init__(selection.band_ms, "vertical" if upright else "horizontal", swapMode="block")
         self._selection, self._upright, self._wash = selection, upright, wash
         self._placing = False
-        self.setZValue(-10)
+        # Above the plot's own box, or that would take a drag that no hovering came before, as on a touch screen.
+        self.setZValue(1)
         for edge in self.lines:
             edge.setCursor(Qt.CursorShape.SizeHorCursor if upright else Qt.CursorShape.SizeVerCursor)
         self.sigRegionChanged.connect(self._dragged)
@@ -42,6 +43,9 @@ class Band(pg.LinearRegionItem):
         else:
             bar.setWidth(_BAR_PIXELS + 1)
         painter.fillRect(bar, fill("band"))
+
+    def setMouseHover(self, hover: bool) -> None:
+        """It looks the same under the mouse, so there is nothing to draw again."""
 
     def _place(self) -> None:
         is_held = self.moving or any(edge.moving for edge in self.lines)

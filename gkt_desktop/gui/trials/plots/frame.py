@@ -1,31 +1,41 @@
-"""A plot with a title, a key and fixed margins, and a grid that keeps such plots square."""
+"""A plot with a title, a key and fixed margins."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QFont, QFontMetricsF, QLinearGradient, QMouseEvent, QPainter, QResizeEvent
-from PySide6.QtWidgets import QWidget
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetricsF, QLinearGradient, QPainter
 
-from gkt_desktop.gui.trials.plots.raster import Ramp
-from gkt_desktop.gui.widgets.plot import Plot, fill, pen
+from gkt_desktop.gui.trials.plots.pointing import PointingPlot
+from gkt_desktop.gui.trials.plots.raster import Ramp, Raster
+from gkt_desktop.gui.widgets.plot import fill, pen
 
-LEFT, TOP, RIGHT, BOTTOM = 48, 40, 14, 38
+LEFT, TOP, RIGHT, BOTTOM = 48, 40, 18, 38
 _LINE = 18
 _KEY_WIDTH = 36
-_CLICK_PIXELS = 5
-_ROW_GAP = 8
 
 
-class TitledPlot(Plot):
+class _Curve(pg.PlotCurveItem):
+    def __init__(self) -> None:
+        super().__init__(antialias=True)
+        # Separate segments are stroked many times faster than one long path.
+        self.setSegmentedLineMode("on")
+
+    def boundingRect(self) -> QRectF:
+        """The whole view: the plot is drawn as a whole anyway, and exact bounds cost more than they save."""
+        box = self.getViewBox()
+        return box.viewRect().normalized() if isinstance(box, pg.ViewBox) else QRectF()
+
+
+class TitledPlot(PointingPlot):
     """Titles are painted as plain text, so they may hold a user's labels."""
-
-    clicked = Signal(float, float)
-    """With the point, in the plot's own units. A drag is no click."""
 
     def __init__(self, title: str, x_label: str = "", y_label: str = "", left: int = LEFT) -> None:
         self.title, self.caption, self.notice, self._title_tone, self._left = title, "", "", "text", left
+        self._ranges: object = None
         self._key: tuple[Ramp, str, str] | None = None
+        self._named_ticks: dict[str, list[tuple[float, str]]] = {}
         self.legend: Sequence[tuple[str, str]] = ()
         """Texts with their tones, beside the caption."""
         super().__init__(title, x_label, y_label)
@@ -33,49 +43,48 @@ class TitledPlot(Plot):
         self.plotItem.getAxis("left").setWidth(left)
         self.plotItem.getAxis("bottom").setHeight(BOTTOM)
         self.plotItem.disableAutoRange()
-        self._pressed_at = QPointF()
 
     def set_title(self, title: str, tone: str = "text") -> None:
-        self.title, self._title_tone = title, tone
-        self.viewport().update()
+        if (title, tone) != (self.title, self._title_tone):
+            self.title, self._title_tone = title, tone
+            self.redraw()
 
     def set_caption(self, caption: str, key: tuple[Ramp, str, str] | None = None) -> None:
         """`key` is a colour ramp with the texts of its two ends."""
-        self.caption, self._key = caption, key
-        self.setAccessibleDescription(caption)
-        self.viewport().update()
+        if (caption, key) != (self.caption, self._key):
+            self.caption, self._key = caption, key
+            self.setAccessibleDescription(caption)
+            self.redraw()
 
     def set_notice(self, notice: str) -> None:
         """Says, in place of the picture, why there is none."""
-        self.notice = notice
-        self.viewport().update()
+        if notice != self.notice:
+            self.notice = notice
+            self.redraw()
+
+    def add_curve(self) -> pg.PlotCurveItem:
+        curve = _Curve()
+        self.plotItem.addItem(curve, ignoreBounds=True)
+        return curve
+
+    def add_raster(self) -> Raster:
+        raster = Raster()
+        self.plotItem.addItem(raster, ignoreBounds=True)
+        return raster
 
     def set_ranges(self, x: tuple[float, float], y: tuple[float, float]) -> None:
-        if self.plotItem.vb.viewRange() != [list(x), list(y)]:
+        if self._ranges != (x, y):
+            self._ranges = (x, y)
             self.plotItem.setRange(xRange=x, yRange=y, padding=0)
 
     def name_ticks(self, side: str, ticks: Sequence[tuple[float, str]]) -> None:
-        self.plotItem.getAxis(side).setTicks([list(ticks), []])
-
-    def point_at(self, event: QMouseEvent) -> QPointF | None:
-        """In the plot's own units; None outside its axes."""
-        place, box = self.mapToScene(event.position().toPoint()), self.plotItem.vb
-        return box.mapSceneToView(place) if box.sceneBoundingRect().contains(place) else None
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        super().mousePressEvent(event)
-        self._pressed_at = event.position()
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        super().mouseReleaseEvent(event)
-        stayed = (event.position() - self._pressed_at).manhattanLength() < _CLICK_PIXELS
-        if stayed and event.button() == Qt.MouseButton.LeftButton and (point := self.point_at(event)) is not None:
-            self.clicked.emit(point.x(), point.y())
+        if self._named_ticks.get(side) != list(ticks):
+            self._named_ticks[side] = list(ticks)
+            self.plotItem.getAxis(side).setTicks([list(ticks), []])
 
     def drawForeground(self, painter: QPainter, exposed: Any) -> None:
         painter.save()
-        if exposed.top() < TOP:
-            self._draw_heading(painter)
+        self._draw_heading(painter)
         if self.notice:
             painter.setFont(self.small_font())
             painter.setPen(pen("muted"))
@@ -122,44 +131,3 @@ def _write(painter: QPainter, room: QRectF, text: str, tone: str) -> None:
     painter.setPen(fill(tone))
     shown = QFontMetricsF(painter.font()).elidedText(text, Qt.TextElideMode.ElideRight, room.width())
     painter.drawText(room, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, shown)
-
-
-class PlotGrid(QWidget):
-    """Every plot's inside is square, but for those in `wide` columns, which share the width that is left."""
-
-    def __init__(self, rows: Sequence[Sequence[QWidget]], wide: Collection[int] = ()) -> None:
-        super().__init__()
-        self._rows, self._wide, self._columns = rows, wide, len(rows[0])
-        for plot in (plot for row in rows for plot in row):
-            plot.setParent(self)
-
-    def show_columns(self, count: int) -> None:
-        self._columns = max(1, count)
-        for row in self._rows:
-            for place, plot in enumerate(row):
-                plot.setVisible(place < count)
-        self._arrange()
-
-    def height_for(self, width: int) -> int:
-        """The height at which its squares fill that width."""
-        return len(self._rows) * (width // self._columns - LEFT - RIGHT + TOP + BOTTOM)
-
-    def minimumSizeHint(self) -> QSize:
-        return QSize(self._columns * (LEFT + RIGHT + 60), len(self._rows) * (TOP + BOTTOM + 60))
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._arrange()
-
-    def _arrange(self) -> None:
-        columns = self._columns
-        side = min(
-            self.width() // columns - LEFT - RIGHT,
-            (self.height() + _ROW_GAP) // len(self._rows) - _ROW_GAP - TOP - BOTTOM,
-        )
-        width, height = side + LEFT + RIGHT, side + TOP + BOTTOM
-        spare = self.width() - columns * width
-        widths = [width + (spare // len(self._wide) if place in self._wide else 0) for place in range(columns)]
-        left = (self.width() - sum(widths)) // 2
-        for line, row in enumerate(self._rows):
-            for place, plot in enumerate(row[:columns]):
-                plot.setGeometry(left + sum(widths[:place]), line * (height + _ROW_GAP), widths[place], height)

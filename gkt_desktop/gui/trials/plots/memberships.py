@@ -5,7 +5,7 @@ from PySide6.QtCore import QRectF
 
 from gkt_desktop.engine.trial_images import extent_of
 from gkt_desktop.gui.selection import Selection
-from gkt_desktop.gui.trials.plots.raster import Ramp, Raster
+from gkt_desktop.gui.trials.plots.raster import Ramp
 from gkt_desktop.gui.trials.plots.timed import TimePlot, time_range
 from gkt_desktop.gui.trials.wording import signed
 from gkt_desktop.model.arrays import FloatArray
@@ -19,8 +19,7 @@ class ClustersOverTime(TimePlot):
 
     def __init__(self, selection: Selection, title: str) -> None:
         super().__init__(selection, title, "Cluster centre (µV)")
-        self.raster = Raster()
-        self.plotItem.addItem(self.raster, ignoreBounds=True)
+        self.raster = self.add_raster()
 
     def draw(
         self,

@@ -8,7 +8,6 @@ from PySide6.QtGui import QMouseEvent
 from gkt_desktop.engine.trial_images import TrialImages
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
-from gkt_desktop.gui.trials.plots.waveform import add_curve, add_dots
 from gkt_desktop.gui.trials.wording import signed
 from gkt_desktop.gui.widgets.plot import fill, pen
 from gkt_desktop.model.arrays import FloatArray
@@ -38,14 +37,19 @@ class PhaseSpacePlot(TitledPlot):
         self._images: TrialImages | None = None
         self._turn, self._tilt, self._held_at = -0.45, 0.35, QPointF()
         self.points = np.empty((0, 2))
-        self._box, self.in_band, self.path = (add_curve(self) for _ in range(3))
+        self._box, self.in_band, self.path = (self.add_curve() for _ in range(3))
         self._centres = pg.ScatterPlotItem(symbol="+", size=9, pen=None)
         self._names = [pg.TextItem(name, anchor=(0.5, 0.5)) for name in _AXIS_NAMES]
         for item in (self._centres, *self._names):
             self.plotItem.addItem(item, ignoreBounds=True)
-        self.dots = add_dots(self)
         selection.cursor_changed.connect(self._place_cursor)
         selection.band_changed.connect(self._mark_band)
+        self.restyle()
+
+    def restyle(self) -> None:
+        for name in self._names:
+            name.setColor(fill("muted"))
+            name.setFont(self.small_font())
 
     def draw(self, images: TrialImages, role: Role) -> None:
         self._images, self._role = images, role
@@ -60,14 +64,12 @@ class PhaseSpacePlot(TitledPlot):
 
         self.points = projected(images.states)
         self._box.setData(*(_EDGES @ view).T, connect="pairs", pen=pen("faint", alpha=0.55))
-        self.path.setData(*self.points.T, pen=pen(role, 1.3))
+        self.path.setData(*self.points.T, pen=pen(role))
         self._centres.setData(*projected(images.centres).T, brush=fill("text"))
         for axis, (name, middle) in enumerate(
             zip(self._names, ((-0.2, -1.25, -1.15), (1.4, 0, -1.15), (-1, -1, 1.2)), strict=True)
         ):
             name.setPos(*(np.array(middle) @ view))
-            name.setColor(fill("muted"))
-            name.setFont(self.small_font())
             name.setVisible(axis < dim)
         self.set_caption(f"{min(3, dim)} of {dim} axes, {signed(low, 0)} to {signed(high, 0)} µV")
         self._mark_band()
@@ -99,6 +101,6 @@ class PhaseSpacePlot(TitledPlot):
             self.in_band.setData(*self.points[(start_ms <= times_ms) & (times_ms <= stop_ms)].T, pen=pen("band", 4))
 
     def _place_cursor(self) -> None:
-        if self._images and self.isVisible():
+        if self._images:
             states = [state for state in map(self._images.state_at, self._selection.cursor_ms) if state is not None]
-            self.dots.setData(*self.points[states].T)
+            self.point_out(dots=self.points[states].tolist())

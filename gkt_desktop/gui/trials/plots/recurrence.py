@@ -1,12 +1,14 @@
 """A recurrence plot, fuzzy or not, with time on both axes."""
 
+from collections.abc import Generator
+
 import numpy as np
 from PySide6.QtCore import QRectF
 
 from gkt_desktop.engine.trial_images import extent_of
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.trials.bench import Shown
-from gkt_desktop.gui.trials.plots.raster import Ramp, Raster, ink
+from gkt_desktop.gui.trials.plots.raster import Ramp, ink
 from gkt_desktop.gui.trials.plots.timed import TimePlot, time_range
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.trials import Trials
@@ -20,8 +22,7 @@ class RecurrenceImage(TimePlot):
     def __init__(self, selection: Selection, fuzzy: bool) -> None:
         super().__init__(selection, FUZZY_PLOT if fuzzy else PLOT)
         self._fuzzy = fuzzy
-        self.raster = Raster()
-        self.plotItem.addItem(self.raster, ignoreBounds=True)
+        self.raster = self.add_raster()
 
     def draw(self, shown: Shown) -> None:
         images = shown.images
@@ -48,3 +49,13 @@ class RecurrenceImage(TimePlot):
     def _frame(self, trials: Trials) -> None:
         both = (0.0, max(1.0, time_range(trials)[1]))
         self.set_ranges(both, both)
+
+
+def images_in_steps(selection: Selection, columns: int) -> Generator[None, None, list[list[RecurrenceImage]]]:
+    """A row of recurrence plots and a row of fuzzy ones, made one at a time."""
+    rows: list[list[RecurrenceImage]] = [[], []]
+    for fuzzy in (False, True):
+        for _ in range(columns):
+            rows[fuzzy].append(RecurrenceImage(selection, fuzzy))
+            yield
+    return rows

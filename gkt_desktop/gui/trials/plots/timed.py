@@ -11,8 +11,6 @@ from gkt_desktop.gui.trials.plots.frame import TitledPlot
 from gkt_desktop.gui.widgets.plot import pen
 from gkt_desktop.model.trials import Trials
 
-CURSOR = "#e0368c"
-"""A hue that no role has, and that shows on paper and on ink."""
 _TIME_LABEL = "Time (ms)"
 _SHOWN_UNTIL_MS = 1000.0
 
@@ -31,36 +29,30 @@ class TimePlot(TitledPlot):
         sides = ("bottom", "left") if self._two_times else ("bottom",)
         self.bands = [Band(selection, side == "bottom", wash=not is_image) for side in sides]
         self.marks = [pg.InfiniteLine(P300_MARK_MS, 90 if side == "bottom" else 0) for side in sides]
-        self.cursors = [pg.InfiniteLine(angle=angle, pen=pen(CURSOR)) for angle in (90, 0 if self._two_times else 90)]
-        for item in (*self.bands, *self.marks, *self.cursors):
+        for item in (*self.bands, *self.marks):
             self.plotItem.addItem(item, ignoreBounds=True)
-        for cursor in self.cursors:
-            cursor.setZValue(20)
+        for mark in self.marks:
+            mark.setZValue(2)
         for side in sides:
             # So that the mark always has its number.
             self.plotItem.getAxis(side).setTickSpacing(P300_MARK_MS, P300_MARK_MS / 3)
             self.plotItem.getAxis(side).setStyle(maxTextLevel=0, hideOverlappingLabels=False)
         selection.cursor_changed.connect(self.place_cursor)
         self.restyle()
-        self._place_cursor_lines()
+        TimePlot.place_cursor(self)
 
     def restyle(self) -> None:
         for mark in self.marks:
             mark.setPen(pen("text", dashed=True, alpha=0.7))
 
     def place_cursor(self) -> None:
-        self._place_cursor_lines()
+        times_ms = self.selection.cursor_ms
+        if self._two_times:
+            self.point_out(times_ms[:1], times_ms[-1:])
+        else:
+            self.point_out(times_ms, self.lines_y)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
         if event.buttons() == Qt.MouseButton.NoButton and (point := self.point_at(event)) is not None:
             self.selection.set_cursor(*((point.x(), point.y()) if self._two_times else (point.x(),)))
-
-    def _place_cursor_lines(self) -> None:
-        times_ms = self.selection.cursor_ms
-        if self._two_times and len(times_ms) == 1:
-            times_ms *= 2
-        for place, cursor in enumerate(self.cursors):
-            cursor.setVisible(place < len(times_ms))
-            if place < len(times_ms):
-                cursor.setPos(times_ms[place])

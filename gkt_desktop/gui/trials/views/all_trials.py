@@ -1,15 +1,15 @@
 """All kept trials as one image, sorted by score."""
 
+from collections.abc import Iterator
+
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
 from gkt_desktop.engine.trial_images import PAPER_ORDER, extent_of
-from gkt_desktop.gui.trials.bench import Bench
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
-from gkt_desktop.gui.trials.plots.raster import Raster, symmetric_limit, two_sided
+from gkt_desktop.gui.trials.plots.pointing import CURSOR
+from gkt_desktop.gui.trials.plots.raster import symmetric_limit, two_sided
 from gkt_desktop.gui.trials.plots.timed import TimePlot, time_range
-from gkt_desktop.gui.trials.plots.waveform import add_curve
 from gkt_desktop.gui.trials.views.base import View
 from gkt_desktop.gui.trials.wording import signed
 from gkt_desktop.gui.widgets.layout import row
@@ -22,21 +22,22 @@ _LANE = 0.36
 class AllTrials(View):
     """Beside each row a tick gives its role. A click opens the row's trial."""
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+    room_for_trio = 0.6
+
+    def build(self) -> Iterator[None]:
+        bench = self.bench
         self.image = TimePlot(self.selection, "All trials", "Rank, highest first")
+        yield
         self.roles = TitledPlot("Their roles", left=4)
         self.order: list[int] = []
         """Top to bottom."""
-        self.raster = Raster()
-        self.image.plotItem.addItem(self.raster, ignoreBounds=True)
+        self.raster = self.image.add_raster()
         self.roles.plotItem.getAxis("left").setStyle(showValues=False)
         self.roles.name_ticks("left", [])
-        self._ticks = {role: add_curve(self.roles) for role in PAPER_ORDER}
-        self._selected = add_curve(self.roles)
-        self._lines = [pg.InfiniteLine(angle=0), pg.InfiniteLine(angle=0)]
-        for plot, line in zip((self.image, self.roles), self._lines, strict=True):
-            plot.plotItem.addItem(line, ignoreBounds=True)
+        self._ticks = {role: self.roles.add_curve() for role in PAPER_ORDER}
+        self._selected = self.roles.add_curve()
+        self._marked: list[float] | None = None
+        for plot in (self.image, self.roles):
             plot.clicked.connect(self._open)
         self.set_content(row((self.image, 3), (self.roles, 1), gap=0))
         self.watch(bench.scores_changed)
@@ -52,7 +53,7 @@ class AllTrials(View):
             return
         self.show_content()
         order = kept[np.argsort(-scores.values[kept], kind="stable")]
-        self.order = order.tolist()
+        self.order, self._marked = order.tolist(), None
         start_ms, stop_ms = time_range(trials)
         window = trials.window(start_ms, stop_ms + 1e-3)
         rows_uv = trials.data_uv[order, trials.channel_index(self.bench.channel), window]
@@ -67,7 +68,7 @@ class AllTrials(View):
         self.image.set_ranges((start_ms, stop_ms), ranks)
         self.image.name_ticks("left", [(-rank, str(rank)) for rank in sorted({1, (count + 1) // 2, count})])
         self.image.set_caption(
-            f"{self.bench.channel}, a row each, sorted by {scores.meaning}",
+            f"{self.bench.channel}, a row each, sorted by the {scores.meaning}",
             (two_sided(), f"{signed(-limit_uv, 0)}", f"+{signed(limit_uv, 0)} µV"),
         )
         self._draw_roles(trials, order, ranks)
@@ -87,13 +88,13 @@ class AllTrials(View):
 
     def _mark_selection(self) -> None:
         current, chosen = self.selection.trial, set(self.selection.trials)
-        for line in self._lines:
-            line.setPen(pen("text"))
-            line.setVisible(current in self.order)
-            if current in self.order:
-                line.setPos(-1 - self.order.index(current))
-        places = np.array([-1.0 - rank for rank, index in enumerate(self.order) if index in chosen])
-        self._selected.setData(np.tile([-0.5, -0.4], places.size), places.repeat(2), connect="pairs", pen=pen("accent"))
+        line = (-1.0 - self.order.index(current),) if current in self.order else ()
+        self.image.point_out(self.image.lines_x, line)
+        self.roles.point_out(y=line)
+        places = [-1.0 - rank for rank, index in enumerate(self.order) if index in chosen] if len(chosen) > 1 else []
+        if places != self._marked:
+            self._marked, ends = places, np.tile([-0.5, -0.4], len(places))
+            self._selected.setData(ends, np.repeat(places, 2), connect="pairs", pen=pen(CURSOR))
 
     def _open(self, _time: float, place: float) -> None:
         self.selection.select([self.order[min(max(round(-place) - 1, 0), len(self.order) - 1)]])

@@ -1,5 +1,6 @@
 """The base of the views."""
 
+from collections.abc import Iterator
 from typing import TypeVar
 
 from gkt_desktop.gui.theme import theme
@@ -14,19 +15,28 @@ T = TypeVar("T")
 class View(Panel):
     """Draws, and has its work done, only while it is on show."""
 
-    room_for_trio = 0.53
+    room_for_trio = 0.52
     """The share of the height that the current trial's three plots may take above it."""
 
-    def __init__(self, bench: Bench, icon: str = "chart-box-outline") -> None:
-        super().__init__(bench.session, icon)
+    icon = "chart-box-outline"
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench.session, self.icon)
         self.bench, self.selection = bench, bench.session.selection
         self.watch(bench.trials_changed, theme().changed)
+        self.is_built = False
+        self.empty.hide()
+        self.session.jobs.steps.start(f"view {id(self)}", self._build())
+
+    def build(self) -> Iterator[None]:
+        """Makes the plots, with a `yield` after each: together they would stall the window."""
+        raise NotImplementedError
 
     def draw(self, trials: Trials) -> None:
         raise NotImplementedError
 
     def refresh(self) -> None:
-        if self.bench.trials:
+        if self.is_built and self.bench.trials:
             self.draw(self.bench.trials)
 
     def derived(self, purpose: str, label: str = "") -> Derived:
@@ -45,7 +55,7 @@ class View(Panel):
         elif derived.problem:
             self.show_empty(missing, derived.problem)
         else:
-            self.show_empty("Working…")
+            self.show_empty("", "Working…")
         return derived.value
 
     def current_with_images(self) -> Shown | None:
@@ -55,3 +65,8 @@ class View(Panel):
             self.show_empty("This trial has no states", shown.problem)
             return None
         return shown
+
+    def _build(self) -> Iterator[None]:
+        yield from self.build()
+        self.is_built = True
+        self._mark_stale()

@@ -1,11 +1,11 @@
 """The two curves behind a trial's delay and dimension."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 import pyqtgraph as pg
 
-from gkt_desktop.gui.trials.bench import Bench, Shown
+from gkt_desktop.gui.trials.bench import Shown
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
 from gkt_desktop.gui.trials.views.base import View
@@ -13,24 +13,31 @@ from gkt_desktop.gui.widgets.layout import row
 from gkt_desktop.gui.widgets.plot import fill, pen
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.trials import Trials
-from gkt_desktop.recurrence import embedding
+from gkt_desktop.recurrence.embedding import EmbeddingCurves
+from gkt_desktop.recurrence.trial import curves_of
 
 _MOST_NAMED = 13
+_MOST_DOTTED = 60
 
 
 class ChoiceCurve(TitledPlot):
-    """Values at 1, 2, 3 and so on, with the chosen one ringed."""
+    """Values at 1, 2, 3 and so on, with the chosen one marked."""
 
     def __init__(self, title: str, x_label: str, y_label: str) -> None:
         super().__init__(title, x_label, y_label)
-        self.curve = self.plotItem.plot(symbol="o", symbolSize=5, symbolPen=None, antialias=True)
+        self.curve = self.add_curve()
+        self._points = pg.ScatterPlotItem(size=5, pen=None)
+        self.plotItem.addItem(self._points)
         self.choice = pg.InfiniteLine(angle=90)
         self.plotItem.addItem(self.choice, ignoreBounds=True)
         self.count = 1
 
     def draw(self, values: FloatArray, chosen: int, caption: str) -> None:
         self.count = max(len(values), chosen)
-        self.curve.setData(np.arange(1, len(values) + 1), values, pen=pen("muted", 1.4), symbolBrush=fill("muted"))
+        steps = np.arange(1, len(values) + 1)
+        self.curve.setData(steps, values, pen=pen("muted", 1.4))
+        self._points.setData(steps, values, brush=fill("muted"))
+        self._points.setVisible(len(values) <= _MOST_DOTTED)
         self.choice.setPos(chosen)
         self.choice.setPen(pen("accent", 2))
         self.set_ranges((0.5, self.count + 0.5), (0.0, 1.08 * float(values.max()) or 1.0))
@@ -38,14 +45,15 @@ class ChoiceCurve(TitledPlot):
         self.set_caption(caption)
 
 
-class EmbeddingCurves(View):
+class EmbeddingView(View):
     """A click on either curve fixes that delay or dimension for all trials."""
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+    def build(self) -> Iterator[None]:
+        bench = self.bench
         self.information = ChoiceCurve("Mutual information", "Delay (samples); click to fix it", "Information (nats)")
+        yield
         self.false_neighbours = ChoiceCurve("False nearest neighbours", "Dimension; click to fix it", "False (%)")
-        self._curves: Derived[tuple[Shown, embedding.EmbeddingCurves]] = self.derived("embedding curves")
+        self._curves: Derived[tuple[Shown, EmbeddingCurves]] = self.derived("embedding curves")
         self.set_content(row(self.information, self.false_neighbours, gap=0))
         self.information.clicked.connect(lambda x, _: self._fix("delay", min(round(x), self.information.count)))
         self.false_neighbours.clicked.connect(lambda x, _: self._fix("dim", min(round(x), self.false_neighbours.count)))
@@ -54,9 +62,7 @@ class EmbeddingCurves(View):
     def draw(self, trials: Trials) -> None:
         if (current := self.current_with_images()) is None or (images := current.images) is None:
             return
-        self._curves.want(
-            current, lambda _: (current, embedding.embedding_curves(images.series_uv, images.embedding.delay))
-        )
+        self._curves.want(current, lambda _: (current, curves_of(images.series_uv, images.embedding.delay)))
         if (ready := self.ready(self._curves, "There are no curves")) is None:
             return
         shown, curves = ready
@@ -72,4 +78,4 @@ class EmbeddingCurves(View):
         self.false_neighbours.draw(100 * curves.false_share, chosen.dim, f"Dimension {chosen.dim}: {why_dim}")
 
     def _fix(self, name: str, value: int) -> None:
-        self.bench.explore(replace(self.bench.settings, **{name: max(1, value)}), self.bench.features_in_band)
+        self.bench.change(**{name: max(1, value)})

@@ -1,13 +1,14 @@
 """The paper's figure: the plots of a target, an irrelevant and a probe trial."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from gkt_desktop.engine.trial_images import PAPER_ORDER, representative_rule, representative_trials
-from gkt_desktop.gui.trials.bench import Bench, Shown, shown_trial
+from gkt_desktop.gui.trials.bench import Shown, shown_trial
 from gkt_desktop.gui.trials.derived import Derived
-from gkt_desktop.gui.trials.plots.frame import PlotGrid
+from gkt_desktop.gui.trials.plots.grid import PlotGrid
 from gkt_desktop.gui.trials.plots.raster import ink
-from gkt_desktop.gui.trials.plots.recurrence import PLOT, RecurrenceImage
+from gkt_desktop.gui.trials.plots.recurrence import PLOT, images_in_steps
 from gkt_desktop.gui.trials.views.base import View
 from gkt_desktop.gui.trials.wording import trial_title
 from gkt_desktop.gui.widgets.layout import column
@@ -18,9 +19,9 @@ from gkt_desktop.model.trials import Trials
 class PaperGrid(View):
     room_for_trio = 0.0
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        self.plots = [[RecurrenceImage(self.selection, fuzzy) for _ in PAPER_ORDER] for fuzzy in (False, True)]
+    def build(self) -> Iterator[None]:
+        bench = self.bench
+        self.plots = yield from images_in_steps(self.selection, len(PAPER_ORDER))
         self._grid, self.note = PlotGrid(self.plots), label("", "caption", wrap=True)
         self._shown: Derived[list[Shown]] = self.derived("paper's grid")
         self.set_content(column((self._grid, 1), self.note))

@@ -1,9 +1,11 @@
 """A pinned trial, to compare the current one with."""
 
-from gkt_desktop.gui.trials.bench import Bench, Shown, shown_trial
+from collections.abc import Iterator
+
+from gkt_desktop.gui.trials.bench import Shown, shown_trial
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.views.base import View
-from gkt_desktop.gui.trials.views.trio import Trio
+from gkt_desktop.gui.trials.views.trio import trio_in_steps
 from gkt_desktop.gui.trials.wording import trial_title
 from gkt_desktop.model.trials import Trials
 
@@ -11,9 +13,11 @@ from gkt_desktop.model.trials import Trials
 class Pinned(View):
     room_for_trio = 0.5
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench, "pin-outline")
-        self.trio = Trio(self.selection)
+    icon = "pin-outline"
+
+    def build(self) -> Iterator[None]:
+        bench = self.bench
+        self.trio = yield from trio_in_steps(self.selection)
         self._shown: Derived[Shown] = self.derived("pinned trial")
         self.set_content(self.trio)
         self.watch(bench.display_changed, bench.settings_changed)

@@ -1,14 +1,15 @@
 """Each role's mean recurrence plot and fuzzy recurrence plot, and the difference between two roles."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gkt_desktop.engine.role_means import RoleMeans, role_means
-from gkt_desktop.gui.trials.bench import Bench
 from gkt_desktop.gui.trials.contrast import ContrastChooser
 from gkt_desktop.gui.trials.derived import Derived
-from gkt_desktop.gui.trials.plots.frame import PlotGrid
+from gkt_desktop.gui.trials.plots.grid import PlotGrid
 from gkt_desktop.gui.trials.plots.raster import ink, symmetric_limit, two_sided
-from gkt_desktop.gui.trials.plots.recurrence import RecurrenceImage
+from gkt_desktop.gui.trials.plots.recurrence import RecurrenceImage, images_in_steps
 from gkt_desktop.gui.trials.views.base import View
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.text import label
@@ -20,9 +21,9 @@ from gkt_desktop.model.trials import Trials
 class RoleMeansView(View):
     room_for_trio = 0.0
 
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
-        self.plots = [[RecurrenceImage(self.selection, fuzzy) for _ in range(len(Role) + 1)] for fuzzy in (False, True)]
+    def build(self) -> Iterator[None]:
+        bench = self.bench
+        self.plots = yield from images_in_steps(self.selection, len(Role) + 1)
         self._grid, self.contrast, self.note = (
             PlotGrid(self.plots),
             ContrastChooser(bench),

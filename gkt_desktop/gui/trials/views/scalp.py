@@ -1,5 +1,6 @@
 """Maps of the scalp: the current trial and each role's average, over the P300 band or at the cursor."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,11 +9,9 @@ from PySide6.QtCore import QRectF
 
 from gkt_desktop.engine.trial_images import PAPER_ORDER
 from gkt_desktop.gui.theme import theme
-from gkt_desktop.gui.trials.bench import Bench
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
-from gkt_desktop.gui.trials.plots.raster import Raster, symmetric_limit, two_sided
-from gkt_desktop.gui.trials.plots.waveform import add_curve
+from gkt_desktop.gui.trials.plots.raster import symmetric_limit, two_sided
 from gkt_desktop.gui.trials.views.base import View
 from gkt_desktop.gui.trials.wording import signed, trial_name
 from gkt_desktop.gui.widgets.controls import Chooser
@@ -21,7 +20,7 @@ from gkt_desktop.gui.widgets.plot import fill, pen
 from gkt_desktop.gui.widgets.text import as_html, label
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.trials import Trials
 
@@ -42,9 +41,9 @@ class HeadPlot(TitledPlot):
         for side in ("left", "bottom"):
             self.plotItem.hideAxis(side)
         self.plotItem.setAspectLocked()
-        self.raster, self._outline = Raster(), add_curve(self)
+        self._mapped: object = None
+        self.raster, self._outline = self.add_raster(), self.add_curve()
         self._electrodes = pg.ScatterPlotItem(size=4, pen=None, hoverable=True, tip=lambda x, y, data: data)
-        self.plotItem.addItem(self.raster, ignoreBounds=True)
         self.plotItem.addItem(self._electrodes)
 
     def draw_head(self, scalp: "Scalp") -> None:
@@ -54,15 +53,23 @@ class HeadPlot(TitledPlot):
         self._electrodes.setData(*scalp.places.T, data=list(map(as_html, scalp.trials.channels)), brush=fill("text"))
 
     def draw_map(self, scalp: "Scalp", values_uv: FloatArray, limit_uv: float, caption: str) -> None:
+        if self._mapped == (mapped := (scalp, values_uv.tobytes(), limit_uv, theme().dark)):
+            return
+        self._mapped = mapped
         area = QRectF(-scalp.radius, -scalp.radius, 2 * scalp.radius, 2 * scalp.radius)
         self.raster.draw(scalp.map_of(values_uv), area, two_sided(), (-limit_uv, limit_uv))
         self.set_caption(caption, (two_sided(), f"−{limit_uv:g}", f"+{limit_uv:g} µV"))
 
 
 class ScalpView(View):
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench, "head-outline")
-        self.trial, self.roles = HeadPlot(), {role: HeadPlot() for role in PAPER_ORDER}
+    icon = "head-outline"
+
+    def build(self) -> Iterator[None]:
+        self.trial = HeadPlot()
+        self.roles: dict[Role, HeadPlot] = {}
+        for role in PAPER_ORDER:
+            yield
+            self.roles[role] = HeadPlot()
         self.when = Chooser("When", [("Mean over the P300 band", False), ("At the cursor", True)])
         self.note = label("", "caption")
         self._scalp: Derived[Scalp] = self.derived("scalp", "Preparing all channels")

@@ -1,8 +1,9 @@
 """What lies behind the three plots: the memberships, the states themselves, and the texture's matrix."""
 
-from gkt_desktop.gui.trials.bench import Bench
+from collections.abc import Iterator
+
 from gkt_desktop.gui.trials.plots.cooccurrence import CooccurrencePlot
-from gkt_desktop.gui.trials.plots.frame import PlotGrid
+from gkt_desktop.gui.trials.plots.grid import PlotGrid
 from gkt_desktop.gui.trials.plots.memberships import ClustersOverTime
 from gkt_desktop.gui.trials.plots.phase_space import PhaseSpacePlot
 from gkt_desktop.gui.trials.plots.raster import ink
@@ -11,10 +12,13 @@ from gkt_desktop.model.trials import Trials
 
 
 class States(View):
-    def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+    def build(self) -> Iterator[None]:
+        bench = self.bench
         self.memberships = ClustersOverTime(self.selection, "Fuzzy memberships")
-        self.phase_space, self.cooccurrence = PhaseSpacePlot(self.selection), CooccurrencePlot(self.selection)
+        yield
+        self.phase_space = PhaseSpacePlot(self.selection)
+        yield
+        self.cooccurrence = CooccurrencePlot(self.selection)
         self.set_content(PlotGrid([[self.memberships, self.phase_space, self.cooccurrence]], wide=[0, 1]))
         self.watch(bench.current.changed)
 

@@ -1,0 +1,46 @@
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
+
+from gkt_desktop.simulation.examinee import SITES
+from gkt_desktop.simulation.session import Design, simulate
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture(scope="session")
+def short_test():
+    return simulate(design=Design(repetitions=10, irrelevant_items=3, channels=tuple(SITES)))
+
+
+@pytest.fixture
+def small(session, short_test, settle):
+    """The session with 50 simulated trials at 100 Hz, whose features take no time even without the kernels."""
+    recording, protocol = short_test
+    session.adopt(recording, protocol.changed(preparation=protocol.preparation.changed(rate_hz=100)))
+    settle()
+    return session
+
+
+@pytest.fixture
+def point(window, qtbot):
+    """`point(plot, x, y)` moves the mouse there, in the plot's own units, and returns the place in the window."""
+
+    def move(plot, x, y):
+        place = plot.viewport().mapTo(window, plot.pixel_at(x, y)).toPoint()
+        # pyqtgraph drops moves that come faster than a hand makes them.
+        qtbot.wait(15)
+        QTest.mouseMove(window.windowHandle(), place)
+        return place
+
+    return move
+
+
+@pytest.fixture
+def drag(window, point):
+    def from_to(plot, start, stop):
+        QTest.mousePress(window.windowHandle(), LEFT, pos=point(plot, *start))
+        point(plot, *((QPointF(*start) + QPointF(*stop)) / 2).toTuple())
+        QTest.mouseRelease(window.windowHandle(), LEFT, pos=point(plot, *stop))
+
+    return from_to
