@@ -34,6 +34,7 @@ OTHER = Format(
     "Other formats that MNE reads",
     "other_mne",
     (".mff", ".raw", ".egi", ".eeg", ".cdt", ".dap", ".lay", ".nedf", ".data", ".nxe", ".ahdr", ".ns3", ".mefd"),
+    rb"BCI2000V|HeaderLen=",
 )
 FORMATS = (
     Format("BrainVision", "brainvision", (".vhdr",), rb"(?:\xef\xbb\xbf)?Brain ?Vision[\w -]* Header"),

@@ -6,12 +6,12 @@ from statistics import median
 
 from gkt_desktop.formats.channels import noted
 from gkt_desktop.formats.errors import check_file
-from gkt_desktop.formats.markers import ABOUT_MARKERS, make_event, with_sorted_markers, without_markers
+from gkt_desktop.formats.markers import make_event, with_sorted_markers, without_markers
 from gkt_desktop.formats.tables import TABLE_PATTERNS, Table, read_table
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, label_key, listed
-from gkt_desktop.model.recording import Event, EventKind, Layout, Recording
+from gkt_desktop.model.recording import ABOUT_MARKERS, Event, EventKind, Layout, Recording
 
 _SECONDS = ("", "_s", "_sec", "_secs", "_seconds", "_in_s", "_in_seconds")
 _MILLISECONDS = ("_ms", "_msec", "_milliseconds", "_in_ms")

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gkt_desktop.formats.channels import noted
-from gkt_desktop.formats.markers import ABOUT_MARKERS
 from gkt_desktop.formats.signals import JoinedSignal, picked
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
-from gkt_desktop.model.recording import Event, Recording, Span
+from gkt_desktop.model.recording import ABOUT_MARKERS, Event, Recording, Span
 from gkt_desktop.model.sites import find_channel
 
 # Rates measured from time stamps differ a little between runs. This much moves a P300 by under 5 ms.

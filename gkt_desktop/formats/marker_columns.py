@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from gkt_desktop.formats import limits
-from gkt_desktop.formats.markers import ABOUT_MARKERS, make_event
+from gkt_desktop.formats.markers import make_event
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.formats.triggers import decode_levels
 from gkt_desktop.model.labels import listed
-from gkt_desktop.model.recording import Event
+from gkt_desktop.model.recording import ABOUT_MARKERS, Event
 
 
 @dataclass

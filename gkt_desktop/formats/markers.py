@@ -9,10 +9,8 @@ from functools import lru_cache
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import noted
 from gkt_desktop.model.labels import counted, label_key, short_label
-from gkt_desktop.model.recording import Event, EventKind, Layout, Recording, Span
+from gkt_desktop.model.recording import ABOUT_MARKERS, Event, EventKind, Layout, Recording, Span
 
-ABOUT_MARKERS = "Markers: "
-"""Starts each warning that no longer holds once the markers are replaced."""
 BREAK_LABEL = "EDGE boundary"
 _SIMULATED_LABEL = "Comment/Simulated data"
 _PREFIXES = {EventKind.STIMULUS: "Stimulus", EventKind.RESPONSE: "Response", EventKind.NOTE: "Comment"}
@@ -21,7 +19,8 @@ _BREAK = re.compile(r"(?:comment/)?(?:edge |bad )?boundary|new segment/?.*|dc co
 _BAD = re.compile(r"(?:comment/)?bad(?:_.*| (?:interval|segment|span|stretch|data|blink|muscle).*)?")
 _RESPONSE = re.compile(
     r"(?:response|answer|button|key_?resp|keypad)(?:[\W_\d].*)?|resp(?:[\W_]*\d+|[_/].*)?|rt|r \d{1,3}|r\d{3}"
-    r"|(?:.*[\W_]|key|button)?(?:press|pressed|click)(?:[\W_].*)?|key(?:down|up|[_/:].+)|.*[_/]response"
+    r"|(?:.*[_/]|(?:key|mouse|left|right)[ -]?)?(?:press|click)(?:[_/:].*|\W*\d+)?|(?:.*[\W_]|key)?pressed(?:[\W_].*)?"
+    r"|key(?:down|up|[_/:].+)|.*[_/]response"
 )
 _NOTE = re.compile(
     r"answer: .*|simulated data|(?:comment|syncstatus|time 0|scanner|userdefined)(?:/.*)?"

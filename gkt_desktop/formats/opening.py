@@ -11,13 +11,13 @@ from gkt_desktop.formats.editing import apply_edits
 from gkt_desktop.formats.errors import check_file
 from gkt_desktop.formats.events_table import with_events
 from gkt_desktop.formats.joining import join_runs
-from gkt_desktop.formats.markers import ABOUT_MARKERS, with_sorted_markers
+from gkt_desktop.formats.markers import with_sorted_markers
 from gkt_desktop.formats.matrices import BARE_MATRIX, with_chosen_rows
 from gkt_desktop.formats.triggers import with_photodiode, with_trigger_markers
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import SILENT, Progress
-from gkt_desktop.model.recording import ChannelType, Layout, Recording
+from gkt_desktop.model.recording import ABOUT_MARKERS, ChannelType, Layout, Recording
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.source import ImportOptions, Source
 

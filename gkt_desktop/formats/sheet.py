@@ -1,5 +1,6 @@
 """A long table of numbers in a text file or a workbook: where its parts lie, and its rows in blocks."""
 
+import codecs
 import csv
 import io
 import re
@@ -25,7 +26,7 @@ from gkt_desktop.model.errors import InputError
 BLOCK_BYTES = 4 * limits.MB
 MOST_CONVERTED_BYTES = 512 * limits.MB
 _COMMENT_SIGNS = ("#", "%", "//")
-_IDLE_LINES = re.compile(rb"^(?:[#%].*|[ \t,;|\x1a]*\r?)(?:\n|\Z)", re.MULTILINE)
+_IDLE_LINES = re.compile(rb"^(?:(?!#[A-Z/0]+[!?]|#N/A)[#%].*|[ \t,;|\x1a]*\r?)(?:\n|\Z)", re.MULTILINE)
 _UNITS = ("µV", "mV", "V", "nV", "µS", "s", "ms", "sec")
 
 
@@ -42,6 +43,8 @@ class Sheet:
     units: tuple[str, ...]
     first_rows: tuple[tuple[str, ...], ...]
     body_offset: int
+    header_line: bytes
+    """It comes again where two exports were pasted together."""
 
     @property
     def width(self) -> int:
@@ -75,14 +78,17 @@ class Sheet:
         """The block's rows. A cell under `numbers` that is no number becomes NaN."""
         frame = self._frame(block, numbers, texts)
         if frame[list(numbers)].isna().all(axis=1).any():
-            frame = self._frame(_IDLE_LINES.sub(b"", block), numbers, texts)
+            frame = self._frame(self._cleaned(block), numbers, texts)
         return frame
 
     def rows(self) -> Iterator[list[str]]:
         for _, block, _ in self.blocks():
             with library_reading(self.path, "a table"):
-                lines = _IDLE_LINES.sub(b"", block).decode(self.encoding, "replace").splitlines()
+                lines = self._cleaned(block).decode(self.encoding, "replace").splitlines()
                 yield from (row[: _filled_width(row)] for row in split_rows(lines, self.separator))
+
+    def _cleaned(self, block: bytes) -> bytes:
+        return _IDLE_LINES.sub(b"", block.replace(b"\n" + self.header_line, b"\n"))
 
     def _frame(self, block: bytes, numbers: Collection[int], texts: Collection[int]) -> pd.DataFrame:
         has_commas = any("," in cell for column in numbers for cell in self.first_cells(column))
@@ -133,8 +139,9 @@ def open_sheet(path: Path, sheet_name: str = "") -> Sheet:
         )
     names = tuple(name.lstrip("#% ") for name in header)
     preamble = tuple(line.strip() for line in lines[: first if header_at is None else header_at])
+    header_line = b"" if header_at is None else raw_lines[header_at].removeprefix(codecs.BOM_UTF8)
     offset = sum(map(len, raw_lines[:start]))
-    return Sheet(path, converted, encoding, separator, preamble, names, tuple(units), body, offset)
+    return Sheet(path, converted, encoding, separator, preamble, names, tuple(units), body, offset, header_line)
 
 
 def _no_signal(path: Path) -> InputError:

@@ -91,6 +91,28 @@ def picked(signal: Signal, channels: Sequence[int]) -> Signal:
 
 
 @dataclass(frozen=True, eq=False)
+class WithMoreChannels:
+    source: Signal
+    n_source_channels: int
+    more: FloatArray
+    """channels × samples"""
+
+    @property
+    def n_samples(self) -> int:
+        return self.source.n_samples
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> FloatArray:
+        start, stop = clipped(start, stop, self.n_samples)
+        wanted = np.array(channels, dtype=int)
+        is_added = wanted >= self.n_source_channels
+        samples = np.empty((len(wanted), stop - start))
+        samples[is_added] = self.more[wanted[is_added] - self.n_source_channels, start:stop]
+        if not is_added.all():
+            samples[~is_added] = self.source.read(wanted[~is_added].tolist(), start, stop)
+        return samples
+
+
+@dataclass(frozen=True, eq=False)
 class JoinedSignal:
     """Signals with the same channels, end to end."""
 

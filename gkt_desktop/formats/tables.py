@@ -151,7 +151,7 @@ def _text_rows(path: Path, keys: set[str]) -> list[list[str]]:
 def _is_aside(row: list[str], header: list[str]) -> bool:
     """A comment, a rule under the header, or the header again where two tables were pasted together."""
     is_comment = row[0].startswith("#") and len(header) > 1 and not any(row[1:])
-    is_rule = row[0].startswith(("--", "==")) and not "".join(row).strip("-=: ")
+    is_rule = row[0].startswith(("--", "==", "```")) and not "".join(row).strip("-=:` ")
     return is_comment or is_rule or row[: len(header)] == header
 
 

@@ -18,7 +18,7 @@ _MARKS = (
 )
 _SNIFFED_BYTES = 1 << 16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_NUMBER_SIGNS = str.maketrans({"−": "-", "–": "-", "٫": ".", "٬": None, "'": None, "’": None})
+_NUMBER_SIGNS = str.maketrans({"−": "-", "–": "-", "٫": ".", "．": ".", "٬": None, "'": None, "’": None})
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f](?=\d{3}(?!\d))")
 _MISSING = frozenset({"", "n/a", "na", "nan", "null", "none", "#n/a", "-", "--"})
 
@@ -81,18 +81,23 @@ def parse_number(cell: str) -> float | None:
 def plain_label(value: object) -> str:
     """`3` for the number 3.0, which is how MATLAB and spreadsheets store the code 3."""
     text = str(value).strip()
+    if re.fullmatch(r"-?\d\.\d+[eE][+-]0\d", text):
+        text = str(float(text))
     match = re.fullmatch(r"(-?\d+)[.,]0+", text)
     return match[1] if match else text
 
 
 def _legacy_encoding(content: bytes) -> str:
     """Western text has its accents singly. Whole words of high bytes are another script, and need a detector."""
-    if re.search(rb"[\xc0-\xff]{3}", content):
+    if re.search(rb"(?<![A-Za-z])[\xc0-\xff]{3}(?![A-Za-z])", content):
         from charset_normalizer import from_bytes
 
         lines = b"\n".join(line for line in content.splitlines() if not line.isascii())
-        if best := from_bytes(lines, cp_isolation=["cp1256", "cp1251", "cp1253", "gb18030", "cp932", "cp1252"]).best():
+        if best := from_bytes(lines, cp_isolation=["cp1256", "cp1251", "cp1253", "gb18030", "cp932"]).best():
             return str(best.encoding)
+        # Too few words for the detector. Small Cyrillic letters lie higher in their code page than Persian ones.
+        high = sorted(byte for byte in lines if byte > 0x7F)
+        return "cp1251" if high[len(high) // 2] >= 0xE4 else "cp1256"
     # In Windows' code page these bytes are unused or rare; on a Mac they are the common accented letters.
     if re.search(rb"[a-z][\x81\x87-\x8a\x8d-\x90\x9a\x9d\x9f][a-z]", content):
         return "mac-roman"

@@ -6,13 +6,13 @@ import numpy as np
 
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import noted
-from gkt_desktop.formats.markers import ABOUT_MARKERS, without_markers
+from gkt_desktop.formats.markers import without_markers
 from gkt_desktop.formats.signals import chunks
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ChannelType, Event, EventKind, Layout, Recording
+from gkt_desktop.model.recording import ABOUT_MARKERS, ChannelType, Event, EventKind, Layout, Recording
 
 _SETTLING_S = 0.001
 _FLICKER_S = 0.05

@@ -10,10 +10,10 @@ import numpy as np
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel
 from gkt_desktop.formats.errors import check_file, damaged, library_reading, quiet_logger
-from gkt_desktop.formats.markers import ABOUT_MARKERS, make_event
+from gkt_desktop.formats.markers import make_event
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, EventKind, Recording
+from gkt_desktop.model.recording import ABOUT_MARKERS, ArraySignal, ChannelType, Event, EventKind, Recording
 from gkt_desktop.model.sites import site_of
 from gkt_desktop.model.source import ImportOptions
 

@@ -16,12 +16,12 @@ from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel, noted
 from gkt_desktop.formats.companions import find_companion
 from gkt_desktop.formats.errors import check_file, cut_short, damaged
-from gkt_desktop.formats.markers import ABOUT_MARKERS, as_cut_trials, make_event
+from gkt_desktop.formats.markers import as_cut_trials, make_event
 from gkt_desktop.formats.signals import BinarySignal, scaled
 from gkt_desktop.formats.text import parse_number, read_text
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ArraySignal, Channel, Event, EventKind, Layout, Recording, Signal
+from gkt_desktop.model.recording import ABOUT_MARKERS, ArraySignal, Channel, Event, EventKind, Layout, Recording, Signal
 from gkt_desktop.model.source import ImportOptions
 
 COMMA = r"\1"

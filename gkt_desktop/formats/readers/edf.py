@@ -14,21 +14,21 @@ import numpy as np
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel
 from gkt_desktop.formats.errors import check_file, cut_short, damaged, reading
-from gkt_desktop.formats.markers import ABOUT_MARKERS, make_event
+from gkt_desktop.formats.markers import make_event
 from gkt_desktop.formats.signals import chunks, clipped, read_values
 from gkt_desktop.formats.text import decode, parse_number
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import Channel, ChannelType, Event, Recording
+from gkt_desktop.model.recording import ABOUT_MARKERS, Channel, ChannelType, Event, Recording
 from gkt_desktop.model.source import ImportOptions
 
 _BLOCK = 256
 _FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _ANNOTATION = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?)?)?\x14([^\0]*)")
-_TRIGGER_BITS = 0xFFFF
-"""Above these, BioSemi's status channel reports the battery, the speed mode and the like."""
+_TRIGGER_CODES = 2**16
+"""In the bits above, BioSemi's status channel reports the battery, the speed mode and the like."""
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,9 @@ class _EdfSignal:
         if self.records.sample_bytes == 2:
             values = stored.view("<i2")[:, 0] * track.gain + track.offset
         else:
-            digits = np.pad(stored, ((0, 0), (1, 0))).view("<i4")[:, 0] >> 8
-            is_status = track.channel.name.casefold() == "status"
-            values = digits & _TRIGGER_BITS if is_status else digits * track.gain + track.offset
+            values = (np.pad(stored, ((0, 0), (1, 0))).view("<i4")[:, 0] >> 8) * track.gain + track.offset
+            if track.channel.name.casefold() == "status":
+                values = values.round() % _TRIGGER_CODES
         if track.per_record == self.per_record:
             return values
         places = np.arange(len(block) * self.per_record) * track.per_record / self.per_record
@@ -171,7 +171,10 @@ def _tracks(path: Path, described: bytes, sample_bytes: int, notes: list[str]) -
         if per_record < 1:
             raise damaged(path, f'its header gives "{name}" no samples')
         track = _Track(make_channel(name, unit), first_byte, per_record, 1.0, 0.0)
-        if high != low and digital_high != digital_low and max(map(abs, (low, high))) < 1e30:
+        has_scale = (
+            high != low and abs(digital_high - digital_low) >= 1 and max(map(abs, (low, high, digital_low))) < 1e30
+        )
+        if has_scale and unit != "Boolean":
             gain = (high - low) / (digital_high - digital_low)
             track = replace(track, gain=gain, offset=low - digital_low * gain)
         elif not track.is_annotations and track.channel.type is not ChannelType.TRIGGER:

@@ -15,13 +15,22 @@ from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel, noted, type_named
 from gkt_desktop.formats.companions import find_companion
 from gkt_desktop.formats.errors import check_file, cut_short, library_reading, no_such_field
-from gkt_desktop.formats.markers import ABOUT_MARKERS, as_cut_trials, make_event
+from gkt_desktop.formats.markers import as_cut_trials, make_event
 from gkt_desktop.formats.signals import BinarySignal
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, EventKind, Recording, Signal
+from gkt_desktop.model.recording import (
+    ABOUT_MARKERS,
+    ArraySignal,
+    Channel,
+    ChannelType,
+    Event,
+    EventKind,
+    Recording,
+    Signal,
+)
 from gkt_desktop.model.source import ImportOptions
 
 _VARIABLES = ["EEG", "data", "nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "event"]

@@ -13,7 +13,7 @@ from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import noted
 from gkt_desktop.formats.errors import ChoicesNeeded, check_file, library_reading
 from gkt_desktop.formats.matrices import find_column, from_matrices
-from gkt_desktop.formats.signals import BinarySignal
+from gkt_desktop.formats.signals import BinarySignal, WithMoreChannels
 from gkt_desktop.formats.text import plain_label
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
@@ -151,7 +151,7 @@ def _with_marker_vector(recording: Recording, variables: dict[str, np.ndarray], 
     for name, value in variables.items():
         is_wanted = name == chosen if chosen else _called(_MARKERS, {name: value})
         if is_wanted and _is_numbers(value) and value.size == n_samples:
-            samples = np.vstack([recording.signal.read(range(len(recording.channels)), 0, n_samples), value.ravel()])
+            signal = WithMoreChannels(recording.signal, len(recording.channels), value.reshape(1, -1))
             channels = (*recording.channels, Channel(name, ChannelType.TRIGGER, ""))
-            return replace(recording, channels=channels, signal=ArraySignal(samples))
+            return replace(recording, channels=channels, signal=signal)
     return recording

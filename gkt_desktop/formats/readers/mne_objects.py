@@ -1,5 +1,7 @@
 """Recordings from what MNE reads: raw signals, epochs and averages."""
 
+import html
+import re
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -59,7 +61,7 @@ class _RawSignal:
 def from_raw(raw: mne.io.BaseRaw, path: Path, format_name: str = "") -> Recording:
     notes = raw.annotations
     events = [
-        make_event(plain_label(label), onset - raw.first_time, duration)
+        make_event(_unescaped(plain_label(label)), onset - raw.first_time, duration)
         for label, onset, duration in zip(notes.description, notes.onset, notes.duration, strict=True)
     ]
     signal = _RawSignal(raw, path)
@@ -100,6 +102,11 @@ def from_trials(info: mne.Info, trials: list[FloatArray], start_s: float, events
         raise InputError(f"The trials in {path.name} do not include their stimulus. Cut them from before it.")
     placed = [replace(event, onset_s=(number * length + zero) / sfreq) for number, event in enumerate(events)]
     return as_cut_trials(_recording(info, ArraySignal(np.concatenate(trials, axis=1)), placed, path), length)
+
+
+def _unescaped(text: str) -> str:
+    """FIF keeps letters outside Latin-1 as character references."""
+    return re.sub(r"&#\d{3,7};", lambda reference: html.unescape(reference[0]), text)
 
 
 def _recording(info: mne.Info, signal: Signal, events: list[Event], path: Path) -> Recording:

@@ -11,14 +11,26 @@ from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel, type_named
 from gkt_desktop.formats.clock import Clock, fit_clock, usual_step
 from gkt_desktop.formats.errors import ChoicesNeeded, check_file, damaged, library_reading, quiet_logger
-from gkt_desktop.formats.markers import ABOUT_MARKERS, make_event
+from gkt_desktop.formats.markers import make_event
+from gkt_desktop.formats.readers.xdf_samples import index_stream
+from gkt_desktop.formats.signals import WithMoreChannels
 from gkt_desktop.formats.text import plain_label
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, label_key, listed
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, EventKind, Recording
+from gkt_desktop.model.recording import (
+    ABOUT_MARKERS,
+    ArraySignal,
+    Channel,
+    ChannelType,
+    Event,
+    EventKind,
+    Recording,
+    Signal,
+)
 from gkt_desktop.model.source import ImportOptions
 
+MOST_KEPT_BYTES = 128 * limits.MB
 _BODY_SIGNALS = (ChannelType.EOG, ChannelType.ECG, ChannelType.SKIN, ChannelType.PULSE, ChannelType.BREATH)
 _MARKER_TYPES = ("marker", "event", "trigger", "stim")
 
@@ -37,6 +49,10 @@ class Stream:
     @property
     def is_signal(self) -> bool:
         return self.rate_hz > 0 and not self.holds_text and not self.type.casefold().startswith(_MARKER_TYPES)
+
+    @property
+    def is_eeg(self) -> bool:
+        return self.type.casefold() in ("eeg", "exg")
 
     def __str__(self) -> str:
         rate = f", {self.rate_hz:g} Hz" if self.is_signal else ""
@@ -63,7 +79,9 @@ def list_streams(path: Path) -> list[Stream]:
 
 def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     streams = list_streams(path)
-    contents = _load(path, progress)
+    is_long = check_file(path) > MOST_KEPT_BYTES and path.suffix.lower() == ".xdf"
+    left_on_disk = {stream.number for stream in streams if is_long and stream.is_signal and stream.is_eeg}
+    contents = _load(path, left_on_disk, progress)
     filled = [stream for stream in streams if len(contents.get(stream.number, {}).get("time_stamps", ()))]
     main = _main_stream(path, streams, filled, options.stream)
     content = contents[main.number]
@@ -80,14 +98,17 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         notes.append(
             "The file was not closed, as after a crash or a copy that broke off. It was read as far as it goes."
         )
-    channels, samples = _channels(main, content), content["time_series"].T
-    for stream in (stream for stream in filled if stream.is_signal and stream is not main):
+    series, channels = content["time_series"], _channels(main, content)
+    signal: Signal = ArraySignal(series.T)
+    if main.number in left_on_disk:
+        signal = index_stream(path, main.number, series.dtype, main.n_channels, len(stamps))
+    for stream in (stream for stream in filled if stream.is_signal and not stream.is_eeg and stream is not main):
         other = contents[stream.number]
-        body = {row: one for row, one in enumerate(_channels(stream, other)) if one.type in _BODY_SIGNALS}
-        if body and stream.type.casefold() != "eeg":
+        if body := {row: one for row, one in enumerate(_channels(stream, other)) if one.type in _BODY_SIGNALS}:
             times, series = np.maximum.accumulate(other["time_stamps"]), other["time_series"]
             rows = [np.interp(clock.stamps_s, times, series[:, row], np.nan, np.nan) for row in body]
-            channels, samples = [*channels, *body.values()], np.vstack([samples, np.array(rows, np.float32)])
+            signal = WithMoreChannels(signal, len(channels), np.array(rows))
+            channels += body.values()
             notes.append(f'{listed(one.name for one in body.values())} came from the stream "{stream.name}".')
     wanted = [_named(path, streams, name) for name in options.marker_streams]
     sources = wanted or [stream for stream in filled if not stream.is_signal and stream is not main]
@@ -96,17 +117,17 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         path.name,
         sfreq,
         tuple(channels),
-        ArraySignal(samples),
+        signal,
         tuple(events),
         breaks=clock.breaks,
         warnings=tuple(notes),
     )
 
 
-def _load(path: Path, progress: Progress) -> dict[int, dict[str, Any]]:
+def _load(path: Path, left_on_disk: set[int], progress: Progress) -> dict[int, dict[str, Any]]:
     def on_chunk(values: Any, stamps: Any, header: Any, number: int) -> tuple[Any, Any, Any]:
         progress.check()
-        return values, stamps, header
+        return values[:, :0].copy() if number in left_on_disk else values, stamps, header
 
     with library_reading(path, "XDF"):
         contents, _ = pyxdf.load_xdf(path, on_chunk=on_chunk, dejitter_timestamps=False)
@@ -129,7 +150,7 @@ def _main_stream(path: Path, streams: list[Stream], filled: list[Stream], name: 
         return stream
     if not signals:
         raise InputError(f"{path.name} has no stream with a signal. Check that the amplifier's stream was recorded.")
-    candidates = [stream for stream in signals if stream.type.casefold() in ("eeg", "exg")] or signals
+    candidates = [stream for stream in signals if stream.is_eeg] or signals
     if len(candidates) > 1:
         raise ChoicesNeeded(f"{path.name} has several signals. Choose one (--stream): {listed(map(str, candidates))}.")
     return candidates[0]

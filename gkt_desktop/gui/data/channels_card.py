@@ -12,7 +12,7 @@ from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.table import style_table
-from gkt_desktop.gui.widgets.text import as_html
+from gkt_desktop.gui.widgets.text import ElidedLabel, as_html
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import Channel, ChannelType
 from gkt_desktop.model.sites import find_channel
@@ -60,6 +60,7 @@ class ChannelsCard(Card):
 
     def __init__(self, session: Session) -> None:
         super().__init__("Channels")
+        self.header.addWidget(ElidedLabel("Untick to drop · double-click to rename", "caption"))
         self._session = session
         self._analysed: Sequence[str] = ()
         self._qualities: Mapping[str, ChannelQuality] = {}

@@ -18,7 +18,7 @@ from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import button, icon_button
 from gkt_desktop.gui.widgets.layout import column, holding, row, scrolling
 from gkt_desktop.gui.widgets.panel import Panel
-from gkt_desktop.gui.widgets.text import ElidedLabel, as_html, label, paragraph
+from gkt_desktop.gui.widgets.text import ElidedLabel, as_html, paragraph
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import Recording
@@ -36,7 +36,6 @@ class DataPanel(Panel):
         self._proposal: tuple[tuple[int, ...], str | None] = ((), None)
         self._chosen: int | None = None
         self.name, self.facts = ElidedLabel("", "title"), ElidedLabel("", "muted")
-        self.simulated = label("Simulated examinee", "notice")
         self.signal, self.channels, self.spectrum = SignalCard(session), ChannelsCard(session), SpectrumCard()
         self.roles = RolesCard(session)
         self.assumptions = paragraph()
@@ -58,7 +57,6 @@ class DataPanel(Panel):
         self.name.setText(recording.name)
         self.name.setToolTip(as_html("\n".join(map(str, recording.files)) or recording.name))
         self.facts.setText(facts_of(recording).removeprefix(" · "))
-        self.simulated.setVisible(recording.simulated)
         for control in (self.add_run, self.events, self.import_choices):
             control.setEnabled(source is not None)
         self._own_markers.setEnabled(bool(source and source.events))
@@ -97,7 +95,7 @@ class DataPanel(Panel):
             tip="Rate, unit, channel names, marker channel and more",
         )
         buttons = (self.undo, self.redo, self.add_run, self.events, self.import_choices)
-        return row(self.name, self.simulated, (self.facts, 1), *buttons)
+        return row(self.name, (self.facts, 1), *buttons)
 
     def _do(self, action: Callable[["DataPanel", Session], None]) -> None:
         with self.session.refusing():

@@ -80,6 +80,12 @@ class RolesCard(Card):
         ranked = sorted(markers, key=lambda marker: (marker.key not in places, -marker.count))
         shown = {marker.key for marker in ranked[:_MOST_ROWS]}
         self._markers = [marker for marker in markers if marker.key in shown]
+        if len(questions := [question.name for question in self._session.protocol.questions]) > 1:
+            order = {
+                key: (questions.index(place.question or questions[-1]), list(Role).index(place.item.role))
+                for key, place in places.items()
+            }
+            self._markers.sort(key=lambda marker: order.get(marker.key, (len(questions), 0)))
         self._unlisted = len(markers) - len(shown)
         self.role_choosers, self.question_choosers = {}, {}
         self.table.fill([(marker.name, f"{marker.count:,}", "", "") for marker in self._markers])
@@ -107,7 +113,7 @@ class RolesCard(Card):
                 cell.setIcon(
                     theme().icon("circle" if place else "circle-outline", place.item.role if place else "faint")
                 )
-            if self.several.isChecked():
+            if self.several.isChecked() and (place or marker.kind is EventKind.STIMULUS):
                 self._show_question(line, marker, place)
         self._say_what_is_next()
 

@@ -30,7 +30,13 @@ class _SpectrumPlot(Plot):
             density = self.survey.density[index, shown]
             decibels = 10 * np.log10(np.where(density > 1e-12, density, np.nan))
             if np.isfinite(decibels).any():
-                self.plot(frequencies[shown], decibels, pen=pen(tone, 2 if tone == "accent" else 1), connect="finite")
+                self.plot(
+                    frequencies[shown],
+                    decibels,
+                    antialias=True,
+                    pen=pen(tone, 2 if tone == "accent" else 1),
+                    connect="finite",
+                )
 
 
 class SpectrumCard(Card):
@@ -47,4 +53,4 @@ class SpectrumCard(Card):
         tones = dict.fromkeys((index for index in usual[:_MOST_CURVES] if index != chosen), "muted")
         self.plot.survey, self.plot.tones = survey, tones if chosen is None else {**tones, chosen: "accent"}
         self.plot.restyle()
-        self.caption.setText(listed(names[index] for index in tones) if chosen is None else f"{names[chosen]} in blue")
+        self.caption.setText(listed(names[index] for index in tones) if chosen is None else f"{names[chosen]} (bold)")
