@@ -3,14 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
+from functools import lru_cache
 
 from gkt_desktop.model.errors import InputError
 
 _MOST_LISTED = 20
+_REMEMBERED = 20_000
 _READER_PREFIX = re.compile(r"^(?:stimulus|response|comment|event|trigger|marker|toggle|optic|annotation)\s*/\s*", re.I)
 _CODE = re.compile(r"[sr]?0*(\d{1,15})(?:\.0*)?")
 
 
+@lru_cache(_REMEMBERED)
 def label_key(label: str) -> str:
     """Labels with one key are one label: they differ only in case, padding or Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
@@ -71,10 +74,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+@lru_cache(_REMEMBERED)
 def _unprefixed(label: str) -> str:
     return label_key(short_label(label)).replace(" ", "")
 
 
+@lru_cache(_REMEMBERED)
 def _code(label: str) -> str:
     plain = _unprefixed(label)
     match = _CODE.fullmatch(plain)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from pathlib import Path
 from typing import Protocol
 
@@ -134,4 +135,10 @@ class Recording:
         return index
 
     def label_counts(self, kind: EventKind | None = None) -> Counter[str]:
-        return Counter(event.label for event in self.events if kind in (None, event.kind))
+        return self._label_counts[kind].copy()
+
+    @cached_property
+    def _label_counts(self) -> dict[EventKind | None, Counter[str]]:
+        return {
+            kind: Counter(one.label for one in self.events if kind in (None, one.kind)) for kind in (None, *EventKind)
+        }
