@@ -192,7 +192,9 @@ def _test(
     contrast = Contrast(paired=bool(people), two_sided=settings.alternative == "two-sided")
     first, second = measured.courses
     courses = tuple(
-        contrast.course(measure, first[:, place], second[:, place], measured.times_ms, settings.seed)
+        contrast.course(
+            measure, first[:, place], second[:, place], measured.times_ms, settings.window_ms, settings.seed
+        )
         for place, measure in enumerate(progress.over(MEASURES, "Testing"))
     )
     first, second = measured.features
@@ -233,9 +235,10 @@ def _differences(first: FloatArray, second: FloatArray, contrast: Contrast) -> t
     for j, (component, window_ms) in enumerate(COMPONENTS_MS.items()):
         for i, site in enumerate(MIDLINE):
             one, other = first[:, i, j], second[:, i, j]
+            has_one, has_other = np.isfinite(one), np.isfinite(other)
             if contrast.paired:
-                one, other = one + 0 * other, other + 0 * one
-            one, other = one[np.isfinite(one)], other[np.isfinite(other)]
+                has_one = has_other = has_one & has_other
+            one, other = one[has_one], other[has_other]
             if min(len(one), len(other)) > 1:
                 t, p = contrast.t_test(one, other)
                 gap_uv = float(one.mean() - other.mean())

@@ -31,16 +31,16 @@ class Contrast:
         p = 2 * stdtr(freedom, -np.abs(t)) if self.two_sided else stdtr(freedom, -t)
         return t, np.where(varies, p, 1.0)
 
-    def course(self, measure: str, first: FloatArray, second: FloatArray, times_ms: FloatArray, seed: int) -> Course:
+    def course(
+        self, measure: str, first: FloatArray, second: FloatArray, times_ms: FloatArray, window_ms: float, seed: int
+    ) -> Course:
         """Where two sets of time courses differ most, tested against the largest difference of each shuffle."""
         statistics = self._shuffled_statistics(first, second, np.random.default_rng(seed))
         observed, largest = statistics[0], statistics[1:].max(axis=1)
         differs = np.array([p_value(value, largest) <= DISCOVERY_RATE for value in observed])
         edges = np.flatnonzero(np.diff(differs, prepend=False, append=False)).reshape(-1, 2)
         spans_ms = tuple((float(times_ms[start]), float(times_ms[stop - 1])) for start, stop in edges)
-        # A wave raises the measures most on its two flanks, so its latency is the span's middle, not the peak.
-        peak_ms = times_ms[observed.argmax()]
-        latency_ms = next(((start + stop) / 2 for start, stop in spans_ms if start <= peak_ms <= stop), None)
+        latency_ms = _latency_ms(times_ms[differs], times_ms[observed.argmax()], window_ms)
         bands = (confidence_band(first), confidence_band(second))
         return Course(measure, bands, latency_ms, p_value(observed.max(), largest), spans_ms)
 
@@ -57,6 +57,12 @@ class Contrast:
         scale = np.linalg.norm(values, axis=0)
         statistics = weights @ (values / np.where(scale > 1e-9, scale, np.inf))
         return np.asarray(np.abs(statistics) if self.two_sided else statistics)
+
+
+def _latency_ms(differing_ms: FloatArray, peak_ms: float, window_ms: float) -> float | None:
+    """A wave raises the measures most on its two flanks. So spans within a window are joined, and the middle taken."""
+    joined = np.split(differing_ms, np.flatnonzero(np.diff(differing_ms) > window_ms) + 1)
+    return next((float(times[0] + times[-1]) / 2 for times in joined if peak_ms in times), None)
 
 
 def confidence_band(values: FloatArray) -> Band:

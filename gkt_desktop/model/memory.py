@@ -40,8 +40,12 @@ class MemorySettings(Stored):
     radius_share: float = Field(0.1, ge=0.01, le=1, title="Radius, as a share of the largest distance")
     shortest_line: int = Field(4, ge=1, le=100, title="Shortest line (samples)")
     theiler: int = Field(2, ge=0, le=100, title="Theiler window (samples)")
-    stamp: Literal["centre", "start"] = Field("centre", title="A window's time")
-    alternative: Literal["greater", "two-sided"] = Field("greater", title="Test")
+    stamp: Literal["centre", "start"] = Field(
+        "centre", title="A window's time", description="The paper plots each window at its start."
+    )
+    alternative: Literal["greater", "two-sided"] = Field(
+        "greater", title="Test", description="Greater asks only whether old exceeds new, as the paper does."
+    )
     average_reference: bool = Field(True, title="Average reference")
     reject_uv: float = Field(150.0, gt=0, le=1e6, title="Largest EEG range (µV)")
     seed: int = Field(0, ge=0, lt=2**31, title="Seed")
@@ -69,7 +73,7 @@ class Course:
     measure: str
     bands: tuple[Band, Band]
     latency_ms: float | None
-    """The middle of the span that holds the largest difference, if there is one."""
+    """The middle of the spans around the largest difference, if there are any."""
     p_value: float
     spans_ms: tuple[tuple[float, float], ...]
     """Where the conditions differ at p ≤ 0.05, after the same correction."""

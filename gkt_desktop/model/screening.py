@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.screening_features import CARDIOTACH_WINDOW_S
 from gkt_desktop.model.stored import Stored
 
 SCREENING = "screening"
@@ -34,13 +35,15 @@ class ScreeningSettings(Stored):
     version: Literal[1] = 1
     roles: dict[str, QuestionRole] = Field(default_factory=dict)
     """By label. A label that is not listed gets the role that its name suggests."""
+    texts: dict[str, str] = Field(default_factory=dict)
+    """Each question's wording by its label, for the report."""
     skin_channel: str = ""
     """Empty takes the recording's own; "none" does without."""
     pulse_channel: str = ""
     line_length: LineLength = "differences"
     alpha: float = Field(0.05, gt=0, le=0.1)
     clearing_p: float = Field(0.2, ge=0.1, lt=1)
-    most_dropped: float = Field(1 / 3, ge=0, le=1)
+    most_dropped: float = Field(0.35, ge=0, le=1)
     shuffles: int = Field(10_000, ge=100, le=1_000_000)
     seed: int = Field(0, ge=0, lt=2**31)
 
@@ -90,6 +93,8 @@ class Trace:
 
     name: str
     values: FloatArray
+    window_s: tuple[float, float] = (0.5, SCORED_UNTIL_S)
+    """The stretch after a question from which its features come."""
     has_beats: bool = False
 
     @property
@@ -129,7 +134,7 @@ class FingerSignals:
             traces.append(Trace(f"Skin ({skin.unit})" if skin.unit else "Skin", skin.median + skin.spread * skin.level))
         if pulse:
             traces.append(Trace("Pulse", pulse.volume + pulse.wave, has_beats=True))
-            traces.append(Trace("Heart (/min)", -60 / pulse.cardiotach))
+            traces.append(Trace("Heart (/min)", -60 / pulse.cardiotach, CARDIOTACH_WINDOW_S))
         return traces
 
     def window(self, onset_s: float, start_s: float, stop_s: float) -> slice:

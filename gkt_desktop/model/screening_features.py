@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 PCASS_FEATURES = 24
+CARDIOTACH_WINDOW_S = (1.5, 9.5)
 
 _SIGNAL_WORDS = {
     "cardiotach_slope": "the cardiotach's derivative",
@@ -63,8 +64,8 @@ def _term_words(term: str) -> str:
 FEATURES = tuple(
     Feature(signal, start_s, stop_s, formula)
     for signal, start_s, stop_s, formulas in (
-        ("cardiotach_slope", 1.5, 9.5, "A85 A90 A95 T45 max Tmax A55-A45 A90-A85 T50-T25"),
-        ("cardiotach", 1.5, 9.5, "A65 A70 A75 A80 A85 min A85-A75 T50 T80-T75 T95-T50"),
+        ("cardiotach_slope", *CARDIOTACH_WINDOW_S, "A85 A90 A95 T45 max Tmax A55-A45 A90-A85 T50-T25"),
+        ("cardiotach", *CARDIOTACH_WINDOW_S, "A65 A70 A75 A80 A85 min A85-A75 T50 T80-T75 T95-T50"),
         ("skin", 1.5, 20.0, "A65-A15 T65-T15"),
         ("skin_slope", 3.0, 10.0, "T13 T50 T75-T50"),
         ("skin", 0.5, 20.0, "GAM"),

@@ -61,7 +61,7 @@ def memory_report(comparison: Comparison) -> Document:
         together(heading("Time courses"), figure(svg(lambda drawn: _draw_courses(drawn, comparison), 135), bands)),
         together(
             heading("When the conditions differ"),
-            table(tables.EFFECT_HEADINGS, tables.effect_rows(comparison), "l 1 r r"),
+            table(tables.EFFECT_HEADINGS, tables.effect_rows(comparison), "1 2 1 1"),
         ),
         *_differences(comparison),
         together(

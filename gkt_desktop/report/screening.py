@@ -51,11 +51,12 @@ def build_report(
         *_first_page(result, case),
         *_chart(result, progress),
         *_evidence(result),
+        *_questions(result),
+        *_features(result),
         *case_parts.conduct(case, result.warnings),
         heading("Technical annex", 1),
         recording_facts(recording),
-        *_features(result),
-        together(heading("Settings"), settings_table("Screening", result.settings)),
+        together(heading("Settings"), settings_table("Screening", result.settings.changed(texts={}))),
         *case_parts.provenance(recording, case),
     ]
     document = Document(
@@ -144,12 +145,14 @@ def _evidence(result: ScreeningResult) -> list[Block]:
             "Each cohort member was scored by a model of the others."
         )
         blocks.append(figure(screening_plots.two_spots(result.model, result.placing), caption))
+    return blocks if result.test else []
+
+
+def _questions(result: ScreeningResult) -> list[Block]:
     rows = map(tables.question_row, result.questions)
-    return [
-        *blocks,
-        heading("The questions"),
-        table(tables.question_headings(result), rows, "0.6 l r r r 1", small=True),
-    ]
+    wording = [facts(result.settings.texts.items())] if result.settings.texts else []
+    listing = table(tables.question_headings(result), rows, "0.5 l r r r 1", small=True)
+    return [heading("The questions", 1), *wording, listing]
 
 
 def _features(result: ScreeningResult) -> list[Block]:
@@ -159,7 +162,7 @@ def _features(result: ScreeningResult) -> list[Block]:
         kept = kept[:_MOST_FEATURE_COLUMNS]
         blocks.append(paragraph(f"The first {len(kept)} questions. An exported table holds them all.", small=True))
     groups = [kept[start : start + _QUESTIONS_PER_TABLE] for start in range(0, len(kept), _QUESTIONS_PER_TABLE)]
-    blocks += [_feature_table(group, ".2f") for group in groups]
+    blocks += [_feature_table(group, ".3g") for group in groups]
     if result.overall:
         spots = [(spot.label, spot.features) for spot in (*result.spots[: _QUESTIONS_PER_TABLE - 1], result.overall)]
         blocks.append(together(heading("Standardised features of each spot"), _feature_table(spots, "+.2f")))
@@ -170,10 +173,7 @@ def _feature_table(columns: list[tuple[str, np.ndarray]], form: str) -> Block:
     rows = [
         [
             feature.title,
-            *(
-                tables.number(values[place], form if abs(values[place]) >= 0.01 or "+" in form else ".1g")
-                for _, values in columns
-            ),
+            *(tables.number(values[place], form) for _, values in columns),
         ]
         for place, feature in enumerate(FEATURES)
         if np.isfinite(columns[0][1][place])

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gkt_desktop.model.screening import SCORED_UNTIL_S, QuestionRole
+from gkt_desktop.model.screening import SCORED_UNTIL_S, QuestionRole, Trace
 from gkt_desktop.model.screening_model import ScreeningModel, Zone
 from gkt_desktop.model.screening_result import Placing, ScreeningResult
 from gkt_desktop.report.blocks import MUTED
@@ -22,6 +22,7 @@ _INK = "#1c1f24"
 def chart(result: ScreeningResult, start_s: float, stop_s: float) -> bytes:
     """One strip of the polygraph chart. Every strip of a test has the same scales."""
     signals, traces = result.signals, result.signals.traces
+    height_mm = 14 + 19 * len(traces)
     shown = slice(max(0, round(start_s * signals.sfreq)), round(stop_s * signals.sfreq), 4)
     times_s = (np.arange(signals.n_samples) / signals.sfreq)[shown]
 
@@ -31,15 +32,19 @@ def chart(result: ScreeningResult, start_s: float, stop_s: float) -> bytes:
             axes.plot(times_s, trace.values[shown], color=_INK, linewidth=0.35 if trace.has_beats else 0.7)
             axes.set(xlim=(start_s, stop_s), ylim=trace.usual_range)
             axes.set_ylabel(trace.name.replace(" (", "\n("))
-            _mark_questions(axes, result, start_s, stop_s, labelled=axes is rows[0])
+            _mark_questions(axes, result, trace, start_s, stop_s, labelled=axes is rows[0])
             if trace.has_beats and signals.pulse:
                 beats_s = signals.pulse.beats_s[(signals.pulse.beats_s >= start_s) & (signals.pulse.beats_s < stop_s)]
                 heights = trace.values[np.round(beats_s * signals.sfreq).astype(int)]
                 axes.plot(beats_s, heights, ".", color=role_colour("probe"), markersize=1.2)
         rows[-1].set_xlabel("Time (s)")
-        figure.align_ylabels()
+        # Fixed margins line the strips up, and spare the layout engine most of a second each.
+        figure.set_layout_engine(None)
+        figure.subplots_adjust(0.085, 9 / height_mm, 0.99, 1 - 4.5 / height_mm, hspace=0.12)
+        for axes in rows:
+            axes.yaxis.set_label_coords(-0.055, 0.5)
 
-    return svg(draw, 14 + 17 * len(traces))
+    return svg(draw, height_mm)
 
 
 def arousal_by_role(result: ScreeningResult) -> bytes:
@@ -94,14 +99,13 @@ def two_spots(model: ScreeningModel, placing: Placing | None) -> bytes:
     return svg(draw, 72)
 
 
-def _mark_questions(axes: "Axes", result: ScreeningResult, start_s: float, stop_s: float, labelled: bool) -> None:
+def _mark_questions(
+    axes: "Axes", result: ScreeningResult, trace: Trace, start_s: float, stop_s: float, labelled: bool
+) -> None:
     for question in result.questions:
         if not start_s - SCORED_UNTIL_S < question.onset_s < stop_s:
             continue
-        colour, span_s = (
-            role_colour(ROLE_TONES[question.role]),
-            (question.onset_s + 0.5, question.onset_s + SCORED_UNTIL_S),
-        )
+        colour, span_s = role_colour(ROLE_TONES[question.role]), np.add(question.onset_s, trace.window_s)
         axes.axvline(question.onset_s, color=colour, linewidth=0.6)
         if question.dropped:
             axes.axvspan(

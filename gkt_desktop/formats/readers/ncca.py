@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -29,8 +30,8 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     lines = read_text(path, limits.MOST_TABLE_BYTES).split("\n")
     times_at = _line_of(path, lines, r"event\s+label\s+begin", "the table of events' times")
     samples_at = _line_of(path, lines, r"sample\s+time\s+label", "the table of samples")
-    # The first line with a key holds: a question's text further down may have a colon too.
-    header = {key.strip().casefold(): value for key, _, value in (line.partition(":") for line in lines[times_at::-1])}
+    head = takewhile(lambda line: not re.match(r"\s*event\s+label", line, re.IGNORECASE), lines)
+    header = {key.strip().casefold(): value for key, _, value in (line.partition(":") for line in head)}
     rates = [parse_number(value) or 0.0 for key, value in header.items() if "sample rate" in key]
     if (sfreq := max(rates, default=0.0)) <= 0:
         raise damaged(path, "its header gives no sample rate")

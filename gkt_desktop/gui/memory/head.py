@@ -67,8 +67,8 @@ class RegionEditor(QWidget):
     def draw(self) -> None:
         self.head.clear()
         turn, members = np.linspace(0, 2 * np.pi, 100), self._members()
-        self.head.plot(_RIM * np.cos(turn), _RIM * np.sin(turn), pen=pen("faint", 1.5))
-        self.head.plot([-0.12, 0, 0.12], [_RIM - 0.01, _RIM + 0.12, _RIM - 0.01], pen=pen("faint", 1.5))
+        self.head.plot(_RIM * np.cos(turn), _RIM * np.sin(turn), pen=pen("faint", 1.5), antialias=True)
+        self.head.plot([-0.12, 0, 0.12], [_RIM - 0.01, _RIM + 0.12, _RIM - 0.01], pen=pen("faint", 1.5), antialias=True)
         named = len(self._places) <= _MOST_NAMED
         spots = [
             {

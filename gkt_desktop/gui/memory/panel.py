@@ -1,6 +1,6 @@
 """The Memory panel: two conditions of the open recording, or of a cohort."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -42,13 +42,20 @@ class MemoryPanel(Panel):
         self.form = Form(MemorySettings(), skip=("regions",))
         self.run = button("Compare", self.compare, kind="primary")
         self.headline, self.basis, self.warnings = paragraph("", "strong"), paragraph("", "muted"), paragraph()
-        self.exports = [button("PDF…", self.export_pdf, "file-pdf-box"), button("CSV…", self.export_table, "table")]
-        self.courses, self.grid, self.dimension = Courses(), Grid(), DimensionCurves()
+        self.exports = [
+            button("Export PDF…", self.export_pdf, "file-pdf-box"),
+            button("Export table…", self.export_table, "table"),
+        ]
+        self.courses = Courses()
+        self.grid: Grid | None = None
+        self.dimension: DimensionCurves | None = None
+        self._rooms = (column(), column())
         self.effects = TextTable("When the conditions differ", tables.EFFECT_HEADINGS, figures=(2, 3), stretch=1)
         self.voltages = TextTable("Mean voltage", tables.DIFFERENCE_HEADINGS, figures=(2, 3, 4))
         self.tabs = self._tabs()
         summary = Card("", row((column(self.headline, self.basis, gap=2), 1), *self.exports))
         self.set_content(row(self._side(), (column(summary, (Card("", self.tabs), 1)), 1), margin=PADDING))
+        self.show_empty("")
         for signal in (self.regions.edited, self.form.edited, *(chooser.activated for chooser in self.conditions)):
             signal.connect(self._forget)
         self.watch(session.recording_changed, theme().changed)
@@ -131,7 +138,11 @@ class MemoryPanel(Panel):
 
     def _tabs(self) -> QTabWidget:
         tabs = QTabWidget()
-        for view, name in ((self.courses, "Time courses"), (self.grid, "Table"), (self.dimension, "Dimension")):
+        for view, name in (
+            (self.courses, "Time courses"),
+            (holding(self._rooms[0]), "Table"),
+            (holding(self._rooms[1]), "Dimension"),
+        ):
             tabs.addTab(holding(column(view, margin=GAP // 2)), name)
         details = (label("When the conditions differ", "heading"), self.effects, label("Mean voltage", "heading"))
         note = paragraph(tables.DIFFERENCE_NOTE, "caption")
@@ -146,8 +157,11 @@ class MemoryPanel(Panel):
     def _take_material(self, material: Material) -> None:
         self.material = material
         self.name.setText(material.name)
+        texts = {item.label: item.text for one in self.session.protocol.questions for item in one.items if item.text}
         for chooser, proposed in zip(self.conditions, material.proposed_conditions, strict=True):
-            chooser.offer((name, name) for name in material.labels)
+            chooser.offer(
+                (f"{name}: {texts[name]}" if texts.get(name, name) != name else name, name) for name in material.labels
+            )
             chooser.set_value(proposed)
         self._propose_regions()
         self.refresh()
@@ -188,7 +202,20 @@ class MemoryPanel(Panel):
         self.headline.setText(comparison.headline)
         notice = [SIMULATED_NOTICE] * (comparison.simulated and bool(comparison.people))
         self.basis.setText(" ".join([*notice, comparison.basis, *filter(None, [comparison.short_window])]))
-        for view in (self.courses, self.grid, self.dimension):
-            view.draw(comparison)
+        self.session.jobs.steps.start("memory views", self._draw_views(comparison))
+
+    def _draw_views(self, comparison: Comparison) -> Iterator[None]:
+        yield from self.courses.draw(comparison)
+        if self.grid is None:
+            self.grid = Grid()
+            self._rooms[0].addWidget(self.grid)
+        yield
+        self.grid.draw(comparison)
+        yield
+        if self.dimension is None:
+            self.dimension = DimensionCurves()
+            self._rooms[1].addWidget(self.dimension)
+        yield
+        self.dimension.draw(comparison)
         self.effects.fill(tables.effect_rows(comparison), fit_rows=8)
         self.voltages.fill(tables.difference_rows(comparison), fit_rows=6)

@@ -1,5 +1,7 @@
 """The pictures of a memory analysis: time courses, the table with one cell's data, and the dimension curves."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QAbstractItemView, QGridLayout, QHeaderView, QWidget
@@ -30,20 +32,23 @@ _TONES = ("target", "probe")
 class Courses(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.plots = [Plot(f"{measure} over time", y_label=measure) for measure in MEASURES]
-        self.key = label("", "caption", wrap=True)
-        grid = QGridLayout()
-        grid.setSpacing(2)
-        for place, plot in enumerate(self.plots):
+        self.plots: list[Plot] = []
+        self.key, self._grid = label("", "caption", wrap=True), QGridLayout()
+        self._grid.setSpacing(2)
+        self.setLayout(column((self._grid, 1), self.key))
+
+    def draw(self, comparison: Comparison) -> Iterator[None]:
+        """A plot at a step."""
+        for place in range(len(self.plots), len(MEASURES)):
+            self.plots.append(plot := Plot(f"{MEASURES[place]} over time", y_label=MEASURES[place]))
             plot.setToolTip(as_html(explain(MEASURES[place])))
             plot.getAxis("left").setWidth(56)
             plot.setMinimumHeight(60)
-            grid.addWidget(plot, place // 2, place % 2)
-        self.setLayout(column((grid, 1), self.key))
-
-    def draw(self, comparison: Comparison) -> None:
+            self._grid.addWidget(plot, place // 2, place % 2)
+            yield
         times_ms = comparison.times_ms
         for plot, course in zip(self.plots, comparison.courses, strict=True):
+            yield
             plot.clear()
             low, high = min(band.low.min() for band in course.bands), max(band.high.max() for band in course.bands)
             room = 0.12 * (high - low) or 1.0
@@ -58,7 +63,7 @@ class Courses(QWidget):
             for band, tone in zip(course.bands, _TONES, strict=True):
                 edges = [pg.PlotCurveItem(times_ms, edge) for edge in (band.low, band.high)]
                 plot.addItem(pg.FillBetweenItem(*edges, brush=fill(tone, 0.22)))
-                plot.plot(times_ms, band.mean, pen=pen(tone, 1.5, dashed=tone == _TONES[1]))
+                plot.plot(times_ms, band.mean, pen=pen(tone, 1.5, dashed=tone == _TONES[1]), antialias=True)
             for span_ms in course.spans_ms:
                 plot.plot(span_ms, [low - room / 2] * 2, pen=pen("text", 3))
         first, second = comparison.conditions
@@ -156,6 +161,7 @@ class DimensionCurves(QWidget):
                 curve[counts - 1],
                 pen=pen("accent", 2),
                 symbol="o",
+                antialias=True,
                 symbolSize=7,
                 symbolPen=None,
                 symbolBrush=fill("accent"),

@@ -1,6 +1,6 @@
 """The polygraph chart: one strip for each trace, with the questions, their scoring windows and the beats."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,25 +14,17 @@ from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.plot import Plot, fill, pen
 from gkt_desktop.gui.widgets.text import as_html
 from gkt_desktop.model.screening import SCORED_UNTIL_S, AskedQuestion, FingerSignals, QuestionRole, Trace
-from gkt_desktop.model.screening_features import FEATURES
 from gkt_desktop.report.screening_tables import ROLE_TONES
 
 _SPANS = (("30 s", 30.0), ("1 min", 60.0), ("3 min", 180.0), ("Whole test", np.inf))
-_MOST_TRACES = 3
+_MOST_NAMED = 400
+_HATCHED = Qt.BrushStyle.BDiagPattern
 _KEY = (
     ("■", "probe", "Relevant"),
     ("■", "target", "Comparison"),
     ("■", "irrelevant", "Irrelevant"),
     ("▨", "invalid", "Dropped"),
 )
-# The stretch after a question from which each strip's features come.
-_WINDOWS_S = {
-    strip: (
-        min(f.start_s for f in FEATURES if f.signal == signal),
-        max(f.stop_s for f in FEATURES if f.signal == signal),
-    )
-    for strip, signal in (("Skin", "skin"), ("Pulse", "pulse"), ("Heart", "cardiotach"))
-}
 
 
 class Chart(QWidget):
@@ -42,32 +34,38 @@ class Chart(QWidget):
         super().__init__()
         self._signals: FingerSignals | None = None
         self._questions: Sequence[AskedQuestion] = ()
-        self.strips = [Plot("Chart") for _ in range(_MOST_TRACES)]
+        self.strips: list[Plot] = []
+        self._stack = column(gap=2)
         self.span, self.scroll_bar = Chooser("Time on show", _SPANS), QScrollBar(Qt.Orientation.Horizontal)
         self.span.set_value(180.0)
         self.scroll_bar.setAccessibleName("Place in the test")
         self._cursors: list[pg.InfiniteLine] = []
-        for strip in self.strips:
-            strip.getAxis("left").setWidth(58)
-            strip.scene().sigMouseClicked.connect(self._clicked)
-        self.setLayout(column(*((strip, 1) for strip in self.strips), row((self.scroll_bar, 1), self.span), gap=2))
+        self.setLayout(column((self._stack, 1), row((self.scroll_bar, 1), self.span), gap=2))
         self.span.activated.connect(self._fit_scroll_bar)
         self.scroll_bar.valueChanged.connect(self._scroll)
 
-    def draw(self, signals: FingerSignals | None, questions: Sequence[AskedQuestion]) -> None:
+    def draw(self, signals: FingerSignals | None, questions: Sequence[AskedQuestion]) -> Iterator[None]:
+        """A strip at a step."""
         self._signals, self._questions, self._cursors = signals, questions, []
         traces = signals.traces if signals else []
+        while len(self.strips) < len(traces):
+            self.strips.append(strip := Plot("Chart"))
+            strip.getAxis("left").setWidth(58)
+            strip.scene().sigMouseClicked.connect(self._clicked)
+            self._stack.addWidget(strip, 1)
+            yield
+        self._fit_scroll_bar()
         for place, strip in enumerate(self.strips):
             strip.clear()
-            strip.setVisible(place < max(1, len(traces)))
+            strip.setVisible(place < len(traces))
             strip.getAxis("bottom").setStyle(showValues=place == len(traces) - 1)
-            strip.setLabel("bottom", "Time (s)" if place == len(traces) - 1 else None)
+            strip.setLabel("bottom", "Time (s)")
             strip.getAxis("bottom").showLabel(place == len(traces) - 1)
         for strip, trace in zip(self.strips, traces, strict=False):
             self._draw_trace(strip, trace)
-        beats = [("●", "accent", "Beat")] if signals and signals.pulse else []
-        self.strips[0].set_key([*_KEY, *beats])
-        self._fit_scroll_bar()
+            yield
+        if signals:
+            self.strips[0].set_key([*_KEY, *[("●", "accent", "Beat")] * bool(signals.pulse)])
 
     def mark(self, index: int) -> None:
         """Brings one question into view."""
@@ -88,23 +86,7 @@ class Chart(QWidget):
         strip.setAccessibleName(trace.name)
         low, high = trace.usual_range
         strip.setYRange(low, high + 0.18 * (high - low) * is_top, padding=0)
-        start_s, stop_s = _WINDOWS_S[trace.name.split()[0]]
-        for question in self._questions:
-            tone = ROLE_TONES[question.role]
-            if question.role is not QuestionRole.UNSCORED:
-                brush = (
-                    QBrush(fill("invalid", 0.5), Qt.BrushStyle.BDiagPattern) if question.dropped else fill(tone, 0.13)
-                )
-                span_s = (question.onset_s + start_s, question.onset_s + stop_s)
-                window = pg.LinearRegionItem(span_s, movable=False, brush=brush, pen=pg.mkPen(None))
-                window.setToolTip(as_html(f"{question.label}: {question.dropped or question.role}"))
-                window.setZValue(-10)
-                strip.addItem(window)
-            strip.addItem(line := pg.InfiniteLine(question.onset_s, pen=pen(tone)))
-            if is_top:
-                name = pg.TextItem(question.label[:12], fill(tone), anchor=(0, 0))
-                name.setPos(line.value(), high + 0.2 * (high - low))
-                strip.addItem(name)
+        self._mark_questions(strip, trace, low, high + 0.2 * (high - low))
         times_s, ink = np.arange(len(trace.values)) / sfreq, pen("muted" if trace.has_beats else "text")
         curve = strip.plot(times_s, trace.values, pen=ink, connect="finite", antialias=not trace.has_beats)
         curve.setClipToView(True)
@@ -118,6 +100,25 @@ class Chart(QWidget):
         self._cursors.append(cursor := pg.InfiniteLine(pen=pen("text", 2)))
         cursor.hide()
         strip.addItem(cursor)
+
+    def _mark_questions(self, strip: Plot, trace: Trace, low: float, top: float) -> None:
+        """One item for all the questions of a role, so that hundreds draw as quickly as a few."""
+        start_s, stop_s = trace.window_s
+        for role, tone in ROLE_TONES.items():
+            asked = [question for question in self._questions if question.role is role]
+            if asked:
+                onsets_s = np.repeat([question.onset_s for question in asked], 2)
+                strip.plot(onsets_s, [low, top] * len(asked), connect="pairs", pen=pen(tone), antialias=False)
+            for dropped, brush in ((False, fill(tone, 0.13)), (True, QBrush(fill("invalid", 0.6), _HATCHED))):
+                at_s = np.array([question.onset_s for question in asked if bool(question.dropped) == dropped])
+                if len(at_s) and role is not QuestionRole.UNSCORED:
+                    edges = {"x0": at_s + start_s, "x1": at_s + stop_s, "y0": low, "y1": top}
+                    strip.addItem(pg.BarGraphItem(**edges, brush=brush, pen=pg.mkPen(None)))
+        for question in self._questions[:_MOST_NAMED] if strip is self.strips[0] else ():
+            name = pg.TextItem(question.label[:12], fill(ROLE_TONES[question.role]), anchor=(0, 0))
+            name.setToolTip(as_html(f"{question.label}: {question.dropped or question.role}"))
+            name.setPos(question.onset_s, top)
+            strip.addItem(name)
 
     def _fit_scroll_bar(self) -> None:
         whole_s = int(self._signals.duration_s) + 1 if self._signals else 1

@@ -112,7 +112,7 @@ class Desk(QObject):
         if session.original and session.recording:
             self.subject = Subject(session.source, session.original, session.recording)
         if not (before and self.subject and before.original is self.subject.original):
-            self.settings = self.settings.changed(roles={}, skin_channel="", pulse_channel="")
+            self.settings = self.settings.changed(roles={}, texts={}, skin_channel="", pulse_channel="")
             # A laboratory's model serves the next examinee too. The demo's does not, nor one that came with a case.
             if (before and before.examination) or (self.model and self.model.cohort and self.model.cohort.simulated):
                 self.model = None

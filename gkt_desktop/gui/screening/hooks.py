@@ -22,6 +22,11 @@ def install(window: "MainWindow") -> None:
         if types & {ChannelType.SKIN, ChannelType.PULSE} and ChannelType.EEG not in types:
             session.show_page(SCREENING)
 
+    def new_screening() -> None:
+        session.show_page("record")
+        window.page("record").new_test(SCREENING)
+
     # After the opener, which turns to the Data panel.
     session.audit.opened.connect(lambda: QTimer.singleShot(0, window, lead_to_screening))
+    window.commands.add("File", Command("new_screening", "New scr&eening test…"), new_screening)
     window.commands.add("File", Command("screening_demo", "Try the screenin&g demo"), desk.open_demo)

@@ -1,5 +1,6 @@
 """The Screening panel."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from gkt_desktop.gui.case.exports import export_report
 from gkt_desktop.gui.case.stationery import stationery
 from gkt_desktop.gui.screening.chart import Chart
 from gkt_desktop.gui.screening.cohort import CohortView
-from gkt_desktop.gui.screening.desk import desk_of
+from gkt_desktop.gui.screening.desk import Subject, desk_of
 from gkt_desktop.gui.screening.setup import Setup
 from gkt_desktop.gui.screening.views import FeatureTable, Spots
 from gkt_desktop.gui.session import Session
@@ -26,8 +27,9 @@ from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import Recording
-from gkt_desktop.model.screening import SCREENING, AskedQuestion, FingerSignals, QuestionRole, ScreeningSettings
+from gkt_desktop.model.screening import NO_CHANNEL, AskedQuestion, FingerSignals, QuestionRole, ScreeningSettings
 from gkt_desktop.model.screening_result import ScreeningResult
+from gkt_desktop.preparation.autonomic.sensors import has_finger_sensors
 from gkt_desktop.report.screening_tables import VERDICT_TONES, feature_table
 from gkt_desktop.report.tables import write_tables
 
@@ -49,9 +51,12 @@ class ScreeningPanel(Panel):
         super().__init__(session, "account-search-outline")
         self.desk = desk = desk_of(session)
         self._preview = _Preview()
+        self._naming: Subject | None = None
         self._previewed: tuple[Recording, ScreeningSettings] | None = None
-        self.setup, self.chart, self.features, self.spots = Setup(desk), Chart(), FeatureTable(), Spots()
-        self.cohort = CohortView(desk, lambda: self._turn_to_cohort(False))
+        self.setup, self.chart, self.features = Setup(desk), Chart(), FeatureTable()
+        self.spots: Spots | None = None
+        self.cohort: CohortView | None = None
+        self._spots_room = column()
         self.verdict, self.headline, self.reason = label("", "title"), paragraph("", "strong"), paragraph("", "muted")
         self._sign, self._notes = Icon("circle", "faint", 16), column()
         self.exports = [
@@ -60,7 +65,7 @@ class ScreeningPanel(Panel):
             button("Save in a case", desk.keep, "briefcase-outline"),
         ]
         self.tabs = QTabWidget()
-        for view, name in ((self.chart, "Chart"), (self.features, "Features"), (self.spots, "Spots")):
+        for view, name in ((self.chart, "Chart"), (self.features, "Features"), (holding(self._spots_room), "Spots")):
             self.tabs.addTab(holding(column(view, margin=GAP // 2)), name)
         self.tabs.addTab(scrolling(column(self._notes, None, margin=GAP)), "Reasons and limits")
         self.tabs.setCornerWidget(button("Train and compare", lambda: self._turn_to_cohort(True), kind="link"))
@@ -68,8 +73,8 @@ class ScreeningPanel(Panel):
         finding.body.setSpacing(2)
         self._pages = QStackedWidget()
         self._pages.addWidget(holding(row(self.setup, (column(finding, (Card("", self.tabs), 1)), 1))))
-        self._pages.addWidget(self.cohort)
         self.set_content(column(self._pages, margin=PADDING))
+        self.show_empty("")
         self.chart.question_chosen.connect(self.features.selectRow)
         self.features.itemSelectionChanged.connect(self._mark_question)
         self.watch(desk.changed, theme().changed)
@@ -83,8 +88,16 @@ class ScreeningPanel(Panel):
                 "No recording is open",
                 _WHAT,
                 ("Open recording…", lambda: self.session.run_command("open_recording")),
-                ("Record a test", lambda: self.session.run_command("new_test")),
+                ("Record a test", lambda: self.session.run_command("new_screening")),
                 ("Try the demo", self.desk.open_demo),
+                ("Train and compare", lambda: self._turn_to_cohort(True)),
+            )
+        elif not has_finger_sensors(subject.recording) and not subject.examination and self._naming is not subject:
+            self.show_empty(
+                "This recording has no skin conductance or pulse",
+                _WHAT,
+                ("Name the sensors", self._name_sensors),
+                ("Try the screening demo", self.desk.open_demo),
                 ("Train and compare", lambda: self._turn_to_cohort(True)),
             )
         elif self._previewed != (subject.recording, settings):
@@ -126,7 +139,14 @@ class ScreeningPanel(Panel):
                 write_tables(path, feature_table(result))
                 self.session.exported("the screening's features", path)
 
+    def _name_sensors(self) -> None:
+        self._naming = self.desk.subject
+        self.refresh()
+
     def _turn_to_cohort(self, cohort: bool) -> None:
+        if self.cohort is None:
+            self.cohort = CohortView(self.desk, lambda: self._turn_to_cohort(False))
+            self._pages.addWidget(self.cohort)
         self._pages.setCurrentIndex(int(cohort))
         self.refresh()
 
@@ -142,17 +162,16 @@ class ScreeningPanel(Panel):
         preview = self._preview
         self.setup.draw(recording, preview.roles, preview.signals)
         self.setup.run.setEnabled(result is None and not preview.problem)
-        self.chart.draw(preview.signals, result.questions if result else preview.questions)
+        self.session.jobs.steps.start("screening views", self._draw_views(preview, result))
         for control in self.exports:
             control.setEnabled(result is not None)
         self.exports[-1].setVisible(not (self.desk.subject and self.desk.subject.examination))
         for tab in (1, 2):
             self.tabs.setTabEnabled(tab, result is not None)
         if result is None:
-            running = self.session.jobs.is_running(SCREENING)
             self._say(
                 "faint",
-                "Screening…" if running else "Not screened yet",
+                "Not screened yet",
                 preview.problem or "Check each question's role, then confirm.",
                 _WHAT,
             )
@@ -165,9 +184,18 @@ class ScreeningPanel(Panel):
                 finding.headline,
                 f"{finding.reasons[0]} This measures arousal, not its cause.",
             )
-            self.features.draw(result)
-            self.spots.draw(result)
         self._draw_notes(recording, result)
+
+    def _draw_views(self, preview: _Preview, result: ScreeningResult | None) -> Iterator[None]:
+        yield from self.chart.draw(preview.signals, result.questions if result else preview.questions)
+        if result:
+            self.features.draw(result)
+            yield
+            if self.spots is None:
+                self.spots = Spots()
+                self._spots_room.addWidget(self.spots)
+                yield
+            self.spots.draw(result)
 
     def _say(self, tone: str, verdict: str, headline: str, reason: str) -> None:
         self._sign.change("circle", tone)
@@ -201,11 +229,18 @@ def _preview(recording: Recording, settings: ScreeningSettings, progress: Progre
     from gkt_desktop.preparation.autonomic.signals import prepare_fingers
 
     preview = _Preview()
+    if not has_finger_sensors(recording) and {settings.skin_channel, settings.pulse_channel} <= {"", NO_CHANNEL}:
+        return _Preview(problem="Choose the channel that holds skin conductance, the pulse, or both.")
     try:
         preview = _Preview(prepare_fingers(recording, settings.skin_channel, settings.pulse_channel, progress))
+        if not recording.events:
+            return replace(preview, problem="This recording has no markers. Add an events table in the Data panel.")
         preview = replace(preview, roles=question_roles(recording, settings.roles))
         preview = replace(preview, questions=tuple(find_questions(recording, preview.roles)))
-        compared_role(recording, preview.roles)
     except InputError as error:
         return replace(preview, problem=str(error))
+    try:
+        compared_role(recording, preview.roles)
+    except InputError:
+        return replace(preview, problem="Mark at least one question as relevant, and one as a comparison.")
     return preview

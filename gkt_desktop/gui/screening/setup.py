@@ -11,13 +11,17 @@ from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button, icon_button
 from gkt_desktop.gui.widgets.layout import clear, column, row, scrolling
-from gkt_desktop.gui.widgets.text import ElidedLabel, label
+from gkt_desktop.gui.widgets.text import ElidedLabel, as_html, label
 from gkt_desktop.model.labels import label_key, short_label
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.screening import NO_CHANNEL, FingerSignals, QuestionRole
 
 MODELS = "Models (*.gktmodel);;All files (*)"
 _MOST_ROLES_SHOWN = 200
+_LINE_LENGTH = (
+    "How the feature PLL measures the pulse's size: by adding the steps between samples, as is usual, or the samples "
+    "themselves, as the paper words it. A model brings its own choice."
+)
 
 
 class Setup(Card):
@@ -26,6 +30,7 @@ class Setup(Card):
         self.roles: dict[str, Chooser] = {}
         self.skin, self.pulse = Chooser("Skin conductance channel"), Chooser("Pulse channel")
         self.line_length = Chooser("Pulse line length", [("Differences", "differences"), ("Sum (paper)", "sum")])
+        self.line_length.setToolTip(as_html(_LINE_LENGTH))
         self.model_name = ElidedLabel()
         self._drop_model = icon_button("close", "Do without the model", lambda: desk.use_model(None))
         self.run = button("Confirm roles and screen", desk.run, kind="primary")
@@ -77,7 +82,8 @@ class Setup(Card):
                 f"Role of {name}", [(role.capitalize(), role) for role in QuestionRole]
             )
             chooser.activated.connect(partial(self._choose_role, name))
-            self._grid.addWidget(ElidedLabel(short_label(name)), place, 0)
+            self._grid.addWidget(shown := ElidedLabel(short_label(name)), place, 0)
+            shown.setToolTip(as_html(self._desk.settings.texts.get(short_label(name), name)))
             self._grid.addWidget(label(f"{counts[label_key(name)]}×", "caption"), place, 1)
             self._grid.addWidget(chooser, place, 2)
 

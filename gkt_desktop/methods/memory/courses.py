@@ -6,6 +6,7 @@ from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.memory import REGION_NAMES, MemorySettings
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.recurrence.sliding import Sliding, sliding_courses
+from gkt_desktop.recurrence.warmup import warm_up
 
 
 def sliding_for(settings: MemorySettings, sfreq: float) -> Sliding:
@@ -23,6 +24,9 @@ def recurrence_courses(data_uv: FloatArray, sliding: Sliding, progress: Progress
 
     Each four electrodes in a row make one quadruple.
     """
+    progress.report(0, "Loading the recurrence kernels")
+    warm_up(progress.is_cancelled)
+    progress.check()
     quadruples = data_uv.reshape(len(data_uv), -1, len(REGION_NAMES), data_uv.shape[2])
     return np.array(
         [

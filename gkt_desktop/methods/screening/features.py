@@ -33,9 +33,13 @@ def measure_term(term: str, samples: FloatArray, start_s: float, sfreq: float) -
             return float(samples.sum())
         case "LFE" | "HFE":
             return _band_energy(samples, sfreq, *_BANDS_HZ[term])
-    # Weibull's position is the paper's p(n + 1)/100.
-    percentile = float(np.percentile(samples, int(term[1:]), method="weibull"))
-    return percentile if term[0] == "A" else start_s + int(np.argmax(samples >= percentile)) / sfreq
+    count = len(samples)
+    percentile = float(np.interp(int(term[1:]) * (count + 1) / 100, np.arange(1, count + 1), np.sort(samples)))
+    if term[0] == "A":
+        return percentile
+    # From whichever side the signal starts: otherwise a low percentile would always be reached at once.
+    reached = samples >= percentile if samples[0] <= percentile else samples <= percentile
+    return start_s + int(reached.argmax()) / sfreq
 
 
 def largest_rise(samples: FloatArray) -> float:

@@ -18,7 +18,7 @@ _BEAT_S = 1.5
 def skin_faults(samples: FloatArray, sfreq: float, breaks: tuple[int, ...]) -> dict[str, BoolArray]:
     """For each kind of fault, the samples that have it."""
     missing, filled, runs_s = _runs(samples, sfreq)
-    usual_s = _TIMES_USUAL_RUN * float(np.median(_run_lengths(filled))) / sfreq
+    usual_s = _TIMES_USUAL_RUN * float(np.median(runs_s))
     flat = runs_s >= np.clip(usual_s, *_SKIN_FLAT_S)
     at_top = (filled == filled.max()) & (filled.max() > filled.min())
     saturated = at_top & (runs_s >= np.clip(usual_s, *_SKIN_SATURATED_S))

@@ -1,0 +1,84 @@
+from dataclasses import replace
+
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import Qt
+
+from gkt_desktop.engine import screening_cohort
+from gkt_desktop.formats.writing import write_recording
+from gkt_desktop.model.screening import QuestionRole
+from gkt_desktop.model.screening_result import Arousal
+from gkt_desktop.simulation.screening import simulate_screening
+
+
+@pytest.fixture
+def panel(window, settle, tmp_path):
+    write_recording(simulate_screening(), tmp_path / "test.edf")
+    window.open_paths([tmp_path / "test.edf"])
+    settle()
+    assert window.pages.current == "screening"
+    return window.page("screening")
+
+
+@pytest.fixture
+def confirm(qtbot, settle):
+    def click(panel):
+        qtbot.mouseClick(panel.setup.run, Qt.MouseButton.LeftButton)
+        settle()
+        return panel.desk.result
+
+    return click
+
+
+def test_nothing_is_decided_until_the_roles_are_confirmed(panel, confirm, qtbot, settle, answers, tmp_path):
+    assert (panel.verdict.text(), len(panel.chart.strips)) == ("Not screened yet", 3)
+    assert confirm(panel).verdict is Arousal.STRONGER
+    assert (panel.verdict.text(), panel.features.rowCount()) == ("Stronger arousal", 22)
+    panel.features.selectRow(21)
+    assert panel.chart.strips[0].viewRange()[0][1] > 555
+
+    answers.give(tmp_path / "report.pdf")
+    qtbot.mouseClick(panel.exports[0], Qt.MouseButton.LeftButton)
+    settle()
+    assert "Stronger arousal" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
+
+    qtbot.keyClick(panel.setup.roles["R2"], Qt.Key.Key_End)
+    settle()
+    assert (panel.desk.result, panel.exports[0].isEnabled()) == (None, False)
+    assert [spot.label for spot in confirm(panel).spots] == ["R1"]
+
+
+def test_a_change_after_saving_in_a_case_is_recorded_there(panel, confirm, qtbot, settle, show):
+    confirm(panel)
+    qtbot.mouseClick(panel.exports[2], Qt.MouseButton.LeftButton)
+    settle()
+    show("screening")
+    assert panel.verdict.text() == "Stronger arousal"
+    panel.desk.change(roles={"R2": QuestionRole.UNSCORED})
+    settle()
+    confirm(panel)
+    examination = panel.desk.keeper.examination
+    assert (examination.kind, [len(one.result["spots"]) for one in examination.analyses]) == ("screening", [2, 1])
+
+
+def test_a_recording_without_markers_says_what_to_do(session, show, simulated):
+    session.adopt(replace(simulate_screening(), events=()), simulated[1].changed(questions=()))
+    panel = show("screening")
+    assert "has no markers" in panel.headline.text()
+    assert not panel.setup.run.isEnabled()
+
+
+def test_the_demo_and_its_cohort_say_that_they_are_simulated(window, show, settle, monkeypatch):
+    few = screening_cohort.simulated_members()[:8]
+    monkeypatch.setattr(screening_cohort, "simulated_members", lambda: few)
+    window.commands.run("screening_demo")
+    settle()
+    panel = show("screening")
+    assert window.simulated.isVisible()
+    assert "simulated cohort" in panel.spots.note.text()
+    panel.tabs.cornerWidget().click()
+    panel.cohort.scope.set_value("")
+    panel.cohort.compare()
+    settle()
+    assert panel.cohort.table.rowCount() == 2
+    assert "Simulated" in panel.cohort.warnings.text()
