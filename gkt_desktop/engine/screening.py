@@ -29,6 +29,7 @@ from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.preparation.autonomic.questions import compared_role, find_questions, question_roles
 from gkt_desktop.preparation.autonomic.signals import fault_within, prepare_fingers
 
+_LEAST_RESPONSE_US = 0.02
 _SEEN_IN_TRAINING = (
     "The model was trained on this very recording, so its zone flatters it. Use a model of other people."
 )
@@ -50,7 +51,7 @@ def screen(
     others = compared_role(recording, roles)
     asked = progress.part(0.6, 0.9).over(find_questions(recording, roles), "Measuring the questions")
     questions = [_measured(question, signals, settings) for question in asked]
-    warnings = (*recording.warnings, *signals.warnings, *_cautions(questions, others))
+    warnings = (*recording.warnings, *signals.warnings, *_cautions(questions, others, signals))
     if model and was_trained_on(model, recording):
         warnings = (_SEEN_IN_TRAINING, *warnings)
     compared = [question for question in questions if question.role in (QuestionRole.RELEVANT, others)]
@@ -122,7 +123,7 @@ def _scored_onsets_s(questions: Sequence[AskedQuestion]) -> list[float]:
     return [question.onset_s for question in questions if question.role is not QuestionRole.UNSCORED]
 
 
-def _cautions(questions: Sequence[AskedQuestion], others: QuestionRole) -> list[str]:
+def _cautions(questions: Sequence[AskedQuestion], others: QuestionRole, signals: FingerSignals) -> list[str]:
     cautions = []
     if (interval_s := arousal.usual_interval_s(_scored_onsets_s(questions))) < SCORED_UNTIL_S - 0.05:
         cautions.append(
@@ -133,6 +134,12 @@ def _cautions(questions: Sequence[AskedQuestion], others: QuestionRole) -> list[
         cautions.append(
             "There are no comparison questions, so the irrelevant ones stand in. That suits a knowledge test only: "
             "a direct question about an incident arouses almost anyone more than a neutral one."
+        )
+    responses = [question.skin_response for question in questions if question.skin_response is not None]
+    if signals.skin and signals.skin.unit == "µS" and responses and max(responses) < _LEAST_RESPONSE_US:
+        cautions.append(
+            f"No question drew a skin response of {_LEAST_RESPONSE_US:g} µS. The sensor may be loose, or the examinee "
+            "may be one of those who hardly respond: then finding no stronger arousal means little."
         )
     dropped: dict[str, list[str]] = {}
     for question in questions:

@@ -35,8 +35,8 @@ if TYPE_CHECKING:
     from gkt_desktop.engine.screening_figures import Evaluation
 
 _STRIP_S = 190.0
-_QUESTIONS_PER_TABLE = 11
-_MOST_FEATURE_COLUMNS = 66
+_QUESTIONS_PER_TABLE = 7
+_MOST_FEATURE_COLUMNS = 63
 _WHAT = (
     "Questions about the matter at issue (relevant questions) are asked among others, while sensors on the fingers "
     "record sweating and the pulse. The test asks whether the relevant questions drew stronger responses than the "
@@ -145,19 +145,19 @@ def _evidence(result: ScreeningResult) -> list[Block]:
             "Each cohort member was scored by a model of the others."
         )
         blocks.append(figure(screening_plots.two_spots(result.model, result.placing), caption))
-    return blocks if result.test else []
+    return blocks
 
 
 def _questions(result: ScreeningResult) -> list[Block]:
     rows = map(tables.question_row, result.questions)
     wording = [facts(result.settings.texts.items())] if result.settings.texts else []
     listing = table(tables.question_headings(result), rows, "0.5 l r r r 1", small=True)
-    return [heading("The questions", 1), *wording, listing]
+    return [together(heading("The questions"), *wording, listing)]
 
 
 def _features(result: ScreeningResult) -> list[Block]:
     kept = [(one.label, one.features) for one in result.questions if one.features is not None]
-    blocks = [heading("Features of each question")] if kept else []
+    blocks = [heading("Features of each question", 1)] if kept else []
     if len(kept) > _MOST_FEATURE_COLUMNS:
         kept = kept[:_MOST_FEATURE_COLUMNS]
         blocks.append(paragraph(f"The first {len(kept)} questions. An exported table holds them all.", small=True))

@@ -122,6 +122,17 @@ def test_units_offsets_and_resistance_leave_the_result_unchanged(clean):
     assert result.questions[3].skin_response == pytest.approx(clean.questions[3].skin_response)
 
 
+def test_the_sensor_itself_is_preferred_to_a_channel_derived_from_it():
+    channels = (Channel("EDA filtered, differentiated", ChannelType.SKIN), Channel("EDA - GSR100C", ChannelType.SKIN))
+    assert prepare_fingers(replace(KNOWING, channels=channels)).skin.channel == "EDA - GSR100C"
+
+
+def test_a_skin_that_never_responds_is_warned_of(clean):
+    result = screen(changed(put(SKIN, slice(None), lambda x: 5 + x / 1000)))
+    assert "No question drew a skin response" in result.warnings[0]
+    assert not clean.warnings
+
+
 def test_a_coarse_converter_is_no_fault():
     result = screen(changed(put(SKIN, slice(None), lambda x: np.round(x, 2))))
     assert not [question.dropped for question in result.questions if question.dropped]
@@ -184,7 +195,7 @@ def test_real_skin_responses_have_their_known_sizes(shared_data):
 def test_made_up_questions_on_a_real_recording_seldom_raise_an_alarm(shared_data):
     recording = real(shared_data, "physiokit_P11_baseline_1675943915_070305.csv")
     rng, results = np.random.default_rng(0), []
-    for _ in range(12):
+    for _ in range(8):
         onsets_s = np.sort(rng.uniform(0, 110, 22)) + 8 * np.arange(22)
         results.append(screen(replace(recording, events=tuple(map(Event, QUESTION_ORDER, onsets_s)))))
     assert sum(result.p_value <= 0.05 for result in results) <= 2

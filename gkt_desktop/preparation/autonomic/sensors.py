@@ -23,10 +23,9 @@ def choose_sensors(recording: Recording, skin_name: str, pulse_name: str) -> tup
     """The skin and the pulse channel, either of which may be absent, and what was assumed."""
     if recording.layout is not Layout.CONTINUOUS:
         raise CannotRun(f"{recording.name} is already cut into trials, too short for the finger sensors.")
-    skins = sorted(recording.channels_of(ChannelType.SKIN), key=lambda index: is_resistance(recording.channels[index]))
-    pulses = sorted(
-        recording.channels_of(ChannelType.PULSE),
-        key=lambda index: "finger" not in recording.channel_names[index].lower(),
+    skins, pulses = (
+        sorted(recording.channels_of(kind), key=lambda index: _drawbacks(recording.channels[index]))
+        for kind in (ChannelType.SKIN, ChannelType.PULSE)
     )
     notes: list[str] = []
     skin = _chosen(recording, skin_name, skins, "skin conductance", "--skin", notes)
@@ -51,6 +50,12 @@ def choose_sensors(recording: Recording, skin_name: str, pulse_name: str) -> tup
     if skin is None or pulse is None:
         notes.append(f"Only {'the pulse' if skin is None else 'skin conductance'} is scored; the method uses both.")
     return skin, pulse, notes
+
+
+def _drawbacks(channel: Channel) -> tuple[bool, ...]:
+    """A recorder may store what it derived from a sensor beside the sensor itself, and often before it."""
+    is_derived = bool(re.search(r"filter|differ|deriv|phasic|tonic|rate|bpm", channel.name, re.IGNORECASE))
+    return is_derived, is_resistance(channel), "finger" not in channel.name.lower()
 
 
 def _chosen(
