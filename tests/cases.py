@@ -55,3 +55,13 @@ def rewrite_json(path, change):
         members["case.json"] = json.dumps(top).encode()
 
     rewrite(path, in_members)
+
+
+def leave_figures_blank(monkeypatch):
+    """Drawing takes most of a report's time, so only the tests of figures do it."""
+
+    def blank(draw, height_mm, width_mm=170, fitted=True):
+        size = f'width="{width_mm}" height="{height_mm}"'
+        return f'<?xml version="1.0"?><svg xmlns="http://www.w3.org/2000/svg" {size}/>'.encode()
+
+    monkeypatch.setattr("gkt_desktop.report.plots.svg", blank)

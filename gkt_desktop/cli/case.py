@@ -24,9 +24,14 @@ _Text = Annotated[str | None, Option(metavar="TEXT", show_default=False)]
 
 
 def passphrase_for(path: Path) -> str | None:
-    """From GKT_PASSPHRASE or the keyboard; never from an option, which other users could see."""
+    """From GKT_PASSPHRASE or the keyboard; never from an option, which other users could see.
+
+    A case that does not exist yet gets GKT_NEW_PASSPHRASE, if that is set.
+    """
     from gkt_desktop.formats.case.archive import is_protected
 
+    if not path.exists():
+        return os.environ.get("GKT_NEW_PASSPHRASE") or None
     if not path.is_file() or not is_protected(path):
         return None
     return _asked("GKT_PASSPHRASE", f"Passphrase of {path.name}: ", f"{path.name} is protected")

@@ -56,6 +56,11 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode("ascii")).hexdigest()
 
 
+def storable(value: Any) -> Any:
+    """As it reads back from JSON. A file name that is not valid Unicode gets question marks."""
+    return json.loads(json.dumps(value, ensure_ascii=False, allow_nan=False).encode("utf-8", "replace"))
+
+
 def next_entry(
     trail: Sequence[Entry], actor: str, action: str, examination: str, summary: str, changes: Sequence[Change]
 ) -> Entry:
@@ -66,7 +71,7 @@ def next_entry(
         software=__version__,
         action=action,
         examination=examination,
-        summary=summary,
+        summary=storable(summary),
         changes=tuple(changes),
         previous=trail[-1].hash if trail else "",
         hash="",

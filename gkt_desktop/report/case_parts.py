@@ -70,10 +70,10 @@ def alerts(case: CaseView | None) -> list[Block]:
     if case.faults:
         blocks.append(_alert("This case was changed outside the program.", f"{case.faults[0]} Do not rely on it."))
     if (changes := later_changes(case.trail, case.key)) or len(examination.analyses) > 1:
-        text = f"{counted(len(changes), 'change')} followed the lock; see “The lock and later changes”."
+        text = f"{counted(len(changes), 'change')} followed the lock (see “The lock and later changes”)."
         if len(examination.analyses) > 1:
             first = outcome_words(examination.analyses[0])
-            text = f"The first result was: {first}. This is analysis {len(examination.analyses)}. {text}"
+            text = f"The first result was: {first}. This report gives analysis {len(examination.analyses)}; {text}"
         blocks.append(_alert(f"The analysis was {'changed' if changes else 'repeated'} after it was locked.", text))
     if related := [key for key in related_examinations(case.case, case.key) if case.case.examinations[key].lock]:
         text = f"The same examinee or recording also appears in examination {listed(related)} of this case."

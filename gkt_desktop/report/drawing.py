@@ -34,15 +34,20 @@ _STYLE: dict[Any, Any] = {
 _DRAWING = threading.RLock()
 
 
-def svg(draw: Callable[["Figure"], object], height_mm: float, width_mm: float = TEXT_WIDTH_MM) -> bytes:
-    """Calls `draw` with an empty figure in constrained layout. The user's own matplotlib style has no effect."""
+def svg(
+    draw: Callable[["Figure"], object], height_mm: float, width_mm: float = TEXT_WIDTH_MM, fitted: bool = True
+) -> bytes:
+    """Calls `draw` with an empty figure. The user's own matplotlib style has no effect.
+
+    A `fitted` figure finds its own margins, which takes twice as long.
+    """
     import matplotlib
     from matplotlib.figure import Figure
 
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
     with _DRAWING, matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=(width_mm / 25.4, height_mm / 25.4), layout="constrained")
+        figure = Figure(figsize=(width_mm / 25.4, height_mm / 25.4), layout="constrained" if fitted else None)
         draw(figure)
         output = io.BytesIO()
         figure.savefig(output, format="svg", dpi=300, metadata={"Date": None, "Creator": None})

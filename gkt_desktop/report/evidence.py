@@ -23,6 +23,7 @@ from gkt_desktop.report.blocks import (
     inline,
     lead_in,
     muted,
+    note,
     paragraph,
     picture,
     styled,
@@ -31,12 +32,13 @@ from gkt_desktop.report.blocks import (
 )
 from gkt_desktop.report.palette import gate_colour, role_colour, verdict_colour
 
-_MOST_BESIDE_FIGURE = 24
+_INVALID = "This test is invalid. What follows shows why, and is no evidence of what the examinee knows."
 
 
 def evidence(result: Result, case: CaseView | None, progress: Progress) -> list[Block]:
     return [
         heading("The evidence", 1),
+        *([note(_INVALID, verdict_colour(Verdict.INVALID))] if result.verdict is Verdict.INVALID else []),
         *_averages(result),
         *_all_questions(result),
         *_each_question(result, case, progress.part(0.1, 0.8)),
@@ -91,7 +93,7 @@ def _all_questions(result: Result) -> list[Block]:
             f"{ranks.lykken_most}; chance gives as much with {format_p(ranks.lykken_p_value)}."
         )
     headings = ("Question", tested, "Rank", "Effect (SD)", "p", "Corrected p")
-    return [heading("The questions together"), table(headings, rows, "1 1 r r r r"), paragraph(text)]
+    return [heading("The questions together"), table(headings, rows, "1 1.5 r r r r"), paragraph(text)]
 
 
 def _each_question(result: Result, case: CaseView | None, progress: Progress) -> list[Block]:
@@ -99,12 +101,14 @@ def _each_question(result: Result, case: CaseView | None, progress: Progress) ->
     curves = [item.mean_uv for one in found for item in one.items]
     low, high = min((c.min() for c in curves), default=0), max((c.max() for c in curves), default=0)
     margin = 0.15 * (high - low) or 1
+    has_targets = result.trials.has_role(Role.TARGET).any()
     tested = "best item" if result.protocol.is_search else "probe"
     blocks = [
         heading("The items, ranked"),
         lead_in(
             f"An item's score is how strongly its trials look recognised. In the averages the {tested} is the thick "
-            "orange line, each other item a thin grey one, and a target is dashed blue."
+            "orange line and each other item a thin grey one."
+            + (" A target, the item that the examinee was told to watch for, is dashed blue." if has_targets else "")
         ),
     ]
     for index in progress.over(range(len(found)), "Drawing the figures"):
@@ -114,9 +118,14 @@ def _each_question(result: Result, case: CaseView | None, progress: Progress) ->
         drawn = (
             [figure(plots.item_averages(found[index], (low - margin, high + margin)), "")] if found[index].items else []
         )
-        body = [beside([ranking], drawn)] if drawn and len(question.items) <= _MOST_BESIDE_FIGURE else [ranking]
+        body = [beside([ranking], drawn)] if _fits_beside_figure(question) else [ranking, beside([], drawn)]
         blocks.append(together(heading(title, 3), *body))
     return blocks
+
+
+def _fits_beside_figure(question: QuestionEvidence) -> bool:
+    names = [item_name(item) for item in question.items]
+    return len(names) <= 16 and all(len(name) <= 40 and max(map(len, name.split())) <= 14 for name in names)
 
 
 def _ranking(question: QuestionEvidence, items: dict[str, Item], case: CaseView | None) -> Block:
@@ -132,7 +141,7 @@ def _ranking(question: QuestionEvidence, items: dict[str, Item], case: CaseView 
         drawn = "" if item.score is None else bar(item.score, min(scores), max(scores), colour)
         role = styled(item.role.value, colour=role_colour(item.role))
         rows.append([str(item.rank or "–"), name, role, f"{item.kept}/{item.trials}", _number(item.score), drawn])
-    return table(("", "Item", "Role", "Kept", "Score", ""), rows, "r 1.7 l r r 1", small=True)
+    return table(("", "Item", "Role", "Kept", "Score", ""), rows, "r 2.4 l r r 1", small=True)
 
 
 def _shuffles(result: Result) -> list[Block]:

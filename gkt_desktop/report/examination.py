@@ -34,7 +34,10 @@ _SEARCH = (
     "An item that the examinee recognises tends to bring out a larger response. No item was named beforehand, so the "
     "test asks whether any one stands out."
 )
-_P_VALUE = " The p-value is the chance of so large a response if all the items were alike to the examinee."
+_P_VALUE = (
+    " The p-value is the chance of so large a response if all the items were alike to the examinee; it is found by "
+    "shuffling the items' labels. The effect is the size of the difference, in units of the usual variation (SD)."
+)
 
 
 def write_report(
@@ -86,13 +89,13 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str], war
         for gate in result.gates
         if gate.status is GateStatus.CAUTION and gate.finding not in decision.reasons
     ]
-    if warnings:
-        cautions.append(f"“Deviations and assumptions” lists {counted(len(warnings), 'point')} about the recording.")
+    pointer = f"See also {counted(len(warnings), 'point')} under “Deviations and assumptions”." if warnings else ""
     method = get_method(result.method).title
     test = f"{counted(len(result.questions), 'question')}, {int(result.trials.kept.sum()):,} of {len(result.trials):,} "
     test += "averages used" if result.trials.are_averages else "showings (trials) usable"
     about = [
-        *(case_parts.identity(case) or [("Recording", result.recording_name)]),
+        *case_parts.identity(case),
+        ("Recording", result.recording_name),
         ("Test", test),
         ("Probes" if len(result.questions) > 1 else "Probe", _probes(result)),
         ("Method", method if result.p_value is None else f"{method}, {format_p(result.p_value)}"),
@@ -105,7 +108,7 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str], war
         heading("What the test does"),
         paragraph(explanation),
         heading("Why this result"),
-        bullets([*decision.reasons, *cautions, *filter(None, [decision.advice])]),
+        bullets([*decision.reasons, *cautions, *filter(None, [decision.advice, pointer])]),
         heading("What the result does not mean"),
         bullets(limits(result)),
         heading("How often the method is wrong"),

@@ -24,6 +24,7 @@ _GUIDE = "#b6bbc4"
 
 def grand_averages(channels: Sequence[Averages], tested_name: str) -> bytes:
     def draw(figure: "Figure") -> None:
+        figure.subplots_adjust(left=0.07, right=0.99, bottom=0.15, top=0.81, wspace=0.08)
         row = figure.subplots(1, len(channels), sharey=True, squeeze=False)[0]
         for axes, found in zip(row, channels, strict=True):
             _time_axes(axes, found.times_ms)
@@ -38,16 +39,13 @@ def grand_averages(channels: Sequence[Averages], tested_name: str) -> bytes:
                     _curve(axes, found.times_ms, average, role, f"{name} ({average.trials:,} trials)")
         row[0].set_ylabel("µV, positive up")
         handles, names = row[0].get_legend_handles_labels()
-        figure.legend(handles[::-1], names[::-1], loc="outside upper center", ncols=3)
+        figure.legend(handles[::-1], names[::-1], loc="upper center", ncols=3)
 
-    return svg(draw, 58)
+    return svg(draw, 58, fitted=False)
 
 
 def item_averages(found: Averages, limits_uv: tuple[float, float]) -> bytes:
-    """It has fixed margins, which is much quicker where there are many questions."""
-
     def draw(figure: "Figure") -> None:
-        figure.set_layout_engine("none")
         axes = figure.add_axes((0.13, 0.2, 0.85, 0.77))
         _time_axes(axes, found.times_ms)
         tested = found.tested.label if found.tested else None
@@ -55,8 +53,9 @@ def item_averages(found: Averages, limits_uv: tuple[float, float]) -> bytes:
             role = Role.PROBE if average.label == tested else average.role
             _curve(axes, found.times_ms, average, role, band=role is Role.PROBE)
         axes.set(xlabel=_TIME, ylabel=f"{found.channel} (µV)", ylim=limits_uv)
+        axes.locator_params(nbins=5)
 
-    return svg(draw, 40, QUESTION_WIDTH_MM)
+    return svg(draw, 40, QUESTION_WIDTH_MM, fitted=False)
 
 
 def shuffles(test: ShuffleTest) -> bytes:
@@ -72,14 +71,18 @@ def shuffles(test: ShuffleTest) -> bytes:
 
 
 def trials_with_images(trials: Trials, images: Mapping[Role, TrialImages]) -> bytes:
+    noun = "average" if trials.are_averages else "trial"
+    height_mm = 3 + 47 * len(images)
+
     def draw(figure: "Figure") -> None:
-        grid = figure.subplots(len(images), 3, squeeze=False, width_ratios=(1.5, 1, 1))
+        figure.subplots_adjust(0.07, 9 / height_mm, 0.995, 1 - 5 / height_mm, wspace=0.2, hspace=0.3)
+        grid = figure.subplots(len(images), 3, squeeze=False, width_ratios=(1.8, 1, 1))
         for (wave, crisp, fuzzy), (role, one) in zip(grid, images.items(), strict=True):
             times_ms = 1000 * trials.times_s
             _time_axes(wave, times_ms)
             wave.axvline(P300_MARK_MS, color="#30343b", linewidth=0.5, linestyle=":")
             wave.plot(times_ms, trials.data_uv[one.index, trials.channel_index(one.channel)], color=role_colour(role))
-            wave.set(ylabel=f"{one.channel} (µV)", title=f"{role.capitalize()}: trial {one.index + 1}")
+            wave.set(ylabel=f"{one.channel} (µV)", title=f"{role.capitalize()}: {noun} {one.index + 1}")
             if wave is not grid[0, 0]:
                 wave.sharey(grid[0, 0])
                 wave.autoscale(axis="y")
@@ -88,7 +91,7 @@ def trials_with_images(trials: Trials, images: Mapping[Role, TrialImages]) -> by
         for axes in grid[-1]:
             axes.set_xlabel(_TIME)
 
-    return svg(draw, 8 + 44 * len(images))
+    return svg(draw, height_mm, fitted=False)
 
 
 def _time_axes(axes: "Axes", times_ms: Any) -> None:

@@ -46,7 +46,7 @@
 
 #let draw(part) = {
   if type(part) == str { return plain(part) }
-  if type(part) == array { return part.map(draw).join() }
+  if type(part) == array { return part.map(draw).join(default: []) }
   let kind = part.kind
   if kind == "styled" {
     set text(weight: "bold") if part.bold
@@ -166,7 +166,7 @@
   {
     if report.laboratory != "" { block(below: 0.9em, text(fill: muted, plain(report.laboratory))) }
     block(text(size: 20pt, weight: "bold", fill: accent, plain(report.title)))
-    if report.subtitle != "" { block(above: 0.8em, text(size: 11.5pt, plain(shortened(report.subtitle, 170)))) }
+    if report.subtitle != "" { block(above: 0.8em, text(size: 11.5pt, plain(shortened(report.subtitle, 110)))) }
   },
   if report.logo != none {
     context {

@@ -9,7 +9,7 @@ from gkt_desktop.engine.cases.filling import as_png, lock
 from gkt_desktop.engine.cases.kinds import get_kind
 from gkt_desktop.engine.cases.storing import with_stimuli_renamed
 from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.model.audit import now
+from gkt_desktop.model.audit import now, storable
 from gkt_desktop.model.case import Analysis, Basis, Case, CaseView
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
@@ -86,7 +86,7 @@ def examine(file: CaseFile, key: str, progress: Progress = SILENT) -> tuple[Any,
 def record_analysis(file: CaseFile, key: str, result: dict[str, Any], plan: Any, model: Any = None) -> None:
     """`result` must come from the examination's present basis. Getting the recorded result again is no event."""
     examination = file.case.examinations[key]
-    outcome = {name: value for name, value in result.items() if name != "second_opinions"}
+    outcome = storable({name: value for name, value in result.items() if name != "second_opinions"})
     if examination.current and not any(disagreements(examination.current.result, outcome)):
         return
     lock(file, key)

@@ -1,6 +1,7 @@
 """The changes that make up a case. Each is one entry of the audit trail."""
 
 import io
+import json
 import shutil
 from collections.abc import Mapping
 from dataclasses import replace
@@ -47,6 +48,27 @@ def add_examination_like(file: CaseFile, like: str, same_examinee: bool) -> str:
     return key
 
 
+def can_remove(file: CaseFile, key: str) -> bool:
+    """Once an examination is locked it stays, whatever it showed."""
+    examinations = file.case.examinations
+    return len(examinations) > 1 and examinations[key].lock is None and not file.read_only
+
+
+def remove_examination(file: CaseFile, key: str) -> None:
+    """Its examinee goes too, unless they have another."""
+
+    def without(case: Case) -> Case:
+        examinations = {other: one for other, one in case.examinations.items() if other != key}
+        examined = {one.examinee for one in examinations.values()}
+        return case.changed(
+            examinations=examinations, examinees={k: v for k, v in case.examinees.items() if k in examined}
+        )
+
+    if not can_remove(file, key):
+        raise InputError("An examination that was locked, or a case's only one, cannot be removed.")
+    file.record("details", f"Removed examination {key}, which was never analysed", without)
+
+
 def vacant_examination(file: CaseFile, key: str | None, kind: str = GKT) -> str:
     """The examination `key` if it can still take a recording of this kind; otherwise a new one of its examinee."""
     examination = file.case.examinations.get(key or "")
@@ -64,10 +86,14 @@ def vacant_examination(file: CaseFile, key: str | None, kind: str = GKT) -> str:
 
 def set_plan(file: CaseFile, key: str, plan: Stored, summary: str = "Set the protocol") -> None:
     stored, stimuli = store_stimuli(file, plan.model_dump(mode="json"))
-    _change_basis(file, key, "setting", summary, plan=stored, stimuli=stimuli)
+    if not _means(file.case.examinations[key].basis.plan, type(plan), stored):
+        _change_basis(file, key, "setting", summary, plan=stored, stimuli=stimuli)
 
 
 def set_model(file: CaseFile, key: str, model: Stored | None) -> None:
+    held = file.case.examinations[key].basis.model
+    if model and held and _means(json.loads(file.read(held)), type(model), model.model_dump(mode="json")):
+        return
     stored = model and store_bytes(file, "models", "model.json", model.model_dump_json().encode())
     _change_basis(file, key, "setting", "Chose a trained model" if model else "Removed the model", model=stored)
 
@@ -94,8 +120,9 @@ def attach_recording(
 
 
 def set_edits(file: CaseFile, key: str, edits: Edits, summary: str = "Edited the recording") -> None:
-    if source := file.case.examinations[key].basis.source:
-        _change_basis(file, key, "edit", summary, source=source.changed(edits=edits.model_dump(mode="json")))
+    source, values = file.case.examinations[key].basis.source, edits.model_dump(mode="json")
+    if source and not _means(source.edits, Edits, values):
+        _change_basis(file, key, "edit", summary, source=source.changed(edits=values))
 
 
 def lock(file: CaseFile, key: str) -> None:
@@ -152,6 +179,14 @@ def _change_basis(file: CaseFile, key: str, action: str, summary: str, **changes
         return case.with_examination(key, basis=case.examinations[key].basis.changed(**changes))
 
     file.record(action, summary, change, key)
+
+
+def _means(held: Any, kind: type[Stored], values: dict[str, Any]) -> bool:
+    """Defaults that a later release has added are no change by the examiner."""
+    try:
+        return held is not None and kind.checked(held, "It").model_dump(mode="json") == values
+    except InputError:
+        return False
 
 
 def _next_key(taken: Mapping[str, object]) -> str:

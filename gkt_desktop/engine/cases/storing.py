@@ -7,7 +7,7 @@ from typing import Any
 
 from gkt_desktop.formats.case.archive import BLOCK, MOST_FILES, safe_name
 from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.model.audit import digest
+from gkt_desktop.model.audit import digest, storable
 from gkt_desktop.model.case import StoredFile, StoredSource
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
@@ -39,7 +39,7 @@ def store_source(file: CaseFile, source: Source, recording: Recording, progress:
     stored = _placed("recordings", _stored(file, paths, progress))
     folder = "/".join(next(iter(stored.values())).path.split("/")[:2])
     return StoredSource(
-        name=recording.name,
+        name=storable(recording.name),
         files=tuple(stored.values()),
         paths=tuple(f"{folder}/{names[path]}" for path in runs),
         events=tuple(f"{folder}/{names[path]}" for path in tables),

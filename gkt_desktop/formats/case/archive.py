@@ -14,7 +14,7 @@ from typing import IO, Any
 
 from gkt_desktop.formats.case import sealing
 from gkt_desktop.formats.case.errors import AlteredCase
-from gkt_desktop.model.audit import Entry
+from gkt_desktop.model.audit import Entry, differences, next_entry
 from gkt_desktop.model.case import Case, StoredFile
 from gkt_desktop.model.errors import InputError
 
@@ -38,6 +38,12 @@ class Contents:
     @property
     def head(self) -> str:
         return self.trail[-1].hash if self.trail else ""
+
+    def followed_by(self, case: Case, action: str, summary: str, examination: str) -> "Contents":
+        state = self.state if self.trail and case is self.case else case.model_dump(mode="json")
+        changes = list(differences(self.state, state))
+        entry = next_entry(self.trail, case.details.examiner, action, examination, summary, changes)
+        return Contents(state, case, (*self.trail, entry))
 
     def continues(self, earlier: "Contents") -> bool:
         return self.trail[: len(earlier.trail)] == earlier.trail

@@ -1,7 +1,5 @@
 """An open case. Every change goes through `record`, so that none escapes the audit trail."""
 
-import glob
-import shutil
 import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator
@@ -14,11 +12,11 @@ from filelock import BaseFileLock
 from gkt_desktop.formats.atomic import replacing
 from gkt_desktop.formats.case import scratch, sealing
 from gkt_desktop.formats.case.archive import Archive, Contents, key_for, read_archive, write_archive
-from gkt_desktop.formats.case.errors import AlteredCase
+from gkt_desktop.formats.case.errors import AlteredCase, explained
 from gkt_desktop.formats.case.journal import Journal, JournalWriter
-from gkt_desktop.formats.case.locks import release, try_lock
+from gkt_desktop.formats.case.locks import lock_case, release
 from gkt_desktop.formats.case.workspace import Abandoned, Workspace, abandoned_work
-from gkt_desktop.model.audit import Entry, differences, find_faults, next_entry
+from gkt_desktop.model.audit import Entry, find_faults
 from gkt_desktop.model.case import Case, StoredFile
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
@@ -58,7 +56,7 @@ class CaseFile:
         path = path.resolve()
         scratch.sweep()
         key = key_for(path, passphrase)
-        lock, obstacle = _lock(path) if write else (None, f"{path.name} was opened for reading only.")
+        lock, obstacle = lock_case(path) if write else (None, f"{path.name} was opened for reading only.")
         try:
             with read_archive(path, key) as archive:
                 file = cls(archive.contents(), key, path)
@@ -125,7 +123,7 @@ class CaseFile:
             if change and before.trail and case == before.case:
                 return None
             self.require_writable()
-            self.contents = _following(before, case, action, summary, examination)
+            self.contents = before.followed_by(case, action, summary, examination)
             return self.trail[-1]
 
     def require_writable(self) -> None:
@@ -135,7 +133,7 @@ class CaseFile:
     def store(self, blocks: Iterable[bytes]) -> tuple[str, int]:
         """Takes in a file's bytes, for a later `record` to refer to. Returns their hash and size."""
         self.require_writable()
-        with self._disk, _explained("The file cannot be taken into the case"):
+        with self._disk, explained("The file cannot be taken into the case"):
             return self._work().stage(blocks, self._key)
 
     def read(self, file: StoredFile) -> bytes:
@@ -144,7 +142,7 @@ class CaseFile:
 
     def unpack(self, files: Iterable[StoredFile], progress: Progress = SILENT) -> Path:
         """The folder under which the files lie, checked against their hashes, until the case is closed."""
-        with self._disk, _explained("The case cannot be unpacked"):
+        with self._disk, explained("The case cannot be unpacked"):
             size = sum(file.size for file in self.case.files.values())
             self._scratch = self._scratch or scratch.Scratch(self.protected, size)
             wanted = {self._scratch.folder / file.path: file for file in files}
@@ -156,6 +154,12 @@ class CaseFile:
                         output.writelines(blocks_of(file))
                     self._unpacked[path] = file
             return self._scratch.folder
+
+    def discard_unpacked(self) -> None:
+        with self._disk:
+            if self._scratch:
+                self._scratch.remove()
+            self._scratch, self._unpacked = None, {}
 
     def unpacked_as(self, path: Path) -> StoredFile | None:
         return self._unpacked.get(path)
@@ -177,7 +181,7 @@ class CaseFile:
 
     def autosave(self) -> None:
         """Keeps the unsaved changes for recovery. It does not copy the recordings, so it is quick."""
-        with self._disk, _explained("The autosave failed"):
+        with self._disk, explained("The autosave failed"):
             contents = self.contents
             if contents.head != self._kept_head and not self.read_only:
                 self._work().write(contents, self._key)
@@ -196,7 +200,7 @@ class CaseFile:
                 raise InputError("A recording is not finished. Finish or recover it before changing the passphrase.")
             with self._changing:
                 before, summary = self.contents, "Set a passphrase" if key else "Removed the passphrase"
-                self.contents = after = _following(before, before.case, "protect", summary, "")
+                self.contents = after = before.followed_by(before.case, "protect", summary, "")
             try:
                 self._save(path, key, progress)
             except BaseException:
@@ -206,7 +210,7 @@ class CaseFile:
 
     def start_journal(self, examination: str, suffix: str) -> JournalWriter:
         self.require_writable()
-        with self._disk, _explained("The recording cannot be started"):
+        with self._disk, explained("The recording cannot be started"):
             self.autosave()
             return JournalWriter(self._work().journal(examination, suffix), self._key)
 
@@ -228,10 +232,9 @@ class CaseFile:
                 self._workspace.leave()
             elif self._workspace:
                 self._workspace.remove()
-            if self._scratch:
-                self._scratch.remove()
+            self.discard_unpacked()
             release(self._file_lock)
-            self._workspace, self._scratch, self._unpacked, self.read_only = None, None, {}, "The case is closed."
+            self._workspace, self.read_only = None, "The case is closed."
 
     def _work(self) -> Workspace:
         self._workspace = self._workspace or Workspace.new(self.path)
@@ -259,7 +262,7 @@ class CaseFile:
         if path is None:
             raise InputError("The case has no file yet. Choose where to save it.")
         in_place = path == self.path and not self.read_only
-        lock, obstacle = (self._file_lock, "") if in_place else _lock(path)
+        lock, obstacle = (self._file_lock, "") if in_place else lock_case(path)
         if obstacle:
             raise InputError(f"{obstacle} Save under another name, or in another folder.")
         contents = self.contents
@@ -267,7 +270,7 @@ class CaseFile:
             if path == self.path:
                 self._refuse_if_replaced(path)
             with (
-                _explained(f"{path.name} was not saved"),
+                explained(f"{path.name} was not saved"),
                 replacing(path) as temporary,
                 temporary.open("wb") as output,
                 self._reading(progress, "Saving the case", contents.case.files.values()) as blocks_of,
@@ -329,34 +332,3 @@ class CaseFile:
 
         with ExitStack() as stack:
             yield blocks_of
-
-
-def _following(before: Contents, case: Case, action: str, summary: str, examination: str) -> Contents:
-    state = before.state if before.trail and case is before.case else case.model_dump(mode="json")
-    changes = list(differences(before.state, state))
-    entry = next_entry(before.trail, case.details.examiner, action, examination, summary, changes)
-    return Contents(state, case, (*before.trail, entry))
-
-
-def _lock(path: Path) -> tuple[BaseFileLock | None, str]:
-    """The right to write the case, or why it cannot be had."""
-    if not path.parent.is_dir():
-        return None, f"There is no folder {path.parent}."
-    try:
-        lock = try_lock(path.with_name(f".{path.name}.lock"))
-    except OSError as error:
-        return None, f"The folder of {path.name} cannot be written to: {error.strerror}."
-    if lock is None:
-        return None, f"{path.name} is open in another window."
-    for unfinished in path.parent.glob(f".{glob.escape(path.name[:40])}.*.part/{glob.escape(path.name)}"):
-        # Left by a save that was killed. With the lock held, no other save of this case is under way.
-        shutil.rmtree(unfinished.parent, ignore_errors=True)
-    return lock, ""
-
-
-@contextmanager
-def _explained(what: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{what}: {error.strerror or error}. Check the disk's free space and try again.") from None

@@ -1,5 +1,8 @@
 """Locks that the system lets go of when their program ends, however it ends."""
 
+import glob
+import os
+import shutil
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,3 +25,21 @@ def release(lock: BaseFileLock | None) -> None:
         with suppress(OSError):
             Path(lock.lock_file).unlink()
         lock.release(force=True)
+
+
+def lock_case(path: Path) -> tuple[BaseFileLock | None, str]:
+    """The right to write the case, or why it cannot be had."""
+    if not path.parent.is_dir():
+        return None, f"There is no folder {path.parent}."
+    if path.exists() and not os.access(path, os.W_OK):
+        return None, f"{path.name} is read-only."
+    try:
+        lock = try_lock(path.with_name(f".{path.name}.lock"))
+    except OSError as error:
+        return None, f"The folder of {path.name} cannot be written to: {error.strerror}."
+    if lock is None:
+        return None, f"{path.name} is open in another window."
+    for unfinished in path.parent.glob(f".{glob.escape(path.name[:40])}.*.part/{glob.escape(path.name)}"):
+        # Left by a save that was killed. With the lock held, no other save of this case is under way.
+        shutil.rmtree(unfinished.parent, ignore_errors=True)
+    return lock, ""

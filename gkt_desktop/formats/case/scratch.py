@@ -19,9 +19,7 @@ class Scratch:
     def __init__(self, secret: bool, size: int) -> None:
         """A `secret` folder is made in memory where the system offers that and has room for `size` bytes."""
         in_memory = secret and os.access(_IN_MEMORY, os.W_OK) and shutil.disk_usage(_IN_MEMORY).free > 2 * size
-        parent = _IN_MEMORY if in_memory else user_folder("cache")
-        parent.mkdir(parents=True, exist_ok=True)
-        self.folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent)).resolve()
+        self.folder = private_folder(_PREFIX, _IN_MEMORY if in_memory else user_folder("cache"))
         self._lock = try_lock(self.folder / "lock")
         self._janitor = _start_janitor(self.folder)
         (self.folder / "in-use").touch()
@@ -29,18 +27,30 @@ class Scratch:
     def remove(self) -> None:
         release(self._lock)
         shutil.rmtree(self.folder, ignore_errors=True)
-        if self._janitor:
+        # Windows keeps a file that is still open. The janitor then tries again when the program ends.
+        if self._janitor and not self.folder.exists():
+            self._janitor.kill()
             self._janitor.communicate()
             self._janitor = None
 
 
+def private_folder(prefix: str, parent: Path) -> Path:
+    """A new folder that only this user can read; among the temporary files where `parent` cannot be written."""
+    try:
+        parent.mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix=prefix, dir=parent)).resolve()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix=prefix)).resolve()
+
+
 def sweep() -> None:
     """Removes what a power cut left behind."""
-    for marker in (*user_folder("cache").glob(f"{_PREFIX}*/in-use"), *_IN_MEMORY.glob(f"{_PREFIX}*/in-use")):
-        with suppress(OSError):
-            if not marker.parent.is_symlink() and (lock := try_lock(marker.with_name("lock"))):
-                release(lock)
-                shutil.rmtree(marker.parent, ignore_errors=True)
+    for parent in (user_folder("cache"), _IN_MEMORY):
+        for folder in parent.glob(f"{_PREFIX}*"):
+            with suppress(OSError):
+                if (folder / "in-use").exists() and not folder.is_symlink() and (lock := try_lock(folder / "lock")):
+                    release(lock)
+                    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _start_janitor(folder: Path) -> "subprocess.Popen[bytes] | None":

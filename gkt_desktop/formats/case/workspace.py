@@ -6,7 +6,6 @@ Everything in it but the case's path is sealed if the case is. One whose lock is
 import hashlib
 import json
 import shutil
-import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -21,6 +20,7 @@ from gkt_desktop.formats.case import sealing
 from gkt_desktop.formats.case.archive import Contents, checked_blocks, read_archive, write_archive
 from gkt_desktop.formats.case.journal import Journal
 from gkt_desktop.formats.case.locks import release, try_lock
+from gkt_desktop.formats.case.scratch import private_folder
 from gkt_desktop.model.case import StoredFile
 
 
@@ -31,8 +31,7 @@ class Workspace:
 
     @classmethod
     def new(cls, origin: Path | None) -> "Workspace":
-        _root().mkdir(parents=True, exist_ok=True)
-        folder = Path(tempfile.mkdtemp(prefix="case-", dir=_root()))
+        folder = private_folder("case-", _root())
         workspace = cls(folder, try_lock(folder / "lock"))
         workspace.set_origin(origin)
         return workspace
@@ -141,4 +140,4 @@ def abandoned_work() -> list[Abandoned]:
 
 
 def _root() -> Path:
-    return user_folder("data") / "recovery"
+    return user_folder("data").resolve() / "recovery"

@@ -1,5 +1,6 @@
 """The File menu's commands for a case: new, open, recover, save, protect, close."""
 
+import re
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
@@ -89,6 +90,10 @@ class Filing(QObject):
             self._keeper.begin(lambda: self._write(lambda file, progress: file.save(path, progress), then))
 
     def set_passphrase(self) -> None:
+        def drop_plain_copies() -> None:
+            self._keeper.show(self._keeper.key, unpack_anew=True)
+
+        self._keeper.require_no_live_recording()
         window, file = self._keeper.window, self._keeper.file
         prompt = "Choose a passphrase of several words. If it is lost, nobody can open the case again."
         if file is None or (typed := ask.line(window, "Protect the case", prompt, secret=True)) is None:
@@ -98,7 +103,7 @@ class Filing(QObject):
         if again != typed:
             raise InputError("The two passphrases differ, so nothing was changed. Try again.")
         if path := (file.path if not file.read_only else None) or self._ask_path():
-            self._write(lambda file, progress: file.protect(typed, path, progress))
+            self._write(lambda file, progress: file.protect(typed, path, progress), drop_plain_copies)
 
     def remove_passphrase(self) -> None:
         text = "Anyone who gets the file will then be able to read it."
@@ -149,13 +154,13 @@ class Filing(QObject):
         def take(found: "list[Abandoned]") -> None:
             self.abandoned = found
             self.abandoned_changed.emit()
-            in_use = self._keeper.file or self._session.recording or self._session.jobs.shown
+            in_use = self._keeper.file or self._session.recording or self._keeper.tasks.waiting
             if offer and found and not in_use and not self._session.jobs.is_running(OPEN):
                 self.offer_recovery()
 
-        # The folder exists once a case has ever been opened or changed; before that, start-up is spared the imports.
-        if (user_folder("data") / "recovery").is_dir() or user_folder("cache").is_dir():
-            self._session.jobs.start("case-recovery", work, take)
+        # Until a case has been used on this computer, start-up is spared the imports.
+        if (user_folder("data") / "recovery").is_dir() or any(user_folder("cache").glob("gkt-open-*")):
+            self._keeper.tasks.add(work, take)
 
     def offer_recovery(self) -> None:
         work = self.abandoned[0]
@@ -183,11 +188,11 @@ class Filing(QObject):
             self.look_for_abandoned()
 
     def _ask_path(self) -> Path | None:
-        from gkt_desktop.formats.case.archive import safe_name
-
         self._keeper.typing_ends.emit()
         file = self._keeper.file
-        name = safe_name((file.case.details.reference.strip()[:80] if file else "") or "case") + CASE_SUFFIX
+        name = (
+            re.sub(r"\W+", "-", file.case.details.reference[:80] if file else "").strip("-") or "case"
+        ) + CASE_SUFFIX
         path = ask.save_file(self._keeper.window, "Save case", file.path.name if file and file.path else name, _CASES)
         return path if path is None or path.suffix.lower() == CASE_SUFFIX else path.with_name(path.name + CASE_SUFFIX)
 

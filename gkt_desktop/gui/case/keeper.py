@@ -138,7 +138,7 @@ class Keeper(QObject):
             self.tasks.add(lambda progress: file.close(keep_unsaved), lambda _: self._closing.remove(closing))
         return file
 
-    def show(self, key: str, then: Then = None) -> None:
+    def show(self, key: str, then: Then = None, unpack_anew: bool = False) -> None:
         """Puts an examination on show. One that has its result is analysed again, which records nothing new."""
         from gkt_desktop.gui.case.work import Mirror
 
@@ -153,6 +153,8 @@ class Keeper(QObject):
         def work(progress: Progress) -> "Material":
             from gkt_desktop.engine.cases.examining import load
 
+            if unpack_anew:
+                file.discard_unpacked()
             return load(file, key, progress, edited=False)
 
         def take(material: "Material") -> None:
@@ -168,15 +170,6 @@ class Keeper(QObject):
                 then()
 
         self.tasks.add(work, take, "Opening the examination")
-
-    def add_examination(self, same_examinee: bool) -> None:
-        """It starts with the protocol of the one on show."""
-        from gkt_desktop.engine.cases.filling import add_examination_like
-
-        self.require_no_live_recording()
-        self.typing_ends.emit()
-        self.disposable, like = False, self.key
-        self.change_case(lambda file, progress: add_examination_like(file, like, same_examinee), self.show)
 
     def catch_up(self) -> None:
         self._follow()
@@ -296,6 +289,7 @@ class Keeper(QObject):
         from gkt_desktop.engine.cases.filling import add_examination
         from gkt_desktop.gui.case.work import Mirror
 
+        self.typing_ends.emit()
         on_cancel = "Cancel closes the case and leaves the recording open by itself."
         place = arrivals.ask_place(self.window, file.case, self.key, on_cancel, replaceable)
         if place is None:

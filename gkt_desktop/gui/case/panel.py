@@ -3,14 +3,16 @@
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
+from gkt_desktop.engine.cases import filling
 from gkt_desktop.gui.case.filing import filing_of
 from gkt_desktop.gui.case.keeper import keeper_of
 from gkt_desktop.gui.case.outcome import ReportStep, ResultStep, TrailStep
 from gkt_desktop.gui.case.records import CaseStep, ChecklistStep, DebriefStep, ExamineeStep, SecrecyStep, Step
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import PADDING, theme
+from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Banner
-from gkt_desktop.gui.widgets.controls import Chooser, button
+from gkt_desktop.gui.widgets.controls import Chooser, button, icon_button
 from gkt_desktop.gui.widgets.layout import column, row, scrolling
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.gui.widgets.text import ElidedLabel
@@ -59,7 +61,8 @@ class CasePanel(Panel):
         self.next = button(
             "Next", lambda: self.step_list.setCurrentRow(self.step_list.currentRow() + 1), kind="primary"
         )
-        top = row(self.examinations, self.add, (self.saved, 1), self.save)
+        self.remove = icon_button("trash-can-outline", "Remove this examination", self._remove)
+        top = row(self.examinations, self.add, self.remove, (self.saved, 1), self.save)
         body = row(self.step_list, (column((self._pages, 1), row(None, self.next)), 1), gap=PADDING)
         self.set_content(column(top, self.notice, (body, 1), margin=PADDING))
         self.step_list.currentRowChanged.connect(self._turn)
@@ -96,6 +99,7 @@ class CasePanel(Panel):
         step.refresh(case, examination)
         step.setEnabled(not file.read_only or isinstance(step, _USABLE_READ_ONLY))
         self.add.setEnabled(not file.read_only)
+        self.remove.setVisible(filling.can_remove(file, self.keeper.key))
         state = "changes are autosaved" if file.unsaved else "saved"
         self.saved.setText(f"{file.path.name}: {state}" if file.path else "Not saved yet")
         self.save.setText("Save" if file.path and not file.read_only else "Save as…")
@@ -143,6 +147,22 @@ class CasePanel(Panel):
         self.keeper.changed.emit()
 
     def _add(self, same_examinee: bool) -> None:
-        with self.session.refusing():
-            self.keeper.add_examination(same_examinee)
+        keeper, like = self.keeper, self.keeper.key
+
+        def show(key: str) -> None:
+            keeper.show(key)
             self.turn_to("Examinee")
+
+        with self.session.refusing():
+            keeper.require_no_live_recording()
+            keeper.typing_ends.emit()
+            keeper.disposable = False
+            keeper.change_case(lambda file, progress: filling.add_examination_like(file, like, same_examinee), show)
+
+    def _remove(self) -> None:
+        keeper, key = self.keeper, self.keeper.key
+        text = "Its answers and its copy of the recording go. What was typed stays in the audit trail."
+        if keeper.file and ask.confirm(self, "Remove this examination", text, "Remove"):
+            with self.session.refusing():
+                keeper.show(next(other for other in reversed(keeper.file.case.examinations) if other != key))
+                keeper.change_case(lambda file, progress: filling.remove_examination(file, key))

@@ -36,6 +36,10 @@ class Tasks(QObject):
     def idle(self) -> bool:
         return not self._running and not self._waiting
 
+    @property
+    def waiting(self) -> bool:
+        return bool(self._waiting)
+
     def add(
         self,
         work: Callable[[Progress], Any],

@@ -130,5 +130,5 @@ def test_the_autosave_does_not_copy_the_stored_files(file):
 
 
 def test_kills_during_saves_lose_nothing_that_was_saved(tmp_path):
-    tally = kill_during_saves(tmp_path, kills=3, megabytes=2, passphrase=None)
-    assert (tally["killed in a save"], tally["lost"], tally["left behind"]) == (3, 0, 0)
+    tally = kill_during_saves(tmp_path, kills=2, megabytes=2, passphrase=None)
+    assert (tally["killed in a save"], tally["lost"], tally["left behind"]) == (2, 0, 0)

@@ -12,7 +12,12 @@ from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.gui.case.filing import filing_of
 from gkt_desktop.gui.case.keeper import keeper_of
 from gkt_desktop.model.source import Source
-from tests.cases import PASSPHRASE, retitle, rewrite_json, small_case, small_test
+from tests.cases import PASSPHRASE, leave_figures_blank, retitle, rewrite_json, small_case, small_test
+
+
+@pytest.fixture(autouse=True)
+def blank_figures(monkeypatch):
+    leave_figures_blank(monkeypatch)
 
 
 @pytest.fixture
@@ -103,6 +108,21 @@ def test_each_examinee_keeps_their_own_recording_and_answers(qtbot, session, run
     assert len(case.files) == 6 and not later_changes(saved(path).trail, "1")
 
 
+def test_a_further_examination_takes_the_protocol_and_can_be_removed_until_it_is_locked(
+    session, run, show, settle, answers, path
+):
+    run("open_case", path)
+    panel = show("case")
+    panel.add.menu().actions()[0].trigger()
+    settle()
+    assert session.recording is None and session.protocol == small_test()[1]
+    answers.give("Remove")
+    panel.remove.click()
+    settle()
+    assert list(session.case.case.examinations) == list(session.case.case.examinees) == ["1"]
+    assert session.recording is not None and not panel.remove.isVisible()
+
+
 def test_closing_the_window_saves_first(qtbot, window, session, run, path):
     run("open_case", path)
     stricter(session)
@@ -154,7 +174,9 @@ def test_a_passphrase_is_asked_for_until_it_is_right(window, session, run, path,
     run("open_case", path)
     run("protect_case", PASSPHRASE, "mistyped")
     assert "differ" in window.message.text()
+    plain_copy = session.source.paths[0]
     run("protect_case", PASSPHRASE, PASSPHRASE)
+    assert not plain_copy.exists() and session.source.paths[0].exists()
     run("close")
     run("open_case", path, "a wrong one", PASSPHRASE)
     assert session.case.protected and session.recording is not None
