@@ -1,7 +1,5 @@
 """One trial's recurrence images on a time axis, and the rule that picks the trials to show."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +7,7 @@ import numpy as np
 from gkt_desktop.methods.recurrence_features import FEWEST_SAMPLES, WHOLE_TRIAL_MS, examinee_embedding
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.errors import CannotRun
+from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.trials import Trials
 from gkt_desktop.recurrence.embedding import Embedding, state_times
@@ -65,6 +64,7 @@ def trial_images(
     settings: RecurrenceSettings = DEFAULT_SETTINGS,
     band_ms: tuple[float, float] = WHOLE_TRIAL_MS,
     embedding: Embedding | None = None,
+    progress: Progress = SILENT,
 ) -> TrialImages:
     """Never waits for numba. Raises `CannotRun`, saying why, for a trial that has no images.
 
@@ -80,9 +80,11 @@ def trial_images(
     if not series.any() and (rejection := trials.rows[index].rejection):
         raise CannotRun(f"This trial has no signal to show: {rejection}.")
     if embedding is None and settings.embedding_per == "examinee":
-        embedding = examinee_embedding(trials, channel, settings, band_ms=band_ms)
-    with unfit_settings_explained():
+        embedding = examinee_embedding(trials, channel, settings, band_ms=band_ms, progress=progress)
+    try:
         pictures = pictures_of(series, settings, embedding)
+    except ValueError as error:
+        raise CannotRun(str(error)) from None
     return TrialImages(
         index,
         trials.channels[place],
@@ -125,12 +127,3 @@ def extent_of(times_ms: FloatArray) -> tuple[float, float]:
     """The outer edges of pixels centred on these evenly spaced times."""
     half_step = (times_ms[1] - times_ms[0]) / 2
     return float(times_ms[0] - half_step), float(times_ms[-1] + half_step)
-
-
-@contextmanager
-def unfit_settings_explained() -> Iterator[None]:
-    """The recurrence package knows nothing of our errors, but words its own for the user."""
-    try:
-        yield
-    except ValueError as error:
-        raise CannotRun(str(error)) from None

@@ -10,6 +10,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QMenu, QWidget
 
 from gkt_desktop.formats.atomic import write_bytes
+from gkt_desktop.gui.export.painter import DensePainter
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, theme
 from gkt_desktop.gui.widgets import ask
@@ -18,12 +19,18 @@ from gkt_desktop.model.errors import InputError
 _FILTERS = "PNG picture (*.png);;SVG drawing (*.svg);;PDF drawing (*.pdf)"
 _PNG_SCALE = 3
 _IS_FIGURE = "isFigure"
+_NOTE = "figureNote"
 _SIMULATED = "Simulated data"
 
 
 def mark_as_figure(view: QWidget) -> None:
     """The menu of any plot within it then also offers all its plots as one picture."""
     view.setProperty(_IS_FIGURE, True)
+
+
+def set_figure_note(view: QWidget, note: str) -> None:
+    """Says under a picture of its plots what the window says elsewhere, such as which trial they show."""
+    view.setProperty(_NOTE, note)
 
 
 def add_export_menu(plot: QWidget) -> None:
@@ -35,10 +42,7 @@ def plot_menu(plot: QWidget) -> QMenu:
     menu = QMenu(plot)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     menu.addAction("Export this plot…", lambda: export_figure(plot))
-    figure = plot.parentWidget()
-    while figure is not None and not figure.property(_IS_FIGURE):
-        figure = figure.parentWidget()
-    if figure is not None:
+    if figure := _ancestor_with(_IS_FIGURE, plot):
         menu.addAction("Export all these plots…", lambda: export_figure(figure))
     menu.addAction("Copy this plot", lambda: QGuiApplication.clipboard().setImage(_Figure(plot).image()))
     return menu
@@ -68,6 +72,12 @@ def write_figure(view: QWidget, path: Path) -> None:
     write_bytes(path, bytes(buffer.data().data()))
 
 
+def _ancestor_with(name: str, widget: QWidget | None) -> QWidget | None:
+    while widget is not None and not widget.property(name):
+        widget = widget.parentWidget()
+    return widget
+
+
 def _session_of(view: QWidget) -> Session | None:
     return getattr(view.window(), "session", None)
 
@@ -86,11 +96,14 @@ class _Figure:
         self._view = view
         self._places = {plot: QRect(plot.mapTo(view.window(), QPoint()), plot.size()) for plot in _plots_in(view)}
         session = _session_of(view)
-        self._is_simulated = bool(session and session.recording and session.recording.simulated)
+        notes = [noted.property(_NOTE) for plot in self._places if (noted := _ancestor_with(_NOTE, plot))]
+        notes += [_SIMULATED] if session and session.recording and session.recording.simulated else []
+        self._note = " · ".join(dict.fromkeys(notes))
         self._area = QRect()
         for place in self._places.values():
             self._area |= place
-        self._area.adjust(-GAP, -GAP, GAP, GAP + view.fontMetrics().height() * self._is_simulated)
+        self._area.setWidth(max(self._area.width(), view.fontMetrics().horizontalAdvance(self._note)))
+        self._area.adjust(-GAP, -GAP, GAP, GAP + view.fontMetrics().height() * bool(self._note))
 
     def image(self) -> QImage:
         image = QImage(self._area.size() * _PNG_SCALE, QImage.Format.Format_RGB32)
@@ -129,7 +142,7 @@ class _Figure:
 
     def _paint(self, device: QPaintDevice) -> None:
         whole = QRect(QPoint(), self._area.size())
-        with QPainter(device) as painter:
+        with DensePainter(device) as painter:
             hints = QPainter.RenderHint
             painter.setRenderHints(hints.Antialiasing | hints.TextAntialiasing | hints.LosslessImageRendering)
             painter.setFont(self._view.font())
@@ -138,10 +151,10 @@ class _Figure:
                 with _drawn_afresh(plot, painter):
                     target = QRectF(place.translated(-self._area.topLeft()))
                     QGraphicsView.render(plot, painter, target, plot.viewport().rect())
-            if self._is_simulated:
+            if self._note:
                 painter.setPen(QColor(theme().colour("muted")))
                 corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
-                painter.drawText(whole.adjusted(0, 0, -GAP, -GAP // 2), corner, _SIMULATED)
+                painter.drawText(whole.adjusted(0, 0, -GAP, -GAP // 2), corner, self._note)
 
 
 @contextmanager

@@ -21,6 +21,7 @@ class DistributionPlot(TrialPoints):
 
     def __init__(self, selection: Selection) -> None:
         super().__init__(selection, "Distribution", left=ROLE_AXIS_WIDTH)
+        self.hint = "Click a point to open it."
         self._boxes = self.add_curve()
         self._boxes.setZValue(1)
         self.current.setZValue(2)
@@ -38,7 +39,7 @@ class DistributionPlot(TrialPoints):
         self.name_ticks("left", [(-lane, role.capitalize()) for lane, role in enumerate(members)])
         self.plotItem.setLabel("bottom", as_html(name))
         self.set_title(f"{name} at {table.channels[0]}, by role")
-        self.set_caption("Box: median and middle half. Ring: this trial. Click a point to open it.")
+        self.set_caption("Box: median and middle half. Ring: this trial.")
 
 
 def _spread(values: FloatArray) -> FloatArray:

@@ -13,6 +13,7 @@ _SIGNS = {Role.TARGET: "■", Role.IRRELEVANT: "●", Role.PROBE: "◆"}
 class PairPlot(TrialPoints):
     def __init__(self, selection: Selection) -> None:
         super().__init__(selection, "Two features", left=ROLE_AXIS_WIDTH)
+        self.hint = "Click a point, or drag over several."
 
     def draw(self, table: FeatureTable, across: str, upwards: str) -> None:
         x, y = table.column(across), table.column(upwards)
@@ -20,6 +21,5 @@ class PairPlot(TrialPoints):
         self.set_ranges(padded_range(x), padded_range(y))
         self.plotItem.setLabel("bottom", as_html(across))
         self.plotItem.setLabel("left", as_html(upwards))
-        self.set_title(f"{across} against {upwards}")
+        self.set_title(f"{across} against {upwards} at {table.channels[0]}")
         self.legend = [(f"{sign} {role}", role) for role, sign in _SIGNS.items() if table.trials.has_role(role).any()]
-        self.set_caption("Click a point to open its trial. Drag to select several.")

@@ -47,10 +47,12 @@ class Scores:
     from_method: bool
 
 
-def shown_trial(trials: Trials, index: int, channel: str, settings: RecurrenceSettings, denoise: bool = False) -> Shown:
+def shown_trial(
+    trials: Trials, index: int, channel: str, settings: RecurrenceSettings, denoise: bool, progress: Progress
+) -> Shown:
     shown = Shown(trials, index, channel, settings, None)
     try:
-        shown = replace(shown, images=trial_images(trials, index, channel, settings))
+        shown = replace(shown, images=trial_images(trials, index, channel, settings, progress=progress))
         if denoise:
             from gkt_desktop.methods.wavelet_transform import denoised
 
@@ -140,7 +142,7 @@ class Bench(QObject):
         if result is None or values is None:
             start_ms, stop_ms = self._selection.band_ms
             amplitudes = np.where(trials.kept, band_amplitudes(trials, self.channel, (start_ms, stop_ms)), np.nan)
-            return Scores(amplitudes, "µV", f"mean amplitude at {start_ms:g}–{stop_ms:g} ms", from_method=False)
+            return Scores(amplitudes, "µV", f"amplitude at {start_ms:g}–{stop_ms:g} ms", from_method=False)
         meaning = "deciding method's score" + (", now out of date" if analysis.out_of_date else "")
         return Scores(np.where(trials.kept, values, np.nan), "Score", meaning, from_method=True)
 
@@ -184,16 +186,16 @@ class Bench(QObject):
         self.display_changed.emit()
 
     def select_something(self) -> None:
-        """With no trial selected, takes the representative probe trial."""
+        """With no trial selected, takes the probe trial of median amplitude in the band."""
         if self.trials and self.index is None and self.trials is self.session.analysis.trials:
-            typical = representative_trials(self.trials, self.scores().values)
+            typical = representative_trials(self.trials, band_amplitudes(self.trials, self.channel))
             self._selection.select([typical.get(Role.PROBE, next(iter(typical.values()), 0))])
 
     def want_current(self) -> None:
         self.select_something()
         if self.trials and self.index is not None:
             key = (self.trials, self.index, self.channel, self.settings, self.denoised)
-            self.current.want(key, lambda _: shown_trial(*key))
+            self.current.want(key, lambda progress: shown_trial(*key, progress))
 
     def _follow_trials(self) -> None:
         analysis = self.session.analysis

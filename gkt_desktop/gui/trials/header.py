@@ -27,6 +27,7 @@ class TrialHeader(QWidget):
         self.previous = icon_button("chevron-left", "Previous trial (←)", lambda: self.step(-1))
         self.next = icon_button("chevron-right", "Next trial (→)", lambda: self.step(1))
         self.title, self.details = ElidedLabel("", "heading"), ElidedLabel("", "caption")
+        self.title.setMinimumWidth(self.fontMetrics().horizontalAdvance("Trial 000 · Probe"))
         self.channel = Chooser("Channel")
         self.channel.setToolTip("The channel that is shown and measured")
         self._channels: tuple[str, ...] = ()

@@ -1,6 +1,7 @@
 """The Trials panel."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QSplitter, QStackedWidget
 
 from gkt_desktop.gui.export.actions import export_button
@@ -20,6 +21,7 @@ from gkt_desktop.gui.widgets.layout import column
 from gkt_desktop.gui.widgets.panel import Panel
 
 _SIDE_WIDTH = 312
+_ROOMY_WIDTH = 1050
 _CURSOR_STEP_MS = 20
 
 
@@ -34,11 +36,12 @@ class TrialsPanel(Panel):
         self.denoise = QCheckBox("Denoised")
         self.denoise.setToolTip("Draw the trial's delta and theta wavelets over the raw trial")
         self.workbench = button("Workbench", icon="tune-variant", tip="Recurrence settings and further views")
+        self.workbench.setAccessibleName("Workbench")
         self.enlarge = icon_button("arrow-expand", "Enlarge the three plots (E)")
         for toggle in (self.pin, self.enlarge, self.workbench):
             toggle.setCheckable(True)
-        export = export_button(session, self.viewer)
-        controls = (self.denoise, self.pin, self.enlarge, self.mark, export, self.workbench)
+        self._export = export_button(session, self.viewer)
+        controls = (self.denoise, self.pin, self.enlarge, self.mark, self._export, self.workbench)
         self.header = TrialHeader(bench, lambda: self.list.order, *controls)
         self.side_tabs, self._side = Tabs("Side panel", "Trials", "Settings"), QStackedWidget()
         self._side.addWidget(self.list)
@@ -75,6 +78,12 @@ class TrialsPanel(Panel):
         if bench.index is not None:
             self.mark.setText("Restore" if is_marked(bench, bench.index) else "Mark bad")
             self.pin.setChecked(bench.pinned == bench.index)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        # The trial's name needs the room more, and the Export menu has the same commands.
+        is_roomy = self.width() >= _ROOMY_WIDTH
+        self._export.setVisible(is_roomy)
+        self.workbench.setText("Workbench" if is_roomy else "")
 
     def _split(self) -> QSplitter:
         splitter = QSplitter(Qt.Orientation.Horizontal, handleWidth=PADDING)

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 from gkt_desktop.gui.export.figures import mark_as_figure
 from gkt_desktop.gui.trials.bench import Bench
@@ -49,6 +49,7 @@ class Viewer(QWidget):
         self.setLayout(
             column(self.tabs, None, self.current, self.reading, (self._stack, _ALL_THE_REST), None, gap=_GAP)
         )
+        self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         mark_as_figure(self)
         self.tabs.currentChanged.connect(self._turn)
         self.current.drawn.connect(self._read_out)

@@ -21,4 +21,5 @@ def trial_name(trials: Trials, index: int) -> str:
 
 def trial_title(trials: Trials, index: int) -> str:
     row = trials.rows[index]
-    return f"{trial_name(trials, index)} · {row.role.capitalize()} · {row.label}"
+    item = "" if row.label.casefold() == row.role else f" · {row.label}"
+    return f"{trial_name(trials, index)} · {row.role.capitalize()}{item}"

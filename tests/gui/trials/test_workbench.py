@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -5,10 +7,12 @@ from PySide6.QtTest import QTest
 from skimage.feature import graycomatrix
 
 from gkt_desktop.engine.opinions import opinion
+from gkt_desktop.engine.questions import with_roles
 from gkt_desktop.gui.trials.viewer import VIEWS
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.source import Source
 from gkt_desktop.recurrence.fuzzy import fuzzy_plot
+from gkt_desktop.report.feature_export import write_epochs
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -144,9 +148,23 @@ def test_the_grids_show_each_role_and_a_difference(view):
     assert difference == pytest.approx(probe - irrelevant)
 
 
-def test_a_file_of_averages_without_targets_breaks_no_view(view, session, shared_data, settle, show):
-    from gkt_desktop.engine.questions import with_roles
+@pytest.mark.parametrize(("stop_ms", "has_plots"), [(240, True), (60, False)])
+def test_trials_that_end_before_the_band_break_no_view(view, panel, session, tmp_path, settle, stop_ms, has_plots):
+    trials, path = session.analysis.trials, tmp_path / "short-epo.fif"
+    window = trials.window(-200, stop_ms)
+    write_epochs(
+        replace(trials, data_uv=trials.data_uv[..., window], times_s=trials.times_s[window]), session.recording, path
+    )
+    session.open(Source(paths=[path]))
+    settle()
+    session.set_protocol(with_roles(session.recording, session.protocol.changed(questions=()), search=True)[0])
+    for title in ("All trials", "States", "Embedding", "Role means"):
+        assert view(title).empty.isVisible() is not (has_plots or title == "All trials")
+    view("All trials")
+    assert ("too few" not in panel.viewer.current.trio.plot.notice) is has_plots
 
+
+def test_a_file_of_averages_without_targets_breaks_no_view(view, session, shared_data, settle, show):
     session.open(Source(paths=[shared_data / "number-averages" / "person-101-ave.fif"]))
     settle()
     session.set_protocol(with_roles(session.recording, session.protocol, probe="3")[0])

@@ -36,6 +36,8 @@ class TitledPlot(PointingPlot):
         self._ranges: object = None
         self._key: tuple[Ramp, str, str] | None = None
         self._named_ticks: dict[str, list[tuple[float, str]]] = {}
+        self.hint = ""
+        """Follows the caption, on screen only."""
         self.legend: Sequence[tuple[str, str]] = ()
         """Texts with their tones, beside the caption."""
         super().__init__(title, x_label, y_label)
@@ -105,7 +107,8 @@ class TitledPlot(PointingPlot):
             _write(painter, QRectF(right, _LINE, width, _LINE), text, tone)
         if self._key:
             right = self._draw_key(painter, right, *self._key) - 6
-        _write(painter, QRectF(left, _LINE, right - left, _LINE), self.caption, "muted")
+        caption = f"{self.caption} {self.hint}" if self.is_painting_screen else self.caption
+        _write(painter, QRectF(left, _LINE, right - left, _LINE), caption.strip(), "muted")
 
     def _draw_key(self, painter: QPainter, right: float, ramp: Ramp, low: str, high: str) -> float:
         """Returns where it starts."""

@@ -7,6 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QGraphicsView
 
+from gkt_desktop.gui.export.painter import DensePainter
 from gkt_desktop.gui.widgets.plot import Plot, fill, pen
 
 CURSOR = "#e0368c"
@@ -24,6 +25,7 @@ class PointingPlot(Plot):
     def __init__(self, name: str, x_label: str, y_label: str) -> None:
         self._picture: QPixmap | None = None
         self._pressed_at = QPointF()
+        self.is_painting_screen = False
         self.lines_x: Sequence[float] = ()
         self.lines_y: Sequence[float] = ()
         self.dots: Sequence[Sequence[float]] = ()
@@ -57,12 +59,13 @@ class PointingPlot(Plot):
         if picture is None or picture.size() != size * scale:
             picture = QPixmap(size * scale)
             picture.setDevicePixelRatio(scale)
-            with QPainter(picture) as painter:
+            self.is_painting_screen = True
+            with DensePainter(picture) as painter:
                 painter.setRenderHints(self.renderHints())
                 painter.setFont(self.font())
                 self.render(painter, QRectF(viewport.rect()), viewport.rect())
-            self._picture = picture
-        with QPainter(viewport) as painter:
+            self._picture, self.is_painting_screen = picture, False
+        with DensePainter(viewport) as painter:
             painter.drawPixmap(0, 0, picture)
             self._paint_cursor(painter)
 

@@ -2,7 +2,7 @@
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QMouseEvent, QResizeEvent
 
 from gkt_desktop.engine.trial_images import P300_MARK_MS
 from gkt_desktop.gui.selection import Selection
@@ -13,6 +13,7 @@ from gkt_desktop.model.trials import Trials
 
 _TIME_LABEL = "Time (ms)"
 _SHOWN_UNTIL_MS = 1000.0
+_NARROW_PIXELS = 185
 
 
 def time_range(trials: Trials) -> tuple[float, float]:
@@ -23,10 +24,12 @@ def time_range(trials: Trials) -> tuple[float, float]:
 class TimePlot(TitledPlot):
     """Without a `y_label` the vertical axis is time too, and a point stands for a pair of moments."""
 
+    _sides: tuple[str, ...] = ()
+
     def __init__(self, selection: Selection, title: str, y_label: str = "", is_image: bool = True) -> None:
         super().__init__(title, _TIME_LABEL, y_label or _TIME_LABEL)
         self.selection, self._two_times = selection, not y_label
-        sides = ("bottom", "left") if self._two_times else ("bottom",)
+        self._sides = sides = ("bottom", "left") if self._two_times else ("bottom",)
         self.bands = [Band(selection, side == "bottom", wash=not is_image) for side in sides]
         self.marks = [pg.InfiniteLine(P300_MARK_MS, 90 if side == "bottom" else 0) for side in sides]
         for item in (*self.bands, *self.marks):
@@ -34,12 +37,17 @@ class TimePlot(TitledPlot):
         for mark in self.marks:
             mark.setZValue(2)
         for side in sides:
-            # So that the mark always has its number.
-            self.plotItem.getAxis(side).setTickSpacing(P300_MARK_MS, P300_MARK_MS / 3)
             self.plotItem.getAxis(side).setStyle(maxTextLevel=0, hideOverlappingLabels=False)
         selection.cursor_changed.connect(self.place_cursor)
         self.restyle()
         TimePlot.place_cursor(self)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        # The mark has its number wherever there is room for it.
+        step_ms = P300_MARK_MS if self.width() >= _NARROW_PIXELS else 2 * P300_MARK_MS
+        for side in self._sides:
+            self.plotItem.getAxis(side).setTickSpacing(step_ms, P300_MARK_MS / 3)
 
     def restyle(self) -> None:
         for mark in self.marks:

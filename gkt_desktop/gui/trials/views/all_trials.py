@@ -29,6 +29,8 @@ class AllTrials(View):
         self.image = TimePlot(self.selection, "All trials", "Rank, highest first")
         yield
         self.roles = TitledPlot("Their roles", left=4)
+        self.roles.hint = "Click a row to open it"
+        self.roles.setMinimumWidth(self.fontMetrics().horizontalAdvance("Irrelevant") * len(PAPER_ORDER) + 10)
         self.order: list[int] = []
         """Top to bottom."""
         self.raster = self.image.add_raster()
@@ -84,7 +86,6 @@ class AllTrials(View):
             ticks.setData(ends, places.repeat(2), connect="pairs", pen=pen(role, alpha=alpha))
         self.roles.set_ranges((-0.5, len(present) - 0.5), ranks)
         self.roles.name_ticks("bottom", [(lane, role.capitalize()) for lane, role in enumerate(present)])
-        self.roles.set_caption("Click a row to open it")
 
     def _mark_selection(self) -> None:
         current, chosen = self.selection.trial, set(self.selection.trials)

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import TypeVar
 
+from gkt_desktop.gui.export.figures import set_figure_note
 from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.trials.bench import Bench, Shown
 from gkt_desktop.gui.trials.derived import STOPPED, Derived
+from gkt_desktop.gui.trials.wording import trial_title
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.model.trials import Trials
 
@@ -64,7 +66,13 @@ class View(Panel):
         if shown and shown.images is None:
             self.show_empty("This trial has no states", shown.problem)
             return None
+        if shown:
+            self.note_trial(shown.trials, shown.index, shown.channel)
         return shown
+
+    def note_trial(self, trials: Trials, index: int, channel: str) -> None:
+        """For exported pictures, which lack the panel's header."""
+        set_figure_note(self, f"{trial_title(trials, index)} · {channel}")
 
     def _build(self) -> Iterator[None]:
         yield from self.build()

@@ -42,6 +42,7 @@ class DriversView(View):
         if (parts := drivers.of_trial(trials.rows[index].onset_s)) is None:
             self.show_empty("This trial has no score", "Only kept trials are scored.")
             return
+        self.note_trial(trials, index, self.bench.channel)
         self._draw_times(trials, drivers, parts.sum(axis=(0, 2)))
         channel = self.bench.channel if self.bench.channel in drivers.channels else drivers.channels[0]
         place = drivers.channels.index(channel)

@@ -30,7 +30,7 @@ class ChoiceCurve(TitledPlot):
         self.plotItem.addItem(self._points)
         self.choice = pg.InfiniteLine(angle=90)
         self.plotItem.addItem(self.choice, ignoreBounds=True)
-        self.count = 1
+        self.count, self.hint = 1, "· click to fix another"
 
     def draw(self, values: FloatArray, chosen: int, caption: str) -> None:
         self.count = max(len(values), chosen)
@@ -50,9 +50,9 @@ class EmbeddingView(View):
 
     def build(self) -> Iterator[None]:
         bench = self.bench
-        self.information = ChoiceCurve("Mutual information", "Delay (samples); click to fix it", "Information (nats)")
+        self.information = ChoiceCurve("Mutual information", "Delay (samples)", "Information (nats)")
         yield
-        self.false_neighbours = ChoiceCurve("False nearest neighbours", "Dimension; click to fix it", "False (%)")
+        self.false_neighbours = ChoiceCurve("False nearest neighbours", "Dimension", "False (%)")
         self._curves: Derived[tuple[Shown, EmbeddingCurves]] = self.derived("embedding curves")
         self.set_content(row(self.information, self.false_neighbours, gap=0))
         self.information.clicked.connect(lambda x, _: self._fix("delay", min(round(x), self.information.count)))

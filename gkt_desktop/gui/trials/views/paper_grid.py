@@ -38,7 +38,7 @@ class PaperGrid(View):
             return
         self._shown.want(
             (trials, chosen, channel, settings),
-            lambda _: [shown_trial(trials, index, channel, settings) for index in chosen],
+            lambda progress: [shown_trial(trials, index, channel, settings, False, progress) for index in chosen],
         )
         if (columns := self.ready(self._shown, "The grid cannot be shown")) is None:
             return

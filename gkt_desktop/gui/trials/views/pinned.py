@@ -29,7 +29,7 @@ class Pinned(View):
             self.show_empty("No trial is pinned", "A pinned trial stays here while you step through the others.", pin)
             return
         key = (trials, bench.pinned, bench.channel, bench.settings, bench.denoised)
-        self._shown.want(key, lambda _: shown_trial(*key))
+        self._shown.want(key, lambda progress: shown_trial(*key, progress))
         if shown := self.ready(self._shown, "The pinned trial cannot be shown"):
             self.trio.draw(shown)
             self.trio.waveform.set_title(trial_title(shown.trials, shown.index), shown.trials.rows[shown.index].role)

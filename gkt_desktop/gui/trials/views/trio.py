@@ -63,4 +63,5 @@ class CurrentTrial(View):
         self.bench.want_current()
         if shown := self.ready(self.bench.current, "This trial cannot be shown"):
             self.trio.draw(shown)
+            self.note_trial(shown.trials, shown.index, shown.channel)
             self.drawn.emit()
