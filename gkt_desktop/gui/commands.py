@@ -102,10 +102,12 @@ class Commands(QObject):
         return self.actions[command_id]
 
     def add(self, menu: str, command: Command, handler: Callable[[], object]) -> QAction:
-        """A further command, at the end of "File", "Edit", "Analysis", "Export", "View" or "Help"."""
+        """A further command, in "File", "Edit", "Analysis", "Export", "View" or "Help"."""
         self._create(self.menus[menu], command)
         if menu == "File":
-            self.menus[menu].insertAction(self.actions["preview_report"], self.actions[command.id])
+            # Among the ways to start or, if it needs something open, beside Save.
+            lines = [action for action in self.menus[menu].actions() if action.isSeparator()]
+            self.menus[menu].insertAction(lines[1 if command.needs else 0], self.actions[command.id])
         self.menus[menu].menuAction().setVisible(True)
         return self.bind(command.id, handler)
 

@@ -23,7 +23,6 @@ from gkt_desktop.version import __version__
 
 _FIRST_PAGES = (
     "examiner-guide",
-    "window",
     "verdict",
     "researcher-guide",
     "recording",
