@@ -19,6 +19,7 @@ def _outlet(name: str, labels: list[str], sfreq: float):
     info = lsl().StreamInfo(name, "EEG", len(labels), sfreq, "float32", "")
     info.set_channel_labels(labels)
     info.set_channel_units("microvolts")
+    info.desc().append_child_value("simulated", "true")
     return lsl().StreamOutlet(info)
 
 
@@ -88,7 +89,7 @@ def player(paths: list[str], seconds: float | None) -> None:
     for number, path in enumerate(paths):
         raw = mne.io.read_raw(path, preload=True, verbose="error")
         raw.crop(tmax=seconds, include_tmax=seconds is None, verbose="error")
-        players.append(Player(raw, 50, n_repeat=1, name=f"player-{number}", annotations=True).start())
+        players.append(Player(raw, 250, n_repeat=1, name=f"player-{number}", annotations=True).start())
     print("ready", flush=True)
     sys.stdin.readline()
     go.set()

@@ -62,6 +62,7 @@ def run(folder: Path, people: int | None, seconds: float | None) -> None:
     with (folder / "cohort.csv").open(encoding="utf-8") as table:
         rows = [row for row in csv.DictReader(table) if row["truth"] == "knowing"][:people]
     paths, file, tests = [folder / row["recording"] for row in rows], CaseFile.new(), []
+    originals = [open_recording(Source(paths=(path,))) for path in paths]
     with peer("player", *paths, *(["--seconds", seconds] if seconds else [])) as player:
         found = {stream.name: stream for _ in range(1 + len(rows) // 4) for stream in find_streams()}
         for number, row in enumerate(rows):
@@ -70,16 +71,18 @@ def run(folder: Path, people: int | None, seconds: float | None) -> None:
             sitting.start()
             tests.append((sitting, journal))
         print(file=player.stdin, flush=True)
+        deadline_s = time.monotonic() + 2 * (seconds or max(original.duration_s for original in originals)) + 60
         while not all(sitting.is_over for sitting, _ in tests):
             time.sleep(0.1)
-            for sitting, _ in tests:
-                if sitting.recorded_s and sitting.recorder.is_lost:
+            for (sitting, _), original in zip(tests, originals, strict=True):
+                # On a busy computer the player can be silent for seconds, so silence alone is not its end.
+                if sitting.recorded_s >= (seconds or original.duration_s) or time.monotonic() > deadline_s:
                     sitting.finish()
 
-    for row, path, (sitting, journal) in zip(rows, paths, tests, strict=True):
+    for row, original, (sitting, journal) in zip(rows, originals, tests, strict=True):
         sitting.recorder.close()
         finish_recording(file, journal)
-        streamed, original = load(file, journal.examination).recording, open_recording(Source(paths=(path,)))
+        streamed = load(file, journal.examination).recording
         outcome = {"person": row["person"], **compare(streamed, original)}
         if not seconds:
             results = [analyse(recording, protocol_of(row)) for recording in (original, streamed)]

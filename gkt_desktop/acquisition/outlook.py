@@ -17,6 +17,8 @@ RESPONSES = {"weak": 0.4, "typical": 0.7, "strong": 1.0}
 _DRAWS = 4000
 # The default method takes the best of several templates, which is like taking the best of this many tries.
 _TRIES = 3
+# In simulations, that choice lifts an unknown probe's effect by about this many standard errors.
+_LIFT = 1.15
 _ITEM_SPREAD = 0.1
 
 
@@ -67,6 +69,5 @@ def estimate_outlook(protocol: Protocol, effect: float = RESPONSES["typical"]) -
     has_targets = any(question.items_of(Role.TARGET) for question in protocol.questions)
     target_effect = effect + error * rng.standard_normal(_DRAWS)
     limit = rule.clearing_target_share * target_effect if has_targets else rule.clearing_effect
-    # The best template lifts an unknown probe's effect, by about half its standard error.
-    cleared = (p_values > rule.clearing_p) & (found + (0.5 + rule.clearing_z) * error < limit)
+    cleared = (p_values > rule.clearing_p) & (found + (_LIFT + rule.clearing_z) * error < limit)
     return Outlook(float(recognised.mean()), float(cleared.mean()))

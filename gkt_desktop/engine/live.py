@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from gkt_desktop.acquisition.conductor import Conductor
+from gkt_desktop.acquisition.fairness import fairness_warnings
 from gkt_desktop.acquisition.media import file_hash, media_files
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.schedule import make_schedule
@@ -22,11 +23,12 @@ from gkt_desktop.engine.cases import live as cases
 from gkt_desktop.engine.cases.filling import set_model
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.journal import Journal
-from gkt_desktop.formats.journal.entries import Header
+from gkt_desktop.formats.journal.entries import Header, Remark
 from gkt_desktop.formats.journal.log import Log, read_log
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.evidence import Verdict
+from gkt_desktop.model.labels import listed, natural_order, plainest_names
 from gkt_desktop.model.presentation import Paradigm, Presentation
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
@@ -35,6 +37,7 @@ from gkt_desktop.model.result import Result
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.preparation.channels import propose_channels
+from gkt_desktop.preparation.showings import find_label
 
 UNBLINDED = (
     "The examiner looked at the result while the test was running. Stopping by that result raises the rate of false "
@@ -83,6 +86,9 @@ def begin_test(
     """The sitting is ready for `start`."""
     stream = recorder.stream
     check_ready(stream, protocol, model)
+    if isinstance(recorder.source, ReplaySource) and not is_screening(protocol):
+        _check_markers(recorder.source.recording, protocol)
+    unfair = [] if stream.has_markers else fairness_warnings(protocol)
     model = model if model and model.method == protocol.method else None
     if stream.has_markers and not is_screening(protocol):
         # Other software decides the timing, and no look is taken.
@@ -98,12 +104,15 @@ def begin_test(
     )
     if model:
         set_model(file, key, model)
-    output = cases.begin_recording(file, key, ScreeningSettings() if is_screening(protocol) else protocol)
+    texts = {item.label: item.text for question in protocol.questions for item in question.items}
+    output = cases.begin_recording(file, key, ScreeningSettings(texts=texts) if is_screening(protocol) else protocol)
     try:
         writer = JournalWriter(output, partial(_readable, file, output.journal), header)
     except InputError:
         output.journal.path.unlink(missing_ok=True)
         raise
+    for warning in unfair:
+        writer.add(Remark(text=f"The test was given despite this warning. {warning}"))
     return _sitting(recorder, writer, header, make_display, model), output.journal
 
 
@@ -158,6 +167,16 @@ def _sitting(
         conductor.starts_blocks_after_s = _SIMULATED_READING_S
         examinee.on_key = lambda key, time_s: conductor.hear(Pressed(key=key, time_s=time_s))
     return conductor
+
+
+def _check_markers(recording: Recording, protocol: Protocol) -> None:
+    for item in (item for question in protocol.questions for item in question.items):
+        if find_label(recording, item.label) is None:
+            markers = listed(sorted(set(plainest_names(recording.label_counts()).values()), key=natural_order))
+            raise InputError(
+                f'{recording.name} has no marker "{item.label}". In the design, set each item\'s marker to one of the '
+                f"file's: {markers or 'it has none'}."
+            )
 
 
 def _check_continues(log: Log, recorder: Recorder) -> None:

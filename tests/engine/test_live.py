@@ -296,6 +296,19 @@ def test_a_replayed_file_gives_its_own_result_and_exports_with_it(bench, tmp_pat
         assert exported.effect == pytest.approx(expected.effect, abs=0.01)
 
 
+def test_a_replay_whose_markers_are_not_the_tests_is_refused_before_it_starts(bench):
+    with pytest.raises(InputError, match=r'has no marker "1".*irrelevant-1'):
+        bench.begin(SHORT, ReplaySource(simulate(Examinee(), Design(repetitions=1))[0]))
+    assert bench.file.journals == []
+
+
+def test_a_warning_of_unfair_items_goes_into_the_recording(bench):
+    bench.begin(drafting.with_item(SHORT, 0, 0, text="motorcycle helmet"))
+    bench.run_trials(1)
+    bench.sitting.set_aside()
+    assert "despite this warning" in bench.recording().warnings[0]
+
+
 _RECORD_UNTIL_KILLED = """
 import time
 from gkt_desktop.acquisition.drafting import presets

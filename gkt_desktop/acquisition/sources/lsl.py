@@ -20,6 +20,7 @@ _FOREIGN_CLOCK = (
     "connection is in the timing."
 )
 _SAME_CLOCK_S = 5.0
+_SIMULATED = "<simulated>true</simulated>"
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class LslSource(LiveSource):
         self._factors = np.array([factor or 1.0 for factor in factors])[:, None]
         channels = [replace(one, unit="µV") if one.type in IN_MICROVOLTS else one for one in channels]
         has_markers = markers is not None or has_trigger_markers
-        self.stream = Stream(f"LSL stream {signal.name}", signal.sfreq, tuple(channels), has_markers=has_markers)
+        simulated = _SIMULATED in self._signal.description_xml
+        self.stream = Stream(f"LSL stream {signal.name}", signal.sfreq, tuple(channels), simulated, has_markers)
         self._marker_names = [one.label for one in _describe(self._markers)] if self._markers else []
 
     def pull(self) -> Chunk:

@@ -16,6 +16,7 @@ _BUFFER_S = 60
 _SAMPLES_PER_PULL = 1024
 _FOREIGN_CLOCK_S = 3600.0
 _RETRY_S = 1.0
+_SILENT_S = 3.0
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Inlet:
         self.foreign_offset_s: float | None = None
         """Set for a sender that stamps by some clock other than LSL's, as those that use the wall clock do."""
         self._resolver: Any = None
-        self._tried_s = 0.0
+        self._tried_s, self._heard_s, self._uid = 0.0, now(), ""
         try:
             self._inlet = self._connect(found.info)
             self.description_xml: str = self._inlet.info(_CONNECT_S).as_xml()
@@ -66,7 +67,10 @@ class Inlet:
         """samples × channels, as numbers or bytes, and their stamps on our clock."""
         parts = []
         try:
-            while self._inlet is not None or self._reconnect():
+            # A sender that lost its power closes no connection, so silence too is a reason to look for it anew.
+            if self._inlet is None or (self.found.is_signal and now() - self._heard_s > _SILENT_S):
+                self._reconnect()
+            while self._inlet is not None:
                 parts.append(self._inlet.pull_chunk(0.0, _SAMPLES_PER_PULL, as_numpy=True))
                 if len(parts[-1][1]) < _SAMPLES_PER_PULL:
                     break
@@ -74,6 +78,7 @@ class Inlet:
             self._inlet = None
         if not (parts := [part for part in parts if len(part[1])]):
             return np.empty((0, self.found.n_channels)), np.empty(0)
+        self._heard_s, self._resolver = now(), None
         times_s = np.concatenate([part[1] for part in parts]) + clock_offset()
         if abs(now() - times_s[-1] - (self.foreign_offset_s or 0.0)) > _FOREIGN_CLOCK_S:
             self.foreign_offset_s = now() - times_s[-1]
@@ -87,18 +92,18 @@ class Inlet:
         inlet = lsl().StreamInlet(info, _BUFFER_S, recover=False, processing_flags=lsl().proc_clocksync)
         inlet.open_stream(_CONNECT_S)
         inlet.time_correction(_CONNECT_S)
+        self._uid = info.uid()
         return inlet
 
-    def _reconnect(self) -> bool:
+    def _reconnect(self) -> None:
         self._resolver = self._resolver or lsl().ContinuousResolver(forget_after=2.0)
         if now() - self._tried_s < _RETRY_S:
-            return False
+            return
         self._tried_s = now()
         for info in self._resolver.results():
-            if _found(info) == self.found:
-                self._inlet, self._resolver = self._connect(info), None
-                return True
-        return False
+            if _found(info) == self.found and (self._inlet is None or info.uid() != self._uid):
+                self._inlet, self._resolver, self._heard_s = self._connect(info), None, now()
+                return
 
 
 def _found(info: Any) -> Found:

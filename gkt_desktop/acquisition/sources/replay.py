@@ -22,17 +22,17 @@ class ReplaySource(LiveSource):
         name = f"Replay of {recording.name}"
         self.stream = Stream(name, recording.sfreq, recording.channels, recording.simulated, has_markers=True)
         self.remarks = (f"This is a replay of {recording.name}, not a new examination.", *recording.warnings)
-        self._recording, self._speed = recording, speed
-        self._recording_has_begun = False
+        self.recording, self._speed = recording, speed
+        self._has_begun = False
         self._began_s, self._sent, self._marked = now(), 0, 0
 
     def begin(self) -> None:
-        self._recording_has_begun = True
+        self._has_begun = True
         self._rewind()
 
     def pull(self) -> Chunk:
-        recording, sfreq = self._recording, self._recording.sfreq
-        speed = self._speed if self._recording_has_begun else 1.0
+        recording, sfreq = self.recording, self.recording.sfreq
+        speed = self._speed if self._has_begun else 1.0
         due = int((now() - self._began_s) * speed * sfreq)
         start = self._sent
         stop = self._sent = min(due, start + round(_MOST_PER_PULL_S * sfreq), recording.signal.n_samples)
@@ -46,7 +46,7 @@ class ReplaySource(LiveSource):
         indices = np.arange(start, stop)
         times_s = self._began_s + indices / sfreq + _BREAK_S * np.searchsorted(recording.breaks, indices, "right")
         if stop == recording.signal.n_samples:
-            self.has_ended = self._recording_has_begun
+            self.has_ended = self._has_begun
             if not self.has_ended:
                 self._rewind()
         return self.nothing() if samples is None else Chunk(samples, times_s, tuple(marks))

@@ -55,10 +55,16 @@ def _gaps(times_s: FloatArray, sfreq: float) -> list[int]:
         usual = np.quantile(steps, [0.1, 0.3, 0.5])
         drift, jitter = max(0.0, usual[2]), usual[1] - usual[0]
     least = max(SHORTEST_GAP_S, _SHORTEST_GAP_SAMPLES / sfreq, _GAP_TIMES_JITTER * jitter)
-    jumps = np.diff(lateness)
-    lost = (jumps > least) & (steps - drift > least)
     # A source that restarts can also set its clock back.
-    return [int(sample) + 1 for sample in np.flatnonzero(lost | (np.diff(times_s) < -_CATCH_UP_S))]
+    set_back = np.diff(times_s) < -_CATCH_UP_S
+    gaps = [0]
+    for sample in (np.flatnonzero(set_back | ((np.diff(lateness) > least) & (steps - drift > least))) + 1).tolist():
+        step = ahead[sample] - lateness[max(gaps[-1], sample - width) : sample].min() - drift
+        # The very last samples have had no time to catch up.
+        is_recent = len(times_s) - sample < width / 2
+        if set_back[sample - 1] or step > (_CATCH_UP_S if is_recent else least):
+            gaps.append(sample)
+    return gaps[1:]
 
 
 def _evened(times_s: FloatArray, sfreq: float, start: int) -> Stretch:

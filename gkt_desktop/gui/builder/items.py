@@ -51,10 +51,10 @@ class ItemsCard(Card):
         self.sound = icon_button("volume-high", "Give this item a sound", partial(self._choose_file, "sound"))
         self.no_files = icon_button("image-off-outline", "Take away its picture and sound", self._remove_files)
         self.remove_item = icon_button("delete-outline", "Remove this item", self._remove_item)
-        self.footer = row(self.add_item, self.picture, self.sound, self.no_files, self.remove_item, None)
+        tools = row(self.add_item, self.picture, self.sound, self.no_files, self.remove_item, None)
         self.body.addLayout(row((self.name, 1), (self.text, 3)))
         self.body.addWidget(self.table, 1)
-        self.body.addLayout(self.footer)
+        self.body.addLayout(tools)
 
         self.questions.activated.connect(self._show)
         self.name.editingFinished.connect(lambda: self._change_question(name=self.name.text().strip()))

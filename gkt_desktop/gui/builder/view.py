@@ -17,17 +17,18 @@ from gkt_desktop.gui.builder.review import ReviewCard
 from gkt_desktop.gui.builder.settings import SettingsTabs
 from gkt_desktop.gui.builder.viewing import ItemViewing, MockSuspectCheck
 from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button, icon_button
-from gkt_desktop.gui.widgets.layout import column, row
+from gkt_desktop.gui.widgets.layout import column, holding, row
 from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import Protocol
 
 _PROTOCOLS = "Protocols (*.toml)"
-_PREVIEW_WIDTH = 288
-_SETTINGS_WIDTH = 380
+_PREVIEW_WIDTH = 272
+_SETTINGS_WIDTH = 360
 _VIEW_TIP = "Show the items without their roles, so that one with a personal meaning can be replaced."
 _MOCK_TIP = "Ask people who know nothing of the case to guess the probe. Fair items share their guesses."
 
@@ -49,19 +50,19 @@ class Builder(QWidget):
         self.review = ReviewCard(self.draft, session.jobs)
         self.preview = Preview(self._appearance(), _PREVIEW_WIDTH)
         self.previewed = Chooser("What to preview", [("Item", "item"), ("Instructions", "page")])
-        self.view_button = button("Show examinee…", lambda: self._view(ItemViewing), tip=_VIEW_TIP)
-        self.mock_button = button("Mock suspects…", lambda: self._view(MockSuspectCheck), tip=_MOCK_TIP)
+        self.view_button = button("Show the examinee…", lambda: self._view(ItemViewing), tip=_VIEW_TIP)
+        self.mock_button = button("Mock-suspect check…", lambda: self._view(MockSuspectCheck), tip=_MOCK_TIP)
         self.dialog: ItemViewing | None = None
-        for control in (self.view_button, self.mock_button):
-            self.items.footer.addWidget(control)
+        self.items.body.addLayout(row(self.view_button, self.mock_button, None))
 
         preview_card, settings_card = Card("Preview", self.preview), Card("", self.settings)
         preview_card.header.addWidget(self.previewed)
         settings_card.setFixedWidth(_SETTINGS_WIDTH)
-        self.review.setFixedWidth(preview_card.sizeHint().width())
+        side = holding(column(preview_card, (self.review, 1)))
+        side.setFixedWidth(_PREVIEW_WIDTH + 2 * PADDING + 2)
         files = (self.presets, self.open_button, self.save_button, self.undo)
         top = row(label("Test"), (self.name, 1), *files, None, self.next_button)
-        self.setLayout(column(top, (row((self.items, 1), settings_card, column(preview_card, (self.review, 1))), 1)))
+        self.setLayout(column(top, (row((self.items, 1), settings_card, side), 1)))
 
         self.name.editingFinished.connect(lambda: self.draft.change(lambda p: p.changed(name=self.name.text().strip())))
         self.presets.activated.connect(self._take_preset)

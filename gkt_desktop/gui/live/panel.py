@@ -1,10 +1,11 @@
 """The Record panel: design a test, check the signal, give the test."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from PySide6.QtWidgets import QTabWidget
 
+from gkt_desktop.acquisition.drafting import presentation_of, presets
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.sitting import Phase, Sitting
 from gkt_desktop.engine import live
@@ -17,11 +18,12 @@ from gkt_desktop.gui.case.keeper import keeper_of
 from gkt_desktop.gui.live.running import END, RunningTest
 from gkt_desktop.gui.live.setup import Setup
 from gkt_desktop.gui.live.watch import Watch
+from gkt_desktop.gui.presenter.keys import check_keys
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Banner
-from gkt_desktop.gui.widgets.layout import column
+from gkt_desktop.gui.widgets.layout import column, holding
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.model.case import GKT
 from gkt_desktop.model.protocol import Protocol
@@ -29,6 +31,7 @@ from gkt_desktop.model.screening import SCREENING
 from gkt_desktop.model.trained import TrainedModel
 
 DESIGN, SIGNAL, TEST = range(3)
+_STEPS = ("1  Design", "2  Signal", "3  Test")
 _READ = "read the unfinished recording"
 
 
@@ -38,33 +41,51 @@ class RecordPanel(Panel):
         self.test: RunningTest | None = None
         self._taking_up: tuple[Journal, Log] | None = None
         self._is_guarding = False
-        self.builder, self.setup, self.watching = Builder(session), Setup(session), Watch(session.jobs)
+        self.builder = Builder(session)
         self.unfinished = Banner(tone="warning")
         self.take_up_button = self.unfinished.add_button("Go on with the test", partial(self._read_unfinished, True))
         self.end_button = self.unfinished.add_button(END, partial(self._read_unfinished, False))
         self.steps = QTabWidget()
         self.steps.setAccessibleName("Steps")
-        for step, title in ((self.builder, "1  Design"), (self.setup, "2  Signal"), (self.watching, "3  Test")):
-            if layout := step.layout():
-                layout.setContentsMargins(0, GAP, 0, 0)
-            self.steps.addTab(step, title)
+        self._pages = [column() for _ in _STEPS]
+        for page, title in zip(self._pages, _STEPS, strict=True):
+            page.setContentsMargins(0, GAP, 0, 0)
+            self.steps.addTab(holding(page), title)
+        self._pages[DESIGN].addWidget(self.builder)
         content = column(self.unfinished, (self.steps, 1))
         content.setContentsMargins(PADDING, GAP, PADDING, PADDING)
         self.set_content(content)
         self.builder.finished.connect(lambda: self.steps.setCurrentIndex(SIGNAL))
         self.steps.currentChanged.connect(self._turned)
-        self.setup.start_asked.connect(self._start)
         self.watch(session.case_changed)
+
+    @cached_property
+    def setup(self) -> Setup:
+        """Built when first needed, as is `watching`, so that the panel opens without a stall."""
+        self._pages[SIGNAL].addWidget(setup := Setup(self.session))
+        setup.start_asked.connect(self._start)
+        return setup
+
+    @cached_property
+    def watching(self) -> Watch:
+        self._pages[TEST].addWidget(watching := Watch(self.session.jobs))
+        return watching
+
+    def new_test(self, preset: str) -> None:
+        """Opens the builder on the preset with that file name."""
+        if self.steps.isTabEnabled(DESIGN):
+            self.steps.setCurrentIndex(DESIGN)
+            self.builder.start_from(presets()[preset])
 
     def refresh(self) -> None:
         self._guard_window()
         journal, is_live = self._unfinished_journal(), self.test is not None
         if self._taking_up and self._taking_up[0] != journal:
             self._taking_up = None
+            self._turned(self.steps.currentIndex())
         title = self.session.case.case.examination_title(journal.examination) if journal else ""
         self.unfinished.say(f"{title} was interrupted. All that was recorded is kept." if journal else "")
         self.take_up_button.setVisible(self._taking_up is None)
-        self.setup.start_button.setText("Go on with the test" if self._taking_up else "Start the test")
         for step, is_open in ((TEST, is_live), (SIGNAL, not is_live), (DESIGN, not (is_live or self._taking_up))):
             self.steps.setTabEnabled(step, is_open)
 
@@ -75,6 +96,7 @@ class RecordPanel(Panel):
     def _turned(self, step: int) -> None:
         if step == SIGNAL and self.test is None:
             self.setup.prepare_for(self._protocol)
+            self.setup.start_button.setText("Go on with the test" if self._taking_up else "Start the test")
 
     def _start(self) -> None:
         if (recorder := self.setup.recorder) is None:
@@ -89,6 +111,7 @@ class RecordPanel(Panel):
                 return
             delay_ms = self.setup.display.delay_ms.value()
             protocol = self._protocol.changed(preparation=self._protocol.preparation.changed(display_delay_ms=delay_ms))
+            check_keys(presentation_of(protocol).response_keys)
             live.check_ready(recorder.stream, protocol, self.session.model)
             begin = partial(self._begin, recorder, protocol, self.session.model)
             keeper_of(self.session).prepare_recording(begin, SCREENING if live.is_screening(protocol) else GKT)
@@ -146,7 +169,7 @@ class RecordPanel(Panel):
                 self._taking_up = (journal, log)
                 self.refresh()
                 self.steps.setCurrentIndex(SIGNAL)
-                self.setup.prepare_for(self._protocol)
+                self._turned(SIGNAL)
             elif log.n_samples:
                 self._store(journal)
             else:
@@ -176,4 +199,5 @@ class RecordPanel(Panel):
             self.test = None
             test.close()
             self.refresh()
-        self.setup.disconnect_source()
+        if self._pages[SIGNAL].count():
+            self.setup.disconnect_source()

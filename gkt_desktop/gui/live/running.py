@@ -35,7 +35,8 @@ class RunningTest(QObject):
         self._keys: set[str] = set()
         self._is_closed = False
         if isinstance(sitting, Conductor):
-            self._keys = {GO_ON_KEY, PAUSE_KEY, *sitting.schedule.presentation.response_keys.model_dump().values()}
+            names = sitting.schedule.presentation.response_keys.model_dump().values()
+            self._keys = {name.casefold() for name in (GO_ON_KEY, PAUSE_KEY, *names)}
             if outlet:
                 outlet.follow(sitting.protocol)
                 sitting.listeners.append(outlet.send)
@@ -67,7 +68,7 @@ class RunningTest(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """The examinee's keys count also while the examiner's window has the keyboard, and press no button there."""
         pressed, sitting = key_press(event), self.sitting
-        if pressed is None or pressed.key not in self._keys or not isinstance(sitting, Conductor):
+        if pressed is None or pressed.key.casefold() not in self._keys or not isinstance(sitting, Conductor):
             return False
         if sitting.phase is Phase.PAUSED or QApplication.activeModalWidget() or not self._watch.isVisible():
             return False

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from gkt_desktop.acquisition.sources import board
@@ -106,11 +107,15 @@ class LslOptions(_Options):
 class BoardOptions(_Options):
     def __init__(self) -> None:
         super().__init__()
-        self.boards = Chooser("Board", board.list_boards().items() if board.is_installed() else ())
+        self.boards = Chooser("Board")
         titles = {"mac_address": "MAC address", "ip_address": "IP address", "ip_port": "IP port"}
         self.address = Form(board.BoardAddress(board.SYNTHETIC_BOARD), skip=("board",), titles=titles)
         self.add("Board", self.boards)
         self.form.addRow(self.address if board.is_installed() else paragraph(board.NOT_INSTALLED, "caption"))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if board.is_installed() and not self.boards.count():
+            self.boards.offer(board.list_boards().items())
 
     def connector(self, protocol: Protocol) -> Connect:
         address = replace(self.address.value(), board=self.boards.value())

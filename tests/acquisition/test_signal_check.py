@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+from gkt_desktop.acquisition.calibration import measure_delay
+from gkt_desktop.acquisition.recent import KEPT_S, RecentSignal
+from gkt_desktop.acquisition.signal_check import Grade, check_signal
+from gkt_desktop.acquisition.sources.base import Chunk, Stream
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.recording import Channel, ChannelType
+from gkt_desktop.simulation.examinee import Examinee
+
+SFREQ = 500
+TIMES_S = np.arange(4 * SFREQ) / SFREQ
+EEG = Examinee(blinks_per_minute=0).background(("Cz", "Pz"), len(TIMES_S), SFREQ, np.random.default_rng(0))
+STREAM = Stream("Bench", SFREQ, (Channel("Cz"), Channel("Pz")))
+DURING = (TIMES_S > 1) & (TIMES_S < 1.5)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words", "grade"),
+    [
+        (lambda x: x + 80_000, "Good", Grade.GOOD),
+        (lambda x: 0 * x + 12, "Flat", Grade.POOR),
+        (lambda x: np.clip(x + 300 * np.sin(3 * TIMES_S), -200, 200), "Clipped", Grade.POOR),
+        (lambda x: x + 40 * np.sin(2 * np.pi * 50 * TIMES_S), "Mains noise (40 µV at 50 Hz)", Grade.FAIR),
+        (lambda x: x + 400 * np.sin(2 * np.pi * 60.1 * TIMES_S), "Mains noise (400 µV at 60 Hz)", Grade.POOR),
+        (lambda x: np.where(DURING, np.nan, x), "Drop-outs", Grade.POOR),
+        (lambda x: np.where(DURING, np.median(x), x), "Drop-outs", Grade.POOR),
+        (lambda x: 6 * x, "Noisy", Grade.FAIR),
+        (lambda x: 1e-6 * x, "Far too small", Grade.POOR),
+        (lambda x: 1e3 * x, "Far too large", Grade.POOR),
+    ],
+)
+def test_each_fault_is_named_on_its_own_channel(spoil, words, grade):
+    sound, spoilt = check_signal(STREAM, Chunk(np.array([EEG[0], spoil(EEG[1])]), TIMES_S))
+    assert (sound.words, spoilt.words, spoilt.grade) == ("Good", words, grade)
+
+
+def test_samples_lost_on_the_way_are_drop_outs_on_every_channel():
+    assert {quality.words for quality in check_signal(STREAM, Chunk(EEG[:, ~DURING], TIMES_S[~DURING]))} == {
+        "Drop-outs"
+    }
+
+
+def test_skin_conductance_in_coarse_steps_is_good():
+    stream = Stream("Bench", SFREQ, (Channel("EDA", ChannelType.SKIN, "µS"),))
+    assert check_signal(stream, Chunk(np.round(5 + TIMES_S[None] / 20, 1), TIMES_S))[0].words == "Good"
+
+
+def test_the_recent_signal_keeps_the_last_seconds_in_order():
+    recent, numbers = RecentSignal(1, 10), np.arange(1000.0)
+    for part in np.split(numbers, [3, 3, 50, 700, 990]):
+        recent.add(Chunk(part[None], part / 10))
+    assert np.array_equal(recent.last(99).samples[0], numbers[-round(10 * KEPT_S) :])
+    assert recent.last_time_s == 99.9
+
+
+def photodiode(delay_s, step):
+    times_s, marked_s = np.arange(12 * SFREQ) / SFREQ, 1.0007 + 0.5003 * np.arange(20)
+    since_s = times_s[:, None] - marked_s - delay_s
+    light = (np.clip(0.5 + since_s / 0.006, 0, 1) * (since_s < 0.2)).sum(axis=1)
+    return Chunk((step * light + np.random.default_rng(0).normal(500, 5, len(light)))[None], times_s), marked_s
+
+
+@pytest.mark.parametrize(("delay_ms", "step"), [(23.4, 900), (61, -400), (-12, 900)])
+def test_the_calibration_finds_a_known_delay_to_a_fraction_of_a_sample(delay_ms, step):
+    signal, marked_s = photodiode(delay_ms / 1000, step)
+    delay = measure_delay(signal, SFREQ, marked_s)
+    assert (delay.median_ms, delay.flashes) == (pytest.approx(delay_ms, abs=0.2), 20)
+
+
+def test_a_channel_without_flashes_gives_no_delay():
+    signal, marked_s = photodiode(0.02, 0)
+    with pytest.raises(InputError, match="do not show on this channel"):
+        measure_delay(signal, SFREQ, marked_s)

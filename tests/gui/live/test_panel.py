@@ -1,0 +1,147 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from gkt_desktop.acquisition.screens import Shown
+from gkt_desktop.acquisition.sitting import Phase
+from gkt_desktop.acquisition.sources.base import Chunk, LiveSource, Stream
+from gkt_desktop.formats.opening import open_recording
+from gkt_desktop.gui.live.channels import NAME, QUALITY
+from gkt_desktop.gui.live.delay import stored_delay_ms
+from gkt_desktop.gui.live.display import DisplayCard
+from gkt_desktop.gui.live.running import END, SET_ASIDE
+from gkt_desktop.model.recording import Channel, ChannelType
+from gkt_desktop.model.source import Source
+from tests.live_bench import Bench, FakeDisplay, preset
+
+
+@pytest.fixture
+def bench(monkeypatch):
+    bench = Bench(monkeypatch)
+    monkeypatch.setattr(
+        DisplayCard, "make_display", lambda *_: setattr(bench, "display", FakeDisplay()) or bench.display
+    )
+    monkeypatch.setattr("gkt_desktop.gui.live.running._FAREWELL_MS", 0)
+    monkeypatch.setattr("gkt_desktop.engine.opinions.opinion_ids", lambda *_: ())
+    yield bench
+    bench.close()
+
+
+@pytest.fixture
+def panel(bench, show, settle):
+    """At the signal check, with the simulated examinee connected."""
+    panel = show("record")
+    panel.builder.draft.start_from(preset(blocks=1, repetitions=6, practice_repetitions=0))
+    panel.builder.next_button.click()
+    panel.setup.source.connect_button.click()
+    settle()
+    bench.recorder = panel.setup.recorder
+    bench.skip(5)
+    return panel
+
+
+@pytest.fixture
+def start(panel, bench, qtbot):
+    def click_start():
+        panel.setup.start_button.click()
+        qtbot.waitUntil(lambda: panel.test is not None, timeout=60_000)
+        bench.sitting = panel.test.sitting
+
+    return click_start
+
+
+def test_the_examiner_sees_progress_but_no_role_or_result_and_then_gets_the_verdict(
+    panel, bench, start, qtbot, window, answers, settle, tmp_path
+):
+    start()
+    bench.run_trials(12)
+    watch = panel.watching
+    qtbot.waitUntil(lambda: watch.detail.text().startswith("Trial 13 of 37"))
+    rows = [[watch.trials.item(line, place).text() for place in (0, 1)] for line in range(6)]
+    assert rows == [[word, "2"] for word in ("camera", "laptop", "phone", "radio", "wallet", "watch")]
+    assert "of the last 13 keys were right" in watch.attention.text()
+    assert watch.result.text().startswith("Hidden")
+
+    bench.run()
+    qtbot.waitUntil(lambda: window.session.analysis.result is not None, timeout=60_000)
+    settle()
+    assert (window.pages.current, len(window.session.analysis.result.trials)) == ("verdict", 36)
+    assert window.session.case.case.examinations["1"].current is not None
+    answers.give(tmp_path / "test.edf")
+    window.commands.run("export_recording")
+    settle()
+    assert open_recording(Source(paths=(tmp_path / "test.edf",))).simulated
+
+
+def test_the_examinees_keys_count_while_the_examiners_window_has_the_keyboard(panel, bench, start, window):
+    start()
+    bench.recorder.source.on_key = lambda *_: None
+    bench.run_trials(1)
+    asked = bench.sitting.tally.attention.asked
+    QTest.keyClick(window.windowHandle(), Qt.Key.Key_Right)
+    assert bench.sitting.tally.attention.asked == asked + 1
+    QTest.keyClick(window.windowHandle(), Qt.Key.Key_Escape)
+    assert bench.sitting.phase is Phase.PAUSED
+
+
+def test_a_test_that_was_set_aside_is_offered_again_and_goes_on(panel, bench, start, answers, settle, qtbot, session):
+    start()
+    bench.run_trials(20)
+    answers.give(SET_ASIDE)
+    panel.watching.stop.click()
+    assert "was interrupted" in panel.unfinished.text()
+    panel.take_up_button.click()
+    settle()
+    assert panel.setup.start_button.text() == "Go on with the test"
+    start()
+    bench.run_trials(10)
+    answers.give(END)
+    panel.watching.stop.click()
+    bench.run()
+    qtbot.waitUntil(lambda: session.analysis.result is not None, timeout=60_000)
+    assert "The examiner ended the test after 30 of 36 planned trials." in session.analysis.result.warnings
+    assert len(session.recording.breaks) == 1
+
+
+def test_a_key_that_does_not_exist_is_refused_before_the_test(panel, window):
+    panel.builder.draft.start_from(preset(response_keys={"target": "Links", "other": "j"}))
+    panel.setup.start_button.click()
+    assert 'There is no key "Links"' in window.message.text()
+
+
+class Photodiode(LiveSource):
+    """A dead electrode, and a photodiode that lights 30 ms after each flash's marker."""
+
+    def __init__(self, bench):
+        self.stream = Stream("Bench", 1000, (Channel("Ch 1"), Channel("Light", ChannelType.OTHER)))
+        self._bench, self._sent, self.flashes_s = bench, round(1000 * bench.time_s), []
+
+    def pull(self):
+        times_s = np.arange(self._sent, round(1000 * self._bench.time_s)) / 1000
+        self._sent += len(times_s)
+        lit = sum(((times_s > at + 0.0295) & (times_s < at + 0.23) for at in self.flashes_s), 0 * times_s)
+        return Chunk(np.array([0 * times_s, 800 * lit + np.sin(times_s * 999)]), times_s)
+
+
+def test_a_flat_channel_is_named_and_asked_about_and_a_calibration_is_kept(panel, bench, qtbot, answers):
+    setup, source = panel.setup, Photodiode(bench)
+    setup.disconnect_source()
+    setup._take(source)
+    bench.recorder = setup.recorder
+    bench.skip(5)
+    setup.signal.table.item(0, NAME).setText("Pz")
+    qtbot.waitUntil(lambda: setup.signal.table.item(0, QUALITY).text() == "Flat", timeout=60_000)
+    answers.give(None)
+    setup.start_button.click()
+    assert "rest on Pz, where the signal is poor" in answers.asked[0][1]
+
+    setup.display.photodiode.setCurrentIndex(1)
+    setup.display.calibrate.click()
+    for screen in list(bench.display.queue):
+        source.flashes_s += [bench.time_s] * screen.patch
+        if screen.id >= 0:
+            bench.display.report(Shown(id=screen.id, time_s=bench.time_s))
+        bench.skip((screen.ms or 0) / 1000)
+    assert setup.display.delay_ms.value() == pytest.approx(29.5, abs=0.1)
+    assert stored_delay_ms(setup.display.placement.display, "Bench") == pytest.approx(29.5, abs=0.1)
