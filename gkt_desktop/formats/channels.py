@@ -31,8 +31,9 @@ _TYPE_NAMES = {
     ChannelType.SKIN: r"\b(?:eda|gsr|sc[lr]?)\b|skin ?cond|electroderm",
     ChannelType.PULSE: r"\b(?:ppg|bvp|ple|plet|pleth\w*|pulse)\b",
     ChannelType.BREATH: r"\b(?:resp|rsp|respiration|breath\w*)\b|pneumo",
-    ChannelType.OTHER: r"\b(?:acc[xyz]?|accel\w*|gyro?[xyz]?|gyroscope|mag[xyz]|battery|counter|aux|misc|temp\w*"
-    r"|sao|spo|photo\w*|diode|light|audio|erg|dc|analog|digital|other|packet|validation|interpolated|impedance)\b|\$",
+    ChannelType.OTHER: r"\b(?:acc[xyz]?|accel\w*|gyro?[xyz]?|gyroscope|mag[xyz]|battery|counter|aux|misc|temp|sao"
+    r"|temperature|spo|photo\w*|diode|light|audio|erg|dc"
+    r"|analog|digital|other|packet|validation|interpolated|impedance)\b|\$",
 }
 _TYPE_WORDS = {
     **{channel_type.value: channel_type for channel_type in ChannelType},

@@ -42,8 +42,8 @@ def preview(path: Path, options: ImportOptions) -> Preview:
 
 
 def _of_sheet(path: Path, options: ImportOptions) -> Preview:
-    from gkt_desktop.formats.devices import recognise
-    from gkt_desktop.formats.sheet import open_sheet
+    from gkt_desktop.formats.sheets.devices import recognise
+    from gkt_desktop.formats.sheets.sheet import open_sheet
     from gkt_desktop.formats.tables import is_workbook, sheet_names
 
     sheet = open_sheet(path, options.variable)

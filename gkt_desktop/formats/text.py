@@ -18,7 +18,7 @@ _MARKS = (
 )
 _SNIFFED_BYTES = 1 << 16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_NUMBER_SIGNS = str.maketrans({"−": "-", "–": "-", "٫": ".", "．": ".", "٬": None, "'": None, "’": None})
+_NUMBER_SIGNS = str.maketrans({"−": "-", "–": "-", "٫": ".", "．": ".", "－": "-", "٬": None, "'": None, "’": None})
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f](?=\d{3}(?!\d))")
 _MISSING = frozenset({"", "n/a", "na", "nan", "null", "none", "#n/a", "-", "--"})
 

@@ -3,8 +3,8 @@ import openpyxl
 import pytest
 from scipy.io import savemat
 
-from gkt_desktop.formats import sheet
 from gkt_desktop.formats.readers import text_signal
+from gkt_desktop.formats.sheets import sheet
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import Layout
 from tests.files import marks_of, noise_uv, opened, samples_of, warned
@@ -40,6 +40,7 @@ FORMS = {
     "header repeated": text_of([HEADER, *ROWS[:400], HEADER, *ROWS[400:]]),
     "trailing separators": text_of().replace("\n", ",\n"),
     "row of units": text_of([HEADER, ["s", "uV", "uV", "uV", ""], *ROWS]),
+    "row of dashes for units": text_of([HEADER, ["s", "-", "-", "-", "-"], *ROWS]),
     "units in names": text_of([["Time (s)", "Fz (µV)", "Cz [uV]", "Pz_uV", "Event"], *ROWS]).encode("cp1252"),
     "row numbers from pandas": text_of([["", *HEADER], *([str(n), *row] for n, row in enumerate(ROWS))]),
     "milliseconds": text_of([HEADER, *([str(4 * n), *row[1:]] for n, row in enumerate(ROWS))]),
@@ -85,6 +86,22 @@ def test_jump_in_time_is_a_break(tmp_path):
 def test_words_in_a_marker_column_are_labels(tmp_path):
     recording = opened(saved(tmp_path, text_of().replace(",1\n", ",None of them\n").replace(",2\n", ",=1+1\n")))
     assert marks_of(recording) == [("None of them", 50), ("=1+1", 300), ("None of them", 500)]
+
+
+def test_column_of_key_presses_gives_responses_and_no_channel(tmp_path):
+    rows = [[*HEADER, "Response"], *([*row, "2" if n == 170 else "0"] for n, row in enumerate(ROWS))]
+    recording = opened(saved(tmp_path, text_of(rows)))
+    assert (len(recording.channels), marks_of(recording)[1], recording.events[1].kind) == (
+        3,
+        ("Response/2", 170),
+        "response",
+    )
+
+
+@pytest.mark.parametrize("junk", ["#DIV/0!", "about 0", "inf"])
+def test_junk_in_the_first_row_is_not_taken_for_a_header(tmp_path, junk):
+    recording = opened(saved(tmp_path, text_of([HEADER, [junk, *ROWS[0][1:]], *ROWS[1:]])))
+    assert (recording.channel_names, marks_of(recording)) == (("Fz", "Cz", "Pz"), MARKS)
 
 
 def test_cell_without_a_number_is_reported_and_shifts_nothing(tmp_path):

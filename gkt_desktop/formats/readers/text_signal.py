@@ -9,15 +9,15 @@ import numpy as np
 
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import noted
-from gkt_desktop.formats.columns import Columns, assign_columns
 from gkt_desktop.formats.companions import file_beside
-from gkt_desktop.formats.devices import recognise, stated_rate
 from gkt_desktop.formats.errors import damaged
-from gkt_desktop.formats.marker_columns import MarkerColumn, column_events
 from gkt_desktop.formats.markers import make_event
 from gkt_desktop.formats.matrices import from_matrices, known_rate
-from gkt_desktop.formats.row_times import clock_of, lost_packets, stamps_of
-from gkt_desktop.formats.sheet import Sheet, open_sheet
+from gkt_desktop.formats.sheets.columns import Columns, assign_columns
+from gkt_desktop.formats.sheets.devices import recognise, stated_rate
+from gkt_desktop.formats.sheets.marker_columns import MarkerColumn, column_events
+from gkt_desktop.formats.sheets.row_times import clock_of, lost_packets, stamps_of
+from gkt_desktop.formats.sheets.sheet import Sheet, open_sheet
 from gkt_desktop.formats.signals import JoinedSignal
 from gkt_desktop.formats.tables import read_table
 from gkt_desktop.formats.text import is_missing, parse_number, plain_label
@@ -92,10 +92,16 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         breaks += lost_packets(np.concatenate(body.counts), sfreq, notes)
     if body.missing:
         notes.append(f"{counted(body.missing, 'cell')} of the signal held no number. Trials there cannot be used.")
-    events = column_events(body.markers, sheet.names, body.n_samples, sfreq, notes)
+    candidates = {sheet.names[column]: body.markers[column] for column in columns.markers}
+    events = column_events(candidates, body.n_samples, sfreq, notes)
+    for column in columns.key_presses:
+        presses, _ = body.markers[column].events(body.n_samples, sfreq)
+        events += [make_event(f"Response/{press.label}", press.onset_s) for press in presses]
     files = [path]
     if companion := file_beside(path, [f"{path.stem}.csve"]):
-        events += _unicorn_events(companion, np.concatenate(body.counts or [np.arange(body.n_samples) + 1.0]), sfreq)
+        events += _unicorn_events(
+            companion, np.concatenate(body.counts or [np.arange(1, body.n_samples + 1, dtype=np.float64)]), sfreq
+        )
         files.append(companion)
     recording = Recording(
         path.name,
@@ -111,11 +117,11 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
 
 
 def _read_body(sheet: Sheet, columns: Columns, progress: Progress) -> _Body:
-    body = _Body(markers={column: MarkerColumn() for column in columns.markers})
+    body = _Body(markers={column: MarkerColumn() for column in (*columns.markers, *columns.key_presses)})
     signals, time = list(columns.signals), columns.time
     timed_in_words = time is not None and not sheet.is_numeric(time)
     numbers = {*signals, *(n for n in (columns.counter, None if timed_in_words else time) if n is not None)}
-    texts = [*columns.markers, *([time] if time is not None and timed_in_words else [])]
+    texts = [*body.markers, *([time] if time is not None and timed_in_words else [])]
     for offset, block, share in sheet.blocks():
         progress.report(share, f"Reading {sheet.path.name}")
         frame = sheet.parse(block, numbers, texts)

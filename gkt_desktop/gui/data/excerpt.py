@@ -53,7 +53,8 @@ def _band_passed(values: FloatArray, sfreq: float) -> FloatArray:
 
     if values.shape[1] < _LEAST_FILTERED_SAMPLES or sfreq <= 2 * DISPLAY_BAND_HZ[1]:
         return values
-    passed = sosfiltfilt(butter(2, DISPLAY_BAND_HZ, "bandpass", fs=sfreq, output="sos"), np.nan_to_num(values))
+    sections = butter(4, DISPLAY_BAND_HZ, "bandpass", fs=sfreq, output="sos")
+    passed = sosfiltfilt(sections, np.nan_to_num(values), padtype="even", padlen=values.shape[1] - 1)
     return np.where(np.isnan(values), np.nan, passed)
 
 

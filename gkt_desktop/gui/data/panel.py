@@ -26,6 +26,8 @@ from gkt_desktop.model.sites import find_channel
 from gkt_desktop.preparation.channels import propose_channels
 
 _SURVEY, _PROPOSE = "data-survey", "data-channels"
+_SIDE_WIDTHS = (380, 500)
+"""Without and with the column of questions."""
 
 
 class DataPanel(Panel):
@@ -41,10 +43,12 @@ class DataPanel(Panel):
         self.assumptions = paragraph()
         self._assumed = Card("Assumed about the file", (scrolling(column(self.assumptions, None)), 1))
         self.channels.chosen.connect(self._choose_channel)
-        below = row((self.channels, 5), (self.spectrum, 4), gap=PADDING)
+        below = row((self.channels, 3), (self.spectrum, 2), gap=PADDING)
         self._assumed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        side = column((self.roles, 1), self._assumed, gap=PADDING)
-        main = row((column((self.signal, 3), (holding(below), 2), gap=PADDING), 1), side, gap=PADDING)
+        side = holding(column((self.roles, 1), self._assumed, gap=PADDING))
+        side.setMaximumWidth(_SIDE_WIDTHS[False])
+        self.roles.several.toggled.connect(lambda several: side.setMaximumWidth(_SIDE_WIDTHS[several]))
+        main = row((column((self.signal, 3), (holding(below), 2), gap=PADDING), 5), (side, 4), gap=PADDING)
         self.set_content(column(self._top_row(), (main, 1), gap=PADDING, margin=PADDING))
         self.watch(session.recording_changed, session.protocol_changed, session.analysis.trials_changed)
 

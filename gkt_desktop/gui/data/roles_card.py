@@ -21,7 +21,6 @@ from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.recording import EventKind, Recording
 
 _MOST_ROWS = 120
-_WIDTH = 380
 _ROLE, _QUESTION = 2, 3
 _NO_ROLE = {EventKind.STIMULUS: "Not used", EventKind.RESPONSE: "Key press", EventKind.NOTE: "Note"}
 _NEW_QUESTION = object()
@@ -36,7 +35,6 @@ class RolesCard(Card):
     def __init__(self, session: Session) -> None:
         super().__init__("Items and roles")
         self._session = session
-        self.setFixedWidth(_WIDTH)
         self._recording: Recording | None = None
         self._markers: list[Marker] = []
         self._unlisted = 0
@@ -48,7 +46,7 @@ class RolesCard(Card):
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 14)
         for place in (_ROLE, _QUESTION):
             self.table.horizontalHeader().setSectionResizeMode(place, QHeaderView.ResizeMode.Fixed)
-            self.table.setColumnWidth(place, self.fontMetrics().horizontalAdvance("Irrelevant") + 64)
+            self.table.setColumnWidth(place, self.fontMetrics().horizontalAdvance("Irrelevant") + 52)
         self.unknown = QCheckBox("Probe unknown")
         self.unknown.setToolTip(as_html("Rank all items and test the one that stands out most."))
         self.unknown.clicked.connect(self._toggle_search)
@@ -105,7 +103,6 @@ class RolesCard(Card):
         protocol = self._session.protocol
         places = roles.places_of(self._recording, protocol)
         self.table.setColumnHidden(_QUESTION, not self.several.isChecked())
-        self.setFixedWidth(_WIDTH + self.table.columnWidth(_QUESTION))
         for line, marker in enumerate(self._markers):
             place = places.get(marker.key)
             self.role_choosers[marker.name].set_value(place.item.role if place else None)

@@ -25,9 +25,10 @@ from gkt_desktop.model.errors import InputError
 
 BLOCK_BYTES = 4 * limits.MB
 MOST_CONVERTED_BYTES = 512 * limits.MB
-_COMMENT_SIGNS = ("#", "%", "//")
-_IDLE_LINES = re.compile(rb"^(?:(?!#[A-Z/0]+[!?]|#N/A)[#%].*|[ \t,;|\x1a]*\r?)(?:\n|\Z)", re.MULTILINE)
-_UNITS = ("µV", "mV", "V", "nV", "µS", "s", "ms", "sec")
+# A spreadsheet's error, such as #DIV/0!, starts no comment.
+_COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A)[#%]")
+_IDLE_LINES = re.compile(rb"^(?:%s.*|[ \t,;|`\x1a]*\r?)(?:\n|\Z)" % _COMMENT.pattern.encode(), re.MULTILINE)
+_UNITS = ("", "µV", "mV", "V", "nV", "µS", "s", "ms", "sec")
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +129,7 @@ def open_sheet(path: Path, sheet_name: str = "") -> Sheet:
     header_at, units = _header_row(rows, first)
     header = rows[header_at] if header_at is not None else []
     start = first if header_at is None else header_at + 1 + bool(units)
-    body = tuple(tuple(row) for row in rows[start:] if any(row) and not row[0].startswith(_COMMENT_SIGNS))
+    body = tuple(tuple(row) for row in rows[start:] if any(row) and not _COMMENT.match(row[0]))
     if not body:
         raise _no_signal(path)
     header = header[: _filled_width(header)]
@@ -190,8 +191,8 @@ def _mostly_numbers(cells: list[str]) -> bool:
 
 
 def _first_data_row(path: Path, rows: list[list[str]]) -> int:
-    """The first row that has numbers, and no words, where the rows further down have numbers."""
-    filled = [row[:300] for row in rows if any(row) and not row[0].startswith(_COMMENT_SIGNS)]
+    """The first row that has mostly numbers where the rows further down have them."""
+    filled = [row[:300] for row in rows if any(row) and not _COMMENT.match(row[0])]
     lower = filled[len(filled) // 2 :][-50:]
     width = Counter(map(len, lower)).most_common(1)[0][0] if lower else 0
     cells = [
@@ -202,16 +203,17 @@ def _first_data_row(path: Path, rows: list[list[str]]) -> int:
     varying = [column for column in numeric if len(set(cells[column])) > 1] or numeric
     for index, row in enumerate(rows):
         found = [row[column] for column in varying if column < len(row) and not is_missing(row[column])]
-        is_numbers = found and all(parse_number(cell) is not None for cell in found)
-        if is_numbers and 2 * len(row) > width and not row[0].startswith(_COMMENT_SIGNS) and not _counts_columns(row):
+        is_numbers = 2 * sum(parse_number(cell) is not None for cell in found) > len(found)
+        if is_numbers and 2 * len(row) > width and not _COMMENT.match(row[0]) and not _counts_columns(row):
             return index
     raise _no_signal(path)
 
 
 def _counts_columns(row: list[str]) -> bool:
     """pandas names the columns of a bare matrix 0, 1, 2."""
-    cells = row[1:] if not row[0] else row
-    return len(cells) > 2 and any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
+    cells = [cell for cell in row if parse_number(cell) is not None]
+    is_counting = any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
+    return is_counting and (len(cells) > 2 or len(cells) < len(row))
 
 
 def _header_row(rows: list[list[str]], first: int) -> tuple[int | None, list[str]]:
@@ -220,10 +222,10 @@ def _header_row(rows: list[list[str]], first: int) -> tuple[int | None, list[str
     for index in range(first - 1, max(first - 50, -1), -1):
         row = [cell for cell in rows[index] if cell.strip("#% ")]
         stripped = [canonical_unit(cell.strip("[]()")) for cell in rows[index]]
-        if row and not units and 2 * sum(unit in _UNITS for unit in stripped) >= len(row):
+        if row and not units and 2 * sum(canonical_unit(cell.strip("[]()")) in _UNITS for cell in row) >= len(row):
             units = stripped
         elif row and 2 * len(row) >= width and (len(row) > 1 or width == 1):
-            is_remark = row[0].startswith(_COMMENT_SIGNS) or rows[index][0] in _COMMENT_SIGNS
+            is_remark = _COMMENT.match(rows[index][0])
             if (is_remark and len(rows[index]) != width) or re.search(r"[=:]\s*\S", row[0]) or row[0].endswith(":"):
                 break
             return index, units

@@ -1,6 +1,5 @@
 """Markers that a table keeps in a column: codes or words, on one row or held for many."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -42,11 +41,9 @@ class MarkerColumn:
         return [make_event(label, start / sfreq) for start, label in runs if label not in idle], []
 
 
-def column_events(
-    columns: dict[int, MarkerColumn], names: Sequence[str], n_samples: int, sfreq: float, notes: list[str]
-) -> list[Event]:
+def column_events(columns: dict[str, MarkerColumn], n_samples: int, sfreq: float, notes: list[str]) -> list[Event]:
     """Those of the first column that has any."""
-    found = {names[column]: marker.events(n_samples, sfreq) for column, marker in columns.items()}
+    found = {name: marker.events(n_samples, sfreq) for name, marker in columns.items()}
     filled = [name for name, (events, _) in found.items() if any(event.onset_s > 0 for event in events)]
     if not filled:
         return []

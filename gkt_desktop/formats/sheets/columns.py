@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gkt_desktop.formats.channels import canonical_unit, make_channel, microvolts_per
-from gkt_desktop.formats.devices import Device
 from gkt_desktop.formats.dialect import column_key
 from gkt_desktop.formats.matrices import find_column, looks_like_codes
-from gkt_desktop.formats.sheet import Sheet
+from gkt_desktop.formats.sheets.devices import Device
+from gkt_desktop.formats.sheets.sheet import Sheet
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import Channel, ChannelType
 from gkt_desktop.model.sites import site_of
@@ -24,6 +24,8 @@ _MARKER = re.compile(
     r"(?:.*_)?(?:markers?|events?|trig(?:gers?)?|stim(?:ulus|uli)?|sti|labels?|codes?|condition|annotations?|status|"
     r"trial_type|item)(?:_.*|\d+)?"
 )
+_KEY_PRESS = re.compile(r"responses?|keys?|key_?press(?:es)?|buttons?")
+_ANSWER = re.compile(r"(?:rt|(?:response|reaction)_time)(?:_m?s)?|correct")
 _UNIT_IN_NAME = re.compile(r"(.+?)(?:\s*[(\[]\s*([^()\[\]]{1,12}?)\s*[)\]]|[_ /]([uµμmn]V|[uµμ]S))")
 
 
@@ -34,6 +36,7 @@ class Columns:
     counter: int | None
     markers: tuple[int, ...]
     """Candidates, the likeliest first."""
+    key_presses: tuple[int, ...]
 
 
 def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, notes: list[str]) -> Columns:
@@ -57,13 +60,19 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
     times, counters, markers = (
         [n for n, key in enumerate(keys) if form.fullmatch(key)] for form in (_TIME, _COUNTER, _MARKER)
     )
+    presses, answers = ([n for n, key in enumerate(keys) if form.fullmatch(key)] for form in (_KEY_PRESS, _ANSWER))
+    times = [n for n in times if n not in answers and 2 * len(sheet.first_cells(n)) > len(sheet.first_rows)]
     if device is None and not given:
         _guess_unnamed(sheet, times, counters, markers, notes)
     if options.time_column and options.time_column.casefold() != NO_COLUMN:
         times.insert(0, chosen(options.time_column))
     words = [n for n in range(sheet.width) if not sheet.is_numeric(n) and not site_of(names[n]) and n not in times]
-    spare = {*times, *counters, *markers, *words}
-    candidates = device.markers if device else tuple(n for n in dict.fromkeys((*markers, *words)) if n not in times)
+    spare = {*times, *counters, *markers, *words, *presses, *answers}
+    candidates = (
+        device.markers
+        if device
+        else tuple(n for n in dict.fromkeys((*markers, *words)) if n not in (*times, *presses, *answers))
+    )
     if options.marker_channel:
         candidates = (chosen(options.marker_channel),)
     if options.columns:
@@ -78,6 +87,8 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
         for column in wanted
         if column not in candidates or (options.columns and not options.marker_channel)
     }
+    if answers:
+        notes.append(f'The column "{names[answers[0]]}" was not read. Give response times in an events table.')
     if not signals:
         raise InputError(
             f"{sheet.path.name} has no column that holds a signal. If it lists events, give it with --events."
@@ -85,7 +96,13 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
     time = None if options.time_column.casefold() == NO_COLUMN else next((n for n in times if n not in signals), None)
     counter = device.counter if device else next((n for n in counters if sheet.is_numeric(n)), None)
     markers = [column for column in candidates if column not in signals]
-    return Columns(signals, time, None if counter in (time, *markers) else counter, tuple(markers))
+    return Columns(
+        signals,
+        time,
+        None if counter in (time, *markers) else counter,
+        tuple(markers),
+        tuple(n for n in presses if n not in (*signals, *markers)),
+    )
 
 
 def _channel(name: str, unit: str) -> Channel:

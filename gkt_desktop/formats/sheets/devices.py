@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from gkt_desktop.formats.sheet import Sheet
+from gkt_desktop.formats.sheets.sheet import Sheet
 from gkt_desktop.formats.text import parse_number
 
 _STATED_RATE = re.compile(

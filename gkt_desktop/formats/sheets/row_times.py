@@ -8,7 +8,7 @@ import pandas as pd
 
 from gkt_desktop.formats.clock import SHORTEST_GAP_S, fit_clock, usual_step
 from gkt_desktop.formats.dialect import column_key
-from gkt_desktop.formats.sheet import Sheet
+from gkt_desktop.formats.sheets.sheet import Sheet
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.labels import counted
 

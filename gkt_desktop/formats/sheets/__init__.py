@@ -1,0 +1,1 @@
+"""Long tables of samples in text files and workbooks: their layout, columns, times and markers."""
