@@ -83,6 +83,8 @@ class Chart(QWidget):
         assert self._signals is not None
         sfreq, pulse, is_top = self._signals.sfreq, self._signals.pulse, strip is self.strips[0]
         strip.setLabel("left", as_html(trace.name))
+        # An axis centres its label only when it is resized.
+        strip.getAxis("left").resizeEvent()
         strip.setAccessibleName(trace.name)
         low, high = trace.usual_range
         strip.setYRange(low, high + 0.18 * (high - low) * is_top, padding=0)

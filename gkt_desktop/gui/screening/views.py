@@ -60,15 +60,17 @@ class Spots(QWidget):
         self.arousal = Plot("Arousal of each question", "", "Arousal (SD)")
         self.table = TextTable("Spots", tables.SPOT_HEADINGS, figures=(1, 2, 3))
         self.note = paragraph("", "caption")
-        self.setLayout(row((column((self.plot, 1), self.note), 1), (column((self.arousal, 1), self.table), 1), gap=16))
+        views = row((self.plot, 1), (column((self.arousal, 1), self.table), 1), gap=16)
+        self.setLayout(column((views, 1), self.note))
 
     def draw(self, result: ScreeningResult) -> None:
         self.table.fill(tables.spot_rows(result), fit_rows=4)
         self._draw_arousal(result)
         self.plot.clear()
         model, placing = result.model, result.placing
+        self.plot.setVisible(placing is not None)
+        self.table.setColumnHidden(len(tables.SPOT_HEADINGS) - 1, placing is None)
         if model is None or placing is None:
-            self.plot.set_key([])
             self.note.setText(
                 "The two-spot plot and its zones need a model that a laboratory trained on its own cohort."
             )
