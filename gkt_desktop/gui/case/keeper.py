@@ -112,9 +112,10 @@ class Keeper(QObject):
         def take(mirror: "Mirror") -> None:
             if self._mirror is None:
                 self._set(mirror)
-                self._paths = self.session.source.paths if history and self.session.source else ()
                 if history:
                     self.catch_up()
+                else:
+                    self._paths = ()
             if then:
                 then()
 
@@ -132,8 +133,9 @@ class Keeper(QObject):
         """Lets go of the case at once, and closes it once the work on it is done."""
         file = self.file
         self._set(None)
-        self.disposable, self._paths, self._history = False, (), []
+        self.disposable = False
         if file:
+            self._history = []
             self._closing.append(closing := (file, keep_unsaved))
             self.tasks.add(lambda progress: file.close(keep_unsaved), lambda _: self._closing.remove(closing))
         return file
@@ -268,15 +270,17 @@ class Keeper(QObject):
         return True
 
     def _recording_opened(self) -> None:
-        before, source, self._history = self._paths, self.session.source, []
+        before, self._paths = self._paths, self.session.source.paths if self.session.source else ()
+        # The same files with other import options are still the same examination.
+        read_again = bool(set(before) & set(self._paths))
+        self._history = self._history if read_again else []
         mirror, examination = self._mirror, self.examination
         if self._loading or mirror is None or examination is None:
             return
-        file, self._paths = mirror.file, source.paths if source else ()
-        is_ours = examination.kind == GKT and mirror.following
+        file, is_ours = mirror.file, examination.kind == GKT and mirror.following
         if self.recording_live:
             mirror.following = False
-        elif is_ours and set(before) & set(self._paths):
+        elif is_ours and read_again:
             self._follow()
         elif self.disposable or file.read_only:
             self.release()

@@ -142,7 +142,7 @@ class CasePanel(Panel):
 
     def _show_examination(self) -> None:
         with self.session.refusing():
-            if self.examinations.value() != self.keeper.key:
+            if self.examinations.value() != self.keeper.key or self.session.recording is None:
                 self.keeper.show(self.examinations.value())
         self.keeper.changed.emit()
 

@@ -80,9 +80,13 @@ def test_looking_at_a_case_changes_nothing(window, session, run, show, path):
     assert path.read_bytes() == before and session.case is None and session.recording is None
 
 
-def test_verdicts_seen_before_the_case_was_begun_are_in_it(session, run, tmp_path):
-    session.adopt(*small_test())
-    run("analyse")
+def test_verdicts_seen_before_the_case_was_begun_are_in_it(session, run, settle, tmp_path):
+    write_recording(small_test()[0], tmp_path / "run.edf")
+    source = Source(paths=(tmp_path / "run.edf",))
+    session.open(source, small_test()[1], then=session.analyse)
+    settle()
+    session.open(source, small_test()[1])
+    settle()
     stricter(session)
     run("analyse")
     run("save_case", tmp_path / "a.gkt")
