@@ -62,6 +62,15 @@ def test_long_file_is_read_on_demand_with_the_same_samples(shared_data, monkeypa
     np.testing.assert_array_equal(opened(path).signal.read([5, 1], 777, 20_001), whole[[5, 1], 777:20_001])
 
 
+def test_body_signals_without_eeg_join_on_the_fastest_stream(tmp_path):
+    streams = [
+        (kind, kind, rate, np.arange(10 * rate) / rate, noise_uv(10 * rate, 1))
+        for kind, rate in (("EDA", 4), ("PPG", 64))
+    ]
+    recording = opened(write_xdf(tmp_path / "a.xdf", *streams))
+    assert (recording.sfreq, [channel.type for channel in recording.channels]) == (64, ["ppg", "gsr"])
+
+
 def test_skin_conductance_from_another_stream_joins_on_the_same_clock(tmp_path):
     slow_s = np.arange(0, 41, 0.1)
     recording = recorded(tmp_path, np.arange(COUNT) / 250, None, ("Wrist", "EDA", 10, slow_s, slow_s[:, None]))

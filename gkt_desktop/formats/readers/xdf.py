@@ -151,6 +151,9 @@ def _main_stream(path: Path, streams: list[Stream], filled: list[Stream], name: 
     if not signals:
         raise InputError(f"{path.name} has no stream with a signal. Check that the amplifier's stream was recorded.")
     candidates = [stream for stream in signals if stream.is_eeg] or signals
+    if all(type_named(stream.type) in _BODY_SIGNALS for stream in candidates):
+        # The others join it, and on the fastest clock none of them loses detail.
+        return max(candidates, key=lambda stream: stream.rate_hz)
     if len(candidates) > 1:
         raise ChoicesNeeded(f"{path.name} has several signals. Choose one (--stream): {listed(map(str, candidates))}.")
     return candidates[0]

@@ -1,8 +1,8 @@
 """The table of channels: their quality, and the user's corrections to them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt, QTimer, Signal
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QTableWidget, QTableWidgetItem, QWidget
 
 from gkt_desktop.engine.inspection import ChannelQuality
@@ -41,6 +41,7 @@ _GRADE_ICONS = {
     "fair": ("alert-outline", "warning"),
     "poor": ("alert-circle-outline", "danger"),
 }
+_ROWS_AT_ONCE = 24
 _PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 
 
@@ -85,13 +86,18 @@ class ChannelsCard(Card):
         self._fill()
 
     def _fill(self) -> None:
+        self._session.jobs.steps.start("data-channels", self._fill_rows())
+
+    def _fill_rows(self) -> Iterator[None]:
         original = self._session.original
         channels = original.channels if original else ()
-        self.table.blockSignals(True)
-        self.table.setRowCount(len(channels))
-        for line, channel in enumerate(channels):
-            self._fill_row(line, channel)
-        self.table.blockSignals(False)
+        with QSignalBlocker(self.table):
+            self.table.setRowCount(len(channels))
+        for line, channel in enumerate(channels, 1):
+            with QSignalBlocker(self.table):
+                self._fill_row(line - 1, channel)
+            if line % _ROWS_AT_ONCE == 0:
+                yield
         for place, least, most in ((NAME, 90, 170), (TYPE, 76, 90), (ANALYSE, 0, 90)):
             self.table.resizeColumnToContents(place)
             self.table.setColumnWidth(place, min(max(self.table.columnWidth(place), least), most))

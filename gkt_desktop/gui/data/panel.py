@@ -1,6 +1,6 @@
 """The Data panel: the signal, its channels, the items' roles, and all that was assumed about the file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy
@@ -67,7 +67,11 @@ class DataPanel(Panel):
         if recording is not self._shown:
             self._examine(recording)
         self.roles.refresh()
+        self.session.jobs.steps.start("data-panel", self._show_signal_and_channels())
+
+    def _show_signal_and_channels(self) -> Iterator[None]:
         self.signal.refresh()
+        yield
         self._show_channels()
 
     def _top_row(self) -> QHBoxLayout:

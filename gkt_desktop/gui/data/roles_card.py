@@ -1,6 +1,6 @@
 """The table of markers, in which each item gets its role and its question."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QHeaderView
@@ -21,6 +21,7 @@ from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.recording import EventKind, Recording
 
 _MOST_ROWS = 120
+_ROWS_AT_ONCE = 4
 _ROLE, _QUESTION = 2, 3
 _NO_ROLE = {EventKind.STIMULUS: "Not used", EventKind.RESPONSE: "Key press", EventKind.NOTE: "Note"}
 _NEW_QUESTION = object()
@@ -87,32 +88,35 @@ class RolesCard(Card):
         self._unlisted = len(markers) - len(shown)
         self.role_choosers, self.question_choosers = {}, {}
         self.table.fill([(marker.name, f"{marker.count:,}", "", "") for marker in self._markers])
-        for line, marker in enumerate(self._markers):
-            if cell := self.table.item(line, 0):
-                cell.setToolTip(as_html(f"In the file: {marker.written}"))
-            options = [(_NO_ROLE[marker.kind], None), *((role.capitalize(), role) for role in Role)]
-            chooser = self.role_choosers[marker.name] = Chooser(f"Role of {marker.name}", options)
-            chooser.setToolTip(as_html(_ROLE_HELP))
-            chooser.activated.connect(partial(self._choose_role, marker))
-            self.table.setCellWidget(line, _ROLE, chooser)
         self.several.setChecked(False)
 
     def _show_roles(self) -> None:
-        if self._recording is None:
-            return
-        protocol = self._session.protocol
-        places = roles.places_of(self._recording, protocol)
-        self.table.setColumnHidden(_QUESTION, not self.several.isChecked())
+        if self._recording is not None:
+            self.table.setColumnHidden(_QUESTION, not self.several.isChecked())
+            self._say_what_is_next()
+            self._session.jobs.steps.start("data-roles", self._show_rows(self._recording))
+
+    def _show_rows(self, recording: Recording) -> Iterator[None]:
+        places = roles.places_of(recording, self._session.protocol)
         for line, marker in enumerate(self._markers):
+            if line % _ROWS_AT_ONCE == 0:
+                yield
             place = places.get(marker.key)
-            self.role_choosers[marker.name].set_value(place.item.role if place else None)
-            if cell := self.table.item(line, 0):
-                cell.setIcon(
-                    theme().icon("circle" if place else "circle-outline", place.item.role if place else "faint")
-                )
+            self._show_role(line, marker, place.item.role if place else None)
             if self.several.isChecked() and (place or marker.kind is EventKind.STIMULUS):
                 self._show_question(line, marker, place)
-        self._say_what_is_next()
+
+    def _show_role(self, line: int, marker: Marker, role: Role | None) -> None:
+        if marker.name not in self.role_choosers:
+            options = [(_NO_ROLE[marker.kind], None), *((one.capitalize(), one) for one in Role)]
+            made = self.role_choosers[marker.name] = Chooser(f"Role of {marker.name}", options)
+            made.setToolTip(as_html(_ROLE_HELP))
+            made.activated.connect(partial(self._choose_role, marker))
+            self.table.setCellWidget(line, _ROLE, made)
+        self.role_choosers[marker.name].set_value(role)
+        if cell := self.table.item(line, 0):
+            cell.setIcon(theme().icon("circle" if role else "circle-outline", role or "faint"))
+            cell.setToolTip(as_html(f"In the file: {marker.written}"))
 
     def _show_question(self, line: int, marker: Marker, place: roles.Place | None) -> None:
         if marker.name not in self.question_choosers:

@@ -1,6 +1,6 @@
 """The scrolling signal, and the tool that marks stretches and trials as bad."""
 
-from functools import partial
+from functools import cached_property, partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QScrollBar
@@ -29,7 +29,6 @@ class SignalCard(Card):
         self._session = session
         self._original: Recording | None = None
         self._names: dict[str, str] = {}
-        self.plot = SignalPlot()
         self.span = Chooser("Time shown", [(f"{seconds} s", seconds) for seconds in (2, 5, 10, 20, 60)])
         self.span.set_value(10)
         self.scale = Chooser("Distance between traces", [(f"{uv:,} µV", uv) for uv in (25, 50, 100, 200, 500, 2000)])
@@ -47,7 +46,8 @@ class SignalCard(Card):
             control.setToolTip(control.accessibleName())
         for widget in (self.filtered, self.span, self.scale, self.marking):
             self.header.addWidget(widget)
-        self.body.addLayout(row((self.plot, 1), self.first_lane, gap=0), 1)
+        self._plot_row = row(self.first_lane, gap=0)
+        self.body.addLayout(self._plot_row, 1)
         self.body.addLayout(row(label("Time (s)", "caption"), (self.position, 1)))
         # While the bar is dragged, reads are paced rather than put off, so that the signal keeps moving.
         self._pace = QTimer(self, singleShot=True, interval=25)
@@ -60,9 +60,16 @@ class SignalCard(Card):
             self.first_lane.valueChanged,
         ):
             changed.connect(self._read_soon)
-        self.plot.scrolled.connect(self._scroll)
-        self.plot.area.dragged.connect(self._dragged)
-        self.plot.area.clicked.connect(self._clicked)
+
+    @cached_property
+    def plot(self) -> SignalPlot:
+        """Built when first drawn, so that the panel appears without a stall."""
+        plot = SignalPlot()
+        plot.scrolled.connect(self._scroll)
+        plot.area.dragged.connect(self._dragged)
+        plot.area.clicked.connect(self._clicked)
+        self._plot_row.insertWidget(0, plot, 1)
+        return plot
 
     def refresh(self) -> None:
         session, recording = self._session, self._session.recording

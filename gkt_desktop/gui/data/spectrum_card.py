@@ -1,6 +1,7 @@
 """The spectra of the analysed channels, and of the one chosen in the table."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from gkt_desktop.gui.widgets.text import ElidedLabel
 from gkt_desktop.model.labels import listed
 
 _HIGHEST_HZ = 70
-_MOST_CURVES = 12
+_MOST_CURVES = 4
 
 
 class _SpectrumPlot(Plot):
@@ -42,10 +43,16 @@ class _SpectrumPlot(Plot):
 class SpectrumCard(Card):
     def __init__(self) -> None:
         super().__init__("Spectrum")
-        self.plot = _SpectrumPlot()
         self.caption = ElidedLabel("", "caption")
         self.header.addWidget(self.caption)
-        self.body.addWidget(self.plot)
+        self.body.addStretch()
+
+    @cached_property
+    def plot(self) -> _SpectrumPlot:
+        """Built when first drawn, so that the panel appears without a stall."""
+        plot = _SpectrumPlot()
+        self.body.insertWidget(0, plot, 1)
+        return plot
 
     def show_spectra(
         self, survey: Survey | None, names: Sequence[str], usual: Sequence[int], chosen: int | None

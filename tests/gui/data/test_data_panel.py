@@ -77,9 +77,10 @@ def test_unknown_probe_makes_a_search(session, panel, pick, settle):
     assert not panel.roles.unknown.isChecked()
 
 
-def test_items_can_be_given_to_a_second_question(session, panel, pick, answers):
+def test_items_can_be_given_to_a_second_question(session, panel, pick, answers, settle):
     pick(panel.roles.role_choosers["1"], "Probe")
     panel.roles.several.click()
+    settle()
     answers.give("Place")
     pick(panel.roles.question_choosers["3"], "New…")
     pick(panel.roles.question_choosers["4"], "Place")
