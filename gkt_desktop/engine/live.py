@@ -32,7 +32,7 @@ from gkt_desktop.model.labels import listed, natural_order, plainest_names
 from gkt_desktop.model.presentation import Paradigm, Presentation
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
-from gkt_desktop.model.recording import ChannelType, Recording
+from gkt_desktop.model.recording import ChannelType, EventKind, Recording
 from gkt_desktop.model.result import Result
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.trained import TrainedModel
@@ -172,7 +172,8 @@ def _sitting(
 def _check_markers(recording: Recording, protocol: Protocol) -> None:
     for item in (item for question in protocol.questions for item in question.items):
         if find_label(recording, item.label) is None:
-            markers = listed(sorted(set(plainest_names(recording.label_counts()).values()), key=natural_order))
+            names = plainest_names(recording.label_counts(EventKind.STIMULUS)).values()
+            markers = listed(sorted(set(names), key=natural_order))
             raise InputError(
                 f'{recording.name} has no marker "{item.label}". In the design, set each item\'s marker to one of the '
                 f"file's: {markers or 'it has none'}."

@@ -297,7 +297,7 @@ def test_a_replayed_file_gives_its_own_result_and_exports_with_it(bench, tmp_pat
 
 
 def test_a_replay_whose_markers_are_not_the_tests_is_refused_before_it_starts(bench):
-    with pytest.raises(InputError, match=r'has no marker "1".*irrelevant-1'):
+    with pytest.raises(InputError, match=r"has no marker .* file's: irrelevant-1, "):
         bench.begin(SHORT, ReplaySource(simulate(Examinee(), Design(repetitions=1))[0]))
     assert bench.file.journals == []
 
