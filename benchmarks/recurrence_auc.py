@@ -3,8 +3,8 @@
     python -m benchmarks.recurrence_auc DATA_FOLDER [--repeats N] [--only TEXT]
 
 Stratified 5-fold within each person, then the mean over people. Scaling, tuning and training see only the training
-folds; frp-timed finds its clusters once, on all of a person's trials and without labels. Every row is a development
-figure: these are the recordings on which the methods were tried while they were built.
+folds; frp-timed finds its clusters once, on all of a person's trials and without labels. The oddball and number-test
+columns are development figures: the methods were tried on them while they were built. No setting was chosen on muse.
 """
 
 import argparse
@@ -78,7 +78,11 @@ ROWS: dict[str, tuple[Callable[[BlindTrials], Scorer], float]] = {
     "waveform, frp-timed's LDA": (lambda trials: timed(trials, waveform=True), 0.3),
     "waveform, Ledoit-Wolf LDA": (waveform_lda, 0.3),
 }
-SETS = {"oddball": recurrence_people.oddball, "number-test": recurrence_people.number_test}
+SETS = {
+    "oddball": recurrence_people.oddball,
+    "number-test": recurrence_people.number_test,
+    "muse": recurrence_people.muse,
+}
 
 
 def main() -> None:
@@ -92,8 +96,8 @@ def main() -> None:
     def people(name: str, high_pass_hz: float) -> list[BlindTrials]:
         return list(SETS[name](options.data, PreparationSettings(high_pass_hz=high_pass_hz)))
 
-    print("Development figures: mean AUC over people (lowest to highest person)")
-    print(f"{'':32}" + "".join(f"{f'{name}, {len(people(name, 0.3))} people':26}" for name in SETS))
+    print("Mean AUC over people (lowest to highest person). Those for oddball and number-test are development figures.")
+    print(f"{'':32}" + "".join(f"{f'{name}, n = {len(people(name, 0.3))}':26}" for name in SETS))
     for row, (scorer_of, high_pass_hz) in ROWS.items():
         if options.only not in row:
             continue

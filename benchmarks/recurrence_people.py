@@ -18,7 +18,7 @@ FEWEST_WITH_P300 = 8
 def oddball(data: Path, preparation: PreparationSettings) -> Iterator[BlindTrials]:
     """Each whole recording, with its own markers."""
     for path in sorted((data / "oddball").glob("*_raw.fif")):
-        yield _trials(path, "target", ["nontarget"], preparation)
+        yield _trials([path], "target", ["nontarget"], preparation)
 
 
 def number_test(data: Path, preparation: PreparationSettings) -> Iterator[BlindTrials]:
@@ -27,12 +27,17 @@ def number_test(data: Path, preparation: PreparationSettings) -> Iterator[BlindT
     with (folder / "cohort.csv").open(encoding="utf-8", newline="") as table:
         rows = [row for row in csv.DictReader(table) if row["truth"] == "knowing"]
     for row in rows:
-        trials = _trials(folder / row["recording"], row["probe"], row["irrelevant"].split("|"), preparation)
+        trials = _trials([folder / row["recording"]], row["probe"], row["irrelevant"].split("|"), preparation)
         if trials.is_target.sum() >= FEWEST_WITH_P300:
             yield trials
 
 
-def _trials(path: Path, with_p300: str, others: list[str], preparation: PreparationSettings) -> BlindTrials:
-    recording = open_recording(Source(paths=(path,)))
+def muse(data: Path, preparation: PreparationSettings) -> Iterator[BlindTrials]:
+    """One adult's six oddball runs on a headband, whose channels stand in for Fz, Cz and Pz."""
+    yield _trials(sorted((data / "muse").glob("run-*.csv")), "2", ["1"], preparation)
+
+
+def _trials(runs: list[Path], with_p300: str, others: list[str], preparation: PreparationSettings) -> BlindTrials:
+    recording = open_recording(Source(paths=tuple(runs)))
     protocol, _ = with_roles(recording, Protocol(preparation=preparation), None, others, with_p300, search=True)
     return prepare(recording, protocol).blind()

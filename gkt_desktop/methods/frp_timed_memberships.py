@@ -26,7 +26,7 @@ class MembershipSettings(Stored):
     delay_ms: float = Field(24.0, gt=0, le=100, title="Delay (ms)")
     clusters: int = Field(10, ge=2, le=32, title="Clusters")
     softness: float = Field(
-        8.0,
+        16.0,
         ge=0,
         le=1000,
         title="Softness",
