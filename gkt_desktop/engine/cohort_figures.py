@@ -181,11 +181,13 @@ def _rates(judged: Judged, blank: MeasuredRates) -> MeasuredRates:
 
 def compare(first: str, one: Judged, second: str, other: Judged) -> list[Paired]:
     """Two methods' outcomes on the same tests, figure by figure."""
-    theirs = _statistics(other)
+    theirs, knowing = _statistics(other), int(_knowing(one).sum())
+    tests = {"hits": knowing, "top_item_accuracy": knowing, "false_alarms": len(one) - knowing}
     return [
         Paired(first, second, figure, *difference)
         for figure, statistic in _statistics(one).items()
-        if figure in theirs and (difference := intervals.paired(statistic, theirs[figure], _people(one)))
+        if figure in theirs
+        and (difference := intervals.paired(statistic, theirs[figure], _people(one), tests.get(figure)))
     ]
 
 

@@ -56,9 +56,12 @@ def mean_share(shares: FloatArray, people: Sequence[str] | np.ndarray) -> Estima
 
 
 def paired(
-    first: Statistic, second: Statistic, people: Sequence[str] | np.ndarray
+    first: Statistic, second: Statistic, people: Sequence[str] | np.ndarray, tests: int | None = None
 ) -> tuple[Estimate, float | None] | None:
-    """The first figure minus the second on the same tests, with its jackknife interval and two-sided p."""
+    """The first figure minus the second on the same tests, with its jackknife interval and two-sided p.
+
+    `tests` says how many the figure rests on, where that is not all.
+    """
 
     def difference(chosen: BoolArray) -> float | None:
         one, other = first(chosen), second(chosen)
@@ -71,7 +74,7 @@ def paired(
     if freedom < 1:
         return Estimate(value=value), None
     # People who all agree show no variance, yet one more test could have differed.
-    error = max(float(np.sqrt(variance)), 1 / len(people))
+    error = max(float(np.sqrt(variance)), 1 / (tests or len(people)))
     reach = error * float(stdtrit(freedom, _UPPER))
     estimate = Estimate(value=value, low=max(-1.0, value - reach), high=min(1.0, value + reach))
     return estimate, float(2 * stdtr(freedom, -abs(value) / error))

@@ -44,3 +44,8 @@ def test_a_paired_difference_of_means_is_the_paired_t_test():
     found, p_value = intervals.paired(lambda rows: first[rows].mean(), lambda rows: second[rows].mean(), np.arange(30))
     expected = ttest_rel(first, second)
     assert (found.low, found.high, p_value) == pytest.approx((*expected.confidence_interval(), expected.pvalue))
+
+
+def test_methods_that_agree_on_a_few_tests_are_not_called_equal_for_certain():
+    found, p_value = intervals.paired(lambda rows: 0.9, lambda rows: 0.9, np.repeat(np.arange(12), 9), tests=12)
+    assert (found.value, found.high, p_value) == pytest.approx((0, 2.201 / 12, 1), abs=1e-3)
