@@ -44,7 +44,7 @@ def no_such_field(path: Path, wanted: str, fields: Sequence[str]) -> InputError:
 
 def quiet_logger(name: str) -> None:
     """Keeps a library's remarks out of the terminal. They still reach the log file, where there is one."""
-    logging.getLogger(name).addHandler(logging.NullHandler())
+    logging.getLogger(name).handlers[:] = [logging.NullHandler()]
 
 
 @contextmanager

@@ -3,6 +3,7 @@ import shutil
 import mne
 import numpy as np
 import pytest
+from scipy.io import savemat
 
 from gkt_desktop.formats.opening import apply_edits, with_events
 from gkt_desktop.model.errors import InputError
@@ -129,6 +130,24 @@ def test_fif_that_starts_late_keeps_its_markers_in_place(tmp_path):
     raw = mne.io.RawArray(SAMPLES * 1e-6, mne.create_info(3, 250, "eeg"), verbose="error")
     raw.set_annotations(mne.Annotations([5], [0], ["probe"])).crop(2).save(tmp_path / "a.fif", verbose="error")
     assert marks_of(opened(tmp_path / "a.fif")) == [("probe", 750)]
+
+
+def test_eeglab_epoch_is_named_after_the_event_nearest_its_zero(tmp_path):
+    fields = [("type", object), ("latency", float)]
+    events = np.array([("probe", 51), ("neighbour", 250), ("irrelevant", 251), ("rt", 351)], dtype=fields)
+    data = SAMPLES[:, :400].reshape(3, 2, 200).transpose(0, 2, 1)
+    shape = {"nbchan": 3, "pnts": 200, "trials": 2, "srate": 250, "xmin": -0.2}
+    savemat(tmp_path / "a.set", {"EEG": {"data": data, "event": events, **shape}}, appendmat=False)
+    recording = opened(tmp_path / "a.set")
+    assert marks_of(recording) == [("probe", 50), ("irrelevant", 250)]
+    assert recording.events[1].response_time_s == pytest.approx(0.4)
+    np.testing.assert_allclose(samples_of(recording), SAMPLES[:, :400])
+
+
+def test_labels_that_were_exported_as_comments_are_stimuli(tmp_path):
+    markers = ["Comment,probe,251", "Comment,the door opened,501"]
+    recording = opened(write_brainvision(tmp_path / "a.vhdr", SAMPLES, markers))
+    assert [event.kind for event in recording.events] == ["stimulus", "note"]
 
 
 def test_runs_join_on_their_common_channels_in_any_order(header, tmp_path):

@@ -171,11 +171,13 @@ def _markers(path: Path, sfreq: float) -> list[Event]:
 
 
 def _comments_as_markers(events: list[Event]) -> list[Event]:
-    """MNE and others can export labels only as comments. A comment that recurs is such a label."""
+    """MNE and others can export labels only as comments. A comment that recurs, or is one word, is such a label."""
     counts = Counter(event.label for event in events)
     plain = [make_event(event.label.removeprefix("Comment/"), event.onset_s, event.duration_s) for event in events]
-    recurs = max(counts.values(), default=0) > 1
-    return [replace(old, kind=new.kind) if recurs else old for old, new in zip(events, plain, strict=True)]
+    return [
+        replace(old, kind=new.kind) if counts[old.label] > 1 or " " not in new.label else old
+        for old, new in zip(events, plain, strict=True)
+    ]
 
 
 def _check_markers_fit(events: list[Event], signal_file: Path, duration_s: float) -> None:

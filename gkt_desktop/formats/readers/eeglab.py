@@ -136,7 +136,7 @@ def _as_trials(recording: Recording, length: int, start_s: float) -> Recording:
         zero_s = (number * length + zero) / sfreq
         nearby = within.get(number, [])
         locking = [event for event in nearby if abs(event.onset_s - zero_s) <= 1.5 / sfreq]
-        locking.sort(key=lambda event: event.kind is not EventKind.STIMULUS)
+        locking.sort(key=lambda event: (event.kind is not EventKind.STIMULUS, abs(event.onset_s - zero_s)))
         delays = [event.onset_s - zero_s for event in nearby if event.kind is EventKind.RESPONSE]
         delay = min((delay for delay in delays if delay > 1.5 / sfreq), default=None)
         trials.append(Event(locking[0].label if locking else Path(recording.name).stem, zero_s, response_time_s=delay))
