@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QThread, Signal, Slot
 
+from gkt_desktop.gui.priority import Heartbeat
 from gkt_desktop.gui.steps import Steps
 from gkt_desktop.model.errors import Cancelled, InputError
 from gkt_desktop.model.progress import Progress
@@ -34,9 +35,9 @@ class Job:
 
 
 class _Worker(QThread):
-    def __init__(self, job: Job, steps: Steps, parent: QObject) -> None:
+    def __init__(self, job: Job, heartbeat: Heartbeat, parent: QObject) -> None:
         super().__init__(parent)
-        self.job, self._steps = job, steps
+        self.job, self._heartbeat = job, heartbeat
         self.value: Any = None
         self.error: BaseException | None = None
         # Some systems give a thread half a megabyte, too little for deep imports and linear algebra.
@@ -49,7 +50,7 @@ class _Worker(QThread):
             self.error = error
 
     def _is_cancelled(self) -> bool:
-        self._steps.give_way()
+        self._heartbeat.give_way()
         return self.job.stop.is_set()
 
     def _note(self, share: float, step: str) -> None:
@@ -69,6 +70,7 @@ class Jobs(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.steps = Steps(self)
+        self._heartbeat = Heartbeat(self)
         self._numbers = count(1)
         self._waiting: dict[str, Job] = {}
         self._workers: dict[str, _Worker] = {}
@@ -127,6 +129,7 @@ class Jobs(QObject):
         self._closed = True
         self._waiting.clear()
         self.steps.stop()
+        self._heartbeat.stop()
         for worker in self._workers.values():
             worker.job.stop.set()
         for worker in self._workers.values():
@@ -141,9 +144,13 @@ class Jobs(QObject):
         for purpose, job in list(self._waiting.items()):
             blocked = purpose in self._workers or job.after in self._workers or job.after in self._waiting
             if not blocked and not any(worker.job.alone for worker in self._workers.values()):
-                worker = self._workers[purpose] = _Worker(self._waiting.pop(purpose), self.steps, self)
+                worker = self._workers[purpose] = _Worker(self._waiting.pop(purpose), self._heartbeat, self)
                 worker.finished.connect(self._collect)
                 worker.start()
+        if self._workers:
+            self._heartbeat.start()
+        else:
+            self._heartbeat.stop()
         self.changed.emit()
 
     @Slot()

@@ -1,43 +1,34 @@
 """Work that must run on the window's own thread, such as building a panel, cut up so that the window never stalls."""
 
-import threading
 from collections.abc import Iterator
 
 from PySide6.QtCore import QObject, QTimer
-
-_LONGEST_WAIT_S = 0.05
 
 
 class Steps(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._pending: dict[str, Iterator[object]] = {}
-        self._at_rest = threading.Event()
-        self._at_rest.set()
         self._timer = QTimer(self, singleShot=True, interval=3)
         self._timer.timeout.connect(self._step)
 
     def start(self, purpose: str, steps: Iterator[object]) -> None:
         """Runs a generator in place of any of the same purpose. The window paints and answers at each `yield`."""
         self._pending[purpose] = steps
-        self._at_rest.clear()
         self._timer.start()
+
+    def cancel(self, purpose: str) -> None:
+        self._pending.pop(purpose, None)
 
     def stop(self) -> None:
         self._pending.clear()
-        self._at_rest.set()
 
     @property
     def idle(self) -> bool:
         return not self._pending
 
-    def give_way(self) -> None:
-        """For workers, which would otherwise halve the steps' speed by competing for the interpreter."""
-        self._at_rest.wait(_LONGEST_WAIT_S)
-
     def _step(self) -> None:
         if not self._pending:
-            self._at_rest.set()
             return
         purpose, steps = next(iter(self._pending.items()))
         finished = True

@@ -24,6 +24,8 @@ from gkt_desktop.methods import get_method
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.result import Result
 
+_AMPLE_HEIGHT = 3000
+
 
 class Findings(QWidget):
     def __init__(self, session: Session, choose_method: Callable[[], object]) -> None:
@@ -49,6 +51,7 @@ class Findings(QWidget):
         self._page = holding(
             column(self.headline, *evidence, self._pictures_room, last, None, gap=PADDING, margin=PADDING)
         )
+        self._page.setAttribute(Qt.WidgetAttribute.WA_StaticContents)
         self._scroll = scrolling(self._page)
         self._scroll.setAccessibleName("The result")
         self._scroll.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -98,6 +101,8 @@ class Findings(QWidget):
         notes = [*result.warnings, *(own_findings(result.evidence) if result.verdict is not Verdict.INVALID else ())]
         for cards in self._rows:
             cards.hide()
+        # Room for all the rows beforehand, or each one that arrives would make those above be drawn again.
+        self._page.setMinimumHeight(_AMPLE_HEIGHT)
         self.headline.show_result(result, len(notes))
         self._decided_by.setText(f"Decided by: {get_method(result.method).title}")
         self._session.jobs.steps.start("findings", self._fill_rows(result, notes))
@@ -126,6 +131,8 @@ class Findings(QWidget):
         self.warnings.show_lines(notes)
         self.warnings.setVisible(bool(notes))
         self._rows[3].show()
+        yield
+        self._page.setMinimumHeight(0)
 
     def _show_pictures(self) -> None:
         """The deciding method's own pictures; with the second opinions' details, theirs too."""

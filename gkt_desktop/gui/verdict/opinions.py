@@ -2,14 +2,14 @@
 
 import re
 
-from PySide6.QtWidgets import QCheckBox, QLayout
+from PySide6.QtWidgets import QCheckBox, QLayout, QVBoxLayout
 
 from gkt_desktop.engine.opinions import opinion_ids
 from gkt_desktop.gui.analysis import Analysis
 from gkt_desktop.gui.verdict.words import VERDICT_ICONS, entry, signed
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import button
-from gkt_desktop.gui.widgets.layout import clear, row
+from gkt_desktop.gui.widgets.layout import clear, column, row
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.inference.wording import format_p
 from gkt_desktop.methods import get_method
@@ -26,25 +26,32 @@ class OpinionsCard(Card):
         self.details.toggled.connect(self.refresh)
         self.header.addWidget(self._resume)
         self.header.addWidget(self.details)
-        self._shown: object = None
+        self._entries: dict[str, QVBoxLayout] = {}
+        self._shown: dict[str, object] = {}
 
     def refresh(self) -> None:
         result, inputs, running = self._analysis.result, self._analysis.result_inputs, self._analysis.opinions_running
         in_detail = self.details.isChecked()
-        if result is None or inputs is None or self._shown == (result, running, in_detail):
+        if result is None or inputs is None:
             return
-        self._shown = (result, running, in_detail)
         have = {opinion.method: opinion for opinion in result.opinions}
         wanted = list(dict.fromkeys([*opinion_ids(result.protocol, inputs.recording), *have]))
-        clear(self.body)
-        for method_id in wanted:
-            if method_id in have:
-                self.body.addLayout(_opinion(have[method_id], in_detail))
-            else:
-                state = "Working…" if running else "Not computed"
-                self.body.addLayout(entry("timer-sand", "faint", _title(get_method(method_id).title, state)))
-        self.body.addStretch()
+        if wanted != list(self._entries):
+            clear(self.body)
+            self._entries, self._shown = {method_id: column() for method_id in wanted}, {}
+            self.body.addLayout(column(*self._entries.values(), None))
+        for method_id, place in self._entries.items():
+            opinion, waiting = have.get(method_id), "Working…" if running else "Not computed"
+            state = (opinion, in_detail) if opinion else waiting
+            if self._shown.get(method_id) != state:
+                self._shown[method_id] = state
+                clear(place)
+                place.addLayout(_opinion(opinion, in_detail) if opinion else _awaited(method_id, waiting))
         self._resume.setVisible(len(have) < len(wanted) and not running)
+
+
+def _awaited(method_id: str, state: str) -> QLayout:
+    return entry("timer-sand", "faint", _title(get_method(method_id).title, state))
 
 
 def _opinion(opinion: Opinion, in_detail: bool) -> QLayout:

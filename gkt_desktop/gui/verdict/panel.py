@@ -1,5 +1,8 @@
 """The Verdict panel: the way to a result, then the result."""
 
+from collections.abc import Iterator
+from functools import cached_property
+
 from PySide6.QtWidgets import QStackedWidget
 
 from gkt_desktop.gui.analysis import ANALYSE
@@ -12,16 +15,23 @@ from gkt_desktop.gui.widgets.panel import Panel
 class VerdictPanel(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "clipboard-check-outline")
-        self.ready, self.findings = Ready(session, self._choose_method), Findings(session, self._choose_method)
         self._views = QStackedWidget()
-        self._views.addWidget(self.ready)
-        self._views.addWidget(self.findings)
+        self._placed: set[str] = set()
         self.set_content(self._views)
         analysis = session.analysis
         self.watch(analysis.state_changed, analysis.trials_changed, analysis.result_changed, analysis.opinions_changed)
 
+    @cached_property
+    def ready(self) -> Ready:
+        return Ready(self.session, self._choose_method)
+
+    @cached_property
+    def findings(self) -> Findings:
+        return Findings(self.session, self._choose_method)
+
     def refresh(self) -> None:
         session, analysis = self.session, self.session.analysis
+        session.jobs.steps.cancel("verdict")
         if self.lacks_recording():
             return
         if analysis.running:
@@ -34,10 +44,24 @@ class VerdictPanel(Panel):
                 ("Go to Data", lambda: session.show_page("data")),
             )
         else:
-            view = self.findings if analysis.result else self.ready
-            view.refresh()
-            self._views.setCurrentWidget(view)
-            self.show_content()
+            steps = self._show_view()
+            # The first step at once, so that an earlier examinee's result is never painted again.
+            next(steps, None)
+            session.jobs.steps.start("verdict", steps)
+
+    def _show_view(self) -> Iterator[object]:
+        name = "findings" if self.session.analysis.result else "ready"
+        if name not in self._placed:
+            self.show_empty("", "Loading…")
+            yield None
+            yield getattr(self, name)
+            self._views.addWidget(getattr(self, name))
+            self._placed.add(name)
+            yield None
+        view = getattr(self, name)
+        view.refresh()
+        self._views.setCurrentWidget(view)
+        self.show_content()
 
     def _choose_method(self) -> None:
         self.session.run_command("method")

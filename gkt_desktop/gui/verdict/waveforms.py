@@ -3,7 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QGraphicsPathItem
+from PySide6.QtWidgets import QCheckBox, QGraphicsItem, QGraphicsPathItem
 
 from gkt_desktop.engine.averages import CONFIDENCE, Average, Averages, averages
 from gkt_desktop.gui.selection import P300_BAND_MS
@@ -49,7 +49,7 @@ class AveragesPlot(Plot):
                     times_ms, average.mean_uv - average.half_band_uv, average.mean_uv + average.half_band_uv, tone
                 )
             line = pen(tone, 1.6 if tone == Role.TARGET else 2.2, dashed=tone == Role.TARGET)
-            self.plotItem.addItem(pg.PlotCurveItem(times_ms, average.mean_uv, pen=line, antialias=True))
+            self._add_cached(pg.PlotCurveItem(times_ms, average.mean_uv, pen=line, antialias=True))
         self.plotItem.setXRange(times_ms[0], times_ms[-1], padding=0)
         self.plotItem.setYRange(*self.plotItem.vb.childrenBounds()[1] or (-1, 1))
         self.set_key(
@@ -64,7 +64,12 @@ class AveragesPlot(Plot):
         band.setPen(Qt.PenStyle.NoPen)
         band.setBrush(fill(tone, 0.1 if tone == Role.TARGET else 0.18))
         band.setZValue(-5)
-        self.plotItem.addItem(band)
+        self._add_cached(band)
+
+    def _add_cached(self, item: QGraphicsItem) -> None:
+        """Wide, smooth shapes are slow to draw, and the page repaints whenever a second opinion arrives."""
+        item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self.plotItem.addItem(item)
 
 
 class AveragesCard(Card):

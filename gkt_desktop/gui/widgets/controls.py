@@ -85,8 +85,9 @@ class Icon(QWidget):
         self.setFixedSize(size, size)
 
     def change(self, name: str, tone: str) -> None:
-        self._name, self._tone = name, tone
-        self.update()
+        if (name, tone) != (self._name, self._tone):
+            self._name, self._tone = name, tone
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

@@ -40,9 +40,10 @@ def as_button_text(text: str) -> str:
 
 def set_style(widget: QWidget, name: str, value: object) -> None:
     """Changes a property that the style sheet reads."""
-    widget.setProperty(name, value)
-    widget.style().unpolish(widget)
-    widget.style().polish(widget)
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
 
 
 class ElidedLabel(QLabel):
