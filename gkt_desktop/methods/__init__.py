@@ -1,7 +1,6 @@
 """The table of methods. A method is one module that exposes `METHOD`, and one line here."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from gkt_desktop.model.errors import InputError
@@ -26,7 +25,7 @@ _MODULES = {
     "fused": "fused",
 }
 
-METHOD_IDS = tuple(method_id for method_id, module in _MODULES.items() if find_spec(f"{__name__}.{module}"))
+METHOD_IDS = tuple(_MODULES)
 
 
 def get_method(method_id: str) -> "Method[Any]":
