@@ -9,6 +9,7 @@ import argparse
 import multiprocessing
 import os
 import random
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -42,7 +43,8 @@ def _new_case(path: Path, megabytes: int, passphrase: str | None) -> CaseFile:
     return file
 
 
-def _save_for_ever(path: Path, passphrase: str | None, state: Any) -> None:
+def _save_for_ever(path: Path, passphrase: str | None, state: Any, home: str) -> None:
+    os.environ["GKT_HOME"] = home
     file = CaseFile.open(path, passphrase)
     while True:
         _count_up(file)
@@ -59,13 +61,15 @@ def kill_during_saves(folder: Path, kills: int, megabytes: int, passphrase: str 
         started = time.perf_counter()
         file.save()
         save_s = time.perf_counter() - started
-    context = multiprocessing.get_context("spawn")
+    # A fork server spares each victim the imports.
+    context: Any = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
+    context.set_forkserver_preload([CaseFile.__module__])
     while tally["killed in a save"] < kills:
         state = context.RawArray("q", 3)
-        saver = context.Process(target=_save_for_ever, args=(path, passphrase, state))
+        saver = context.Process(target=_save_for_ever, args=(path, passphrase, state, os.environ["GKT_HOME"]))
         saver.start()
         while not state[_SAVING] and saver.is_alive():
-            time.sleep(0.002)
+            time.sleep(0.005)
         time.sleep(rng.uniform(0, 2.5 * save_s))
         assert saver.is_alive(), "The saving program ended by itself"
         saver.kill()

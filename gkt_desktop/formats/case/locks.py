@@ -2,7 +2,6 @@
 
 import glob
 import os
-import shutil
 from contextlib import suppress
 from pathlib import Path
 
@@ -39,7 +38,9 @@ def lock_case(path: Path) -> tuple[BaseFileLock | None, str]:
         return None, f"The folder of {path.name} cannot be written to: {error.strerror}."
     if lock is None:
         return None, f"{path.name} is open in another window."
-    for unfinished in path.parent.glob(f".{glob.escape(path.name[:40])}.*.part/{glob.escape(path.name)}"):
-        # Left by a save that was killed. With the lock held, no other save of this case is under way.
-        shutil.rmtree(unfinished.parent, ignore_errors=True)
+    # Left by saves that were killed. With the lock held, no other save of this case is under way.
+    for unfinished in path.parent.glob(f".{glob.escape(path.name[:40])}.????????.part"):
+        with suppress(OSError):
+            (unfinished / path.name).unlink(missing_ok=True)
+            unfinished.rmdir()
     return lock, ""

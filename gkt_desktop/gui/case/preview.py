@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
+from uuid import uuid4
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QPixmapCache
 from PySide6.QtWidgets import QDialog, QWidget
 
 from gkt_desktop.gui.case.keeper import Keeper
@@ -25,19 +26,23 @@ _SCREEN_PPI = 96
 
 
 class _Page(QWidget):
-    """Holds its PNG, and decodes it only while it is painted: forty pages as pixels would fill the memory."""
+    """Holds its PNG, and decodes it only when it is painted: forty pages as pixels would fill the memory."""
 
     def __init__(self, png: bytes, number: int, scale: float) -> None:
         super().__init__()
-        self._png = png
+        self._png, self._cache_key = png, uuid4().hex
         self.setAccessibleName(f"Page {number}")
         width, height = (int.from_bytes(png[start : start + 4], "big") for start in (16, 20))
         self.setFixedSize(round(width / scale), round(height / scale))
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        page = QPixmap()
+        if not QPixmapCache.find(self._cache_key, page):
+            page.loadFromData(self._png)
+            QPixmapCache.insert(self._cache_key, page)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-            painter.drawImage(self.rect(), QImage.fromData(self._png))
+            painter.drawPixmap(self.rect(), page)
             painter.setPen(theme().colour("border"))
             painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
 
