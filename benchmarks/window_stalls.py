@@ -3,8 +3,8 @@
     python -m benchmarks.window_stalls
 
 A timer ticks on the window's thread every 2 ms, from the moment that the window shows. A stall is the gap between two
-ticks. On a shared machine a gap also holds other programs' turns, so "own" caps each gap at the CPU time that this
-process used during it.
+ticks. On a shared machine a gap also holds other programs' turns, so two bounds are given for an idle one: the CPU time
+of the window's thread during the gap (the least it could be), and that of the whole process (the most).
 """
 
 import os
@@ -36,29 +36,33 @@ write_protocol(protocol, Path(sys.argv[1], "test.toml"))
 """
 
 
+def _clocks() -> tuple[float, float, float]:
+    return time.perf_counter(), time.thread_time(), time.process_time()
+
+
 class Watch:
     def __init__(self) -> None:
         self.window = start_window()
         self.jobs = self.window.session.jobs
         self.jobs.crashed.connect(lambda error: sys.exit(f"A job failed: {error!r}"))
-        self._gaps_s: list[tuple[float, float]] = []
-        self._last = time.perf_counter(), time.process_time()
+        self._gaps_s: list[tuple[float, float, float]] = []
+        self._last = _clocks()
         self._timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.tick)
         self._timer.start()
 
     def tick(self) -> None:
-        before, self._last = self._last, (time.perf_counter(), time.process_time())
-        elapsed_s, cpu_s = (now - then for now, then in zip(self._last, before, strict=True))
-        self._gaps_s.append((elapsed_s, min(elapsed_s, cpu_s)))
+        before, self._last = self._last, _clocks()
+        elapsed_s, thread_s, process_s = (now - then for now, then in zip(self._last, before, strict=True))
+        self._gaps_s.append((elapsed_s, thread_s, min(elapsed_s, process_s)))
 
     def step(self, name: str, act: Callable[[], object]) -> None:
         self._gaps_s.clear()
         began = time.perf_counter()
         act()
         settle(self.window)
-        elapsed_ms, own_ms = (1000 * max(gaps) for gaps in zip(*self._gaps_s, strict=True))
-        print(f"{name:34} {time.perf_counter() - began:6.1f} s {elapsed_ms:9.0f} ms {own_ms:6.0f} ms", flush=True)
+        longest = "".join(f"{1000 * max(gaps):9.0f} ms" for gaps in zip(*self._gaps_s, strict=True))
+        print(f"{name:34} {time.perf_counter() - began:6.1f} s{longest}", flush=True)
 
     def cancel(self, method: str) -> None:
         """Cancels an analysis at several moments, and gives the longest wait until its thread had ended."""
@@ -82,7 +86,7 @@ class Watch:
 def run(watch: Watch, folder: Path) -> None:
     window = watch.window
     ask.save_file = lambda *_, **__: folder / "report.pdf"
-    print(f"{'':34} {'took':>8} {'longest stall':>13} {'own':>8}")
+    print(f"{'':34} {'took':>8}{'longest gap':>12}{'thread CPU':>12}{'process CPU':>12}")
     watch.step("Load libraries and kernels", lambda: None)
     watch.step("Open the recording", lambda: window.open_paths([folder / "test.toml", folder / "test.vhdr"]))
     watch.step("Analyse, with second opinions", lambda: window.commands.run("analyse"))
