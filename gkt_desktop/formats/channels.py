@@ -24,7 +24,8 @@ _UNIT_SPELLINGS = {
     "": r"n/?a|none|unknown|\?*|-+",
 }
 _TYPE_NAMES = {
-    ChannelType.TRIGGER: r"^status$|^sti ?\d+$|^stim(?:ulus)?\b|\bd?trig(?:gers?)?\b|\btrg\b|^markers?\b|^events?\b",
+    ChannelType.TRIGGER: r"^status$|^sti ?\d+$|^stim(?:ulus)?\b|\bd?trig(?:gers?)?\b|\btrg\b|^markers?\b|^events?\b"
+    r"|^markervalue",
     ChannelType.EOG: r"eog|^[lr]oc\b|^eye",
     ChannelType.ECG: r"e[ck]g",
     ChannelType.EMG: r"emg",
@@ -33,7 +34,7 @@ _TYPE_NAMES = {
     ChannelType.BREATH: r"\b(?:resp|rsp|respiration|breath\w*)\b|pneumo",
     ChannelType.OTHER: r"\b(?:acc[xyz]?|accel\w*|gyro?[xyz]?|gyroscope|mag[xyz]|battery|counter|aux|misc|temp|sao"
     r"|temperature|spo|photo\w*|diode|light|audio|erg|dc"
-    r"|analog|digital|other|packet|validation|interpolated|impedance)\b|\$",
+    r"|analog|digital|other|packet|validation|interpolated|impedance|time ?stamp|marker(?:index|type)|[ce]q)\b|\$",
 }
 _TYPE_WORDS = {
     **{channel_type.value: channel_type for channel_type in ChannelType},

@@ -39,7 +39,8 @@ def cut_short(path: Path, promised: str, held: str) -> InputError:
 
 
 def no_such_field(path: Path, wanted: str, fields: Sequence[str]) -> InputError:
-    return InputError(f'The events of {path.name} have no field "{wanted}". Choose among {listed(fields)}.')
+    advice = f"Choose among {listed(fields)}." if fields else "They have only their labels."
+    return InputError(f'The events of {path.name} have no field "{wanted}". {advice}')
 
 
 def quiet_logger(name: str) -> None:

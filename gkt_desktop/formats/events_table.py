@@ -2,39 +2,25 @@
 
 from dataclasses import replace
 from pathlib import Path
-from statistics import median
 
+from gkt_desktop.formats.answers import correctness, response_times
 from gkt_desktop.formats.channels import noted
 from gkt_desktop.formats.errors import check_file
 from gkt_desktop.formats.markers import make_event, with_sorted_markers, without_markers
-from gkt_desktop.formats.tables import TABLE_PATTERNS, Table, read_table
-from gkt_desktop.formats.text import is_missing, plain_label
+from gkt_desktop.formats.tables import TABLE_PATTERNS, Table, read_table, timed
+from gkt_desktop.formats.text import plain_label
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import counted, label_key, listed
+from gkt_desktop.model.labels import counted, label_key
 from gkt_desktop.model.recording import ABOUT_MARKERS, Event, EventKind, Layout, Recording
 
-_SECONDS = ("", "_s", "_sec", "_secs", "_seconds", "_in_s", "_in_seconds")
-_MILLISECONDS = ("_ms", "_msec", "_milliseconds", "_in_ms")
 _LABELS = (
     *("trial_type", "trialtype", "label", "event_type", "item", "stimulus", "condition", "type", "event", "marker"),
     *("description", "annotation", "value", "code", "trigger", "event_code", "event_id"),
 )
 _SAMPLES = ("sample", "samples", "onset_sample", "onset_samples", "sample_index")
-_TRUTHS = {
-    **dict.fromkeys(("1", "true", "t", "yes", "y", "correct", "right", "hit", "wahr", "vrai"), True),
-    **dict.fromkeys(("0", "false", "f", "no", "n", "incorrect", "wrong", "miss", "error", "falsch", "faux"), False),
-}
-_LONGEST_RESPONSE_S = 30
+_ONSETS = timed("onset", "onset_time", "time", "start")
+_DURATIONS = timed("duration")
 _LARGEST_SNIFFED_BYTES = 2**20
-
-
-def _timed(*stems: str) -> tuple[str, ...]:
-    return tuple(stem + unit for stem in stems for unit in (*_SECONDS, *_MILLISECONDS))
-
-
-_ONSETS = _timed("onset", "onset_time", "time", "start")
-_DURATIONS = _timed("duration")
-_RESPONSE_TIMES = _timed("response_time", "reaction_time", "rt")
 
 
 def with_events(recording: Recording, path: Path, label_field: str = "") -> Recording:
@@ -51,9 +37,9 @@ def with_events(recording: Recording, path: Path, label_field: str = "") -> Reco
     rows = zip(
         labels,
         onsets,
-        _seconds(table, table.find(*_DURATIONS)),
-        _response_times(table, notes),
-        _correct(table, notes),
+        table.seconds(table.find(*_DURATIONS)),
+        response_times(table, notes),
+        correctness(table, notes),
         strict=True,
     )
     events = [
@@ -100,7 +86,7 @@ def _onsets(table: Table, recording: Recording, notes: list[str]) -> list[float 
     if in_time is None and in_samples is not None:
         notes.append(f"the onsets of {table.path.name} were read as sample numbers, counted from 0.")
         return [None if sample is None else sample / recording.sfreq for sample in table.numbers(in_samples)]
-    return _seconds(table, table.require(*_ONSETS))
+    return table.seconds(table.require(*_ONSETS))
 
 
 def _labels(table: Table, label_field: str, notes: list[str]) -> list[str]:
@@ -118,27 +104,6 @@ def _labels(table: Table, label_field: str, notes: list[str]) -> list[str]:
         f"{question}/{label}" if question and label and make_event(label, 0).kind is EventKind.STIMULUS else label
         for question, label in zip(questions, labels, strict=True)
     ]
-
-
-def _seconds(table: Table, column: int | None) -> list[float | None]:
-    per_second = 1000 if column is not None and table.keys[column].endswith(_MILLISECONDS) else 1
-    return [None if number is None else number / per_second for number in table.numbers(column)]
-
-
-def _response_times(table: Table, notes: list[str]) -> list[float | None]:
-    # Presentation programs log a missed response as 0 or -1.
-    times = [time if time and time > 0 else None for time in _seconds(table, table.find(*_RESPONSE_TIMES))]
-    if any(times) and median(filter(None, times)) > _LONGEST_RESPONSE_S:
-        notes.append(f"the response times of {table.path.name} were taken to be in milliseconds.")
-        return [time and time / 1000 for time in times]
-    return times
-
-
-def _correct(table: Table, notes: list[str]) -> list[bool | None]:
-    cells = [plain_label(cell).casefold() for cell in table.texts(table.find("correct", "is_correct", "accuracy"))]
-    if odd := sorted({cell for cell in cells if cell not in _TRUTHS and not is_missing(cell)}):
-        notes.append(f'{listed(odd, quoted=True)} under "correct" is neither 1 nor 0, and counts as unknown.')
-    return [_TRUTHS.get(cell) for cell in cells]
 
 
 def _check_fit(events: list[Event], recording: Recording, path: Path) -> None:

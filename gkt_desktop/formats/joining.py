@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gkt_desktop.formats.channels import noted
-from gkt_desktop.formats.signals import JoinedSignal, picked
+from gkt_desktop.formats.channels import microvolts_per, noted
+from gkt_desktop.formats.signals import ChannelView, JoinedSignal
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
-from gkt_desktop.model.recording import ABOUT_MARKERS, Event, Recording, Span
+from gkt_desktop.model.recording import ABOUT_MARKERS, Channel, ChannelType, Event, Recording, Span
 from gkt_desktop.model.sites import find_channel
 
 # Rates measured from time stamps differ a little between runs. This much moves a P300 by under 5 ms.
@@ -34,11 +34,20 @@ def join_runs(runs: Sequence[Recording]) -> Recording:
         spans += [Span(start_s + span.start_s * stretch, start_s + span.stop_s * stretch) for span in run.bad_spans]
         breaks += [offset + sample for sample in (0, *run.breaks)]
         offset += run.signal.n_samples
-    parts = (picked(run.signal, [found[number] for found in shared.values()]) for number, run in enumerate(runs))
+    versions = [[run.channels[index] for run, index in zip(runs, found, strict=True)] for found in shared.values()]
+    parts = (
+        ChannelView(
+            run.signal,
+            tuple(found[number] for found in shared.values()),
+            tuple(_factor(channels[number], channels[0]) for channels in versions),
+        )
+        for number, run in enumerate(runs)
+    )
+    unlike = [channels[0] for channels in versions if len({channel.type for channel in channels}) > 1]
     joined = replace(
         first,
         name=f"{first.name} and {len(runs) - 1} more",
-        channels=tuple(first.channels[found[0]] for found in shared.values()),
+        channels=tuple(replace(one, type=ChannelType.OTHER) if one in unlike else one for one, *_ in versions),
         signal=JoinedSignal(tuple(parts)),
         events=tuple(events),
         breaks=tuple(breaks[1:]),
@@ -52,7 +61,17 @@ def join_runs(runs: Sequence[Recording]) -> Recording:
     names = dict.fromkeys(name for run in runs for name in run.channel_names)
     if lost := [name for name in names if find_channel(name, list(shared)) is None]:
         notes.append(f"Channels that not every run has were left out: {listed(lost)}.")
+    if unlike:
+        notes.append(
+            f'Channels whose type differs between the runs were typed as "other": {listed(c.name for c in unlike)}.'
+        )
     return noted(joined, [*notes, *_warnings(runs)])
+
+
+def _factor(channel: Channel, model: Channel) -> float:
+    """Brings `channel` to the unit of `model`. An electrode that one run marks as bad is still in its file's unit."""
+    own, wanted = microvolts_per(channel.unit), microvolts_per(model.unit)
+    return own / wanted if own and wanted else 1.0
 
 
 def _check_alike(runs: Sequence[Recording]) -> None:

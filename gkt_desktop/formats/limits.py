@@ -8,6 +8,8 @@ from gkt_desktop.model.errors import InputError
 MB = 2**20
 MOST_CHANNELS = 2048
 MOST_RATE_HZ = 100_000
+SLOWEST_EEG_HZ = 30
+"""Slower than this, a signal cannot show a P300."""
 MOST_HOURS = 72
 MOST_EVENTS = 1_000_000
 MOST_RUNS = 200

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import noted
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, label_key, short_label
 from gkt_desktop.model.recording import ABOUT_MARKERS, Event, EventKind, Layout, Recording, Span
 
@@ -98,6 +99,14 @@ def markers_to_write(recording: Recording) -> list[Event]:
 def without_markers(recording: Recording) -> Recording:
     warnings = tuple(warning for warning in recording.warnings if not warning.startswith(ABOUT_MARKERS))
     return replace(recording, events=(), warnings=warnings)
+
+
+def stimulus_sample(name: str, start_s: float, sfreq: float, length: int) -> int:
+    """Within a trial of `length` samples that begins at `start_s` from its stimulus."""
+    zero = round(-start_s * sfreq)
+    if not 0 <= zero < length:
+        raise InputError(f"The trials in {name} do not include their stimulus. Cut them from before it.")
+    return zero
 
 
 def as_cut_trials(recording: Recording, length: int, layout: Layout = Layout.TRIALS) -> Recording:

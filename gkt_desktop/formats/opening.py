@@ -23,7 +23,6 @@ from gkt_desktop.model.source import ImportOptions, Source
 
 __all__ = ["apply_edits", "open_recording", "with_events", "with_events_tables"]
 
-_SLOWEST_EEG_HZ = 30
 _FOLDER_FORMATS = (".mff", ".mefd", ".ds")
 
 
@@ -71,7 +70,7 @@ def _open_run(path: Path, events: Path | None, options: ImportOptions, progress:
         # The reader has taken the markers from that column.
         options = options.changed(marker_channel="")
     recording = _with_markers(recording, path, events, options, progress.part(0.8, 1))
-    if recording.sfreq < _SLOWEST_EEG_HZ and recording.channels_of(ChannelType.EEG):
+    if recording.sfreq < limits.SLOWEST_EEG_HZ and recording.channels_of(ChannelType.EEG):
         recording = noted(recording, [f"At {recording.sfreq:g} samples a second, this is too slow to show a P300."])
     if options.rate_hz and abs(options.rate_hz / recording.sfreq - 1) > 0.01:
         recording = noted(recording, [f"The file states its rate, {recording.sfreq:g} Hz; the given one was not used."])

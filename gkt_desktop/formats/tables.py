@@ -18,6 +18,8 @@ from gkt_desktop.model.labels import listed
 
 TABLE_PATTERNS = ("*.tsv", "*.csv", "*.txt", "*.xlsx")
 _MOST_UNPACKED_BYTES = 512 * limits.MB
+_SECONDS = ("", "_s", "_sec", "_secs", "_seconds", "_in_s", "_in_seconds")
+_MILLISECONDS = ("_ms", "_msec", "_milliseconds", "_in_ms")
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,18 @@ class Table:
                 raise self.fault(row, f'"{cell[:40]}" under "{self.header[column]}" is not a number. Correct it')
         return numbers
 
+    def seconds(self, column: int | None) -> list[float | None]:
+        """The numbers of a column with one of the `timed` names."""
+        per_second = 1000 if column is not None and self.keys[column].endswith(_MILLISECONDS) else 1
+        return [None if number is None else number / per_second for number in self.numbers(column)]
+
     def fault(self, row: int, message: str) -> InputError:
         return InputError(f"{self.path.name}, row {self.lines[row]}: {message}.")
+
+
+def timed(*stems: str) -> tuple[str, ...]:
+    """The names that a column of times may have, with or without its unit."""
+    return tuple(stem + unit for stem in stems for unit in (*_SECONDS, *_MILLISECONDS))
 
 
 def read_table(path: Path, expected: Collection[str] = ()) -> Table:

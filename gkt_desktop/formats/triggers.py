@@ -14,6 +14,7 @@ from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import ABOUT_MARKERS, ChannelType, Event, EventKind, Layout, Recording
 
+HELD_CODES = "the trigger line holds each code until the next, so an item shown twice running counts once."
 _SETTLING_S = 0.001
 _FLICKER_S = 0.05
 _LONGEST_DISPLAY_DELAY_S = 0.2
@@ -62,7 +63,7 @@ def decode_levels(
     starts, codes = starts[is_event], levels[is_event]
     notes = []
     if rest is None and len(codes):
-        notes.append("the trigger line holds each code until the next, so an item shown twice running counts once.")
+        notes.append(HELD_CODES)
     elif rest and len(codes):
         notes.append(f"the trigger line rests at {rest}, which was not taken for an event.")
         if rest > 0 and np.all(codes & rest == rest) and (rest > 255 or len(set(codes)) > 1):
@@ -115,7 +116,13 @@ def _read_line(recording: Recording, line: int, progress: Progress) -> tuple[lis
         if changes > min(2 * limits.MOST_EVENTS, max(100, n_samples // 3)):
             name = recording.channels[line].name
             return [], [f'"{name}" changes too often to be a trigger line ({counted(changes, "change")}).']
-    return decode_levels(np.concatenate(starts), np.concatenate(levels), n_samples, recording.sfreq)
+    return decode_levels(np.concatenate(starts), _unscaled(np.concatenate(levels)), n_samples, recording.sfreq)
+
+
+def _unscaled(levels: np.ndarray) -> np.ndarray:
+    """MNE takes a trigger line for volts, so its exports in µV hold each code a million times over."""
+    codes = np.round(levels / 1e6)
+    return codes.astype(np.int64) if np.allclose(levels, codes * 1e6, rtol=2e-7, atol=0) else levels
 
 
 def _settled(starts: np.ndarray, levels: np.ndarray, n_samples: int, settling: int) -> tuple[np.ndarray, np.ndarray]:

@@ -77,7 +77,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     if marker_file is None and header.text("MarkerFile"):
         notes.append(f"{ABOUT_MARKERS}the marker file {header.text('MarkerFile')} is missing from the header's folder.")
     events = _markers(marker_file, sfreq) if marker_file else []
-    _check_markers_fit(events, signal_file, signal.n_samples / sfreq)
+    _check_markers_fit(header, events, signal_file, signal.n_samples / sfreq)
     files = tuple(filter(None, (path, marker_file, signal_file)))
     recording = Recording(
         path.name, sfreq, channels, scaled(signal, resolutions), tuple(events), warnings=tuple(notes), files=files
@@ -127,6 +127,8 @@ def _binary_signal(header: _Header, path: Path, n_channels: int) -> Signal:
     if sample_type is None:
         raise damaged(header.path, f'its BinaryFormat "{header.text("BinaryFormat")}" is unknown')
     dtype = np.dtype((">" if header.says("UseBigEndianOrder", "YES") and "f" not in sample_type else "<") + sample_type)
+    if header.number("ChannelOffset", 0) or header.number("SegmentHeaderSize", 0):
+        raise InputError(f"{path.name} has headers among its samples, which cannot be read. Export it without them.")
     size = check_file(path)
     limits.check_size(path, size, limits.MOST_RECORDING_BYTES)
     offset = int(header.number("DataOffset", 0))
@@ -143,6 +145,10 @@ def _ascii_signal(header: _Header, path: Path, n_channels: int) -> Signal:
     skipped = int(header.number("SkipColumns", 0))
     # A channel's name, which starts its row, may itself hold a space.
     width = min((len(row.split()) for row in rows[: n_channels if in_rows else 1]), default=0) - skipped
+    if in_rows:
+        width = min(width, int(header.number("DataPoints", 0)) or width)
+    if in_rows and any(parse_number(cell) is not None for row in rows for cell in row.split()[:-width][2 * skipped :]):
+        raise cut_short(path, "equally long channels", "one that breaks off")
     try:
         values = np.array([np.array(row.split()[-width:], dtype=float) for row in rows], ndmin=2)
     except ValueError as error:
@@ -180,10 +186,12 @@ def _comments_as_markers(events: list[Event]) -> list[Event]:
     ]
 
 
-def _check_markers_fit(events: list[Event], signal_file: Path, duration_s: float) -> None:
+def _check_markers_fit(header: _Header, events: list[Event], signal_file: Path, duration_s: float) -> None:
     """The header seldom states a length, so markers far past the end are the only sign of a copy that broke off."""
     late = [event.onset_s for event in events if event.onset_s > duration_s + 1 and event.kind is EventKind.STIMULUS]
-    if len(late) > len(events) / 10:
+    # With one channel after another, a wrong length shifts every channel but the first.
+    is_fragile = header.says("DataOrientation", "VECTOR") and not header.number("DataPoints", 0)
+    if len(late) > (0 if is_fragile else len(events) / 10):
         raise cut_short(signal_file, f"markers' times up to {max(late):.1f} s", f"{duration_s:.1f} s")
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from gkt_desktop.formats import limits
-from gkt_desktop.formats.channels import make_channel
+from gkt_desktop.formats.channels import make_channel, microvolts_per
 from gkt_desktop.formats.errors import check_file, cut_short, damaged, reading
 from gkt_desktop.formats.markers import make_event
 from gkt_desktop.formats.signals import chunks, clipped, read_values
@@ -27,6 +27,7 @@ from gkt_desktop.model.source import ImportOptions
 _BLOCK = 256
 _FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _ANNOTATION = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?)?)?\x14([^\0]*)")
+_COARSEST_STEP_UV = 5
 _TRIGGER_CODES = 2**16
 """In the bits above, BioSemi's status channel reports the battery, the speed mode and the like."""
 
@@ -109,11 +110,19 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     limits.check_shape(path.name, len(signals), sfreq, per_record * records.count)
     if slower := [track.channel.name for track in signals if track.per_record < per_record]:
         notes.append(f"Slower channels were brought up to {sfreq:g} Hz by interpolation: {listed(slower)}.")
+    coarse = [track.channel.name for track in signals if _step_uv(track) > _COARSEST_STEP_UV]
+    if coarse and not options.unit:
+        notes.append(
+            f"{listed(coarse)} were stored in steps of up to {max(map(_step_uv, signals)):.3g} µV, which blurs a P300. "
+            "If you can, export the recording as BDF or BrainVision."
+        )
     starts_s, events = _annotations(records, [track for track in tracks if track.is_annotations], progress)
     gaps = np.flatnonzero(np.abs(np.diff(starts_s) - records.duration_s) > 0.5 / sfreq) + 1
     if continuity == "D" and np.isnan(starts_s).any():
         raise damaged(path, "it has gaps, but not every record says when it starts")
-    if continuity != "D":
+    # Some programs pause in a file that they call continuous. Others stamp their records wrongly throughout.
+    has_pauses = 0 < len(gaps) < records.count / 4 and np.all(np.diff(starts_s) > records.duration_s - 0.5 / sfreq)
+    if continuity != "D" and not has_pauses:
         starts_s, gaps = np.nan_to_num(starts_s[:1]) + np.arange(records.count) * records.duration_s, gaps[:0]
     if np.any(np.diff(starts_s) <= 0):
         raise damaged(path, "its records are not in the order of their times")
@@ -130,6 +139,11 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         warnings=tuple(notes),
         format=("BDF" if records.sample_bytes == 3 else "EDF") + ("+" if continuity else ""),
     )
+
+
+def _step_uv(track: _Track) -> float:
+    is_eeg = track.channel.type is ChannelType.EEG
+    return abs(track.gain) * (microvolts_per(track.channel.unit) or 0) * is_eeg
 
 
 def _header(path: Path, notes: list[str]) -> tuple[_Records, list[_Track], str]:

@@ -14,8 +14,8 @@ from pymatreader import read_mat
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel, noted, type_named
 from gkt_desktop.formats.companions import find_companion
-from gkt_desktop.formats.errors import check_file, cut_short, library_reading, no_such_field
-from gkt_desktop.formats.markers import as_cut_trials, make_event
+from gkt_desktop.formats.errors import check_file, cut_short, damaged, library_reading, no_such_field
+from gkt_desktop.formats.markers import as_cut_trials, make_event, stimulus_sample
 from gkt_desktop.formats.signals import BinarySignal
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.errors import InputError
@@ -33,7 +33,12 @@ from gkt_desktop.model.recording import (
 )
 from gkt_desktop.model.source import ImportOptions
 
-_VARIABLES = ["EEG", "data", "nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "event"]
+_VARIABLES = ["EEG", "data", "nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "event", "icawinv", "urevent"]
+_NUMERIC_BOUNDARY = "-99"
+_MISPLACED_PRESSES = (
+    f"{ABOUT_MARKERS}the key presses were not read, since MNE's export of epochs puts them in the wrong trials. "
+    "Give response times in an events table."
+)
 _BOOKKEEPING = ("type", "latency", "duration", "urevent", "epoch", "channel", "bvtime", "bvmknum", "visible", "code")
 
 
@@ -48,26 +53,38 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         sfreq = float(eeg["srate"])
         limits.check_shape(path.name, n_channels, sfreq, length * n_trials)
         notes: list[str] = []
-        signal, files = _signal(path, eeg["data"], (n_channels, length, n_trials), notes)
+        signal, files = _signal(path, eeg["data"], n_channels, length * n_trials, notes)
         events = _events(path, _structs(eeg.get("event")), sfreq, options.label_field, notes)
         channels = _channels(_structs(eeg.get("chanlocs")), n_channels)
         recording = Recording(path.name, sfreq, channels, signal, tuple(events), files=files)
         start_s = float(eeg.get("xmin", 0))
     if n_trials > 1 or -length / sfreq < start_s < -1 / sfreq:
+        if "icawinv" in eeg and "urevent" not in eeg:
+            # MNE's export has no original events, and scatters the uncut recording's markers over the wrong trials.
+            recording = replace(recording, events=tuple(e for e in events if e.kind is not EventKind.RESPONSE))
+            notes += [_MISPLACED_PRESSES] * (len(recording.events) < len(events))
         recording = _as_trials(recording, length, start_s)
     return noted(recording, notes)
 
 
-def _signal(path: Path, data: Any, shape: tuple[int, int, int], notes: list[str]) -> tuple[Signal, tuple[Path, ...]]:
-    n_channels, n_samples = shape[0], shape[1] * shape[2]
+def _signal(
+    path: Path, data: Any, n_channels: int, n_samples: int, notes: list[str]
+) -> tuple[Signal, tuple[Path, ...]]:
     if not isinstance(data, str):
-        return ArraySignal(np.asarray(data).reshape(shape).reshape(n_channels, n_samples, order="F")), (path,)
+        if np.size(data) != n_channels * n_samples or n_channels not in (1, len(data)):
+            raise damaged(path, f"its samples are not the {n_channels} channels of {n_samples:,} that it claims")
+        return ArraySignal(np.reshape(data, (n_channels, n_samples), order="F")), (path,)
     file = find_companion(path, data, (".fdt",), notes)
     if file is None:
         raise InputError(f"The signal file {data} of {path.name} is missing. Put it in the same folder.")
     held = check_file(file) // (4 * n_channels)
     if held < n_samples:
         raise cut_short(file, f"{n_samples:,} samples", f"{held:,}")
+    if held > n_samples:
+        raise InputError(
+            f"{file.name} holds more than {path.name} describes, so they do not belong together. "
+            "Save the data set again."
+        )
     return BinarySignal(file, np.dtype("<f4"), n_channels, n_samples, file.suffix.lower() != ".dat"), (path, file)
 
 
@@ -94,9 +111,11 @@ def _text(value: Any) -> str:
 def _channels(locations: list[dict[str, Any]], count: int) -> tuple[Channel, ...]:
     channels = []
     for number, location in enumerate(locations if len(locations) == count else [{}] * count, 1):
-        kind = type_named(_text(location.get("type")))
+        word = _text(location.get("type"))
+        # The type is free text, and often names a headbox or a region.
+        is_known = type_named(word) is not ChannelType.OTHER or word.casefold() == ChannelType.OTHER
         name = _text(location.get("labels")) or f"Channel {number}"
-        channels.append(make_channel(name, "µV", ChannelType.EEG if kind is ChannelType.OTHER else kind))
+        channels.append(make_channel(name, "µV", type_named(word) if is_known else ChannelType.EEG))
     return tuple(channels)
 
 
@@ -110,7 +129,10 @@ def _events(path: Path, structs: list[dict[str, Any]], sfreq: float, field: str,
     for struct in structs:
         if latency := _text(struct.get("latency")):
             duration = float(_text(struct.get("duration")) or 0)
-            event = make_event(_text(struct.get("type")), (float(latency) - 1) / sfreq, duration / sfreq)
+            label = _text(struct.get("type"))
+            event = make_event(
+                "boundary" if label == _NUMERIC_BOUNDARY else label, (float(latency) - 1) / sfreq, duration / sfreq
+            )
             if event.kind is EventKind.STIMULUS and _text(struct.get(label_field)):
                 event = replace(event, label=_text(struct.get(label_field)))
             events.append(event)
@@ -125,9 +147,7 @@ def _events(path: Path, structs: list[dict[str, Any]], sfreq: float, field: str,
 def _as_trials(recording: Recording, length: int, start_s: float) -> Recording:
     """Each trial is named after the event at its time zero, and takes the first key press after that."""
     sfreq = recording.sfreq
-    zero = round(-start_s * sfreq)
-    if not 0 <= zero < length:
-        raise InputError(f"The trials in {recording.name} do not include their stimulus. Cut them from before it.")
+    zero = stimulus_sample(recording.name, start_s, sfreq, length)
     within: dict[int, list[Event]] = {}
     for event in recording.events:
         within.setdefault(round(event.onset_s * sfreq) // length, []).append(event)

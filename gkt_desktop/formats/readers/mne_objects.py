@@ -12,15 +12,17 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from gkt_desktop.formats.answers import ANSWER_COLUMNS, with_answers
 from gkt_desktop.formats.channels import make_channel, noted, type_named
+from gkt_desktop.formats.dialect import column_key
 from gkt_desktop.formats.errors import library_reading, no_such_field
-from gkt_desktop.formats.markers import as_cut_trials, make_event
+from gkt_desktop.formats.markers import as_cut_trials, make_event, stimulus_sample
 from gkt_desktop.formats.signals import chunks, clipped, scaled
-from gkt_desktop.formats.text import plain_label
+from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
-from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, Layout, Recording, Signal
+from gkt_desktop.model.recording import ABOUT_MARKERS, ArraySignal, ChannelType, Event, Layout, Recording, Signal
 
 _TURN = threading.RLock()
 _UNITS = {mne.io.constants.FIFF.FIFF_UNIT_V: "V", mne.io.constants.FIFF.FIFF_UNIT_S: "µS"}
@@ -74,12 +76,19 @@ def from_raw(raw: mne.io.BaseRaw, path: Path, format_name: str = "") -> Recordin
 def from_epochs(epochs: mne.BaseEpochs, path: Path, label_field: str = "") -> Recording:
     names = {code: name for name, code in epochs.event_id.items()}
     labels = [names.get(code, code) for code in epochs.events[:, 2]]
-    if label_field and epochs.metadata is not None:
-        if label_field not in epochs.metadata:
-            raise no_such_field(path, label_field, list(epochs.metadata))
-        labels = list(epochs.metadata[label_field])
-    trials = list(epochs.get_data(copy=False))
-    return from_trials(epochs.info, trials, epochs.tmin, [Event(plain_label(label), 0) for label in labels], path)
+    metadata = {} if epochs.metadata is None else epochs.metadata
+    columns = {str(name): list(map(plain_label, metadata[name])) for name in metadata}
+    notes: list[str] = []
+    if label_field:
+        chosen = [cells for name, cells in columns.items() if column_key(name) == column_key(label_field)]
+        if chosen:
+            labels = [label if is_missing(cell) else cell for label, cell in zip(labels, chosen[0], strict=True)]
+        else:
+            # The field may be meant for an events table, which replaces these labels and this note.
+            notes.append(f"{ABOUT_MARKERS}{no_such_field(path, label_field, list(columns))}")
+    answers = {name: cells for name, cells in columns.items() if column_key(name) in ANSWER_COLUMNS}
+    events = with_answers([Event(plain_label(label), 0) for label in labels], answers, path, notes)
+    return noted(_from_trials(epochs.info, list(epochs.get_data(copy=False)), epochs.tmin, events, path), notes)
 
 
 def from_evokeds(evokeds: Sequence[mne.Evoked], path: Path) -> Recording:
@@ -90,16 +99,16 @@ def from_evokeds(evokeds: Sequence[mne.Evoked], path: Path) -> Recording:
         Event(plain_label(evoked.comment or number), 0, trials_averaged=max(1, int(evoked.nave)))
         for number, evoked in enumerate(evokeds, 1)
     ]
-    averages = from_trials(first.info, [evoked.data for evoked in evokeds], first.times[0], events, path)
+    averages = _from_trials(first.info, [evoked.data for evoked in evokeds], first.times[0], events, path)
     return replace(averages, layout=Layout.AVERAGES)
 
 
-def from_trials(info: mne.Info, trials: list[FloatArray], start_s: float, events: list[Event], path: Path) -> Recording:
+def _from_trials(
+    info: mne.Info, trials: list[FloatArray], start_s: float, events: list[Event], path: Path
+) -> Recording:
     """`trials` are channels × samples, each beginning at `start_s` from its event."""
     length, sfreq = trials[0].shape[1], info["sfreq"]
-    zero = round(-start_s * sfreq)
-    if not 0 <= zero < length:
-        raise InputError(f"The trials in {path.name} do not include their stimulus. Cut them from before it.")
+    zero = stimulus_sample(path.name, start_s, sfreq, length)
     placed = [replace(event, onset_s=(number * length + zero) / sfreq) for number, event in enumerate(events)]
     return as_cut_trials(_recording(info, ArraySignal(np.concatenate(trials, axis=1)), placed, path), length)
 

@@ -8,15 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from gkt_desktop.formats import limits
+from gkt_desktop.formats.answers import with_answers
 from gkt_desktop.formats.channels import noted
 from gkt_desktop.formats.companions import file_beside
 from gkt_desktop.formats.errors import damaged
-from gkt_desktop.formats.markers import make_event
+from gkt_desktop.formats.markers import as_cut_trials, make_event
 from gkt_desktop.formats.matrices import from_matrices, known_rate
 from gkt_desktop.formats.sheets.columns import Columns, assign_columns
 from gkt_desktop.formats.sheets.devices import recognise, stated_rate
 from gkt_desktop.formats.sheets.marker_columns import MarkerColumn, column_events
-from gkt_desktop.formats.sheets.row_times import clock_of, lost_packets, stamps_of
+from gkt_desktop.formats.sheets.row_times import clock_of, lost_packets, stamps_of, trial_shape
 from gkt_desktop.formats.sheets.sheet import Sheet, open_sheet
 from gkt_desktop.formats.signals import JoinedSignal
 from gkt_desktop.formats.tables import read_table
@@ -25,12 +26,11 @@ from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ArraySignal, Event, Recording, Signal
+from gkt_desktop.model.recording import ArraySignal, Event, EventKind, Recording, Signal
 from gkt_desktop.model.source import ImportOptions
 
 MOST_KEPT_VALUES = 30_000_000
 """Past this many, blocks are parsed again when they are needed."""
-_SLOWEST_HEADSET_HZ = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,11 +78,14 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     if not body.n_samples:
         raise damaged(path, "no row holds a signal")
     breaks: tuple[int, ...] = ()
+    length = zero = 0
     if columns.time is not None:
-        timing = clock_of(sheet, columns.time, np.concatenate(body.stamps), options.rate_hz or stated, notes)
+        stamps = np.concatenate(body.stamps)
+        length, zero = trial_shape(path, stamps)
+        timing = clock_of(sheet, columns.time, stamps[: length or None], options.rate_hz or stated, notes)
         stated, breaks = (timing[0], timing[1]) if timing else (stated, ())
     sfreq = known_rate(path, options, stated, notes)
-    if device and sfreq < _SLOWEST_HEADSET_HZ:
+    if device and sfreq < limits.SLOWEST_EEG_HZ:
         pace = "one row a second" if round(sfreq) == 1 else f"{sfreq:.2g} rows a second"
         raise InputError(
             f"{path.name} has about {pace}, which is too slow to show a P300. Record again with every sample "
@@ -92,9 +95,16 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         breaks += lost_packets(np.concatenate(body.counts), sfreq, notes)
     if body.missing:
         notes.append(f"{counted(body.missing, 'cell')} of the signal held no number. Trials there cannot be used.")
-    candidates = {sheet.names[column]: body.markers[column] for column in columns.markers}
-    events = column_events(candidates, body.n_samples, sfreq, notes)
-    for column in columns.key_presses:
+    if length:
+        events = _trial_events(path, body, columns, range(zero, body.n_samples, length), sfreq)
+    else:
+        candidates = {sheet.names[column]: body.markers[column] for column in columns.markers}
+        events = column_events(candidates, body.n_samples, sfreq, notes)
+    stimuli = [event for event in events if event.kind is EventKind.STIMULUS]
+    onsets = [round(event.onset_s * sfreq) for event in stimuli]
+    answers = {sheet.names[n]: body.markers[n].per_trial(onsets, body.n_samples) for n in columns.answers if stimuli}
+    events = with_answers(stimuli, answers, path, notes) + [e for e in events if e.kind is not EventKind.STIMULUS]
+    for column in () if length else columns.key_presses:
         presses, _ = body.markers[column].events(body.n_samples, sfreq)
         events += [make_event(f"Response/{press.label}", press.onset_s) for press in presses]
     files = [path]
@@ -113,11 +123,13 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         files=tuple(files),
         format=device.name if device else "",
     )
-    return noted(recording, notes)
+    return noted(as_cut_trials(recording, length) if length else recording, notes)
 
 
 def _read_body(sheet: Sheet, columns: Columns, progress: Progress) -> _Body:
-    body = _Body(markers={column: MarkerColumn() for column in (*columns.markers, *columns.key_presses)})
+    body = _Body(
+        markers={column: MarkerColumn() for column in (*columns.markers, *columns.key_presses, *columns.answers)}
+    )
     signals, time = list(columns.signals), columns.time
     timed_in_words = time is not None and not sheet.is_numeric(time)
     numbers = {*signals, *(n for n in (columns.counter, None if timed_in_words else time) if n is not None)}
@@ -142,6 +154,13 @@ def _read_body(sheet: Sheet, columns: Columns, progress: Progress) -> _Body:
         else:
             body.parts.append(ArraySignal(samples[:, kept]))
     return body
+
+
+def _trial_events(path: Path, body: _Body, columns: Columns, zeros: range, sfreq: float) -> list[Event]:
+    """Each trial is named by the first marker column that is filled at its time zero."""
+    cells = ([body.markers[column].at(zero) for zero in zeros] for column in columns.markers)
+    labels = next((labels for labels in cells if set(labels) - {"", "0"}), [""] * len(zeros))
+    return [Event(label or path.stem, zero / sfreq) for label, zero in zip(labels, zeros, strict=True)]
 
 
 def _unicorn_events(path: Path, counts: FloatArray, sfreq: float) -> list[Event]:

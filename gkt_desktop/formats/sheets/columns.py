@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gkt_desktop.formats.answers import ANSWER_COLUMNS
 from gkt_desktop.formats.channels import canonical_unit, make_channel, microvolts_per
 from gkt_desktop.formats.dialect import column_key
 from gkt_desktop.formats.matrices import find_column, looks_like_codes
@@ -25,7 +26,7 @@ _MARKER = re.compile(
     r"trial_type|item)(?:_.*|\d+)?"
 )
 _KEY_PRESS = re.compile(r"responses?|keys?|key_?press(?:es)?|buttons?")
-_ANSWER = re.compile(r"(?:rt|(?:response|reaction)_time)(?:_m?s)?|correct")
+_TRIAL_NUMBER = re.compile(r"(?:epoch|trial|block|run)(?:_?(?:index|n[or]|num\w*|id))?")
 _UNIT_IN_NAME = re.compile(r"(.+?)(?:\s*[(\[]\s*([^()\[\]]{1,12}?)\s*[)\]]|[_ /]([uµμmn]V|[uµμ]S))")
 
 
@@ -37,6 +38,8 @@ class Columns:
     markers: tuple[int, ...]
     """Candidates, the likeliest first."""
     key_presses: tuple[int, ...]
+    answers: tuple[int, ...]
+    """Response times and correctness."""
 
 
 def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, notes: list[str]) -> Columns:
@@ -57,17 +60,18 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
     def chosen(name: str) -> int:
         return find_column(sheet.path, name, names)
 
-    times, counters, markers = (
-        [n for n, key in enumerate(keys) if form.fullmatch(key)] for form in (_TIME, _COUNTER, _MARKER)
+    times, counters, markers, presses, trial_numbers = (
+        [n for n, key in enumerate(keys) if form.fullmatch(key)]
+        for form in (_TIME, _COUNTER, _MARKER, _KEY_PRESS, _TRIAL_NUMBER)
     )
-    presses, answers = ([n for n, key in enumerate(keys) if form.fullmatch(key)] for form in (_KEY_PRESS, _ANSWER))
+    answers = [n for n, key in enumerate(keys) if key in ANSWER_COLUMNS]
     times = [n for n in times if n not in answers and 2 * len(sheet.first_cells(n)) > len(sheet.first_rows)]
     if device is None and not given:
         _guess_unnamed(sheet, times, counters, markers, notes)
     if options.time_column and options.time_column.casefold() != NO_COLUMN:
         times.insert(0, chosen(options.time_column))
     words = [n for n in range(sheet.width) if not sheet.is_numeric(n) and not site_of(names[n]) and n not in times]
-    spare = {*times, *counters, *markers, *words, *presses, *answers}
+    spare = {*times, *counters, *markers, *words, *presses, *answers, *trial_numbers}
     candidates = (
         device.markers
         if device
@@ -87,8 +91,6 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
         for column in wanted
         if column not in candidates or (options.columns and not options.marker_channel)
     }
-    if answers:
-        notes.append(f'The column "{names[answers[0]]}" was not read. Give response times in an events table.')
     if not signals:
         raise InputError(
             f"{sheet.path.name} has no column that holds a signal. If it lists events, give it with --events."
@@ -102,6 +104,7 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
         None if counter in (time, *markers) else counter,
         tuple(markers),
         tuple(n for n in presses if n not in (*signals, *markers)),
+        tuple(n for n in answers if n not in (*signals, *markers, time)),
     )
 
 
@@ -115,7 +118,8 @@ def _channel(name: str, unit: str) -> Channel:
 
 def _guess_unnamed(sheet: Sheet, times: list[int], counters: list[int], markers: list[int], notes: list[str]) -> None:
     unnamed = [n for n in range(sheet.width) if sheet.is_numeric(n) and (not sheet.header or len(sheet.header[n]) < 3)]
-    unnamed = [column for column in unnamed if not site_of(sheet.names[column]) and column not in times]
+    unnamed = [n for n in unnamed if not site_of(sheet.names[n]) and n not in times]
+    unnamed = [n for n in unnamed if column_key(sheet.names[n]) not in ANSWER_COLUMNS]
     frame = sheet.parse(next(sheet.blocks())[1], unnamed) if unnamed else {}
     for column in unnamed:
         values = frame[column].to_numpy(float)

@@ -1,5 +1,7 @@
 """Markers that a table keeps in a column: codes or words, on one row or held for many."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +11,7 @@ import pandas as pd
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.markers import make_event
 from gkt_desktop.formats.text import is_missing, plain_label
-from gkt_desktop.formats.triggers import decode_levels
+from gkt_desktop.formats.triggers import HELD_CODES, decode_levels
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.recording import ABOUT_MARKERS, Event
 
@@ -38,7 +40,24 @@ class MarkerColumn:
         zeros = sum(length for length, label in zip(lengths, self.labels, strict=True) if label == "0")
         idle = ("", "0") if zeros > n_samples / 4 else ("",)
         runs = zip(self.starts, self.labels, strict=True)
-        return [make_event(label, start / sfreq) for start, label in runs if label not in idle], []
+        events = [make_event(label, start / sfreq) for start, label in runs if label not in idle]
+        return events, [HELD_CODES] * (sum(label in idle for label in self.labels) < len(events) / 2)
+
+    def at(self, sample: int) -> str:
+        return self.labels[bisect_right(self.starts, sample) - 1]
+
+    def per_trial(self, onsets: Sequence[int], n_samples: int) -> list[str]:
+        """A cell for each stimulus. A log writes it on the stimulus's row, or later, when the key is pressed."""
+        filled = [start for start, label in zip(self.starts, self.labels, strict=True) if label not in ("", "0")]
+        if 2 * len(set(filled) & set(onsets)) > len(filled):
+            return [self.at(onset) for onset in onsets]
+        cells = []
+        for onset, following in zip(onsets, [*onsets[1:], n_samples], strict=True):
+            written = self.labels[bisect_left(self.starts, onset) : bisect_left(self.starts, following)]
+            # A 0 may only fill the rows between values, and what stands on the stimulus's row may be the last trial's.
+            fallback = "0" if "0" in written else self.at(following - 1)
+            cells.append(next((label for label in written if label not in ("", "0")), fallback))
+        return cells
 
 
 def column_events(columns: dict[str, MarkerColumn], n_samples: int, sfreq: float, notes: list[str]) -> list[Event]:

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,14 @@ from gkt_desktop.formats.clock import SHORTEST_GAP_S, fit_clock, usual_step
 from gkt_desktop.formats.dialect import column_key
 from gkt_desktop.formats.sheets.sheet import Sheet
 from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
 
 _UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 _UNIT_NAMES = {"seconds": "s|secs?", "milliseconds": "ms|msecs?|millis", "microseconds": "us|μs", "nanoseconds": "ns"}
 _TIME_OF_DAY = r"^(?:(\d{1,3}):)?(\d{1,2}):(\d{1,2}(?:\.\d*)?)$"
 _ROUNDING = 2e-4
+_FEWEST_TRIALS, _LONGEST_TRIAL_ROWS = 10, 8192
 
 
 def stamps_of(cells: pd.Series) -> FloatArray:
@@ -23,6 +26,8 @@ def stamps_of(cells: pd.Series) -> FloatArray:
     if cells.dtype.kind in "fiu":
         return np.asarray(cells, dtype=float)
     texts = cells.astype(str).str.strip().str.replace(",", ".")
+    if texts.str.contains(" days ").any():
+        return np.asarray(pd.to_timedelta(texts, errors="coerce").dt.total_seconds(), dtype=float)
     parts = texts.str.extract(_TIME_OF_DAY).astype(float)
     if parts[2].notna().any():
         return np.asarray(parts[0].fillna(0) * 3600 + parts[1] * 60 + parts[2], dtype=float)
@@ -30,6 +35,20 @@ def stamps_of(cells: pd.Series) -> FloatArray:
         is_iso = texts.str.match(r"\d{4}-").any()
         dates = pd.to_datetime(texts, errors="coerce", utc=True, format="ISO8601" if is_iso else None)
     return np.asarray((dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds(), dtype=float)
+
+
+def trial_shape(path: Path, stamps: FloatArray) -> tuple[int, int]:
+    """The rows of each trial and the row of its time zero, where the time starts afresh for each; else 0, 0."""
+    starts = np.flatnonzero(np.diff(stamps) < 0) + 1
+    if not len(starts) or np.any(stamps[starts] != stamps[0]) or not stamps[0] <= 0 < stamps[starts[0] - 1]:
+        return 0, 0
+    lengths = np.diff([0, *starts, len(stamps)])
+    # Runs that were pasted together start afresh too, but at 0, and they are longer and fewer.
+    if stamps[0] == 0 and (len(lengths) < _FEWEST_TRIALS or np.ptp(lengths[:-1]) or lengths[0] > _LONGEST_TRIAL_ROWS):
+        return 0, 0
+    if np.ptp(lengths):
+        raise InputError(f"The trials in {path.name} differ in length, or the file is truncated. Export them again.")
+    return int(lengths[0]), int(np.nanargmin(np.abs(stamps[: lengths[0]])))
 
 
 def clock_of(

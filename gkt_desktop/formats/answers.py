@@ -1,0 +1,54 @@
+"""Response times and correctness, from the columns of any table that has a row for each stimulus."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+
+from gkt_desktop.formats.tables import Table, timed
+from gkt_desktop.formats.text import is_missing, plain_label
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
+from gkt_desktop.model.recording import ABOUT_MARKERS, Event
+
+_RESPONSE_TIMES = timed("response_time", "reaction_time", "rt")
+_CORRECTNESS = ("correct", "is_correct", "accuracy")
+ANSWER_COLUMNS = (*_RESPONSE_TIMES, *_CORRECTNESS)
+_TRUTHS = {
+    **dict.fromkeys(("1", "true", "t", "yes", "y", "correct", "right", "hit", "wahr", "vrai"), True),
+    **dict.fromkeys(("0", "false", "f", "no", "n", "incorrect", "wrong", "miss", "error", "falsch", "faux"), False),
+}
+_LONGEST_RESPONSE_S = 30
+
+
+def response_times(table: Table, notes: list[str]) -> list[float | None]:
+    # Presentation programs log a missed response as 0 or -1.
+    times = [time if time and time > 0 else None for time in table.seconds(table.find(*_RESPONSE_TIMES))]
+    if any(times) and median(filter(None, times)) > _LONGEST_RESPONSE_S:
+        notes.append(f"the response times of {table.path.name} were taken to be in milliseconds.")
+        return [time and time / 1000 for time in times]
+    return times
+
+
+def correctness(table: Table, notes: list[str]) -> list[bool | None]:
+    cells = [plain_label(cell).casefold() for cell in table.texts(table.find(*_CORRECTNESS))]
+    if odd := sorted({cell for cell in cells if cell not in _TRUTHS and not is_missing(cell)}):
+        notes.append(f'{listed(odd, quoted=True)} under "correct" is neither 1 nor 0, and counts as unknown.')
+    return [_TRUTHS.get(cell) for cell in cells]
+
+
+def with_answers(
+    stimuli: Sequence[Event], columns: Mapping[str, Sequence[str]], path: Path, notes: list[str]
+) -> list[Event]:
+    """`columns` come from a recording's own file and have a cell for each stimulus. Junk in them only costs a note."""
+    if not columns or not stimuli:
+        return list(stimuli)
+    table = Table(path, tuple(columns), tuple(zip(*columns.values(), strict=True)), tuple(range(1, len(stimuli) + 1)))
+    assumed = [f"each stimulus takes its answer from {listed(columns, quoted=True)}."]
+    try:
+        rows = zip(stimuli, response_times(table, assumed), correctness(table, assumed), strict=True)
+    except InputError as error:
+        notes.append(f"{ABOUT_MARKERS}no answers were read. Counting only the stimuli's rows: {error}")
+        return list(stimuli)
+    notes += [ABOUT_MARKERS + note for note in assumed]
+    return [replace(event, response_time_s=time, correct=correct) for event, time, correct in rows]
