@@ -24,7 +24,7 @@ from gkt_desktop.simulation.examinee import SITES, Examinee
 from gkt_desktop.simulation.session import Design, simulate
 
 STEP_AIM_MS, CURSOR_AIM_MS = 50, 16
-REPEATS = 40
+REPEATS = 20
 
 
 def settle(window: MainWindow) -> None:
@@ -93,6 +93,8 @@ def main() -> None:
         window.session.selection.select([0])
         panel.viewer.show_view(title)
         measure(window, title)
+    panel.viewer.view.when.set_value(True)
+    measure(window, "Scalp, live")
     window.discard()
     app.quit()
 

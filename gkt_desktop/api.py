@@ -86,7 +86,9 @@ def analyse(
         if report_path:
             from gkt_desktop.report.examination import write_report
 
-            write_report(result, recording, report_path, finishing.part(0.6, 1), case and case.view, model=trained)
+            write_report(
+                result, recording, report_path, finishing.part(0.6, 1), case.view if case else None, model=trained
+            )
             if case:
                 case.exported(report_path)
     return result

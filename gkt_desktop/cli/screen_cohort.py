@@ -76,7 +76,9 @@ def _print(evaluation: "Evaluation", written: Path | None) -> None:
     if evaluation.description.simulated:
         print_text(SIMULATED_NOTICE, "yellow")
     rows = [(name, *row[1:]) for name, row in zip(evaluation.methods, tables.cohort_rows(evaluation), strict=True)]
-    print_table(tables.COHORT_HEADINGS, rows)
+    # Two tables, since one would not fit 80 columns.
+    for columns in ((0, 1, 2, 3), (0, 4, 5, 6, 7)):
+        print_table([tables.COHORT_HEADINGS[at] for at in columns], ([row[at] for at in columns] for row in rows))
     print_text(f"\n{tables.COHORT_NOTE}")
     print_warnings(evaluation.warnings)
     if written:

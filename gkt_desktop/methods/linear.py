@@ -48,7 +48,7 @@ class ClassMoments:
     def discriminant(self, selected: BoolArray) -> Discriminant:
         """Scores are in SD within the classes, so that those of different folds can be pooled."""
         direction = self.direction(selected)
-        weights = direction * self.scale / np.sqrt(max(direction @ self.difference, 1e-12))
+        weights = direction * self.scale / np.sqrt(max(float(direction @ self.difference), 1e-12))
         return Discriminant(weights=weights.tolist(), offset=float(-weights @ self.centre))
 
 

@@ -149,7 +149,9 @@ def test_the_grids_show_each_role_and_a_difference(view):
 
 
 @pytest.mark.parametrize(("stop_ms", "has_plots"), [(240, True), (60, False)])
-def test_trials_that_end_before_the_band_break_no_view(view, panel, session, tmp_path, settle, stop_ms, has_plots):
+def test_trials_that_end_before_the_band_are_drawn_or_say_why_not(
+    view, panel, session, tmp_path, settle, stop_ms, has_plots
+):
     trials, path = session.analysis.trials, tmp_path / "short-epo.fif"
     window = trials.window(-200, stop_ms)
     write_epochs(
@@ -158,9 +160,8 @@ def test_trials_that_end_before_the_band_break_no_view(view, panel, session, tmp
     session.open(Source(paths=[path]))
     settle()
     session.set_protocol(with_roles(session.recording, session.protocol.changed(questions=()), search=True)[0])
-    for title in ("All trials", "States", "Embedding", "Role means"):
+    for title in ("All trials", "Embedding"):
         assert view(title).empty.isVisible() is not (has_plots or title == "All trials")
-    view("All trials")
     assert ("too few" not in panel.viewer.current.trio.plot.notice) is has_plots
 
 

@@ -63,7 +63,7 @@ class EmbeddingView(View):
         if (current := self.current_with_images()) is None or (images := current.images) is None:
             return
         self._curves.want(current, lambda _: (current, curves_of(images.series_uv, images.embedding.delay)))
-        if (ready := self.ready(self._curves, "There are no curves")) is None:
+        if (ready := self.ready(self._curves, "There are no curves")) is None or self._curves.busy:
             return
         shown, curves = ready
         assert shown.images is not None
