@@ -20,7 +20,7 @@ def test_labels_stay_text_from_a_persian_path_to_the_report_and_the_workbook(tmp
     text = " ".join(page.extract_text() for page in PdfReader(report).pages)
     assert [label for label in LABELS if label not in text] == []
 
-    exported = gkt("features", recording, "--probe", "=1+1", "--channels", "Pz", "--out", workbook)
+    exported = gkt("features", recording, "--probe", "=1+1", "--channel", "Pz", "--out", workbook)
     assert exported.code == 0, exported.err
     cells = [cell for sheet in openpyxl.load_workbook(workbook) for row in sheet.iter_rows() for cell in row]
     assert {(cell.value, cell.data_type) for cell in cells if cell.value in LABELS} == {(one, "s") for one in LABELS}
