@@ -15,12 +15,17 @@ if TYPE_CHECKING:
     from gkt_desktop.gui.window import MainWindow
 
 
-def launch(arguments: Sequence[str] | None = None) -> int:
+def prepare_process() -> None:
+    """In a frozen program's child process this does the child's work, and never returns."""
     for stream in ("stdout", "stderr"):
         # A program without a console has none on Windows, and libraries write to them unasked.
         if getattr(sys, stream) is None:
             setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     multiprocessing.freeze_support()
+
+
+def launch(arguments: Sequence[str] | None = None) -> int:
+    prepare_process()
     parser = argparse.ArgumentParser("gkt-desktop", description="Opens the GKT Desktop window.")
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="a recording, a case or a protocol")
     parser.add_argument("--demo", action="store_true", help="open a simulated examinee")
