@@ -1,6 +1,7 @@
 """Changes to a test that is being built. Each gives a new, valid protocol."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,8 @@ from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 FIRST_PRESET = "three-stimulus"
 
 
-def presets() -> dict[str, Protocol]:
+@cache
+def presets() -> Mapping[str, Protocol]:
     """By file name, the usual one first."""
     paths = sorted(resource("presets").glob("*.toml"), key=lambda path: (path.stem != FIRST_PRESET, path.stem))
     return {path.stem: read_protocol(path) for path in paths}

@@ -63,6 +63,7 @@ class Upkeep(QObject):
 
 def _load_libraries(progress: Progress) -> bool:
     """Returns whether the kernels are already compiled."""
+    from gkt_desktop.acquisition.drafting import presets
     from gkt_desktop.methods import METHOD_IDS, get_method
     from gkt_desktop.recurrence.warmup import kernels_ready
 
@@ -70,6 +71,7 @@ def _load_libraries(progress: Progress) -> bool:
         import_module(name)
     for method_id in progress.over(METHOD_IDS, "Loading"):
         get_method(method_id)
+    presets()
     return kernels_ready()
 
 

@@ -34,8 +34,9 @@ class TimeBar(QAbstractSlider):
         width, whole = self.width() - 1, max(self.maximum() + self.pageStep(), 1)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), fill("hover"))
+            faint = fill("faint")
             for share in self._stimuli:
-                painter.fillRect(QRectF(share * width, _HEIGHT / 4, 1, _HEIGHT / 2), fill("faint"))
+                painter.fillRect(QRectF(share * width, _HEIGHT / 4, 1, _HEIGHT / 2), faint)
             for start, stop in self._bad:
                 painter.fillRect(QRectF(start * width, 0, max((stop - start) * width, 2), _HEIGHT), fill("danger", 0.5))
             thumb = max(self.pageStep() / whole * width, _LEAST_THUMB)

@@ -1,6 +1,7 @@
 """What the researcher is exploring. It lies apart from the protocol, so it changes no verdict until it is applied."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,8 @@ class Bench(QObject):
         self.features_in_band = False
         self.denoised = False
         self.current: Derived[Shown] = Derived(session.jobs, "trial images", self)
+        self.likely_next: int | None = None
+        """The trial that another step would bring. Its images are made while this one is looked at."""
         self._default_channel = "Cz"
         self._contrast: Contrast | None = None
         self._pinned_onset_s: float | None = None
@@ -193,9 +196,10 @@ class Bench(QObject):
 
     def want_current(self) -> None:
         self.select_something()
-        if self.trials and self.index is not None:
-            key = (self.trials, self.index, self.channel, self.settings, self.denoised)
-            self.current.want(key, lambda progress: shown_trial(*key, progress))
+        for ask, index in ((self.current.want, self.index), (self.current.foresee, self.likely_next)):
+            if self.trials and index is not None and index < len(self.trials):
+                key = (self.trials, index, self.channel, self.settings, self.denoised)
+                ask(key, partial(shown_trial, *key))
 
     def _follow_trials(self) -> None:
         analysis = self.session.analysis

@@ -11,6 +11,7 @@ from gkt_desktop.model.progress import Progress
 T = TypeVar("T")
 
 STOPPED = "This was stopped before it finished."
+_AHEAD = " ahead"
 
 
 class Derived(QObject, Generic[T]):
@@ -22,6 +23,8 @@ class Derived(QObject, Generic[T]):
         super().__init__(parent)
         self._jobs, self._purpose, self._label = jobs, purpose, label
         self._key: object = None
+        self._foreseen_key: object = None
+        self._foreseen: T | None = None
         self.value: T | None = None
         self.problem = ""
         self.busy = False
@@ -29,14 +32,30 @@ class Derived(QObject, Generic[T]):
 
     def want(self, key: object, work: Callable[[Progress], T]) -> None:
         """`key` holds all that the work depends on; nothing is done while it stays the same."""
-        if key != self._key:
-            self._key, self.busy, self.problem = key, True, ""
+        if key == self._key:
+            return
+        self._key = key
+        if key == self._foreseen_key and self._foreseen is not None:
+            self._settle(self._foreseen)
+            self._jobs.cancel(self._purpose)
+        else:
+            self.busy, self.problem = True, ""
             self._jobs.start(self._purpose, work, self._settle, label=self._label, failed=self._fail)
 
+    def foresee(self, key: object, work: Callable[[Progress], T]) -> None:
+        """Works out what is likely to be wanted next. A problem with it is told only once it is wanted."""
+        if key not in (self._key, self._foreseen_key):
+            self._foreseen_key, self._foreseen = key, None
+            self._jobs.start(self._purpose + _AHEAD, work, self._keep, failed=lambda _: None, after=self._purpose)
+
     def clear(self) -> None:
-        self._key = None
+        self._key = self._foreseen_key = self._foreseen = None
         self._settle(None)
-        self._jobs.cancel(self._purpose)
+        for purpose in (self._purpose + _AHEAD, self._purpose):
+            self._jobs.cancel(purpose)
+
+    def _keep(self, value: T) -> None:
+        self._foreseen = value
 
     def _settle(self, value: T | None, problem: str = "") -> None:
         self.value, self.problem, self.busy = value, problem, False

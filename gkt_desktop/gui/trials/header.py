@@ -50,6 +50,7 @@ class TrialHeader(QWidget):
         else:
             beyond = (index for index in order[::by] if (index - (current or 0)) * by > 0)
             arrival = next(beyond, order[-1 if by > 0 else 0])
+        self._bench.likely_next = order[min(max(order.index(arrival) + by, 0), len(order) - 1)]
         self._selection.select(chosen if stays_among else [arrival], arrival)
 
     def refresh(self) -> None:

@@ -28,15 +28,17 @@ _AMPLE_HEIGHT = 3000
 
 
 class Findings(QWidget):
-    def __init__(self, session: Session, choose_method: Callable[[], object]) -> None:
+    def __init__(
+        self, session: Session, choose_method: Callable[[], object], averages: AveragesCard, shuffles: ShufflesCard
+    ) -> None:
         super().__init__()
         self._session = session
         self._result: Result | None = None
         self.stale = Banner(tone="warning")
         self.again = self.stale.add_button("Analyse again", session.analyse)
         self.headline = Headline(lambda: self.scroll_to(self.gates), lambda: self.scroll_to(self.warnings))
-        self.averages, self.questions, self.ranking = AveragesCard(), QuestionsCard(), RankingCard()
-        self.shuffles, self.gates, self.opinions = ShufflesCard(), GatesCard(), OpinionsCard(session.analysis)
+        self.averages, self.questions, self.ranking = averages, QuestionsCard(), RankingCard()
+        self.shuffles, self.gates, self.opinions = shuffles, GatesCard(), OpinionsCard(session.analysis)
         self.method, self.limits = MethodCard("Deciding method"), ListCard("What this result does not mean")
         self.warnings = ListCard("Notes on the recording and the analysis")
         self._rows = [

@@ -9,6 +9,8 @@ from gkt_desktop.gui.analysis import ANALYSE
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.verdict.findings import Findings
 from gkt_desktop.gui.verdict.ready import Ready
+from gkt_desktop.gui.verdict.shuffles import ShufflesCard
+from gkt_desktop.gui.verdict.waveforms import AveragesCard
 from gkt_desktop.gui.widgets.panel import Panel
 
 
@@ -27,7 +29,15 @@ class VerdictPanel(Panel):
 
     @cached_property
     def findings(self) -> Findings:
-        return Findings(self.session, self._choose_method)
+        return Findings(self.session, self._choose_method, self._averages, self._shuffles)
+
+    @cached_property
+    def _averages(self) -> AveragesCard:
+        return AveragesCard()
+
+    @cached_property
+    def _shuffles(self) -> ShufflesCard:
+        return ShufflesCard()
 
     def refresh(self) -> None:
         session, analysis = self.session, self.session.analysis
@@ -54,6 +64,10 @@ class VerdictPanel(Panel):
         if name not in self._placed:
             self.show_empty("", "Loading…")
             yield None
+            if name == "findings":
+                # Made with the rest, the two plots would stall the window.
+                yield self._averages
+                yield self._shuffles
             yield getattr(self, name)
             self._views.addWidget(getattr(self, name))
             self._placed.add(name)

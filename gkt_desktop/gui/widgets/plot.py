@@ -11,12 +11,16 @@ from gkt_desktop.gui.export.figures import add_export_menu
 from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.widgets.text import as_html
 
+_BROAD_PIXELS = 4
+
 
 def pen(tone: str, width: float = 1.0, dashed: bool = False, alpha: float = 1.0) -> QPen:
     """`tone` is as for `Theme.colour`: a role, a verdict, "text", "muted", "accent" and so on."""
-    made: QPen = pg.mkPen(
-        fill(tone, alpha), width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    )
+    made = QPen(fill(tone, alpha), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+    made.setCosmetic(True)
+    if width > _BROAD_PIXELS:
+        # A broad curve is drawn in segments, whose square ends would show.
+        made.setCapStyle(Qt.PenCapStyle.RoundCap)
     return made
 
 

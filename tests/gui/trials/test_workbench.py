@@ -174,3 +174,20 @@ def test_a_file_of_averages_without_targets_breaks_no_view(view, session, shared
     assert "only averages" in reasons["Score"]
     assert "has 3 such channels" in reasons["Scalp"]
     assert "at least 3 kept trials" in show("features").inspector.summary.text()
+
+
+def test_a_trial_made_ahead_is_the_one_asked_for_under_the_settings_now_in_force(panel, settle):
+    settle()
+    bench, first = panel.bench, panel.bench.index
+    panel.header.step(1)
+    settle()
+    panel.header.step(1)
+    bench.want_current()
+    assert (bench.current.busy, bench.current.value.index) == (False, first + 2)
+    settle()
+
+    bench.change(clusters=4)
+    panel.header.step(1)
+    settle()
+    shown = panel.viewer.current.trio.shown
+    assert (shown.index, len(shown.images.centres)) == (first + 3, 4)

@@ -1,6 +1,7 @@
 """An image in a plot, and the colours that it is drawn in."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,7 @@ class Raster(pg.GraphicsObject):
         self.values, self._area, self._fitted = values, area, QImage()
         shades = np.ascontiguousarray(_shades(values, *levels))
         image = QImage(shades.data, shades.shape[1], len(shades), shades.shape[1], QImage.Format.Format_Indexed8)
-        image.setColorTable(_colour_table(ramp))
+        image.setColorTable(_colour_table(tuple(colour.rgb() for colour in ramp)))
         # Rows still run along x: turning the few pixels that are shown is far cheaper than turning them all.
         self._image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
         self.update()
@@ -107,8 +108,9 @@ def _shades(values: np.ndarray, low: float, high: float) -> np.ndarray:
     return np.where(np.isnan(values), _BLANK, np.rint(shares * (_SHADES - 1))).astype(np.uint8)
 
 
-def _colour_table(ramp: Ramp) -> list[int]:
-    stops = np.array([(colour.red(), colour.green(), colour.blue()) for colour in ramp])
+@cache
+def _colour_table(ramp: tuple[int, ...]) -> list[int]:
+    stops = np.array([(colour.red(), colour.green(), colour.blue()) for colour in map(QColor, ramp)])
     places = np.linspace(0, len(ramp) - 1, _SHADES)
     red, green, blue = (np.interp(places, range(len(ramp)), part).round().astype(np.int64) for part in stops.T)
     return [*(0xFF000000 | red << 16 | green << 8 | blue).tolist(), 0]

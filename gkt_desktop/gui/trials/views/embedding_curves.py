@@ -10,7 +10,7 @@ from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
 from gkt_desktop.gui.trials.views.base import View
 from gkt_desktop.gui.widgets.layout import row
-from gkt_desktop.gui.widgets.plot import fill, pen
+from gkt_desktop.gui.widgets.plot import pen
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.trials import Trials
 from gkt_desktop.recurrence.embedding import EmbeddingCurves
@@ -26,8 +26,7 @@ class ChoiceCurve(TitledPlot):
     def __init__(self, title: str, x_label: str, y_label: str) -> None:
         super().__init__(title, x_label, y_label)
         self.curve = self.add_curve()
-        self._points = pg.ScatterPlotItem(size=5, pen=None)
-        self.plotItem.addItem(self._points)
+        self._points = self.add_curve()
         self.choice = pg.InfiniteLine(angle=90)
         self.plotItem.addItem(self.choice, ignoreBounds=True)
         self.count, self.hint = 1, "· click to fix another"
@@ -36,13 +35,22 @@ class ChoiceCurve(TitledPlot):
         self.count = max(len(values), chosen)
         steps = np.arange(1, len(values) + 1)
         self.curve.setData(steps, values, pen=pen("muted", 1.4))
-        self._points.setData(steps, values, brush=fill("muted"))
+        # A round pen's shortest strokes are dots, at a fraction of a scatter plot's cost.
+        self._points.setData(steps.repeat(2) + np.tile([0, 1e-3], len(steps)), values.repeat(2), connect="pairs")
+        self._points.setPen(pen("muted", 5))
         self._points.setVisible(len(values) <= _MOST_DOTTED)
         self.choice.setPos(chosen)
         self.choice.setPen(pen("accent", 2))
-        self.set_ranges((0.5, self.count + 0.5), (0.0, 1.08 * float(values.max()) or 1.0))
-        self.name_ticks("bottom", [(x, str(x)) for x in range(1, self.count + 1, -(-self.count // _MOST_NAMED))])
+        # Round ends keep the axes still from one trial to the next.
+        last = _rounded_up(self.count)
+        self.set_ranges((0.5, last + 0.5), (0.0, 1.04 * _rounded_up(float(values.max()))))
+        self.name_ticks("bottom", [(x, str(x)) for x in range(1, int(last) + 1, int(-(-last // _MOST_NAMED)))])
         self.set_caption(caption)
+
+
+def _rounded_up(value: float) -> float:
+    decade = 10.0 ** np.floor(np.log10(value)) if value > 0 else 1.0
+    return float(next((step * decade for step in (1, 2, 3, 5) if value <= step * decade), 10 * decade))
 
 
 class EmbeddingView(View):
