@@ -112,7 +112,7 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str], war
         heading("What the result does not mean"),
         bullets(limits(result)),
         heading("How often the method is wrong"),
-        paragraph(" ".join(rates)),
+        bullets(rates),
     ]
 
 
