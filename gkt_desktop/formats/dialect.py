@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from gkt_desktop.formats.text import is_missing, parse_number
+from gkt_desktop.model.labels import INVISIBLE
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
@@ -22,7 +23,7 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == SPACES:
         lines = (line.replace("\t", " ").strip() for line in lines)
     for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True):
-        yield [cell.strip().strip("\ufeff\u200b\u200e\u200f") for cell in cells]
+        yield [cell.strip().strip(INVISIBLE) for cell in cells]
 
 
 def find_separator(lines: Sequence[str], expected: Collection[str] = ()) -> str:

@@ -10,13 +10,16 @@ from gkt_desktop.model.errors import InputError
 _MOST_LISTED = 20
 _REMEMBERED = 20_000
 _READER_PREFIX = re.compile(r"^(?:stimulus|response|comment|event|trigger|marker|toggle|optic|annotation)\s*/\s*", re.I)
+INVISIBLE = "\0\ufeff\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+"""What fixed-width exports and right-to-left editors leave in a label. The Persian non-joiner is spelling."""
+_WITHOUT_INVISIBLE = str.maketrans("", "", INVISIBLE)
 _CODE = re.compile(r"[sr]?0*(\d{1,15})(?:\.0*)?")
 
 
 @lru_cache(_REMEMBERED)
 def label_key(label: str) -> str:
-    """Labels with one key are one label: they differ only in case, padding or Unicode form."""
-    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    """Labels with one key are one label: they differ only in case, padding, invisible marks or Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", label).translate(_WITHOUT_INVISIBLE).casefold().split())
 
 
 def short_label(label: str) -> str:

@@ -5,10 +5,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from gkt_desktop.model.stored import Stored
+from gkt_desktop.model.stored import COLOUR, Stored
 
 MOST_EARLY_LOOKS = 9
-_COLOUR = r"^#[0-9a-fA-F]{6}$"
 
 
 class Paradigm(StrEnum):
@@ -101,8 +100,8 @@ class Presentation(Stored):
     wording: Wording = Field(default_factory=Wording)
     item_height: float = Field(0.1, ge=0.02, le=0.5, title="Text height, as a share of the screen")
     picture_height: float = Field(0.5, ge=0.05, le=1, title="Picture height, as a share of the screen")
-    foreground: str = Field("#f0f0f0", pattern=_COLOUR)
-    background: str = Field("#202020", pattern=_COLOUR)
+    foreground: str = Field("#f0f0f0", pattern=COLOUR)
+    background: str = Field("#202020", pattern=COLOUR)
     photodiode_patch: bool = False
     early_stopping: EarlyStopping | None = None
     mock_picks: tuple[MockPick, ...] = ()

@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field, JsonValue, model_validator
 from gkt_desktop.model.labels import label_key
 from gkt_desktop.model.presentation import Presentation
 from gkt_desktop.model.settings import GateSettings, PreparationSettings, RuleSettings
-from gkt_desktop.model.stored import Stored
+from gkt_desktop.model.stored import NOT_BLANK, Stored
 
 MOST_QUESTIONS = 200
 MOST_ITEMS = 200
@@ -26,7 +26,7 @@ class Item(Stored):
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    label: str = Field(pattern=r"\S")
+    label: str = Field(pattern=NOT_BLANK)
     role: Role
     text: str = ""
     picture: str = ""
@@ -38,7 +38,7 @@ class Question(Stored):
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    name: str = Field("Question 1", pattern=r"\S")
+    name: str = Field("Question 1", pattern=NOT_BLANK)
     text: str = ""
     items: tuple[Item, ...] = Field(min_length=1, max_length=MOST_ITEMS)
 

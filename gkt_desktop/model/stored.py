@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from gkt_desktop.model.errors import InputError
 
 _MOST_FAULTS_SHOWN = 3
+NOT_BLANK, COLOUR = r"\S", r"^#[0-9a-fA-F]{6}$"
+_PATTERN_FAULTS = {NOT_BLANK: "it is empty; fill it in", COLOUR: "give a colour as in #202020"}
 
 
 class Stored(BaseModel):
@@ -34,5 +36,7 @@ def _describe(error: ValidationError) -> str:
         cause = fault["msg"].removeprefix("Value error, ").rstrip(".")
         if fault["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
             cause = "there is no such setting; check its spelling"
+        elif fault["type"] == "string_pattern_mismatch":
+            cause = _PATTERN_FAULTS.get(fault["ctx"]["pattern"], cause)
         faults.append(f"{place}: {cause}." if place else f"{cause}.")
     return " ".join(faults)

@@ -5,6 +5,7 @@ from gkt_desktop.formats.opening import with_events
 from gkt_desktop.formats.protocol_file import read_protocol, write_protocol
 from gkt_desktop.formats.text import parse_number
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import matching_labels
 from tests.files import warned
 from tests.handmade import noise_recording, protocol_of
 
@@ -31,6 +32,7 @@ FORMS = {
     "title and blank rows": "Events, first run\n\n" + TABLE.replace("\n", "\n\n,,,,\n"),
     "codes as decimals": TABLE.replace(",3,", ",3.0,").replace(",1\n", ",TRUE\n"),
     "response times in milliseconds": TABLE.replace(",0.5,", ",500,").replace("0.75", "750"),
+    "invisible marks": TABLE.replace("target", "\u202btarget\u202c").replace("Schlüssel", "Schlüssel\0"),
     "out of order": "\n".join(TABLE.splitlines()[line] for line in (0, 3, 1, 2)),
 }
 
@@ -153,3 +155,20 @@ def test_faulty_protocol_names_the_cause(tmp_path, text, cause):
     (tmp_path / "p.toml").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_protocol(tmp_path / "p.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ('[[questions]]\nitems = [{label = " ", role = "probe"}]', "questions.1.items.1.label: it is empty"),
+        ('[presentation]\nbackground = "black"', "background: give a colour as in #202020"),
+    ],
+)
+def test_a_protocols_faulty_text_is_explained_without_a_pattern(tmp_path, text, advice):
+    (tmp_path / "p.toml").write_text(text)
+    with pytest.raises(InputError, match=advice):
+        read_protocol(tmp_path / "p.toml")
+
+
+def test_a_label_typed_in_a_right_to_left_editor_finds_its_marker():
+    assert matching_labels("\u200fکلید\u200e", ["کلید", "کیف"]) == ["کلید"]

@@ -1,10 +1,12 @@
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from scipy.io import savemat
 
 from gkt_desktop.formats.readers import text_signal
 from gkt_desktop.formats.sheets import sheet
+from gkt_desktop.formats.sheets.row_times import stamps_of
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import Layout
 from tests.files import marks_of, noise_uv, opened, samples_of, warned
@@ -207,3 +209,8 @@ def test_pickled_array_is_never_loaded(tmp_path):
     np.save(tmp_path / "a.npy", np.array([{"a": 1}], dtype=object))
     with pytest.raises(InputError, match="cannot be read"):
         opened(tmp_path / "a.npy", rate_hz=250)
+
+
+def test_time_stamps_in_a_far_year_are_seconds_too():
+    stamps = stamps_of(pd.Series(["0001-03-17 00:00:00.0", "0001-03-17 00:00:00.5", "soon"]))
+    np.testing.assert_array_equal(stamps - stamps[0], [0, 0.5, np.nan])

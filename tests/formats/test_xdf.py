@@ -1,3 +1,6 @@
+import gzip
+import struct
+
 import numpy as np
 import pytest
 
@@ -76,3 +79,15 @@ def test_skin_conductance_from_another_stream_joins_on_the_same_clock(tmp_path):
     recording = recorded(tmp_path, np.arange(COUNT) / 250, None, ("Wrist", "EDA", 10, slow_s, slow_s[:, None]))
     assert recording.channels[2].type == "gsr"
     assert samples_of(recording)[2, 2500] == pytest.approx(10)
+
+
+@pytest.mark.parametrize("name", ["a.xdf", "a.xdfz"])
+def test_chunk_that_claims_more_samples_than_it_holds_is_refused(tmp_path, name):
+    streams = ("Amp", "EEG", 250, np.arange(500) / 250, noise_uv(500, 2)), ("M", "Markers", 0, [0.1], ["a"])
+    sound = write_xdf(tmp_path / "sound.xdf", *streams).read_bytes()
+    markers, pack = struct.pack("<HIB", 3, 2, 4), gzip.compress if name.endswith("z") else bytes
+    (tmp_path / name).write_bytes(pack(sound))
+    assert marks_of(opened(tmp_path / name)) == [("a", 25)]
+    (tmp_path / name).write_bytes(pack(sound.replace(markers + b"\1\0\0\0", markers + b"\1\0\0\x7f")))
+    with pytest.raises(InputError, match="claims 2,130,706,433 samples"):
+        opened(tmp_path / name)

@@ -12,7 +12,7 @@ from gkt_desktop.formats.channels import make_channel, type_named
 from gkt_desktop.formats.clock import Clock, fit_clock, usual_step
 from gkt_desktop.formats.errors import ChoicesNeeded, check_file, damaged, library_reading, quiet_logger
 from gkt_desktop.formats.markers import make_event
-from gkt_desktop.formats.readers.xdf_samples import index_stream
+from gkt_desktop.formats.readers.xdf_samples import check_counts, index_stream
 from gkt_desktop.formats.signals import WithMoreChannels
 from gkt_desktop.formats.text import plain_label
 from gkt_desktop.model.errors import InputError
@@ -79,6 +79,7 @@ def list_streams(path: Path) -> list[Stream]:
 
 def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     streams = list_streams(path)
+    check_counts(path, {stream.number: stream.n_channels for stream in streams})
     is_long = check_file(path) > MOST_KEPT_BYTES and path.suffix.lower() == ".xdf"
     left_on_disk = {stream.number for stream in streams if is_long and stream.is_signal and stream.is_eeg}
     contents = _load(path, left_on_disk, progress)

@@ -17,6 +17,7 @@ from gkt_desktop.model.labels import counted
 _UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 _UNIT_NAMES = {"seconds": "s|secs?", "milliseconds": "ms|msecs?|millis", "microseconds": "us|μs", "nanoseconds": "ns"}
 _TIME_OF_DAY = r"^(?:(\d{1,3}):)?(\d{1,2}):(\d{1,2}(?:\.\d*)?)$"
+_EPOCH = np.datetime64(0, "us")
 _ROUNDING = 2e-4
 _FEWEST_TRIALS, _LONGEST_TRIAL_ROWS = 10, 8192
 
@@ -34,7 +35,8 @@ def stamps_of(cells: pd.Series) -> FloatArray:
     with warnings.catch_warnings(action="ignore"):
         is_iso = texts.str.match(r"\d{4}-").any()
         dates = pd.to_datetime(texts, errors="coerce", utc=True, format="ISO8601" if is_iso else None)
-    return np.asarray((dates - pd.Timestamp(0, tz="UTC")).dt.total_seconds(), dtype=float)
+    # In nanoseconds, a year far from ours would overflow.
+    return np.asarray((dates.dt.tz_localize(None).to_numpy("datetime64[us]") - _EPOCH) / np.timedelta64(1, "s"))
 
 
 def trial_shape(path: Path, stamps: FloatArray) -> tuple[int, int]:
