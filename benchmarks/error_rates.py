@@ -57,7 +57,7 @@ def row(condition: str, people: int, jobs: int) -> str:
         f"{verdicts['not_recognised'] / people:.1%}",
         f"{(verdicts['inconclusive'] + verdicts['invalid']) / people:.1%}",
         f"{(p_values <= 0.01).mean():.1%}",
-        f"{kstest(p_values, 'uniform').pvalue:.2f}",
+        "–" if condition.startswith("knowing") else f"{kstest(p_values, 'uniform').pvalue:.2f}",
     ]
     return f"| {' | '.join(cells)} |"
 

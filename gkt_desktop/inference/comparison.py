@@ -36,6 +36,8 @@ class Comparison:
     items: IntArray
     """Each trial's place in `labels`."""
     trials_averaged: IntArray
+    rounds: IntArray | None
+    """Each trial's round, where the items were shown in rounds."""
 
     @cached_property
     def sizes(self) -> IntArray:
@@ -73,6 +75,7 @@ class Comparison:
             self.labels[:item] + self.labels[item + 1 :],
             self.items[rest] - (self.items[rest] > item),
             self.trials_averaged[rest],
+            None if self.rounds is None else self.rounds[rest],
         )
 
     def standout(self, rng: np.random.Generator, progress: Progress, questions: int = 1) -> Standout | None:
@@ -83,5 +86,7 @@ class Comparison:
         if max(effect.size / effect.standard_error for effect in effects) < _STANDOUT_LEAST_Z:
             return None
         shuffles = _STANDOUT_SHUFFLES * max(1, questions // 4)
-        item, observed, shuffled = shuffling.best_item(self.measure, self.features, self.items, shuffles, rng, progress)
+        item, observed, shuffled = shuffling.best_item(
+            self.measure, self.features, self.items, shuffles, rng, progress, self.rounds
+        )
         return Standout(self.labels[item], min(1.0, questions * shuffling.p_value(observed, shuffled)))

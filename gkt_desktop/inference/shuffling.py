@@ -22,23 +22,38 @@ def one_item(
     shuffles: int,
     rng: np.random.Generator,
     progress: Progress,
+    rounds: IntArray | None = None,
 ) -> tuple[float, FloatArray]:
-    """The statistic of a named item against the rest, and the same for random sets of as many trials."""
+    """The statistic of a named item against the rest, and the same for random sets of as many trials.
+
+    With each trial's number in `rounds`, a label is only moved within its round.
+    """
     size, total = int(is_item.sum()), features.sum(axis=0)
 
     def statistic(sums: FloatArray) -> FloatArray:
         return measure.statistic(sums / size, (total - sums) / (len(features) - size))
 
+    def random_sets(count: int) -> np.ndarray:
+        if rounds is None:
+            return _random_sets(len(features), size, count, rng)
+        return _one_from_each(rounds, rounds[is_item], count, rng)
+
     single = features.astype(np.float32)
     shuffled = [
-        statistic((_random_sets(len(features), size, count, rng).T @ single).astype(np.float64))
+        statistic((random_sets(count).T @ single).astype(np.float64))
         for count in progress.over(_batches(shuffles, features), "Shuffling labels")
     ]
     return float(statistic(features[is_item].sum(axis=0))), np.concatenate(shuffled)
 
 
 def best_item(
-    measure: Measure, features: FloatArray, items: IntArray, shuffles: int, rng: np.random.Generator, progress: Progress
+    measure: Measure,
+    features: FloatArray,
+    items: IntArray,
+    shuffles: int,
+    rng: np.random.Generator,
+    progress: Progress,
+    rounds: IntArray | None = None,
 ) -> tuple[int, float, FloatArray]:
     """The item (from 0) that stands out most, its statistic, and that of the best item under each shuffle."""
     sizes, total = np.bincount(items), features.sum(axis=0)
@@ -50,9 +65,14 @@ def best_item(
             columns.append(measure.statistic(sums / size, (total - sums) / others) / np.sqrt(1 / size + 1 / others))
         return np.stack(columns, axis=-1)
 
+    def shuffled_items(count: int) -> IntArray:
+        if rounds is None:
+            return rng.permuted(np.tile(items, (count, 1)), axis=1)
+        return items[np.argsort(rounds + rng.random((count, len(items))), axis=1)]
+
     observed = statistics(items)
     shuffled = [
-        statistics(rng.permuted(np.tile(items, (count, 1)), axis=1)).max(axis=1)
+        statistics(shuffled_items(count)).max(axis=1)
         for count in progress.over(_batches(shuffles, features), "Shuffling labels")
     ]
     return int(observed.argmax()), float(observed.max()), np.concatenate(shuffled)
@@ -61,6 +81,14 @@ def best_item(
 def _batches(shuffles: int, features: FloatArray) -> list[int]:
     most = max(1, _VALUES_PER_BATCH // max(features.shape))
     return [min(most, shuffles - done) for done in range(0, shuffles, most)]
+
+
+def _one_from_each(rounds: IntArray, wanted: IntArray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """trials × count, with a one in each of the wanted rounds."""
+    starts, stops = (np.searchsorted(rounds, wanted, side)[:, None] for side in ("left", "right"))
+    members = np.zeros((len(rounds), count), dtype=np.float32)
+    members[rng.integers(starts, stops, (len(wanted), count)), np.arange(count)] = 1
+    return members
 
 
 def _random_sets(trials: int, size: int, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -12,9 +12,10 @@ from gkt_desktop.inference.comparison import Comparison
 from gkt_desktop.inference.measure import BestScore, Measure, standardise
 from gkt_desktop.inference.ranks import holm, weigh_ranks
 from gkt_desktop.inference.targets import target_response
-from gkt_desktop.model.arrays import BoolArray, FloatArray
+from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.evidence import Evidence, ItemEvidence, QuestionEvidence, ShuffleTest, Standout
+from gkt_desktop.model.ordering import rounds_of
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol, Question, Role
 from gkt_desktop.model.trials import Trials
@@ -108,6 +109,14 @@ def _compared_trials(trials: Trials, question: int) -> BoolArray:
     return np.asarray(((trials.questions == question) & ~trials.has_role(Role.TARGET))[trials.kept])
 
 
+def _rounds(trials: Trials, question: int) -> IntArray | None:
+    """Shuffles must follow the design. Overlapping trials are unlike their neighbours, and an item that comes once a
+    round varies more than a free choice of trials does."""
+    shown = (trials.questions == question) & ~trials.has_role(Role.TARGET)
+    rounds = None if trials.are_averages else rounds_of(trials.labels[shown].tolist())
+    return None if rounds is None else rounds[trials.kept[shown]]
+
+
 def _comparisons(measure: Measure, trials: Trials, questions: int) -> dict[int, Comparison]:
     averaged = np.array([row.trials_averaged for row in trials.rows], dtype=np.intp)[trials.kept]
     comparisons = {}
@@ -119,7 +128,8 @@ def _comparisons(measure: Measure, trials: Trials, questions: int) -> dict[int, 
         if len(places) > 1:
             items = np.array([places[label] for label in shown], dtype=np.intp)
             features = measure.within_question(measure.features[chosen])
-            comparisons[question] = Comparison(measure, features, tuple(places), items, averaged[chosen])
+            rounds = _rounds(trials, question)
+            comparisons[question] = Comparison(measure, features, tuple(places), items, averaged[chosen], rounds)
     return comparisons
 
 
@@ -157,11 +167,14 @@ def _shuffle(comparisons: dict[int, Comparison], protocol: Protocol, progress: P
         rng, probe = np.random.default_rng([protocol.seed, index]), protocol.questions[index].probe
         how = (protocol.rule.shuffles, rng, progress.part(done / len(comparisons), (done + 1) / len(comparisons)))
         if probe is None:
-            found = shuffling.best_item(comparison.measure, comparison.features, comparison.items, *how)
+            found = shuffling.best_item(
+                comparison.measure, comparison.features, comparison.items, *how, comparison.rounds
+            )
             tested.append(_Tested(index, comparison, *found))
         elif probe.label in comparison.labels:
             item = comparison.labels.index(probe.label)
-            statistics = shuffling.one_item(comparison.measure, comparison.features, comparison.items == item, *how)
+            is_probe = comparison.items == item
+            statistics = shuffling.one_item(comparison.measure, comparison.features, is_probe, *how, comparison.rounds)
             tested.append(_Tested(index, comparison, item, *statistics))
     return tested
 

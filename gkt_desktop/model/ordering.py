@@ -1,6 +1,14 @@
 """The order in which items are shown."""
 
+from collections.abc import Sequence
+
 import numpy as np
+
+from gkt_desktop.model.arrays import IntArray
+
+_LEAST_SHARE_IN_WHOLE_ROUNDS = 0.8
+# With two items, a free order too falls mostly into pairs.
+_FEWEST_ITEMS = 3
 
 
 def balanced_order(items: int, repetitions: int, rng: np.random.Generator) -> list[int]:
@@ -11,3 +19,18 @@ def balanced_order(items: int, repetitions: int, rng: np.random.Generator) -> li
         if items == 1 or not order or candidate[0] != order[-1]:
             order += candidate
     return order
+
+
+def rounds_of(shown: Sequence[str]) -> IntArray | None:
+    """Each showing's round, if the items came once each per round; None for a free order. A few may be missing."""
+    rounds: list[int] = []
+    seen: set[str] = set()
+    number = 0
+    for label in shown:
+        if label in seen:
+            number, seen = number + 1, set()
+        seen.add(label)
+        rounds.append(number)
+    items, numbers = len(set(shown)), np.array(rounds, dtype=np.intp)
+    in_whole_rounds = items * np.count_nonzero(np.bincount(numbers) == items)
+    return numbers if items >= _FEWEST_ITEMS and in_whole_rounds >= _LEAST_SHARE_IN_WHOLE_ROUNDS * len(shown) else None

@@ -71,9 +71,9 @@ def test_p_is_uniform_when_no_item_differs(questions, probe):
 
 def test_weak_questions_add_up():
     protocol, trials = several_questions(6, "probe")
-    scores = np.tile(np.repeat(np.linspace(-1.6, 1.6, 8), 5), 6) + 0.6 * np.char.endswith(
-        trials.labels.astype(str), "probe"
-    )
+    # Every item has the same noise, but not in the same rounds.
+    noise = np.column_stack([np.roll(np.linspace(-1.6, 1.6, 8), shift) for shift in (0, 2, 3, 5, 6)]).ravel()
+    scores = np.tile(noise, 6) + 0.6 * np.char.endswith(trials.labels.astype(str), "probe")
     evidence = weigh_scores(scores, trials, protocol, SILENT)
     assert min(question.p_value for question in evidence.questions) > 0.03
     assert evidence.test.p_value < 0.01
