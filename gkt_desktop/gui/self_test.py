@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QApplication
 import gkt_desktop
 from gkt_desktop.gui.panels import PAGES
 from gkt_desktop.gui.window import MainWindow
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import FRP_METHOD
 
 _PATIENCE_S = 600
@@ -40,6 +41,9 @@ def self_test(start_window: Callable[[], MainWindow], recordings: Sequence[Path]
             ):
                 for step in steps:
                     print(f"ok: {step}", flush=True)
+        except InputError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            return 1
         except Exception:
             traceback.print_exc()
             return 1
