@@ -1,8 +1,9 @@
-"""From a real file to a PDF, by clicks alone."""
+"""From a real file to a PDF, by clicks alone and by keys alone."""
 
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from gkt_desktop import analyse
 
@@ -45,3 +46,25 @@ def test_a_recording_becomes_the_scripts_verdict_and_a_report(window, answers, c
     click(findings.export)
     assert (window.message.text(), window.status.saved.text()) == ("", "Saved report.pdf")
     assert expected.verdict.words.lower() in PdfReader(tmp_path / "report.pdf").pages[0].extract_text().lower()
+
+
+def test_the_keyboard_alone_does_the_same(window, answers, settle, qtbot, shared_data, tmp_path):
+    def press(key, modifier=Qt.KeyboardModifier.NoModifier):
+        QTest.keyClick(window.windowHandle(), key, modifier)
+        settle()
+
+    window.session.set_protocol(window.session.protocol.changed(second_opinions=()))
+    with qtbot.waitActive(window):
+        window.activateWindow()
+    answers.give([shared_data / "number-test" / "person-04.vhdr"], tmp_path / "report.pdf")
+    press(Qt.Key.Key_O, Qt.KeyboardModifier.ControlModifier)
+    choosers = window.page("data").roles.role_choosers
+    assert len({chooser.size().toTuple() for chooser in choosers.values()}) == 1
+    for _ in range(40):
+        if not choosers["7"].hasFocus():
+            press(Qt.Key.Key_Tab)
+    press(Qt.Key.Key_P)
+    press(Qt.Key.Key_F5)
+    press(Qt.Key.Key_E, Qt.KeyboardModifier.ControlModifier)
+    assert window.session.analysis.result.questions[0].tested_label == "7"
+    assert "Recognised" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()

@@ -13,7 +13,7 @@ from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button, icon_button
 from gkt_desktop.gui.widgets.layout import row
-from gkt_desktop.gui.widgets.table import style_table
+from gkt_desktop.gui.widgets.table import put_chooser, style_table
 from gkt_desktop.model.presentation import Paradigm
 from gkt_desktop.model.protocol import Item, Question, Role
 
@@ -108,7 +108,7 @@ class ItemsCard(Card):
             for place, role in enumerate(Role):
                 roles.setItemIcon(place, theme().icon("circle", role))
             roles.activated.connect(lambda: self._change_item(line, role=chooser.value()))
-            self.table.setCellWidget(line, ROLE, roles)
+            put_chooser(self.table, line, ROLE, roles)
         roles.set_value(item.role)
         files = ", ".join(Path(name).name for name in (item.picture, item.sound) if name)
         files = self.fontMetrics().elidedText(files, Qt.TextElideMode.ElideMiddle, _FILES_WIDTH)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 from gkt_desktop.acquisition import drafting
@@ -21,14 +22,15 @@ from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button, icon_button
-from gkt_desktop.gui.widgets.layout import column, holding, row
+from gkt_desktop.gui.widgets.layout import column, holding, row, scrolling
 from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import Protocol
 
 _PROTOCOLS = "Protocols (*.toml)"
 _PREVIEW_WIDTH = 272
-_SETTINGS_WIDTH = 360
+_SETTINGS_WIDTH, _TAB_WIDTH = 360, 70
+_ROOMY_WINDOW = 1240
 _VIEW_TIP = "Show the items without their roles, so that one with a personal meaning can be replaced."
 _MOCK_TIP = "Ask people who know nothing of the case to guess the probe. Fair items share their guesses."
 
@@ -55,14 +57,17 @@ class Builder(QWidget):
         self.dialog: ItemViewing | None = None
         self.items.body.addLayout(row(self.view_button, self.mock_button, None))
 
-        preview_card, settings_card = Card("Preview", self.preview), Card("", self.settings)
+        preview_card, self._settings_card = Card("Preview", self.preview), Card("", self.settings)
         preview_card.header.addWidget(self.previewed)
-        settings_card.setFixedWidth(_SETTINGS_WIDTH)
-        side = holding(column(preview_card, (self.review, 1)))
-        side.setFixedWidth(_PREVIEW_WIDTH + 2 * PADDING + 2)
+        self._side = holding(column(preview_card, (self.review, 1)))
+        self._cards = row((self.items, 1), self._settings_card)
+        self._side.setFixedWidth(_PREVIEW_WIDTH + 2 * PADDING + 2)
+        self._side_page = row()
+        self._side_tab = self.settings.addTab(scrolling(self._side_page), "Preview")
+        self._place_side(is_narrow=False)
         files = (self.presets, self.open_button, self.save_button, self.undo)
         top = row(label("Test"), (self.name, 1), *files, None, self.next_button)
-        self.setLayout(column(top, (row((self.items, 1), settings_card, side), 1)))
+        self.setLayout(column(top, (self._cards, 1)))
 
         self.name.editingFinished.connect(lambda: self.draft.change(lambda p: p.changed(name=self.name.text().strip())))
         self.presets.activated.connect(self._take_preset)
@@ -71,6 +76,18 @@ class Builder(QWidget):
         self.draft.changed.connect(self._show)
         self.draft.refused.connect(session.refuse)
         self._show()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        # By the window, since a panel that does not fit keeps its width and scrolls.
+        is_narrow = self.window().width() < _ROOMY_WINDOW
+        if is_narrow != (self._cards.indexOf(self._side) < 0):
+            self._place_side(is_narrow)
+
+    def _place_side(self, is_narrow: bool) -> None:
+        """Without room for a third column, the preview and the review become a tab of the settings."""
+        self._settings_card.setFixedWidth(_SETTINGS_WIDTH + _TAB_WIDTH * is_narrow)
+        self.settings.setTabVisible(self._side_tab, is_narrow)
+        (self._side_page if is_narrow else self._cards).addWidget(self._side)
 
     def start_from(self, protocol: Protocol) -> None:
         if self.may_drop_draft():

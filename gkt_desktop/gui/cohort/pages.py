@@ -59,7 +59,7 @@ def breakdowns(evaluation: Evaluation, open_row: OpenRow) -> Parts:
 def single_trials(evaluation: Evaluation, open_row: OpenRow) -> Parts:
     methods = [(name, one) for name, one in tables.running(evaluation) if one.correct_trials or one.features]
     if not methods:
-        yield paragraph("None of these methods classifies single trials by its paper's rule.", "muted")
+        yield paragraph("None of these methods classifies single trials. Tick one that does, such as frp-knn.", "muted")
     for name, method in methods:
         yield label(f"{method.title} ({name})", "heading", wrap=True)
         if method.correct_trials:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QWidget
 
 from gkt_desktop.engine.inspection import Survey, channel_warnings, survey
 from gkt_desktop.gui.data import importing
@@ -26,7 +26,8 @@ from gkt_desktop.model.sites import find_channel
 from gkt_desktop.preparation.channels import propose_channels
 
 _SURVEY, _PROPOSE = "data-survey", "data-channels"
-_SIDE_WIDTHS = (380, 500)
+# Least and most, with one question and with several. Narrower, the markers' names would be cut off.
+_SIDE_WIDTHS = ((310, 380), (415, 500))
 """Without and with the column of questions."""
 
 
@@ -46,8 +47,8 @@ class DataPanel(Panel):
         below = row((self.channels, 3), (self.spectrum, 2), gap=PADDING)
         self._assumed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         side = holding(column((self.roles, 1), self._assumed, gap=PADDING))
-        side.setMaximumWidth(_SIDE_WIDTHS[False])
-        self.roles.several.toggled.connect(lambda several: side.setMaximumWidth(_SIDE_WIDTHS[several]))
+        _fit_side(side, several=False)
+        self.roles.several.toggled.connect(partial(_fit_side, side))
         main = row((column((self.signal, 3), (holding(below), 2), gap=PADDING), 5), (side, 4), gap=PADDING)
         self.set_content(column(self._top_row(), (main, 1), gap=PADDING, margin=PADDING))
         self.watch(session.recording_changed, session.protocol_changed, session.analysis.trials_changed)
@@ -165,3 +166,8 @@ def _proposed(recording: Recording, progress: Progress) -> tuple[tuple[int, ...]
         return propose_channels(recording)
     except InputError as error:
         return (), str(error)
+
+
+def _fit_side(side: QWidget, several: bool) -> None:
+    side.setMinimumWidth(_SIDE_WIDTHS[several][0])
+    side.setMaximumWidth(_SIDE_WIDTHS[several][1])

@@ -14,7 +14,7 @@ from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.layout import row
-from gkt_desktop.gui.widgets.table import TextTable
+from gkt_desktop.gui.widgets.table import TextTable, put_chooser
 from gkt_desktop.gui.widgets.text import as_html, paragraph, set_style
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.protocol import Protocol, Role
@@ -112,7 +112,7 @@ class RolesCard(Card):
             made = self.role_choosers[marker.name] = Chooser(f"Role of {marker.name}", options)
             made.setToolTip(as_html(_ROLE_HELP))
             made.activated.connect(partial(self._choose_role, marker))
-            self.table.setCellWidget(line, _ROLE, made)
+            put_chooser(self.table, line, _ROLE, made)
         self.role_choosers[marker.name].set_value(role)
         if cell := self.table.item(line, 0):
             cell.setIcon(theme().icon("circle" if role else "circle-outline", role or "faint"))
@@ -122,7 +122,7 @@ class RolesCard(Card):
         if marker.name not in self.question_choosers:
             made = self.question_choosers[marker.name] = Chooser(f"Question of {marker.name}")
             made.activated.connect(partial(self._choose_question, marker))
-            self.table.setCellWidget(line, _QUESTION, made)
+            put_chooser(self.table, line, _QUESTION, made)
         chooser = self.question_choosers[marker.name]
         options: list[tuple[str, object]] = [(one.name, one.name) for one in self._session.protocol.questions]
         if place and place.item.role is Role.TARGET:

@@ -44,6 +44,8 @@ class Courses(QWidget):
             plot.setToolTip(as_html(explain(MEASURES[place])))
             plot.getAxis("left").setWidth(56)
             plot.setMinimumHeight(60)
+            # Room for the upper half of the highest number.
+            plot.plotItem.layout.setContentsMargins(1, 7, 1, 1)
             self._grid.addWidget(plot, place // 2, place % 2)
             yield
         times_ms = comparison.times_ms

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QTableView, QTableWidget, QTableWidgetItem
 
 from gkt_desktop.gui.widgets.text import as_html
 
@@ -24,6 +24,12 @@ def style_table(view: QTableView, name: str) -> None:
     view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 10)
     view.horizontalHeader().setHighlightSections(False)
     view.horizontalHeader().setDefaultAlignment(_LEFT)
+
+
+def put_chooser(table: QTableWidget, line: int, place: int, chooser: QComboBox) -> None:
+    """It fills its cell. One that adjusts to its contents would resize itself a moment later."""
+    chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContentsOnFirstShow)
+    table.setCellWidget(line, place, chooser)
 
 
 class TextTable(QTableWidget):

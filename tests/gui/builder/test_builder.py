@@ -87,3 +87,11 @@ def test_mock_suspects_see_no_role_and_their_picks_become_a_warning(builder, set
     settle()
     assert builder.isVisible()
     assert '3 of 3 mock suspects picked "watch"' in builder.review.notes[0]
+
+
+def test_a_narrow_window_keeps_the_next_step_in_sight(builder, window, settle):
+    for width, is_beside in ((1000, False), (1366, True)):
+        window.resize(width, 600)
+        settle()
+        assert builder.next_button.mapTo(window, builder.next_button.rect().topRight()).x() < width
+        assert builder.preview.isVisible() == is_beside
