@@ -24,7 +24,7 @@ CONDITIONS = {
     "habituation": (UNKNOWING | {"habituation": 0.8}, {}, 500),
     "unequal-counts": (UNKNOWING, {"lost_share": 0.7}, 500),
     "artefacts": (UNKNOWING | {"bursts_per_minute": 20}, {}, 500),
-    "overlap": (UNKNOWING, {"interval_s": 0.3, "key_presses": False}, 500),
+    "overlap": (UNKNOWING, {"interval_s": 0.3, "key_presses": False}, 2000),
     "items-differ-1uV": (UNKNOWING | {"item_spread_uv": 1}, {}, 300),
     "items-differ-2uV": (UNKNOWING | {"item_spread_uv": 2}, {}, 300),
     "items-differ-4uV": (UNKNOWING | {"item_spread_uv": 4}, {}, 300),
