@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from gkt_desktop.engine.feature_ranking import Separation, rank_features
 from gkt_desktop.engine.trial_images import TrialImages, trial_images
-from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS, recurrence_features
-from gkt_desktop.model.arrays import FloatArray, IntArray
+from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS, Features, recurrence_features
+from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import SILENT, Progress
@@ -22,18 +22,10 @@ _ABOUT_A_TRIAL = ("trial", "onset_s", "question", "item", "role", "rejection", "
 
 
 @dataclass(frozen=True, eq=False)
-class FeatureTable:
-    """A rejected trial has NaN for its values, and 0 for its dimension and delay."""
+class FeatureTable(Features):
+    """The features, with the trials and the settings that they come from."""
 
     trials: Trials
-    channels: tuple[str, ...]
-    names: tuple[str, ...]
-    values: FloatArray
-    """trials × channels × features"""
-    dims: IntArray
-    """trials × channels"""
-    delays: IntArray
-    """trials × channels, in samples"""
     settings: RecurrenceSettings
     band_ms: tuple[float, float]
 
@@ -109,7 +101,7 @@ def feature_table(
     if not band_ms[0] < band_ms[1]:
         raise InputError(f"The band must start before it ends, not run from {band_ms[0]:g} to {band_ms[1]:g} ms.")
     found = recurrence_features(trials, settings, channels=channels, band_ms=band_ms, progress=progress)
-    return FeatureTable(trials, found.channels, found.names, found.values, found.dims, found.delays, settings, band_ms)
+    return FeatureTable(**vars(found), trials=trials, settings=settings, band_ms=band_ms)
 
 
 def checked_settings(**settings: Any) -> RecurrenceSettings:

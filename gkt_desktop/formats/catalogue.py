@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+from gkt_desktop.formats import journal
 from gkt_desktop.formats.companions import file_beside
 from gkt_desktop.formats.errors import reading
 from gkt_desktop.model.errors import InputError
@@ -45,7 +46,7 @@ FORMATS = (
     Format("Neuroscan or ANT Neuro", "cnt", (".cnt",)),
     XDF,
     Format("NCCA ASCII", "ncca", (), rb".{0,8}" + rb"\x00?".join(bytes([letter]) for letter in b"Name of this file")),
-    Format("GKT Desktop recording", "recorder", (".gktrec",), rb"GKTREC"),
+    Format("GKT Desktop recording", "recorder", (journal.SUFFIX,), journal.SIGNATURE),
     Format("BIOPAC AcqKnowledge", "biopac", (".acq",)),
     TEXT,
     MATRIX,
@@ -79,13 +80,6 @@ def format_of(path: Path) -> Format:
     by_content = (known for known in FORMATS if known.signature and re.match(known.signature, start, re.DOTALL))
     by_name = (known for known in FORMATS if path.name.lower().endswith(known.suffixes))
     return next(by_content, None) or next(by_name, OTHER)
-
-
-def recordings_in(folder: Path) -> list[Path]:
-    """The files of a folder that are recordings by their name, without their companions, tables or matrices."""
-    suffixes = tuple(suffix for known in FORMATS if known not in (TEXT, MATRIX, OTHER) for suffix in known.suffixes)
-    with reading(folder):
-        return sorted(file for file in folder.iterdir() if file.name.lower().endswith(suffixes) and file.name[0] != ".")
 
 
 def dialog_filter() -> str:

@@ -6,13 +6,14 @@ from datetime import date
 from gkt_desktop.engine.cases.filling import attach_recording, lock, set_plan
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.journal import Journal, JournalWriter
+from gkt_desktop.formats.journal import SUFFIX
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.source import Source
 from gkt_desktop.model.stored import Stored
 
 
-def begin_recording(file: CaseFile, key: str, plan: Stored, suffix: str = ".gktrec") -> JournalWriter:
+def begin_recording(file: CaseFile, key: str, plan: Stored, suffix: str = SUFFIX) -> JournalWriter:
     """Locks the plan before the first sample. Write the recording to what is returned, and close that."""
     if any(journal.examination == key for journal in file.journals):
         raise InputError(f"Examination {key} has an unfinished recording. Go on with it, or end it first.")

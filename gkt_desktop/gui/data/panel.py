@@ -28,7 +28,6 @@ from gkt_desktop.preparation.channels import propose_channels
 _SURVEY, _PROPOSE = "data-survey", "data-channels"
 # Least and most, with one question and with several. Narrower, the markers' names would be cut off.
 _SIDE_WIDTHS = ((310, 380), (415, 500))
-"""Without and with the column of questions."""
 
 
 class DataPanel(Panel):

@@ -46,11 +46,11 @@ class TrialHeader(QWidget):
         if not order:
             return
         if current in order:
-            arrival = order[min(max(order.index(current) + by, 0), len(order) - 1)]
+            arrival = _neighbour(order, current, by)
         else:
             beyond = (index for index in order[::by] if (index - (current or 0)) * by > 0)
             arrival = next(beyond, order[-1 if by > 0 else 0])
-        self._bench.likely_next = order[min(max(order.index(arrival) + by, 0), len(order) - 1)]
+        self._bench.likely_next = _neighbour(order, arrival, by)
         self._selection.select(chosen if stays_among else [arrival], arrival)
 
     def refresh(self) -> None:
@@ -77,3 +77,8 @@ class TrialHeader(QWidget):
             facts.append(f"one of {len(self._selection.trials):,} selected")
         self.title.setText(trial_title(trials, index))
         self.details.setText(" · ".join(facts))
+
+
+def _neighbour(order: Sequence[int], trial: int, by: int) -> int:
+    """At either end of the order, the trial itself."""
+    return order[min(max(order.index(trial) + by, 0), len(order) - 1)]
