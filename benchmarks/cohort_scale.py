@@ -16,9 +16,9 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from gkt_desktop.engine.cohort import evaluate
-from gkt_desktop.engine.cohort_tests import Plan
-from gkt_desktop.engine.cohort_workers import Workers
+from gkt_desktop.engine.cohort.evaluation import evaluate
+from gkt_desktop.engine.cohort.rows import Plan
+from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.model.cohort import Cohort, CohortRow
 from gkt_desktop.simulation.examinee import Examinee

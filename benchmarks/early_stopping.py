@@ -14,7 +14,7 @@ import numpy as np
 from scipy.stats import binomtest
 
 from gkt_desktop.acquisition.drafting import looks_at_breaks
-from gkt_desktop.engine.analysis import judge
+from gkt_desktop.engine.knowledge.analysis import judge
 from gkt_desktop.inference.rule import decide
 from gkt_desktop.inference.sequential import rule_in_force
 from gkt_desktop.model.evidence import Verdict

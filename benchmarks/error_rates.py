@@ -10,7 +10,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy.stats import binomtest, kstest
 
-from gkt_desktop.engine.analysis import analyse
+from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.simulation.examinee import Examinee
 from gkt_desktop.simulation.session import Design, simulate
 

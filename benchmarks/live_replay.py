@@ -20,10 +20,10 @@ from benchmarks.live_isolation import enter_isolation, peer
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.sources.lsl import LslSource
 from gkt_desktop.acquisition.sources.lsl_inlet import find_streams
-from gkt_desktop.engine.analysis import analyse
+from gkt_desktop.engine.cases.changes import add_examination
 from gkt_desktop.engine.cases.examining import load
-from gkt_desktop.engine.cases.filling import add_examination
 from gkt_desktop.engine.cases.live import finish_recording
+from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.engine.live import begin_test
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.opening import open_recording

@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterator
 from pathlib import Path
 
-from gkt_desktop.engine.questions import with_roles
+from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.settings import PreparationSettings

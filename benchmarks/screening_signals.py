@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gkt_desktop.engine.screening import screen
+from gkt_desktop.engine.screening.analysis import screen
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.methods.screening.arousal import SKIN_RESPONSE_S, skin_response
 from gkt_desktop.methods.screening.features import largest_rise

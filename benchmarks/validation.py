@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gkt_desktop.bundled import manual_page, resource
-from gkt_desktop.engine.cohort import evaluate
-from gkt_desktop.engine.cohort_figures import compare
-from gkt_desktop.engine.cohort_outcome import Outcome
-from gkt_desktop.engine.cohort_published import PUBLISHED, Judged, measure
-from gkt_desktop.engine.cohort_tests import Plan
-from gkt_desktop.engine.cohort_workers import Workers
+from gkt_desktop.engine.cohort.evaluation import evaluate
+from gkt_desktop.engine.cohort.figures import compare
+from gkt_desktop.engine.cohort.outcome import Outcome
+from gkt_desktop.engine.cohort.published import PUBLISHED, Judged, measure
+from gkt_desktop.engine.cohort.rows import Plan
+from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.folders import user_folder
 from gkt_desktop.formats.cohort_table import read_cohort
 from gkt_desktop.formats.model_file import write_validation

@@ -7,7 +7,7 @@ from gkt_desktop.version import __version__
 
 if TYPE_CHECKING:
     from gkt_desktop.api import analyse, demo, load_trials
-    from gkt_desktop.engine.features import recurrence_table
+    from gkt_desktop.engine.exploring.features import recurrence_table
     from gkt_desktop.model.errors import InputError
     from gkt_desktop.model.result import Result
 
@@ -19,7 +19,7 @@ _HOMES = {
     "analyse": "api",
     "demo": "api",
     "load_trials": "api",
-    "recurrence_table": "engine.features",
+    "recurrence_table": "engine.exploring.features",
 }
 
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gkt_desktop.engine import analysis
 from gkt_desktop.engine.cases.requests import analysed_case, is_case, saved_as_case
-from gkt_desktop.engine.opinions import with_opinions
-from gkt_desktop.engine.request import PathLike, ProtocolLike, Request, open_test, read_trained
+from gkt_desktop.engine.knowledge import analysis
+from gkt_desktop.engine.knowledge.opinions import with_opinions
+from gkt_desktop.engine.knowledge.request import PathLike, ProtocolLike, Request, open_test, read_trained
 from gkt_desktop.formats.atomic import check_writable
 from gkt_desktop.formats.opening import apply_edits
 from gkt_desktop.model.errors import InputError

@@ -4,7 +4,7 @@ import json
 import zipfile
 from functools import cache
 
-from gkt_desktop.engine.cases import filling
+from gkt_desktop.engine.cases import changes
 from gkt_desktop.engine.cases.examining import examine
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.simulation.examinee import Examinee
@@ -25,9 +25,9 @@ def small_case(path=None, name="Examinee A", protocol=None):
     """Open, analysed, and saved if there is a path."""
     recording, usual = small_test()
     file = CaseFile.new()
-    key = filling.add_examination(file, filling.add_examinee(file, name))
-    filling.set_plan(file, key, protocol or usual)
-    filling.attach_recording(file, key, recording, None)
+    key = changes.add_examination(file, changes.add_examinee(file, name))
+    changes.set_plan(file, key, protocol or usual)
+    changes.attach_recording(file, key, recording, None)
     examine(file, key)
     if path:
         file.save(path)

@@ -11,7 +11,7 @@ from gkt_desktop.acquisition.sitting import Phase
 from gkt_desktop.acquisition.sources import base
 from gkt_desktop.acquisition.sources.simulated import SimulatedEeg
 from gkt_desktop.engine import live
-from gkt_desktop.engine.cases.filling import add_examination
+from gkt_desktop.engine.cases.changes import add_examination
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.journal.reading import read_journal
 from gkt_desktop.simulation.examinee import Examinee

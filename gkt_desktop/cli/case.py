@@ -120,17 +120,17 @@ def set_details(
     examination: ExaminationKey = None,
 ) -> None:
     """Set the details that head the report. The checklist and the debrief are filled in in the window."""
-    from gkt_desktop.engine.cases import filling
+    from gkt_desktop.engine.cases import changes
     from gkt_desktop.engine.cases.examining import choose_examination
     from gkt_desktop.engine.cases.requests import changing
 
     details = _given(reference=reference, title=title, incident=incident, purpose=purpose, examiner=examiner)
-    letterhead = _given(laboratory=laboratory, logo=logo and filling.read_logo(logo), paper=paper and paper.lower())
+    letterhead = _given(laboratory=laboratory, logo=logo and changes.read_logo(logo), paper=paper and paper.lower())
     if not details and not letterhead and examinee is None:
         raise InputError("Nothing was given to set. See gkt case set --help.")
     with changing(case, passphrase_for(case)) as file:
         file.record("details", "Edited the details", lambda held: held.changed(details=held.details.changed(**details)))
-        filling.set_letterhead(file, **letterhead)
+        changes.set_letterhead(file, **letterhead)
         if examinee is not None:
             key = choose_examination(file.case, examination)
             file.record(

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from gkt_desktop.cli.output import print_table, print_text, print_warnings
 
 if TYPE_CHECKING:
-    from gkt_desktop.engine.cohort_figures import Evaluation
+    from gkt_desktop.engine.cohort.figures import Evaluation
     from gkt_desktop.model.cohort import Cohort
     from gkt_desktop.model.protocol import Protocol
 

@@ -60,10 +60,10 @@ def command(
         evaluate_screening(cohort_file, named, model_file, as_json, report)
         return
 
-    from gkt_desktop.engine.cohort import evaluate
-    from gkt_desktop.engine.cohort_tests import Plan
-    from gkt_desktop.engine.cohort_workers import Workers
-    from gkt_desktop.engine.error_rates import adopt_validation
+    from gkt_desktop.engine.cohort.evaluation import evaluate
+    from gkt_desktop.engine.cohort.rows import Plan
+    from gkt_desktop.engine.cohort.workers import Workers
+    from gkt_desktop.engine.knowledge.error_rates import adopt_validation
     from gkt_desktop.formats.cohort_table import read_cohort
     from gkt_desktop.methods import METHOD_IDS
     from gkt_desktop.report import cohort_export

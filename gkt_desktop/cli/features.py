@@ -56,9 +56,9 @@ def command(
 
     A setting that no flag gives is the protocol's for frp-knn, or else the default in brackets.
     """
-    from gkt_desktop.engine.exploration import exploration_of
-    from gkt_desktop.engine.features import checked_settings, feature_table, parse_offsets
-    from gkt_desktop.engine.request import Request, open_test
+    from gkt_desktop.engine.exploring.exploration import exploration_of
+    from gkt_desktop.engine.exploring.features import checked_settings, feature_table, parse_offsets
+    from gkt_desktop.engine.knowledge.request import Request, open_test
     from gkt_desktop.inference.wording import SIMULATED_NOTICE
     from gkt_desktop.model.source import Source
     from gkt_desktop.preparation.cutting import prepare

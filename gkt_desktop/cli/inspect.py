@@ -23,7 +23,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show a recording's channels and markers, and all that was assumed about it."""
-    from gkt_desktop.engine.inspection import describe
+    from gkt_desktop.engine.exploring.inspection import describe
     from gkt_desktop.formats.opening import open_recording
     from gkt_desktop.model.source import Source
 

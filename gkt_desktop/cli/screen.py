@@ -56,7 +56,7 @@ def command(
     """Compare arousal at relevant and comparison questions, from skin conductance and pulse."""
     from gkt_desktop.cli.screen_cohort import write_demo_cohort
     from gkt_desktop.engine.cases.requests import analysed_case, is_case, saved_as_case
-    from gkt_desktop.engine.screening import screen
+    from gkt_desktop.engine.screening.analysis import screen
     from gkt_desktop.formats.model_file import read_model
     from gkt_desktop.formats.opening import open_recording
     from gkt_desktop.model.screening import SCREENING
@@ -118,7 +118,7 @@ def _settings(path: Path | None, named: Mapping[str, list[str] | None], skin: st
 
 
 def _demo(model: "TrainedModel | None") -> "tuple[Recording, TrainedModel]":
-    from gkt_desktop.engine.screening_cohort import demo_model
+    from gkt_desktop.engine.screening.cohort import demo_model
     from gkt_desktop.simulation.screening import simulate_screening
 
     return simulate_screening(), model or demo_model()

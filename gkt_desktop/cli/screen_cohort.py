@@ -10,11 +10,11 @@ from gkt_desktop.cli.output import print_json, print_table, print_text, print_wa
 from gkt_desktop.model.errors import InputError
 
 if TYPE_CHECKING:
-    from gkt_desktop.engine.screening_figures import Evaluation
+    from gkt_desktop.engine.screening.figures import Evaluation
 
 
 def train_screening(cohort_path: Path, method_id: str, out: Path, as_json: bool) -> None:
-    from gkt_desktop.engine.screening_cohort import members_of, train
+    from gkt_desktop.engine.screening.cohort import members_of, train
     from gkt_desktop.formats.cohort_table import read_cohort
     from gkt_desktop.formats.model_file import write_model
 
@@ -32,7 +32,7 @@ def train_screening(cohort_path: Path, method_id: str, out: Path, as_json: bool)
 def evaluate_screening(
     cohort_path: Path, method_ids: Sequence[str], model_path: Path | None, as_json: bool, report: Path | None
 ) -> None:
-    from gkt_desktop.engine.screening_cohort import evaluate, members_of
+    from gkt_desktop.engine.screening.cohort import evaluate, members_of
     from gkt_desktop.formats.cohort_table import read_cohort
     from gkt_desktop.formats.model_file import read_model
     from gkt_desktop.report.screening import cohort_report

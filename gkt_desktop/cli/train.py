@@ -32,8 +32,8 @@ def command(
         train_screening(cohort_file, method, out, as_json)
         return
 
-    from gkt_desktop.engine.cohort import train
-    from gkt_desktop.engine.cohort_workers import Workers
+    from gkt_desktop.engine.cohort.evaluation import train
+    from gkt_desktop.engine.cohort.workers import Workers
     from gkt_desktop.formats.cohort_table import read_cohort
     from gkt_desktop.formats.model_file import write_model
     from gkt_desktop.report.cohort_export import as_dict

@@ -18,9 +18,9 @@ from gkt_desktop.acquisition.sources.base import Stream
 from gkt_desktop.acquisition.sources.replay import ReplaySource
 from gkt_desktop.acquisition.sources.simulated import SimulatedSource
 from gkt_desktop.acquisition.writer import JournalWriter
-from gkt_desktop.engine.analysis import analyse
 from gkt_desktop.engine.cases import live as cases
-from gkt_desktop.engine.cases.filling import set_model
+from gkt_desktop.engine.cases.changes import set_model
+from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.journal import Journal
 from gkt_desktop.formats.journal.entries import Header, Remark

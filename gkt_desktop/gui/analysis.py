@@ -173,14 +173,14 @@ def _prepare(inputs: Inputs, progress: Progress) -> Trials:
 
 
 def _analyse(inputs: Inputs, progress: Progress) -> Result:
-    from gkt_desktop.engine.analysis import analyse
+    from gkt_desktop.engine.knowledge.analysis import analyse
 
     return analyse(inputs.recording, inputs.protocol, progress, inputs.model)
 
 
 def _next_opinion(result: Result, recording: Recording, progress: Progress) -> Opinion | None:
     """The quick ones come first, so that none waits behind the kernels' compilation."""
-    from gkt_desktop.engine.opinions import opinion, opinion_ids
+    from gkt_desktop.engine.knowledge.opinions import opinion, opinion_ids
     from gkt_desktop.methods import get_method
 
     have = {one.method for one in result.opinions}

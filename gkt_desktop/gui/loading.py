@@ -34,7 +34,7 @@ def edited(recording: Recording, edits: Edits) -> Recording:
 
 def _fitted(protocol: Protocol, recording: Recording) -> Protocol:
     """The protocol if the recording has its items; otherwise its settings, with the roles that the labels suggest."""
-    from gkt_desktop.engine.questions import with_roles
+    from gkt_desktop.engine.knowledge.questions import with_roles
     from gkt_desktop.preparation.showings import find_label
 
     labels = [item.label for question in protocol.questions for item in question.items]

@@ -104,7 +104,7 @@ def _main_job(window: MainWindow, folder: Path, errors: list[BaseException]) -> 
 
 
 def _methods() -> Iterator[str]:
-    from gkt_desktop.engine.opinions import opinion
+    from gkt_desktop.engine.knowledge.opinions import opinion
     from gkt_desktop.methods import METHOD_IDS
     from gkt_desktop.simulation.session import Design, simulate
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from gkt_desktop.engine.cohort_figures import Evaluation, Figures, MethodFigures
-from gkt_desktop.engine.cohort_published import Accuracies
+from gkt_desktop.engine.cohort.figures import Evaluation, Figures, MethodFigures
+from gkt_desktop.engine.cohort.published import Accuracies
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.rates import Estimate, Share
 from gkt_desktop.report.tables import Table, write_tables

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gkt_desktop.engine.cohort_figures import Evaluation, MethodFigures
+from gkt_desktop.engine.cohort.figures import Evaluation, MethodFigures
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.methods import get_method
 from gkt_desktop.report import blocks, cohort_tables

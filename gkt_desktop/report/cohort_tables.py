@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from gkt_desktop.engine.cohort_figures import Evaluation, Figures, MethodFigures
-from gkt_desktop.engine.cohort_published import Accuracies
+from gkt_desktop.engine.cohort.figures import Evaluation, Figures, MethodFigures
+from gkt_desktop.engine.cohort.published import Accuracies
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.rates import Estimate, MeasuredRates, Share

@@ -2,8 +2,8 @@
 
 from pathlib import PurePath
 
-from gkt_desktop.engine.averages import averages
-from gkt_desktop.engine.trial_images import representative_rule, representative_trials, trial_images
+from gkt_desktop.engine.exploring.trial_images import representative_rule, representative_trials, trial_images
+from gkt_desktop.engine.knowledge.averages import averages
 from gkt_desktop.inference.wording import format_p
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.case import CaseView

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from gkt_desktop.engine.cases.gkt import rate_sentences
-from gkt_desktop.engine.opinions import with_opinions
+from gkt_desktop.engine.knowledge.kind import rate_sentences
+from gkt_desktop.engine.knowledge.opinions import with_opinions
 from gkt_desktop.inference.wording import SIMULATED_NOTICE, format_p, limits
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.audit import digest

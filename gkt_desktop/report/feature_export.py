@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gkt_desktop.engine.features import FeatureTable
+from gkt_desktop.engine.exploring.features import FeatureTable
 from gkt_desktop.formats.atomic import check_writable, replacing
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.errors import InputError

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gkt_desktop.engine.averages import Average, Averages
-from gkt_desktop.engine.trial_images import P300_BAND_MS, P300_MARK_MS, TrialImages
+from gkt_desktop.engine.exploring.trial_images import P300_BAND_MS, P300_MARK_MS, TrialImages
+from gkt_desktop.engine.knowledge.averages import Average, Averages
 from gkt_desktop.model.evidence import ShuffleTest
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.trials import Trials

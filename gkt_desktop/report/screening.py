@@ -32,7 +32,7 @@ from gkt_desktop.report.blocks import (
 from gkt_desktop.report.palette import verdict_colour
 
 if TYPE_CHECKING:
-    from gkt_desktop.engine.screening_figures import Evaluation
+    from gkt_desktop.engine.screening.figures import Evaluation
 
 _STRIP_S = 190.0
 _QUESTIONS_PER_TABLE = 7

@@ -11,7 +11,7 @@ from gkt_desktop.model.screening_result import Arousal, ScreeningResult
 from gkt_desktop.report.tables import Table
 
 if TYPE_CHECKING:
-    from gkt_desktop.engine.screening_figures import Evaluation
+    from gkt_desktop.engine.screening.figures import Evaluation
 
 NONE = "–"
 # The keys under which `report.palette` and the window's theme hold the colours.

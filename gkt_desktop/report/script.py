@@ -5,8 +5,8 @@ from pathlib import Path
 from pprint import pformat
 from typing import Any
 
-from gkt_desktop.engine.exploration import Exploration
-from gkt_desktop.engine.features import changed_settings
+from gkt_desktop.engine.exploring.exploration import Exploration
+from gkt_desktop.engine.exploring.features import changed_settings
 from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.source import Edits, Source
 from gkt_desktop.model.stored import Stored

@@ -16,10 +16,10 @@ from gkt_desktop.acquisition.sitting import Phase
 from gkt_desktop.acquisition.sources.replay import ReplaySource
 from gkt_desktop.acquisition.sources.simulated import SimulatedEeg, simulated_source
 from gkt_desktop.engine import live
-from gkt_desktop.engine.analysis import analyse
+from gkt_desktop.engine.cases.changes import add_examination
 from gkt_desktop.engine.cases.examining import examine
-from gkt_desktop.engine.cases.filling import add_examination
 from gkt_desktop.engine.cases.live import finish_recording
+from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.workspace import abandoned_work
 from gkt_desktop.formats.journal.reading import read_journal
@@ -314,7 +314,7 @@ import time
 from gkt_desktop.acquisition.drafting import presets
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.sources.simulated import simulated_source
-from gkt_desktop.engine.cases.filling import add_examination
+from gkt_desktop.engine.cases.changes import add_examination
 from gkt_desktop.engine.live import begin_test
 from gkt_desktop.formats.case.file import CaseFile
 from tests.live_bench import FakeDisplay

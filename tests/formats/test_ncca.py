@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gkt_desktop.engine.screening import screen
+from gkt_desktop.engine.screening.analysis import screen
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import ChannelType

@@ -4,7 +4,7 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
 
-from gkt_desktop.engine import screening_cohort
+from gkt_desktop.engine.screening import cohort as screening_cohort
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.model.screening import QuestionRole
 from gkt_desktop.model.screening_result import Arousal

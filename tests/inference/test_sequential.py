@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gkt_desktop.engine.analysis import judge
+from gkt_desktop.engine.knowledge.analysis import judge
 from gkt_desktop.inference.sequential import look_limits, rule_in_force
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.evidence import Verdict

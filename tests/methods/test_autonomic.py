@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gkt_desktop.engine.analysis import analyse
-from gkt_desktop.engine.opinions import opinion, opinion_ids
+from gkt_desktop.engine.knowledge.analysis import analyse
+from gkt_desktop.engine.knowledge.opinions import opinion, opinion_ids
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.recording import ArraySignal

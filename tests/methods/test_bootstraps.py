@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gkt_desktop.engine.analysis import judge
+from gkt_desktop.engine.knowledge.analysis import judge
 from gkt_desktop.methods.bad import Amplitude
 from gkt_desktop.methods.bcd import correlation_difference
 from tests.handmade import LABELS, protocol_of, trials_of

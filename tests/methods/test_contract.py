@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from gkt_desktop.engine.analysis import analyse, trials_for
+from gkt_desktop.engine.knowledge.analysis import analyse, trials_for
 from gkt_desktop.methods import METHOD_IDS, get_method
 from gkt_desktop.methods.base import Example
 from gkt_desktop.model.errors import Cancelled, CannotRun

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import pearsonr, ttest_ind
 
-from gkt_desktop.engine.analysis import analyse
+from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.methods.genetic import GeneticSettings, select_features
 from gkt_desktop.methods.linear import ClassMoments, Discriminant, feature_tests
 from gkt_desktop.methods.modelled import scores_by_model

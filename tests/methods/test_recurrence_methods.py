@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from gkt_desktop.engine.analysis import analyse, trials_for
+from gkt_desktop.engine.knowledge.analysis import analyse, trials_for
 from gkt_desktop.methods import get_method
 from gkt_desktop.methods.base import Example, Task
 from gkt_desktop.methods.frp_timed_lda import fit_discriminant

@@ -6,9 +6,9 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
-from gkt_desktop.engine.analysis import analyse
-from gkt_desktop.engine.cases import filling
+from gkt_desktop.engine.cases import changes
 from gkt_desktop.engine.cases.examining import examine, view
+from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.model.interview import Answer, Secrecy
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.result import Opinion
@@ -77,9 +77,9 @@ def test_the_first_page_shows_the_first_result_and_the_examiners_concerns(blank_
     }
     with small_case() as file:
         file.record("details", "Answers", lambda case: case.with_examination("1", **record), "1")
-        filling.set_letterhead(file, laboratory="Example laboratory", logo=logo.getvalue())
-        filling.set_plan(file, "1", protocol.changed(rule=protocol.rule.changed(alpha=0.001)))
-        filling.add_examination(file, filling.add_examinee(file, "Examinee B"))
+        changes.set_letterhead(file, laboratory="Example laboratory", logo=logo.getvalue())
+        changes.set_plan(file, "1", protocol.changed(rule=protocol.rule.changed(alpha=0.001)))
+        changes.add_examination(file, changes.add_examinee(file, "Examinee B"))
         first, *rest = pages_of(*examine(file, "1"), case=view(file, "1"))
     on_first = ["Example laboratory", "Inconclusive", "first result was: recognised", "No consent", "short of sleep"]
     assert [words for words in [*on_first, "learnt innocently"] if words not in first] == []

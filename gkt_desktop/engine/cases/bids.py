@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from gkt_desktop.engine.cases.changes import record_export
 from gkt_desktop.engine.cases.examining import load
-from gkt_desktop.engine.cases.filling import record_export
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.protocol_file import write_protocol
 from gkt_desktop.formats.writing import write_recording

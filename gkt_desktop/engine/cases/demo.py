@@ -1,6 +1,6 @@
 """The demo as a whole case. Nobody in it exists."""
 
-from gkt_desktop.engine.cases import filling
+from gkt_desktop.engine.cases import changes
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.model.case import Details
 from gkt_desktop.model.interview import CHECKLIST, DEBRIEF, Answer, Secrecy
@@ -26,15 +26,15 @@ def demo_case(progress: Progress = SILENT) -> CaseFile:
     file = CaseFile.new()
     try:
         file.record("details", "Filled in the details", lambda case: case.changed(details=_DETAILS))
-        key = filling.add_examination(file, filling.add_examinee(file, "Simulated examinee"), today=True)
-        filling.set_plan(file, key, protocol)
+        key = changes.add_examination(file, changes.add_examinee(file, "Simulated examinee"), today=True)
+        changes.set_plan(file, key, protocol)
         before = {
             "instrument": f"The built-in simulator, with {len(recording.channels)} channels.",
             "checklist": {name: Answer(answer=point.usual) for name, point in CHECKLIST.items()},
             "secrecy": {question.name: _SECRECY for question in protocol.questions},
         }
         file.record("details", "Filled in the checklist", lambda case: case.with_examination(key, **before), key)
-        filling.attach_recording(file, key, recording, None, progress.part(0.5, 1))
+        changes.attach_recording(file, key, recording, None, progress.part(0.5, 1))
         debrief = {name: Answer(answer=point.usual) for name, point in DEBRIEF.items()}
         file.record("details", "Filled in the debrief", lambda case: case.with_examination(key, debrief=debrief), key)
     except BaseException:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from gkt_desktop.engine.cases.filling import as_png, lock
-from gkt_desktop.engine.cases.kinds import get_kind
+from gkt_desktop.engine.cases.changes import as_png, lock
 from gkt_desktop.engine.cases.storing import with_stimuli_renamed
+from gkt_desktop.engine.kinds import get_kind
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.model.audit import now, storable
 from gkt_desktop.model.case import Analysis, Basis, Case, CaseView

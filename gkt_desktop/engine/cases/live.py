@@ -3,7 +3,7 @@
 import shutil
 from datetime import date
 
-from gkt_desktop.engine.cases.filling import attach_recording, lock, set_plan
+from gkt_desktop.engine.cases.changes import attach_recording, lock, set_plan
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.journal import Journal, JournalWriter
 from gkt_desktop.formats.journal import SUFFIX

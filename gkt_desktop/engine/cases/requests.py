@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from gkt_desktop.engine.cases import filling
+from gkt_desktop.engine.cases import changes
 from gkt_desktop.engine.cases.examining import choose_examination, examine, load, record_analysis, view
-from gkt_desktop.engine.request import Request, open_test
+from gkt_desktop.engine.knowledge.request import Request, open_test
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.model.case import CASE_SUFFIX, GKT, CaseView
 from gkt_desktop.model.errors import InputError
@@ -32,7 +32,7 @@ class Examined:
         return view(self.file, self.key)
 
     def exported(self, path: Path, what: str = "the report") -> None:
-        filling.record_export(self.file, self.key, what, path)
+        changes.record_export(self.file, self.key, what, path)
 
 
 def is_case(path: Path) -> bool:
@@ -72,10 +72,10 @@ def saved_as_case(
     with CaseFile.new() if is_new else changing(path, passphrase) as file:
         if is_new and passphrase:
             file.protect(passphrase, path)
-        key = filling.add_examination(file, kind=kind)
-        filling.attach_recording(file, key, recording, source, progress.part(0, 0.5))
-        filling.set_plan(file, key, plan)
-        filling.set_model(file, key, model)
+        key = changes.add_examination(file, kind=kind)
+        changes.attach_recording(file, key, recording, source, progress.part(0, 0.5))
+        changes.set_plan(file, key, plan)
+        changes.set_model(file, key, model)
         if source is None:
             result, recording = examine(file, key)
         else:
@@ -104,7 +104,7 @@ def analysed_case(
         if request and request != Request():
             _apply(file, key, request)
         if model:
-            filling.set_model(file, key, model)
+            changes.set_model(file, key, model)
         result, recording = examine(file, key, progress)
         if file.unsaved:
             file.save()
@@ -119,6 +119,6 @@ def _apply(file: CaseFile, key: str, request: Request) -> None:
     if plan and (request.probe or request.irrelevant or request.target or request.search):
         plan = plan.changed(questions=())
     _, protocol = open_test(material.recording, replace(request, protocol=request.protocol or plan))
-    filling.set_plan(file, key, protocol, "Changed the protocol")
+    changes.set_plan(file, key, protocol, "Changed the protocol")
     if material.model and material.model.method != protocol.method:
-        filling.set_model(file, key, None)
+        changes.set_model(file, key, None)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gkt_desktop.engine.cases.examining import disagreements, load, outcome_words
-from gkt_desktop.engine.cases.kinds import get_kind
+from gkt_desktop.engine.kinds import get_kind
 from gkt_desktop.formats.case.archive import CASE_MEMBER, TRAIL_MEMBER
 from gkt_desktop.formats.case.errors import AlteredCase
 from gkt_desktop.formats.case.file import CaseFile

@@ -85,7 +85,7 @@ def _with_vacancy(keeper: "Keeper", kind: str, then: Callable[[str], object]) ->
         like = None if place == "new examinee" else like
 
     def vacant(case: "CaseFile", progress: Progress) -> str:
-        from gkt_desktop.engine.cases.filling import vacant_examination
+        from gkt_desktop.engine.cases.changes import vacant_examination
 
         case.require_writable()
         return vacant_examination(case, like if file else keeper.key, kind)

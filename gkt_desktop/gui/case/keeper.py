@@ -252,7 +252,7 @@ class Keeper(QObject):
         key = self.key
 
         def record(file: "CaseFile", progress: Progress) -> None:
-            from gkt_desktop.engine.cases.filling import record_export
+            from gkt_desktop.engine.cases.changes import record_export
 
             record_export(file, key, what, path)
 
@@ -290,7 +290,7 @@ class Keeper(QObject):
             self._place_recording(file, examination, replaceable=is_ours and not examination.lock)
 
     def _place_recording(self, file: "CaseFile", examination: Examination, replaceable: bool) -> None:
-        from gkt_desktop.engine.cases.filling import add_examination
+        from gkt_desktop.engine.cases.changes import add_examination
         from gkt_desktop.gui.case.work import Mirror
 
         self.typing_ends.emit()

@@ -64,12 +64,12 @@ class Letterhead(QWidget):
 
 
 def _read_logo(path: Path, progress: Progress) -> bytes:
-    from gkt_desktop.engine.cases.filling import read_logo
+    from gkt_desktop.engine.cases.changes import read_logo
 
     return read_logo(path)
 
 
 def _set_letterhead(changes: dict[str, Any], file: "CaseFile", progress: Progress) -> None:
-    from gkt_desktop.engine.cases.filling import set_letterhead
+    from gkt_desktop.engine.cases.changes import set_letterhead
 
     set_letterhead(file, **changes)

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
-from gkt_desktop.engine.cases import filling
+from gkt_desktop.engine.cases import changes
 from gkt_desktop.gui.case.filing import filing_of
 from gkt_desktop.gui.case.keeper import keeper_of
 from gkt_desktop.gui.case.outcome import ReportStep, ResultStep, TrailStep
@@ -99,7 +99,7 @@ class CasePanel(Panel):
         step.refresh(case, examination)
         step.setEnabled(not file.read_only or isinstance(step, _USABLE_READ_ONLY))
         self.add.setEnabled(not file.read_only)
-        self.remove.setVisible(filling.can_remove(file, self.keeper.key))
+        self.remove.setVisible(changes.can_remove(file, self.keeper.key))
         state = "changes are autosaved" if file.unsaved else "saved"
         self.saved.setText(f"{file.path.name}: {state}" if file.path else "Not saved yet")
         self.save.setText("Save" if file.path and not file.read_only else "Save as…")
@@ -157,7 +157,7 @@ class CasePanel(Panel):
             keeper.require_no_live_recording()
             keeper.typing_ends.emit()
             keeper.disposable = False
-            keeper.change_case(lambda file, progress: filling.add_examination_like(file, like, same_examinee), show)
+            keeper.change_case(lambda file, progress: changes.add_examination_like(file, like, same_examinee), show)
 
     def _remove(self) -> None:
         keeper, key = self.keeper, self.keeper.key
@@ -165,4 +165,4 @@ class CasePanel(Panel):
         if keeper.file and ask.confirm(self, "Remove this examination", text, "Remove"):
             with self.session.refusing():
                 keeper.show(next(other for other in reversed(keeper.file.case.examinations) if other != key))
-                keeper.change_case(lambda file, progress: filling.remove_examination(file, key))
+                keeper.change_case(lambda file, progress: changes.remove_examination(file, key))

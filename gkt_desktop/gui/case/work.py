@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
 
-from gkt_desktop.engine.cases import examining, filling
+from gkt_desktop.engine.cases import changes, examining
 from gkt_desktop.formats.case.errors import NeedsPassphrase
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.workspace import Abandoned
@@ -31,11 +31,11 @@ class Mirror:
         if file.read_only or not self.following:
             return
         if shown.original is not None and self.lacks(shown):
-            filling.attach_recording(file, key, shown.original, shown.source, progress)
+            changes.attach_recording(file, key, shown.original, shown.source, progress)
             self._stored = shown.original
-        filling.set_edits(file, key, shown.edits, summary or "Edited the recording")
-        filling.set_plan(file, key, shown.plan, summary or "Set the protocol")
-        filling.set_model(file, key, shown.model)
+        changes.set_edits(file, key, shown.edits, summary or "Edited the recording")
+        changes.set_plan(file, key, shown.plan, summary or "Set the protocol")
+        changes.set_model(file, key, shown.model)
         if shown.result is not None:
             examining.record_analysis(file, key, shown.result, shown.plan, shown.model)
 
@@ -45,7 +45,7 @@ def new_case(stationery: Stationery, history: Sequence[Snapshot], progress: Prog
     file = CaseFile.new()
     try:
         use_stationery(file, stationery)
-        mirror = Mirror(file, filling.add_examination(file, kind=kind))
+        mirror = Mirror(file, changes.add_examination(file, kind=kind))
         if any(shown.result for shown in history):
             text = "The recording was analysed before this case was begun; those analyses follow in their order"
             file.record("note", text, examination=mirror.key)
@@ -58,7 +58,7 @@ def new_case(stationery: Stationery, history: Sequence[Snapshot], progress: Prog
 
 
 def use_stationery(file: CaseFile, stationery: Stationery) -> None:
-    filling.set_letterhead(file, laboratory=stationery.laboratory, paper=stationery.paper, logo=stationery.logo)
+    changes.set_letterhead(file, laboratory=stationery.laboratory, paper=stationery.paper, logo=stationery.logo)
 
 
 def open_case(what: Path | Abandoned, passphrase: str | None) -> CaseFile | str:
@@ -71,5 +71,5 @@ def open_case(what: Path | Abandoned, passphrase: str | None) -> CaseFile | str:
         file.read_only = "This case was changed outside the program."
     if not file.case.examinations:
         with file if file.read_only else nullcontext():
-            filling.add_examination(file)
+            changes.add_examination(file)
     return file

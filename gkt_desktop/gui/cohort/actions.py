@@ -8,11 +8,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from gkt_desktop.engine import cohort as engine
-from gkt_desktop.engine.cohort_figures import Evaluation
-from gkt_desktop.engine.cohort_tests import Plan, protocol_of
-from gkt_desktop.engine.cohort_workers import Workers
-from gkt_desktop.engine.error_rates import adopt_validation, forget_validation
+from gkt_desktop.engine.cohort import evaluation as engine
+from gkt_desktop.engine.cohort.figures import Evaluation
+from gkt_desktop.engine.cohort.rows import Plan, protocol_of
+from gkt_desktop.engine.cohort.workers import Workers
+from gkt_desktop.engine.knowledge.error_rates import adopt_validation, forget_validation
 from gkt_desktop.formats.atomic import check_writable
 from gkt_desktop.formats.cohort_folder import draft_cohort
 from gkt_desktop.formats.cohort_table import Cells, cells_of, read_cohort

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem
 
-from gkt_desktop.engine.cohort_tests import Plan
+from gkt_desktop.engine.cohort.rows import Plan
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import button

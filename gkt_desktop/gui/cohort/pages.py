@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from PySide6.QtWidgets import QWidget
 
-from gkt_desktop.engine.cohort_figures import Evaluation, MethodFigures
+from gkt_desktop.engine.cohort.figures import Evaluation, MethodFigures
 from gkt_desktop.gui.cohort.charts import BarPlot, DetectionPlot, FeatureBars, Line, LinesPlot
 from gkt_desktop.gui.cohort.listing import listing_card
 from gkt_desktop.gui.widgets.cards import Card

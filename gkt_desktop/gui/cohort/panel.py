@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget
 
-from gkt_desktop.engine.cohort_figures import Evaluation
+from gkt_desktop.engine.cohort.figures import Evaluation
 from gkt_desktop.gui.cohort.actions import WORK, CohortActions
 from gkt_desktop.gui.cohort.choices import METHODS, Choices
 from gkt_desktop.gui.cohort.pages import PAGES

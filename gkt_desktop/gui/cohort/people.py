@@ -7,8 +7,8 @@ from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
-from gkt_desktop.engine.cohort_figures import Evaluation
-from gkt_desktop.engine.cohort_outcome import WHOLE
+from gkt_desktop.engine.cohort.figures import Evaluation
+from gkt_desktop.engine.cohort.outcome import WHOLE
 from gkt_desktop.gui.widgets.plot import fill
 from gkt_desktop.gui.widgets.table import style_table
 from gkt_desktop.gui.widgets.text import as_html

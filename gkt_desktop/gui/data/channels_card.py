@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QTableWidget, QTableWidgetItem, QWidget
 
-from gkt_desktop.engine.inspection import ChannelQuality
+from gkt_desktop.engine.exploring.inspection import ChannelQuality
 from gkt_desktop.formats.editing import apply_edits
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import theme

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QWidget
 
-from gkt_desktop.engine.inspection import Survey, channel_warnings, survey
+from gkt_desktop.engine.exploring.inspection import Survey, channel_warnings, survey
 from gkt_desktop.gui.data import importing
 from gkt_desktop.gui.data.channels_card import ChannelsCard
 from gkt_desktop.gui.data.facts import facts_of, for_the_window

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from gkt_desktop.engine.questions import with_roles
+from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import label_key, natural_order, plainest_names
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role

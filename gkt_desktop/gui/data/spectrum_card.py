@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gkt_desktop.engine.inspection import Survey
+from gkt_desktop.engine.exploring.inspection import Survey
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.plot import Plot, pen
 from gkt_desktop.gui.widgets.text import ElidedLabel

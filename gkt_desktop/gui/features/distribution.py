@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gkt_desktop.engine.features import FeatureTable
-from gkt_desktop.engine.trial_images import PAPER_ORDER
+from gkt_desktop.engine.exploring.features import FeatureTable
+from gkt_desktop.engine.exploring.trial_images import PAPER_ORDER
 from gkt_desktop.gui.features.points import TrialPoints, padded_range
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.widgets.plot import pen

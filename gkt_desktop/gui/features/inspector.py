@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget
 
-from gkt_desktop.engine.feature_ranking import FEWEST_TRIALS, Separation
-from gkt_desktop.engine.features import FeatureTable
+from gkt_desktop.engine.exploring.feature_ranking import FEWEST_TRIALS, Separation
+from gkt_desktop.engine.exploring.features import FeatureTable
 from gkt_desktop.gui.export.figures import mark_as_figure
 from gkt_desktop.gui.features.distribution import DistributionPlot
 from gkt_desktop.gui.features.pairs import PairPlot

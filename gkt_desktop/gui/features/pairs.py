@@ -1,6 +1,6 @@
 """Any two features against each other."""
 
-from gkt_desktop.engine.features import FeatureTable
+from gkt_desktop.engine.exploring.features import FeatureTable
 from gkt_desktop.gui.features.distribution import ROLE_AXIS_WIDTH
 from gkt_desktop.gui.features.points import TrialPoints, padded_range
 from gkt_desktop.gui.selection import Selection

@@ -8,9 +8,9 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, Signal
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableWidgetItem
 
-from gkt_desktop.engine.feature_ranking import Separation
-from gkt_desktop.engine.features import FeatureTable
-from gkt_desktop.engine.trial_images import PAPER_ORDER
+from gkt_desktop.engine.exploring.feature_ranking import Separation
+from gkt_desktop.engine.exploring.features import FeatureTable
+from gkt_desktop.engine.exploring.trial_images import PAPER_ORDER
 from gkt_desktop.gui.trials.plots.pointing import CURSOR
 from gkt_desktop.gui.trials.wording import signed, significant
 from gkt_desktop.gui.widgets.plot import fill

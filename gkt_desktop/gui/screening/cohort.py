@@ -21,8 +21,8 @@ from gkt_desktop.model.screening_model import CLASSIFIERS, FEATURE_SETS, REDUCTI
 from gkt_desktop.report import screening_tables as tables
 
 if TYPE_CHECKING:
-    from gkt_desktop.engine.screening_cohort import Member
-    from gkt_desktop.engine.screening_figures import Evaluation
+    from gkt_desktop.engine.screening.cohort import Member
+    from gkt_desktop.engine.screening.figures import Evaluation
     from gkt_desktop.model.trained import TrainedModel
 
 _JOB = "screening cohort"
@@ -79,7 +79,7 @@ class CohortView(Card):
         ids += [f"{SCREENING}:{self.scope.value()}"] if self.scope.value() else []
 
         def work(progress: Progress) -> "Evaluation":
-            from gkt_desktop.engine.screening_cohort import evaluate
+            from gkt_desktop.engine.screening.cohort import evaluate
 
             return evaluate(*_members(path), ids, progress=progress)
 
@@ -91,7 +91,7 @@ class CohortView(Card):
             return
 
         def work(progress: Progress) -> "tuple[TrainedModel, Evaluation]":
-            from gkt_desktop.engine.screening_cohort import train
+            from gkt_desktop.engine.screening.cohort import train
             from gkt_desktop.formats.model_file import write_model
 
             trained = train(*_members(path), pipeline.id, progress)
@@ -141,7 +141,7 @@ class CohortView(Card):
 
 
 def _members(path: Path | None) -> "tuple[str, list[Member]]":
-    from gkt_desktop.engine.screening_cohort import members_of, simulated_members
+    from gkt_desktop.engine.screening.cohort import members_of, simulated_members
     from gkt_desktop.formats.cohort_table import read_cohort
 
     if path is None:

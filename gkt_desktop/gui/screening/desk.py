@@ -59,7 +59,7 @@ class Desk(QObject):
 
     def open_model(self, path: Path) -> None:
         def read(progress: Progress) -> "TrainedModel":
-            from gkt_desktop.engine.screening import screening_model
+            from gkt_desktop.engine.screening.analysis import screening_model
             from gkt_desktop.formats.model_file import read_model
 
             screening_model(model := read_model(path))
@@ -144,13 +144,13 @@ def desk_of(session: Session) -> Desk:
 def _screen(
     recording: Recording, settings: ScreeningSettings, model: "TrainedModel | None", progress: Progress
 ) -> "ScreeningResult":
-    from gkt_desktop.engine.screening import screen
+    from gkt_desktop.engine.screening.analysis import screen
 
     return screen(recording, settings, progress, model)
 
 
 def _simulate_demo(progress: Progress) -> tuple[Recording, "TrainedModel"]:
-    from gkt_desktop.engine.screening_cohort import demo_model
+    from gkt_desktop.engine.screening.cohort import demo_model
     from gkt_desktop.simulation.screening import simulate_screening
 
     return simulate_screening(), demo_model(progress)
@@ -165,10 +165,10 @@ def _record(
     progress: Progress,
 ) -> None:
     """A new result reaches the file at once, so that closing without saving cannot hide it."""
-    from gkt_desktop.engine.cases import examining, filling
+    from gkt_desktop.engine.cases import changes, examining
 
-    filling.set_plan(file, key, settings, "Changed the screening's settings")
-    filling.set_model(file, key, model)
+    changes.set_plan(file, key, settings, "Changed the screening's settings")
+    changes.set_model(file, key, model)
     examining.record_analysis(file, key, result.to_dict(), settings, model)
     if file.path and file.unsaved:
         file.save(progress=progress)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from gkt_desktop.engine.exploration import Exploration, exploration_of
-from gkt_desktop.engine.features import FeatureTable, checked_settings, feature_table
-from gkt_desktop.engine.trial_images import TrialImages, band_amplitudes, representative_trials, trial_images
+from gkt_desktop.engine.exploring.exploration import Exploration, exploration_of
+from gkt_desktop.engine.exploring.features import FeatureTable, checked_settings, feature_table
+from gkt_desktop.engine.exploring.trial_images import TrialImages, band_amplitudes, representative_trials, trial_images
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS

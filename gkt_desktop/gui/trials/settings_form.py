@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QDoubleSpinBox, QFormLayout, QLineEdit, QSizePolicy, QWidget
 
-from gkt_desktop.engine.exploration import APPLIES_TO, applied, exploration_of
-from gkt_desktop.engine.features import parse_offsets
+from gkt_desktop.engine.exploring.exploration import APPLIES_TO, applied, exploration_of
+from gkt_desktop.engine.exploring.features import parse_offsets
 from gkt_desktop.gui.trials.bench import Bench
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.controls import Chooser, button

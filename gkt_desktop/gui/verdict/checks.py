@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from gkt_desktop.engine.error_rates import error_rates
+from gkt_desktop.engine.knowledge.error_rates import error_rates
 from gkt_desktop.gui.verdict.words import bullet, entry
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.layout import clear, column, row

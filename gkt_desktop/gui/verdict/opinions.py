@@ -4,7 +4,7 @@ import re
 
 from PySide6.QtWidgets import QCheckBox, QLayout, QVBoxLayout
 
-from gkt_desktop.engine.opinions import opinion_ids
+from gkt_desktop.engine.knowledge.opinions import opinion_ids
 from gkt_desktop.gui.analysis import Analysis
 from gkt_desktop.gui.verdict.words import VERDICT_ICONS, entry, signed
 from gkt_desktop.gui.widgets.cards import Card

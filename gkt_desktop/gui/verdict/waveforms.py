@@ -5,7 +5,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QGraphicsItem, QGraphicsPathItem
 
-from gkt_desktop.engine.averages import CONFIDENCE, Average, Averages, averages
+from gkt_desktop.engine.knowledge.averages import CONFIDENCE, Average, Averages, averages
 from gkt_desktop.gui.selection import P300_BAND_MS
 from gkt_desktop.gui.verdict.words import item_name, shortened
 from gkt_desktop.gui.widgets.cards import Card

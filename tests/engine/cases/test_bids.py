@@ -4,7 +4,7 @@ from dataclasses import replace
 import mne
 import pytest
 
-from gkt_desktop.engine.cases import filling
+from gkt_desktop.engine.cases import changes
 from gkt_desktop.engine.cases.bids import export_bids
 from gkt_desktop.engine.cases.examining import examine
 from gkt_desktop.formats.case.file import CaseFile
@@ -25,9 +25,9 @@ def file():
     with CaseFile.new() as file:
         retitle(file, "SECRET")
         for _ in range(2):
-            key = filling.add_examination(file, filling.add_examinee(file, "SECRET"))
-            filling.set_plan(file, key, protocol.changed(name="SECRET", questions=(question,)))
-            filling.attach_recording(file, key, recording, None)
+            key = changes.add_examination(file, changes.add_examinee(file, "SECRET"))
+            changes.set_plan(file, key, protocol.changed(name="SECRET", questions=(question,)))
+            changes.attach_recording(file, key, recording, None)
         file.record(
             "details", "Refused", lambda case: case.with_examination("2", checklist={"consent": Answer(answer="no")})
         )
@@ -45,7 +45,7 @@ def test_the_export_holds_no_wording_and_nobody_who_refused(file, tmp_path):
 
 
 def test_the_export_gives_the_same_result(file, gkt, tmp_path):
-    filling.set_edits(file, "1", Edits(bad_trial_onsets_s=(4.0,)))
+    changes.set_edits(file, "1", Edits(bad_trial_onsets_s=(4.0,)))
     export_bids(file, tmp_path / "set")
     recording, protocol = next(tmp_path.rglob("*.vhdr")), next(tmp_path.rglob("*.toml"))
     again, first = gkt("analyse", recording, "--protocol", protocol, "--json").json, examine(file, "1")[0]

@@ -1,8 +1,8 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from gkt_desktop.engine.analysis import analyse
-from gkt_desktop.engine.error_rates import error_rates
+from gkt_desktop.engine.knowledge.analysis import analyse
+from gkt_desktop.engine.knowledge.error_rates import error_rates
 from gkt_desktop.formats.model_file import read_model
 from gkt_desktop.gui.cohort.charts import DetectionPlot, FeatureBars, LinesPlot
 from gkt_desktop.gui.cohort.editor import CohortEditor

@@ -23,7 +23,7 @@ def bench(monkeypatch):
         DisplayCard, "make_display", lambda *_: setattr(bench, "display", FakeDisplay()) or bench.display
     )
     monkeypatch.setattr("gkt_desktop.gui.live.running._FAREWELL_MS", 0)
-    monkeypatch.setattr("gkt_desktop.engine.opinions.opinion_ids", lambda *_: ())
+    monkeypatch.setattr("gkt_desktop.engine.knowledge.opinions.opinion_ids", lambda *_: ())
     yield bench
     bench.close()
 

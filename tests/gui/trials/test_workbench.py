@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from skimage.feature import graycomatrix
 
-from gkt_desktop.engine.opinions import opinion
-from gkt_desktop.engine.questions import with_roles
+from gkt_desktop.engine.knowledge.opinions import opinion
+from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.gui.trials.viewer import VIEWS
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.source import Source

@@ -5,9 +5,9 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from gkt_desktop.engine.analysis import analyse
-from gkt_desktop.engine.error_rates import error_rates
-from gkt_desktop.engine.questions import with_roles
+from gkt_desktop.engine.knowledge.analysis import analyse
+from gkt_desktop.engine.knowledge.error_rates import error_rates
+from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.formats.model_file import write_model
 from gkt_desktop.gui.verdict.method_dialog import MethodDialog
 from gkt_desktop.inference.wording import format_p, limits

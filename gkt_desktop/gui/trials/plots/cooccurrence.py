@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from gkt_desktop.engine.trial_images import TrialImages
+from gkt_desktop.engine.exploring.trial_images import TrialImages
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
 from gkt_desktop.gui.trials.plots.raster import ink

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from gkt_desktop.engine.trial_images import extent_of
+from gkt_desktop.engine.exploring.trial_images import extent_of
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.trials.plots.raster import Ramp
 from gkt_desktop.gui.trials.plots.timed import TimePlot, time_range

@@ -5,7 +5,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
-from gkt_desktop.engine.trial_images import TrialImages
+from gkt_desktop.engine.exploring.trial_images import TrialImages
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
 from gkt_desktop.gui.trials.wording import signed

@@ -4,7 +4,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent, QResizeEvent
 
-from gkt_desktop.engine.trial_images import P300_MARK_MS
+from gkt_desktop.engine.exploring.trial_images import P300_MARK_MS
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.trials.plots.band import Band
 from gkt_desktop.gui.trials.plots.frame import TitledPlot

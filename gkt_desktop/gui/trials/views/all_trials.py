@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from gkt_desktop.engine.trial_images import PAPER_ORDER, extent_of
+from gkt_desktop.engine.exploring.trial_images import PAPER_ORDER, extent_of
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
 from gkt_desktop.gui.trials.plots.pointing import CURSOR
 from gkt_desktop.gui.trials.plots.raster import symmetric_limit, two_sided

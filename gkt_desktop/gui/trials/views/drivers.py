@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pyqtgraph as pg
 
-from gkt_desktop.engine.drivers import Drivers, score_drivers
+from gkt_desktop.engine.exploring.drivers import Drivers, score_drivers
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.plots.memberships import ClustersOverTime
 from gkt_desktop.gui.trials.plots.raster import symmetric_limit, two_sided

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from gkt_desktop.engine.trial_images import PAPER_ORDER, representative_rule, representative_trials
+from gkt_desktop.engine.exploring.trial_images import PAPER_ORDER, representative_rule, representative_trials
 from gkt_desktop.gui.trials.bench import Shown, shown_trial
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.plots.grid import PlotGrid

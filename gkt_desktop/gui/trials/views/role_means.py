@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gkt_desktop.engine.role_means import RoleMeans, role_means
+from gkt_desktop.engine.exploring.role_means import RoleMeans, role_means
 from gkt_desktop.gui.trials.contrast import ContrastChooser
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.plots.grid import PlotGrid

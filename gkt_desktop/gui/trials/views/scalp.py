@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from gkt_desktop.engine.trial_images import PAPER_ORDER
+from gkt_desktop.engine.exploring.trial_images import PAPER_ORDER
 from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
@@ -25,7 +25,7 @@ from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.trials import Trials
 
 if TYPE_CHECKING:
-    from gkt_desktop.engine.scalp import Scalp
+    from gkt_desktop.engine.exploring.scalp import Scalp
 
 
 def _head() -> FloatArray:
@@ -126,6 +126,6 @@ class ScalpView(View):
 
 
 def _scalp_of(recording: Recording, protocol: Protocol, trials: Trials, progress: Progress) -> "Scalp":
-    from gkt_desktop.engine.scalp import scalp_of
+    from gkt_desktop.engine.exploring.scalp import scalp_of
 
     return scalp_of(recording, protocol, trials, progress)

@@ -5,7 +5,7 @@ python -m tests.formats.case.samples.make
 
 from pathlib import Path
 
-from gkt_desktop.engine.cases import filling
+from gkt_desktop.engine.cases import changes
 from gkt_desktop.engine.cases.examining import examine
 from gkt_desktop.formats.case.archive import VERSION
 from gkt_desktop.formats.case.file import CaseFile
@@ -22,7 +22,7 @@ if __name__ == "__main__":
         }
         retitle(file, "Simulated sample")
         file.record("details", "Answers", lambda case: case.with_examination("1", **record), "1")
-        filling.set_edits(file, "1", Edits(bad_spans_s=((10.0, 12.0),)))
+        changes.set_edits(file, "1", Edits(bad_spans_s=((10.0, 12.0),)))
         examine(file, "1")
         file.save(folder / f"version-{VERSION}.gkt")
     with CaseFile.new() as file:

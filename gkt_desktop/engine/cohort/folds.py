@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 from pydantic import TypeAdapter
 
-from gkt_desktop.engine.cohort_cache import Cache, digest
-from gkt_desktop.engine.cohort_outcome import WHOLE, Outcome, Variant
-from gkt_desktop.engine.cohort_tests import Examined, Plan, by_trial_count, explained, judged
-from gkt_desktop.engine.cohort_workers import Workers
+from gkt_desktop.engine.cohort.cache import Cache, digest
+from gkt_desktop.engine.cohort.outcome import WHOLE, Outcome, Variant
+from gkt_desktop.engine.cohort.rows import Examined, Plan, by_trial_count, explained, judged
+from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.engine.model_check import on_channels
 from gkt_desktop.methods import get_method
 from gkt_desktop.methods.base import Example

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from gkt_desktop.engine import cohort_tests
-from gkt_desktop.engine.analysis import analyse
-from gkt_desktop.engine.cohort import evaluate, train
-from gkt_desktop.engine.cohort_tests import Plan, protocol_of
-from gkt_desktop.engine.cohort_workers import Workers
-from gkt_desktop.engine.error_rates import BUNDLED_CAVEAT, adopt_validation, error_rates, forget_validation
+from gkt_desktop.engine.cohort import rows as cohort_tests
+from gkt_desktop.engine.cohort.evaluation import evaluate, train
+from gkt_desktop.engine.cohort.rows import Plan, protocol_of
+from gkt_desktop.engine.cohort.workers import Workers
+from gkt_desktop.engine.knowledge.analysis import analyse
+from gkt_desktop.engine.knowledge.error_rates import BUNDLED_CAVEAT, adopt_validation, error_rates, forget_validation
 from gkt_desktop.engine.model_check import SEEN_IN_TRAINING, was_trained_on
 from gkt_desktop.folders import user_folder
 from gkt_desktop.formats.cohort_table import read_cohort
@@ -106,7 +106,7 @@ def test_the_cache_follows_content_settings_and_code_and_survives_damage(tmp_pat
     samples = tmp_path / "p1.eeg"
     samples.write_bytes(bytes(4) + samples.read_bytes()[4:])
     assert analyses() == 2
-    monkeypatch.setattr("gkt_desktop.engine.cohort_cache.code_version", lambda: "newer")
+    monkeypatch.setattr("gkt_desktop.engine.cohort.cache.code_version", lambda: "newer")
     assert analyses() == 2
 
 
@@ -203,7 +203,7 @@ def test_a_laboratorys_validation_takes_the_place_of_the_bundled_one(cohort):
 def test_processes_give_the_same_results(cohort, monkeypatch):
     from joblib.externals.loky import get_reusable_executor
 
-    monkeypatch.setattr("gkt_desktop.engine.cohort._WORTH_PROCESSES", 0)
+    monkeypatch.setattr("gkt_desktop.engine.cohort.evaluation._WORTH_PROCESSES", 0)
     apart = evaluate(cohort, PLAN, Workers(jobs=2, cache=False))
     get_reusable_executor(reuse=True).shutdown()
     assert as_dict(apart) == as_dict(evaluate(cohort, PLAN, ONE))

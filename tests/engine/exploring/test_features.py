@@ -3,9 +3,9 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 from gkt_desktop import InputError, load_trials, recurrence_table
-from gkt_desktop.engine.analysis import trials_for
-from gkt_desktop.engine.exploration import Exploration, applied, exploration_of
-from gkt_desktop.engine.feature_ranking import rank_features
+from gkt_desktop.engine.exploring.exploration import Exploration, applied, exploration_of
+from gkt_desktop.engine.exploring.feature_ranking import rank_features
+from gkt_desktop.engine.knowledge.analysis import trials_for
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.progress import SILENT
 from gkt_desktop.recurrence.settings import RecurrenceSettings

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from gkt_desktop.engine.questions import with_roles
+from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.formats.model_file import read_model
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.formats.protocol_file import read_protocol

@@ -69,7 +69,7 @@ def content_digest(paths: Iterable[Path]) -> str:
 @cache
 def code_version() -> str:
     """Changes with any source file that a result could depend on. An installed build has its version alone."""
-    package = Path(__file__).resolve().parents[1]
+    package = Path(__file__).resolve().parents[2]
     sources = [path for name in _COMPUTING_PACKAGES for path in (package / name).rglob("*.py")]
     sources.sort(key=lambda path: path.relative_to(package).parts)
     return digest(__version__, *(path.read_text(encoding="utf-8") for path in sources))

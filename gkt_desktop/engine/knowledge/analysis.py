@@ -27,7 +27,7 @@ _FEWEST_TRIALS_TO_SCORE = 8
 def analyse(
     recording: Recording, protocol: Protocol, progress: Progress = SILENT, model: TrainedModel | None = None
 ) -> Result:
-    """The deciding method's verdict. `engine.opinions` adds the others'."""
+    """The deciding method's verdict. `engine.knowledge.opinions` adds the others'."""
     protocol = _settled(protocol, model)
     method = get_method(protocol.method)
     trials = prepare(recording, protocol, progress.part(0, 0.3))

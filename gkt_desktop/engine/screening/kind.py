@@ -1,7 +1,7 @@
 """Screening as a kind of examination that a case can hold."""
 
-from gkt_desktop.engine.cases.kinds import Kind
-from gkt_desktop.engine.screening import screen, screening_model
+from gkt_desktop.engine.kinds import Kind
+from gkt_desktop.engine.screening.analysis import screen, screening_model
 from gkt_desktop.inference.screening import error_sentences
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.trained import TrainedModel

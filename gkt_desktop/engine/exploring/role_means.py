@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gkt_desktop.engine.trial_images import PAPER_ORDER, trial_images
+from gkt_desktop.engine.exploring.trial_images import PAPER_ORDER, trial_images
 from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS, examinee_embedding, use_kernels
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.progress import SILENT, Progress

@@ -36,7 +36,7 @@ def score_drivers(
     recording: Recording, protocol: Protocol, model: TrainedModel | None = None, progress: Progress = SILENT
 ) -> Drivers:
     """By the protocol's settings for the method. A model for another method is ignored."""
-    from gkt_desktop.engine.analysis import analyse
+    from gkt_desktop.engine.knowledge.analysis import analyse
 
     own_model = model if model and model.method == _METHOD else None
     result = analyse(recording, protocol.model_copy(update={"method": _METHOD}), progress, own_model)

@@ -1,8 +1,8 @@
 """The Guilty Knowledge Test as a kind of examination."""
 
-from gkt_desktop.engine.analysis import analyse
-from gkt_desktop.engine.cases.kinds import Kind
-from gkt_desktop.engine.error_rates import error_rates
+from gkt_desktop.engine.kinds import Kind
+from gkt_desktop.engine.knowledge.analysis import analyse
+from gkt_desktop.engine.knowledge.error_rates import error_rates
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.trained import TrainedModel
 

@@ -9,11 +9,11 @@ from functools import cache, partial
 import numpy as np
 from pydantic import TypeAdapter
 
-from gkt_desktop.engine.analysis import judge, trials_for
-from gkt_desktop.engine.cohort_cache import Cache, content_digest, digest
-from gkt_desktop.engine.cohort_outcome import WHOLE, Outcome, Variant, outcome_of
+from gkt_desktop.engine.cohort.cache import Cache, content_digest, digest
+from gkt_desktop.engine.cohort.outcome import WHOLE, Outcome, Variant, outcome_of
+from gkt_desktop.engine.knowledge.analysis import judge, trials_for
+from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.engine.model_check import check_model, fingerprint, on_channels
-from gkt_desktop.engine.questions import with_roles
 from gkt_desktop.formats.opening import open_recording, with_events
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.cohort import CohortRow

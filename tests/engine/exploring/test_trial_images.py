@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from gkt_desktop.engine.role_means import role_means
-from gkt_desktop.engine.trial_images import representative_trials, trial_images
+from gkt_desktop.engine.exploring.role_means import role_means
+from gkt_desktop.engine.exploring.trial_images import representative_trials, trial_images
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.trials import Trial, Trials

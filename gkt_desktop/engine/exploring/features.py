@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
-from gkt_desktop.engine.feature_ranking import Separation, rank_features
-from gkt_desktop.engine.trial_images import TrialImages, trial_images
+from gkt_desktop.engine.exploring.feature_ranking import Separation, rank_features
+from gkt_desktop.engine.exploring.trial_images import TrialImages, trial_images
 from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS, Features, recurrence_features
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gkt_desktop.engine.analysis import analyse
-from gkt_desktop.engine.averages import averages
+from gkt_desktop.engine.knowledge.analysis import analyse
+from gkt_desktop.engine.knowledge.averages import averages
 from gkt_desktop.simulation.demo import demo
 
 

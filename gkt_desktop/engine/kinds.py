@@ -11,7 +11,7 @@ from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.stored import Stored
 
-_MODULES = {GKT: "gkt_desktop.engine.cases.gkt", "screening": "gkt_desktop.engine.screening_case"}
+_MODULES = {GKT: "gkt_desktop.engine.knowledge.kind", "screening": "gkt_desktop.engine.screening.kind"}
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gkt_desktop.engine.analysis import analyse
+from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.progress import SILENT, Progress

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from gkt_desktop.engine.model_check import fingerprint, was_trained_on
-from gkt_desktop.engine.screening import screen, screening_model, with_model
-from gkt_desktop.engine.screening_figures import Evaluation, Outcome, figures_of
+from gkt_desktop.engine.screening.analysis import screen, screening_model, with_model
+from gkt_desktop.engine.screening.figures import Evaluation, Outcome, figures_of
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.inference.screening import ZONE_VERDICTS
 from gkt_desktop.methods.screening import training

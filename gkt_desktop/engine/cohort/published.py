@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from gkt_desktop.engine.cohort_outcome import Outcome
+from gkt_desktop.engine.cohort.outcome import Outcome
 from gkt_desktop.inference import intervals
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.model.evidence import Verdict

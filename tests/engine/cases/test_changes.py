@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from gkt_desktop.engine.cases import filling, live
+from gkt_desktop.engine.cases import changes, live
 from gkt_desktop.engine.cases.examining import examine, load, view
 from gkt_desktop.engine.cases.history import describe, later_changes, related_examinations
 from gkt_desktop.engine.cases.verification import verify_path
@@ -23,7 +23,7 @@ def through_a_case(source, path):
     """The recording as it opens from its files, and as it opens from a saved case."""
     recording = open_recording(source)
     with CaseFile.new() as file:
-        filling.attach_recording(file, filling.add_examination(file), recording, source)
+        changes.attach_recording(file, changes.add_examination(file), recording, source)
         file.save(path)
     with CaseFile.open(path) as file:
         stored = load(file, "1").recording
@@ -59,16 +59,16 @@ def test_stimuli_and_the_model_travel_with_the_case(tmp_path):
     items = (probe.changed(picture=str(tmp_path / "pictures" / "ring.jpg")), *others)
     model = TrainedModel(method="p300", parameters={"weights": [1.5]})
     with CaseFile.new() as file:
-        key = filling.add_examination(file)
-        filling.set_plan(file, key, protocol.changed(questions=(protocol.questions[0].changed(items=items),)))
-        filling.set_model(file, key, model)
+        key = changes.add_examination(file)
+        changes.set_plan(file, key, protocol.changed(questions=(protocol.questions[0].changed(items=items),)))
+        changes.set_model(file, key, model)
         file.save(tmp_path / "a.gkt")
     shutil.rmtree(tmp_path / "pictures")
     with CaseFile.open(file.path) as file:
         material = load(file, key)
         assert Path(material.plan.questions[0].probe.picture).read_bytes() == content
         assert material.model == model and len(view(file, key).images) == 1
-        filling.set_plan(file, key, material.plan)
+        changes.set_plan(file, key, material.plan)
         assert not file.unsaved
 
 
@@ -78,8 +78,8 @@ def test_the_lock_comes_before_the_first_verdict_and_later_changes_are_listed(tm
         examine(file, "1")
         assert not file.unsaved and not later_changes(file.trail, "1")
         protocol = small_test()[1]
-        filling.set_plan(file, "1", protocol.changed(rule=protocol.rule.changed(alpha=0.001)))
-        filling.set_edits(file, "1", Edits(bad_trial_onsets_s=(4.0,)))
+        changes.set_plan(file, "1", protocol.changed(rule=protocol.rule.changed(alpha=0.001)))
+        changes.set_edits(file, "1", Edits(bad_trial_onsets_s=(4.0,)))
         assert file.case.examinations["1"].current is None
         examine(file, "1")
         file.save()
@@ -95,7 +95,7 @@ def test_the_same_recording_under_another_name_is_stored_once_and_noticed():
     with small_case() as file:
         for seed in (0, 1):
             recording = replace(small_test(seed=seed)[0], name="Renamed")
-            filling.attach_recording(file, filling.add_examination(file), recording, None)
+            changes.attach_recording(file, changes.add_examination(file), recording, None)
         assert len(file.case.files) == 6
         assert related_examinations(file.case, "1") == ["2"]
 
@@ -104,7 +104,7 @@ def test_a_recording_in_progress_is_locked_first_and_outlives_its_program(tmp_pa
     recording, protocol = small_test()
     write_recording(recording, tmp_path / "whole.edf")
     with CaseFile.new() as file:
-        key = filling.add_examination(file)
+        key = changes.add_examination(file)
         file.save(tmp_path / "a.gkt")
         with live.begin_recording(file, key, protocol, ".edf") as growing:
             growing.write((tmp_path / "whole.edf").read_bytes())
@@ -120,4 +120,4 @@ def test_a_recording_in_progress_is_locked_first_and_outlives_its_program(tmp_pa
 def test_a_logo_that_is_no_picture_is_refused(tmp_path):
     (tmp_path / "logo.png").write_text("words", encoding="utf-8")
     with pytest.raises(InputError, match="not a picture"):
-        filling.read_logo(tmp_path / "logo.png")
+        changes.read_logo(tmp_path / "logo.png")

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gkt_desktop.engine.cohort_figures import Evaluation, describe, summarise
-from gkt_desktop.engine.cohort_folds import cross_validate, gather
-from gkt_desktop.engine.cohort_outcome import WHOLE
-from gkt_desktop.engine.cohort_tests import Examined, Plan, examine_recording, shared_source
-from gkt_desktop.engine.cohort_workers import Workers
+from gkt_desktop.engine.cohort.figures import Evaluation, describe, summarise
+from gkt_desktop.engine.cohort.folds import cross_validate, gather
+from gkt_desktop.engine.cohort.outcome import WHOLE
+from gkt_desktop.engine.cohort.rows import Examined, Plan, examine_recording, shared_source
+from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.methods import METHOD_IDS, get_method
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.errors import CannotRun, InputError

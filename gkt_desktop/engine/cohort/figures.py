@@ -7,9 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
-from gkt_desktop.engine.cohort_outcome import WHOLE, Variant
-from gkt_desktop.engine.cohort_published import PUBLISHED, Accuracies, Judged, Published, measure
-from gkt_desktop.engine.cohort_tests import Examined, Plan
+from gkt_desktop.engine.cohort.outcome import WHOLE, Variant
+from gkt_desktop.engine.cohort.published import PUBLISHED, Accuracies, Judged, Published, measure
+from gkt_desktop.engine.cohort.rows import Examined, Plan
 from gkt_desktop.inference import intervals
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.arrays import BoolArray, FloatArray

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from gkt_desktop.engine.cohort_cache import Cache, code_version
+from gkt_desktop.engine.cohort.cache import Cache, code_version
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gkt_desktop.engine.analysis import analyse
-from gkt_desktop.engine.opinions import with_opinions
-from gkt_desktop.engine.questions import with_roles
+from gkt_desktop.engine.knowledge.analysis import analyse
+from gkt_desktop.engine.knowledge.opinions import with_opinions
+from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.methods import get_method
 from gkt_desktop.methods.base import Example
 from gkt_desktop.model.errors import Cancelled, CannotRun, InputError

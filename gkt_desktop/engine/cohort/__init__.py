@@ -1,0 +1,1 @@
+"""Methods measured and trained on people whose truth is known."""

@@ -1,0 +1,1 @@
+"""What the researcher's panels ask for. Nothing here changes a verdict."""

@@ -1,0 +1,1 @@
+"""The Guilty Knowledge Test: its analysis, second opinions and questions."""

@@ -1,0 +1,1 @@
+"""The screening test, from finger sensors."""
