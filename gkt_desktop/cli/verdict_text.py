@@ -9,7 +9,8 @@ if TYPE_CHECKING:
 
 
 def print_result(result: "Result") -> None:
-    from gkt_desktop.inference.wording import SIMULATED_NOTICE, format_p, limits
+    from gkt_desktop.inference.wording import SIMULATED_NOTICE, limits
+    from gkt_desktop.model.labels import format_p
 
     if result.simulated:
         print_text(SIMULATED_NOTICE, "yellow")

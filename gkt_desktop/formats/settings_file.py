@@ -50,11 +50,16 @@ def parse_settings(text: str, model: type[S], what: str) -> S:
 
 
 def settings_text(settings: Stored) -> str:
-    return tomli_w.dumps(settings.model_dump(mode="json", exclude_none=True))
+    return tomli_w.dumps(_without_none(settings.model_dump(mode="json", exclude_none=True)))
 
 
 def write_settings(settings: Stored, path: Path) -> None:
     write_text(path, settings_text(settings))
+
+
+def _without_none(values: dict[str, Any]) -> dict[str, Any]:
+    """TOML has no such value, and a method's settings are a plain table that pydantic leaves as it is."""
+    return {key: _without_none(one) if isinstance(one, dict) else one for key, one in values.items() if one is not None}
 
 
 def _parsed(text: str, what: str) -> dict[str, Any]:

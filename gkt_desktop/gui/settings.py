@@ -87,7 +87,7 @@ class _MethodSection(_Section):
 
     def __init__(self, method: Method[Any]) -> None:
         super().__init__()
-        self._method = method
+        self._method, self._shown = method, Protocol()
         self.preset = Chooser("Preset", [("Default", None), *((in_words(name), name) for name in method.presets)])
         self.preset.activated.connect(lambda: self.form.set_value(self._of_preset()))
         self.form: Form[Any] = Form(self._of_preset())
@@ -96,12 +96,13 @@ class _MethodSection(_Section):
         self.lay_out(method.title, method.summary, *presets, body)
 
     def show_protocol(self, protocol: Protocol) -> None:
+        self._shown = protocol
         self.preset.set_value(protocol.method_settings.get(self._method.id, {}).get("preset"))
         self.form.set_value(self._method.settings_from(protocol))
 
     def written_into(self, protocol: Protocol) -> Protocol:
         method, typed = self._method, self.form.value()
-        stored = protocol.method_settings.get(method.id, {})
+        stored, self._shown = protocol.method_settings.get(method.id, {}), protocol
         if stored.get("preset") == self.preset.value() and typed == method.settings_from(protocol):
             return protocol
         own = self._named_preset() | _differences(*(one.model_dump(mode="json") for one in (self._of_preset(), typed)))
@@ -112,7 +113,7 @@ class _MethodSection(_Section):
         return {"preset": self.preset.value()} if self.preset.value() else {}
 
     def _of_preset(self) -> Any:
-        return self._method.settings_from(Protocol(method_settings={self._method.id: self._named_preset()}))
+        return self._method.settings_from(self._shown.changed(method_settings={self._method.id: self._named_preset()}))
 
 
 def _differences(usual: Mapping[str, Any], typed: Mapping[str, Any]) -> dict[str, JsonValue]:

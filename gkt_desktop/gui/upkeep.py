@@ -11,12 +11,7 @@ from gkt_desktop.model.progress import Progress
 
 KERNELS = "kernels"
 
-_LIBRARIES = (
-    "scipy.signal",
-    "scipy.stats",
-    "gkt_desktop.engine.knowledge.analysis",
-    "gkt_desktop.engine.knowledge.opinions",
-)
+_LIBRARIES = ("scipy.signal", "scipy.stats", "gkt_desktop.engine.knowledge.opinions")
 _COLLECT_MS = 500
 _YOUNG_OBJECTS = 2000
 _SWITCH_S = 0.0002

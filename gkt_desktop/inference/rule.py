@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from gkt_desktop.inference.wording import format_p
 from gkt_desktop.model.evidence import Evidence, ShuffleTest, Verdict
-from gkt_desktop.model.labels import listed
+from gkt_desktop.model.labels import format_p, listed
 from gkt_desktop.model.result import Decision, Gate, GateStatus
 from gkt_desktop.model.settings import RuleSettings
 

@@ -9,9 +9,8 @@ import numpy as np
 
 from gkt_desktop.inference import shuffling
 from gkt_desktop.inference.measure import BestScore
-from gkt_desktop.inference.wording import format_p
 from gkt_desktop.model.arrays import BoolArray, FloatArray
-from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.labels import counted, format_p, listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.screening import AskedQuestion, QuestionRole, ScreeningSettings
 from gkt_desktop.model.screening_model import ScreeningModel, Zone

@@ -5,16 +5,6 @@ from gkt_desktop.model.result import Result
 SIMULATED_NOTICE = "Simulated data: no person was examined."
 
 
-def format_p(p_value: float | None, with_name: bool = True) -> str:
-    """`p = 0.0123`, `p = 0.35` or `p < 0.0001`; a dash for none."""
-    if p_value is None:
-        return "–"
-    if p_value < 0.00009:
-        return "p < 0.0001" if with_name else "< 0.0001"
-    figure = f"{p_value:.4f}" if p_value < 0.02 else f"{p_value:.3f}" if p_value < 0.25 else f"{p_value:.2f}"
-    return f"p = {figure}" if with_name else figure
-
-
 def limits(result: Result) -> tuple[str, ...]:
     """What the result does not mean."""
     items = min((len(question.ranked) for question in result.questions), default=0)

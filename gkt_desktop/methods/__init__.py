@@ -1,37 +1,28 @@
-"""The table of methods. A method is one module that exposes `METHOD`, and one line here."""
+"""Finds a method. It is one module that exposes `METHOD`, and an entry in each revision that it belongs to."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
+from gkt_desktop.model.revisions import revisions, revisions_of
 
 if TYPE_CHECKING:
     from gkt_desktop.methods.base import Method
 
-_MODULES = {
-    "p300": "p300",
-    "bad": "bad",
-    "bcd": "bcd",
-    "frp-knn": "frp_knn",
-    "rqa-knn": "rqa_knn",
-    "frp-timed": "frp_timed",
-    "rqa-lda": "rqa_lda",
-    "wavelet-swlda": "wavelet_swlda",
-    "wavelet-modular": "wavelet_modular",
-    "xdawn": "xdawn",
-    "response-time": "response_time",
-    "autonomic": "autonomic",
-    "fused": "fused",
-}
-
-METHOD_IDS = tuple(_MODULES)
+METHOD_IDS = tuple(dict.fromkeys(name for revision in revisions().values() for name in revision["methods"]))
 
 
-def get_method(method_id: str) -> "Method[Any]":
-    """Imports the method on first use: some need libraries that take seconds to load."""
+def get_method(method_id: str, revision: int | None = None) -> "Method[Any]":
+    """The newest revision, unless one is named. It is imported on first use: some libraries take seconds to load."""
     key = method_id.strip().casefold().replace("_", "-")
-    if key not in METHOD_IDS:
+    if not (known := revisions_of(key)):
         raise InputError(f'There is no method "{method_id}". Choose {listed(METHOD_IDS, "or")}.')
-    method: Method[Any] = import_module(f"{__name__}.{_MODULES[key]}").METHOD
+    if revision not in (None, *known):
+        raise InputError(
+            f"This release has no revision {revision} of {key}. Update the program, "
+            f"or set method_revision to {listed(map(str, known), 'or')}."
+        )
+    module = revisions()[revision or known[-1]]["methods"][key]["module"]
+    method: Method[Any] = import_module(f"{__name__}.{module}").METHOD
     return method

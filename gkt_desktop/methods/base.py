@@ -14,6 +14,7 @@ from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.revisions import revisions, revisions_of
 from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.stored import Stored
 from gkt_desktop.model.trained import TrainedModel
@@ -67,14 +68,17 @@ class Method(ABC, Generic[S]):
     """Where its paper asks for more than the protocol's gate does."""
 
     def settings_from(self, protocol: Protocol) -> S:
-        given = dict(protocol.method_settings.get(self.id, {}))
+        """What the protocol leaves out comes from the preset, and then from the revision that it pins."""
+        given, defaults, presets = dict(protocol.method_settings.get(self.id, {})), {}, self.presets
+        if protocol.method == self.id and protocol.method_revision in revisions_of(self.id):
+            frozen = revisions()[protocol.method_revision]["methods"][self.id]
+            defaults, presets = frozen["settings"], frozen["presets"]
         preset = given.pop("preset", None)
-        if preset is not None and str(preset) not in self.presets:
-            known = f"Choose {listed(self.presets, 'or')}." if self.presets else "It has none."
+        if preset is not None and str(preset) not in presets:
+            known = f"Choose {listed(presets, 'or')}." if presets else "It has none."
             raise InputError(f'{self.id} has no preset "{preset}". {known}')
-        return self.settings_type.checked(
-            _merged(self.presets.get(str(preset), {}), given), f"The settings of {self.id}"
-        )
+        values = _merged(_merged(defaults, presets.get(str(preset), {})), given)
+        return self.settings_type.checked(values, f"The settings of {self.id}")
 
     def preparation(self, usual: PreparationSettings, settings: S, recording_rate_hz: float) -> PreparationSettings:
         """The band and rate that its paper names. Which trials are kept is always decided by the usual preparation."""

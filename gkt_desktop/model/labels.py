@@ -1,4 +1,4 @@
-"""Matching the labels that a user types to those in a file."""
+"""Matching the labels that a user types to those in a file, and putting labels and figures into words."""
 
 import re
 import unicodedata
@@ -75,6 +75,16 @@ def listed(names: Iterable[str], conjunction: str = "and", quoted: bool = False)
 def counted(count: int, noun: str) -> str:
     """`1 trial`, `2 trials`."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def format_p(p_value: float | None, with_name: bool = True) -> str:
+    """`p = 0.0123`, `p = 0.35` or `p < 0.0001`; a dash for none."""
+    if p_value is None:
+        return "–"
+    if p_value < 0.00009:
+        return "p < 0.0001" if with_name else "< 0.0001"
+    figure = f"{p_value:.4f}" if p_value < 0.02 else f"{p_value:.3f}" if p_value < 0.25 else f"{p_value:.2f}"
+    return f"p = {figure}" if with_name else figure
 
 
 @lru_cache(_REMEMBERED)

@@ -1,12 +1,13 @@
 """A protocol: the questions with their items and roles, then the method and its settings."""
 
 from enum import StrEnum
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, JsonValue, model_validator
 
 from gkt_desktop.model.labels import label_key
 from gkt_desktop.model.presentation import Presentation
+from gkt_desktop.model.revisions import revisions
 from gkt_desktop.model.settings import GateSettings, PreparationSettings, RuleSettings
 from gkt_desktop.model.stored import NOT_BLANK, Stored
 
@@ -62,6 +63,8 @@ class Protocol(Stored):
     questions: tuple[Question, ...] = Field((), max_length=MOST_QUESTIONS)
     method: str = "p300"
     """The one method that decides."""
+    method_revision: int | None = Field(None, ge=1)
+    """Pins the deciding method's revision, and with it every default. None takes the newest."""
     second_opinions: tuple[str, ...] = (FRP_METHOD, "bad", "bcd", "response-time")
     """Shown beside the verdict, never as a vote. The FRP method is shown whether it is listed or not."""
     seed: int = Field(0, ge=0, lt=2**31)
@@ -75,6 +78,21 @@ class Protocol(Stored):
     @property
     def is_search(self) -> bool:
         return all(question.probe is None for question in self.questions)
+
+    def changed(self, **changes: Any) -> Self:
+        """A pinned revision belongs to its method, and does not pass to another."""
+        unpinned = {"method_revision": None} if changes.get("method", self.method) != self.method else {}
+        return super().changed(**unpinned | changes)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_pinned_defaults(cls, values: Any) -> Any:
+        pinned = str(values.get("method_revision")) if isinstance(values, dict) else ""
+        if not pinned.isdecimal() or int(pinned) not in revisions():
+            return values
+        frozen = revisions()[int(pinned)]["protocol"]
+        given = {part: values.get(part, {}) for part in frozen}
+        return values | {part: frozen[part] | own for part, own in given.items() if isinstance(own, dict)}
 
     @model_validator(mode="after")
     def _questions_are_distinct(self) -> Self:

@@ -109,6 +109,7 @@ class Result:
             "reasons": list(self.decision.reasons),
             "advice": self.decision.advice,
             "method": self.method,
+            "method_revision": self.protocol.method_revision,
             **_figures(self.decision, self.evidence),
             "standard_error": test and test.standard_error,
             "effect_needed": test and test.effect_needed,

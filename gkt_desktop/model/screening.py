@@ -46,6 +46,11 @@ class ScreeningSettings(Stored):
     most_dropped: float = Field(0.35, ge=0, le=1)
     shuffles: int = Field(10_000, ge=100, le=1_000_000)
     seed: int = Field(0, ge=0, lt=2**31)
+    method_revision: Literal[1] = 1
+
+    @property
+    def method(self) -> str:
+        return SCREENING
 
 
 @dataclass(frozen=True)

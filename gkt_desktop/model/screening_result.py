@@ -99,6 +99,7 @@ class ScreeningResult:
             "recording": self.recording_name,
             "simulated": self.simulated,
             "method": SCREENING,
+            "method_revision": self.settings.method_revision,
             "verdict": self.verdict.value,
             "headline": self.finding.headline,
             "reasons": list(self.finding.reasons),

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field, JsonValue
 
 from gkt_desktop.model.rates import CohortDescription, MeasuredRates
+from gkt_desktop.model.revisions import FIRST
 from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.stored import Stored
 from gkt_desktop.version import __version__
@@ -15,6 +16,7 @@ class TrainedModel(Stored):
     version: Literal[1] = 1
     software: str = __version__
     method: str
+    method_revision: int = Field(FIRST, ge=1)
     channels: tuple[str, ...] = ()
     """The analysed channels, in the order that the parameters assume."""
     preparation: PreparationSettings | None = None

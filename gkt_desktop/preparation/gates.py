@@ -1,7 +1,7 @@
 """The gates: conditions that a test must meet before its result means anything."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -18,17 +18,18 @@ _UNEVEN_REJECTION_P = 0.01
 
 
 def check_gates(
-    trials: Trials, evidence: Evidence, slow_item: Standout | None, settings: GateSettings
+    trials: Trials, evidence: Evidence, slow_item: Standout | None, settings: GateSettings, names: Sequence[str]
 ) -> tuple[Gate, ...]:
-    """`slow_item` is the irrelevant item that stands out by its response times, if one does."""
-    return (
-        _probe_trials(trials, evidence.questions, settings),
-        _irrelevant_items(evidence.questions, settings),
-        _rejected_trials(trials, settings),
-        _key_presses(trials, settings),
-        _target_response(trials, evidence, settings),
-        _fair_items(evidence, slow_item),
-    )
+    """The gates that a revision `names`. `slow_item` is an irrelevant item that stands out by its response times."""
+    gates: dict[str, Callable[[], Gate]] = {
+        "probe_trials": lambda: _probe_trials(trials, evidence.questions, settings),
+        "irrelevant_items": lambda: _irrelevant_items(evidence.questions, settings),
+        "rejected_trials": lambda: _rejected_trials(trials, settings),
+        "key_presses": lambda: _key_presses(trials, settings),
+        "target_response": lambda: _target_response(trials, evidence, settings),
+        "fair_items": lambda: _fair_items(evidence, slow_item),
+    }
+    return tuple(gates[name]() for name in names)
 
 
 def _probe_trials(trials: Trials, questions: Sequence[QuestionEvidence], settings: GateSettings) -> Gate:

@@ -30,7 +30,7 @@ _MOST_NAMED = 64
 
 
 def annex(result: Result, recording: Recording) -> list[Block]:
-    method, protocol = get_method(result.method), result.protocol
+    method, protocol = get_method(result.method, result.protocol.method_revision), result.protocol
     methods = [method, *(get_method(one.method) for one in result.opinions if one.decision)]
     groups = [("Preparation", protocol.preparation), ("Checks", protocol.gates), ("Verdict rule", protocol.rule)]
     groups += [(f"Method {one.id}", one.settings_from(protocol)) for one in methods]
@@ -38,7 +38,7 @@ def annex(result: Result, recording: Recording) -> list[Block]:
     about = [
         ("Software", f"GKT Desktop {__version__}"),
         ("Protocol", protocol.name),
-        ("Deciding method", f"{method.title} ({method.id}). {method.summary}"),
+        ("Deciding method", f"{method.title} ({method.id}, revision {protocol.method_revision}). {method.summary}"),
         ("Source", method.source),
         ("Channels analysed", ", ".join(result.trials.channels)),
         ("Random seed", str(protocol.seed)),

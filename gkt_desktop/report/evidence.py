@@ -4,11 +4,11 @@ from pathlib import PurePath
 
 from gkt_desktop.engine.exploring.trial_images import representative_rule, representative_trials, trial_images
 from gkt_desktop.engine.knowledge.averages import averages
-from gkt_desktop.inference.wording import format_p
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.evidence import ItemEvidence, QuestionEvidence, Verdict
+from gkt_desktop.model.labels import format_p
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import FRP_METHOD, Item, Role
 from gkt_desktop.model.result import Opinion, Result

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from gkt_desktop.engine.knowledge.kind import rate_sentences
 from gkt_desktop.engine.knowledge.opinions import with_opinions
-from gkt_desktop.inference.wording import SIMULATED_NOTICE, format_p, limits
+from gkt_desktop.inference.wording import SIMULATED_NOTICE, limits
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.audit import digest
 from gkt_desktop.model.case import CaseView
-from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.labels import counted, format_p, listed
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.recording import Recording

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gkt_desktop.inference.wording import format_p
+from gkt_desktop.model.labels import format_p
 from gkt_desktop.model.memory import DISCOVERY_RATE, MEASURES, RAW_EEG, SHAPE_FEATURES, Cell, Comparison, Course
 from gkt_desktop.report.tables import Table, write_tables
 

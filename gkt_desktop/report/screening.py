@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gkt_desktop.inference.screening import LIMITS, error_sentences
-from gkt_desktop.inference.wording import SIMULATED_NOTICE, format_p
+from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.audit import digest
 from gkt_desktop.model.case import CaseView
-from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.labels import counted, format_p, listed
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.screening import SCORED_UNTIL_S

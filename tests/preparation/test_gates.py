@@ -6,6 +6,7 @@ import pytest
 from gkt_desktop.inference.weighing import weigh_scores
 from gkt_desktop.model.progress import SILENT
 from gkt_desktop.model.recording import Event, EventKind
+from gkt_desktop.model.revisions import revisions
 from gkt_desktop.preparation.gates import check_gates
 from gkt_desktop.preparation.showings import find_showings
 from tests.handmade import LABELS, noise_recording, protocol_of, trials_of
@@ -16,7 +17,9 @@ def statuses(labels=LABELS, repetitions=20, raised=(), **row_fields):
     trials = trials_of(shown, protocol, **row_fields)
     scores = np.repeat(np.linspace(-1, 1, repetitions), len(labels)) + 1.5 * np.isin(shown, raised)
     evidence = weigh_scores(scores[trials.kept], trials, protocol, SILENT)
-    return {gate.name: gate.status for gate in check_gates(trials, evidence, None, protocol.gates)}
+    return {
+        gate.name: gate.status for gate in check_gates(trials, evidence, None, protocol.gates, revisions()[1]["checks"])
+    }
 
 
 @pytest.mark.parametrize(("kept", "status"), [(4, "failed"), (5, "caution"), (14, "caution"), (15, "passed")])

@@ -101,7 +101,7 @@ def record_analysis(file: CaseFile, key: str, result: dict[str, Any], plan: Any,
 
 
 def outcome_words(analysis: Analysis) -> str:
-    from gkt_desktop.inference.wording import format_p
+    from gkt_desktop.model.labels import format_p
 
     verdict, p_value = str(analysis.result.get("verdict")).replace("_", " "), analysis.result.get("p_value")
     return f"{verdict} ({format_p(p_value)})" if isinstance(p_value, int | float) else verdict

@@ -16,6 +16,7 @@ from pydantic import TypeAdapter
 from gkt_desktop.folders import user_folder
 from gkt_desktop.formats.atomic import write_bytes
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.revisions import revisions
 from gkt_desktop.version import __version__
 
 T = TypeVar("T")
@@ -72,7 +73,7 @@ def code_version() -> str:
     package = Path(__file__).resolve().parents[2]
     sources = [path for name in _COMPUTING_PACKAGES for path in (package / name).rglob("*.py")]
     sources.sort(key=lambda path: path.relative_to(package).parts)
-    return digest(__version__, *(path.read_text(encoding="utf-8") for path in sources))
+    return digest(__version__, revisions(), *(path.read_text(encoding="utf-8") for path in sources))
 
 
 @cache

@@ -70,7 +70,10 @@ def _checked(plan: Plan) -> Plan:
     if not methods:
         raise InputError("No method is chosen. Choose at least one.")
     settings = {get_method(method_id).id: values for method_id, values in plan.protocol.method_settings.items()}
-    protocol = plan.protocol.changed(method_settings=settings, method=Protocol().method)
+    # The method matters only to a pinned revision, and would otherwise part the cached work.
+    pin = plan.protocol.method_revision
+    method_id = get_method(plan.protocol.method, pin).id if pin else Protocol().method
+    protocol = plan.protocol.changed(method_settings=settings, method=method_id, method_revision=pin)
     for method_id in settings:
         get_method(method_id).settings_from(protocol)
     if plan.model and plan.model.method not in methods:

@@ -12,6 +12,7 @@ from gkt_desktop.engine.cohort.cache import Cache, digest
 from gkt_desktop.engine.cohort.outcome import WHOLE, Outcome, Variant
 from gkt_desktop.engine.cohort.rows import Examined, Plan, by_trial_count, explained, judged
 from gkt_desktop.engine.cohort.workers import Workers
+from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.engine.model_check import on_channels
 from gkt_desktop.methods import get_method
 from gkt_desktop.methods.base import Example
@@ -19,6 +20,7 @@ from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.labels import listed, natural_order
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol, Question
+from gkt_desktop.model.revisions import FIRST
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.trained import TrainedModel
 
@@ -37,7 +39,8 @@ class Training:
     by_trials: bool = False
 
     def model(self, without: frozenset[str], progress: Progress) -> TrainedModel:
-        method, examples = get_method(self.protocol.method), [one for one in self.examples if one.person not in without]
+        method = get_method(self.protocol.method, self.protocol.method_revision)
+        examples = [one for one in self.examples if one.person not in without]
         if not examples:
             raise CannotRun(
                 f"To be trained on other people, {method.id} needs a cohort of at least two. Add people"
@@ -46,6 +49,7 @@ class Training:
         settings = method.settings_from(self.protocol)
         return TrainedModel(
             method=method.id,
+            method_revision=self.protocol.method_revision or FIRST,
             channels=examples[0].trials.channels,
             preparation=self.protocol.preparation,
             settings=settings.model_dump(mode="json"),
@@ -69,7 +73,7 @@ def gather(tests: Sequence[Examined], method_id: str, plan: Plan) -> tuple[Train
             trials = trials if trials.channels == channels else on_channels(trials, channels)
             examples.append(Example(test.row.person, trials, test.row.knowing))
     key = digest(method_id, [(test.key, test.row.person, test.row.knowing) for test in members])
-    protocol = plan.protocol.changed(method=method_id)
+    protocol = settled(plan.protocol.changed(method=method_id))
     return Training(protocol, tuple(examples), tuple(test.questions for test in members), key, plan.by_trials), members
 
 

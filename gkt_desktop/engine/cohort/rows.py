@@ -13,6 +13,7 @@ from gkt_desktop.engine.cohort.cache import Cache, content_digest, digest
 from gkt_desktop.engine.cohort.outcome import WHOLE, Outcome, Variant, outcome_of
 from gkt_desktop.engine.knowledge.analysis import judge, trials_for
 from gkt_desktop.engine.knowledge.questions import with_roles
+from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.engine.model_check import check_model, fingerprint, on_channels
 from gkt_desktop.formats.opening import open_recording, with_events
 from gkt_desktop.methods import get_method
@@ -162,10 +163,9 @@ def by_trial_count(trials: Trials, outcome: Callable[[Trials], Outcome]) -> list
 def _examine(
     test: Examined, method_id: str, recording: Recording, plan: Plan, store: Cache, progress: Progress
 ) -> None:
-    protocol, model = plan.protocol.changed(questions=test.questions, method=method_id), plan.model_for(method_id)
-    if model and model.settings:
-        protocol = protocol.changed(method_settings={**protocol.method_settings, method_id: model.settings})
-    trials = cache(partial(trials_for, get_method(method_id), recording, protocol, progress))
+    model = plan.model_for(method_id)
+    protocol = settled(plan.protocol.changed(questions=test.questions, method=method_id), model)
+    trials = cache(partial(trials_for, get_method(method_id, protocol.method_revision), recording, protocol, progress))
     if plan.trains(method_id, recording.layout is Layout.AVERAGES):
         test.awaiting_model[method_id] = trials()
         return

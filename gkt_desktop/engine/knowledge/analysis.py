@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.engine.model_check import check_model, on_model_channels
 from gkt_desktop.inference.rule import decide
 from gkt_desktop.inference.sequential import rule_in_force
@@ -15,6 +16,7 @@ from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import Result
+from gkt_desktop.model.revisions import FIRST, revisions
 from gkt_desktop.model.settings import GateSettings
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.model.trials import Trials
@@ -28,8 +30,8 @@ def analyse(
     recording: Recording, protocol: Protocol, progress: Progress = SILENT, model: TrainedModel | None = None
 ) -> Result:
     """The deciding method's verdict. `engine.knowledge.opinions` adds the others'."""
-    protocol = _settled(protocol, model)
-    method = get_method(protocol.method)
+    protocol = _ready(protocol, model)
+    method = get_method(protocol.method, protocol.method_revision)
     trials = prepare(recording, protocol, progress.part(0, 0.3))
     own = _in_own_band(method, recording, trials, protocol, progress.part(0.3, 0.4))
     result = judge(own, protocol, progress.part(0.4, 1), model, recording)
@@ -48,12 +50,13 @@ def judge(
     recording: Recording | None = None,
 ) -> Result:
     """The verdict on trials from `trials_for`, which a cohort prepares once and judges many times."""
-    protocol = _settled(protocol, model)
-    method = get_method(protocol.method)
+    protocol = _ready(protocol, model)
+    method = get_method(protocol.method, protocol.method_revision)
     task = Task(trials, protocol, method.settings_from(protocol), model, progress.part(0, 0.9), recording)
     evidence = _weigh(method, task)
     slow_item = standout_by_response_time(trials, evidence, protocol, progress.part(0.9, 1))
-    gates = check_gates(trials, evidence, slow_item, _gate_settings(method, protocol))
+    checks = revisions()[protocol.method_revision or FIRST]["checks"]
+    gates = check_gates(trials, evidence, slow_item, _gate_settings(method, protocol), checks)
     rule, looks = rule_in_force(protocol, trials)
     decision = decide(evidence, gates, rule, method.shown_sensitive, trials.are_averages)
     return Result(replace(decision, reasons=(*decision.reasons, *looks)), evidence, gates, protocol, trials, "")
@@ -65,28 +68,18 @@ def trials_for(method: Method[Any], recording: Recording, protocol: Protocol, pr
     return _in_own_band(method, recording, usual, protocol, progress.part(0.5, 1))
 
 
-def _settled(protocol: Protocol, model: TrainedModel | None) -> Protocol:
-    """The protocol as it will be applied, checked before any long work; a model brings its own settings."""
-    method = get_method(protocol.method)
+def _ready(protocol: Protocol, model: TrainedModel | None) -> Protocol:
+    """The protocol as it will be applied, checked before any long work."""
+    protocol = settled(protocol, model)
     if not protocol.questions:
         raise InputError(
             "The protocol has no questions. Name the probe with --probe, or give the roles in the Data panel."
         )
-    if model and model.method != method.id:
-        raise InputError(
-            f"The model was trained for {model.method}, not {method.id}. Choose that method, or another model."
-        )
-    if method.needs_model and model is None:
+    if get_method(protocol.method).needs_model and model is None:
         raise CannotRun(
-            f"{method.id} learns from other people, so it needs a model. "
+            f"{protocol.method} learns from other people, so it needs a model. "
             "Train one in the Cohort panel, or with gkt train."
         )
-    settings = {get_method(method_id).id: values for method_id, values in protocol.method_settings.items()}
-    if model and model.settings:
-        settings[method.id] = model.settings
-    protocol = protocol.model_copy(update={"method": method.id, "method_settings": settings})
-    for method_id in settings:
-        get_method(method_id).settings_from(protocol)
     return protocol
 
 

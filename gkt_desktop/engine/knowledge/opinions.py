@@ -23,7 +23,7 @@ def opinion_ids(protocol: Protocol, recording: Recording | None = None) -> tuple
 def opinion(recording: Recording, protocol: Protocol, method_id: str, progress: Progress = SILENT) -> Opinion:
     method = get_method(method_id)
     try:
-        result = analyse(recording, protocol.model_copy(update={"method": method.id}), progress)
+        result = analyse(recording, protocol.changed(method=method.id), progress)
     except CannotRun as obstacle:
         return Opinion(method.id, method.title, cannot_run=str(obstacle))
     return Opinion(method.id, method.title, result.decision, result.evidence)

@@ -12,8 +12,8 @@ from gkt_desktop.engine.cohort.outcome import WHOLE
 from gkt_desktop.gui.widgets.plot import fill
 from gkt_desktop.gui.widgets.table import style_table
 from gkt_desktop.gui.widgets.text import as_html
-from gkt_desktop.inference.wording import format_p
 from gkt_desktop.model.cohort import Cohort
+from gkt_desktop.model.labels import format_p
 from gkt_desktop.report.cohort_tables import running
 
 _WIDEST_COLUMN = 280

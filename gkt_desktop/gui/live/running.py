@@ -15,7 +15,7 @@ from gkt_desktop.gui.live.watch import Watch
 from gkt_desktop.gui.presenter.keys import key_press
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
-from gkt_desktop.inference.wording import format_p
+from gkt_desktop.model.labels import format_p
 from gkt_desktop.model.result import Result
 
 SET_ASIDE, END = "Set it aside", "End it and analyse"

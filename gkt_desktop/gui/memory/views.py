@@ -12,7 +12,7 @@ from gkt_desktop.gui.widgets.plot import Plot, fill, pen
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.gui.widgets.text import as_html, label, paragraph
 from gkt_desktop.inference.conditions import confidence_band
-from gkt_desktop.inference.wording import format_p
+from gkt_desktop.model.labels import format_p
 from gkt_desktop.model.memory import (
     COMPONENTS_MS,
     DISCOVERY_RATE,

@@ -11,9 +11,9 @@ from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import clear, column, row
 from gkt_desktop.gui.widgets.text import label, paragraph
-from gkt_desktop.inference.wording import format_p
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.evidence import Evidence, PublishedCall, Verdict
+from gkt_desktop.model.labels import format_p
 from gkt_desktop.model.result import Opinion
 
 

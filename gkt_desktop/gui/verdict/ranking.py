@@ -12,8 +12,8 @@ from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.plot import fill, pen
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.gui.widgets.text import label, paragraph
-from gkt_desktop.inference.wording import format_p
 from gkt_desktop.model.evidence import ItemEvidence, Verdict
+from gkt_desktop.model.labels import format_p
 from gkt_desktop.model.result import Result
 
 _MOST_ROWS = 10

@@ -6,8 +6,8 @@ import pyqtgraph as pg
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.plot import Plot, fill, pen
 from gkt_desktop.gui.widgets.text import paragraph
-from gkt_desktop.inference.wording import format_p
 from gkt_desktop.model.evidence import ShuffleTest
+from gkt_desktop.model.labels import format_p
 from gkt_desktop.model.result import Result
 
 _BINS = 48

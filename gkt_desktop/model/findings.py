@@ -1,0 +1,67 @@
+"""Gates, reasons, rejections and warnings as data. Their words stand in resources/findings/."""
+
+import math
+import tomllib
+from collections.abc import Iterable, Mapping
+from functools import cache
+from string import Formatter
+from typing import Any, Self
+
+from gkt_desktop.bundled import resource
+from gkt_desktop.model.labels import counted, format_p, listed
+
+
+class Finding(str):
+    """A code with values. It reads as its sentence wherever text is wanted; code looks at `code` alone."""
+
+    code: str
+    values: Mapping[str, Any]
+
+    def __new__(cls, code: str, /, **values: Any) -> Self:
+        finding = super().__new__(cls, _Wording().format(catalogue()[code], **values))
+        finding.code, finding.values = code, values
+        return finding
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str], Mapping[str, Any]]:
+        return (self.code,), self.values
+
+    @property
+    def topic(self) -> str:
+        return self.code.partition(".")[0]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"code": self.code, "values": {name: _plain(value) for name, value in self.values.items()}}
+
+
+def coded(**parts: Iterable[str]) -> list[dict[str, Any]]:
+    """The findings of each part of a result, for its JSON."""
+    return [
+        {"part": part, **one.to_dict()} for part, found in parts.items() for one in found if isinstance(one, Finding)
+    ]
+
+
+@cache
+def catalogue() -> dict[str, str]:
+    """Each code's wording. A code is `table.key`."""
+    files = [tomllib.loads(path.read_text(encoding="utf-8")) for path in resource("findings").glob("*.toml")]
+    return {f"{topic}.{key}": text for file in files for topic, texts in file.items() for key, text in texts.items()}
+
+
+class _Wording(Formatter):
+    """Beside Python's formats: `{n:#trial}` counts, `{p:p}` is a p-value, and `and`, `or` and `quoted` list."""
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec.startswith("#"):
+            return counted(value, format_spec[1:])
+        if format_spec in ("and", "or", "quoted"):
+            return listed(map(str, value), "or" if format_spec == "or" else "and", quoted=format_spec == "quoted")
+        return format_p(value) if format_spec == "p" else format(value, format_spec)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Finding):
+        return value.to_dict()
+    if isinstance(value, list | tuple):
+        return [_plain(part) for part in value]
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
