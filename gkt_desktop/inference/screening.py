@@ -14,7 +14,7 @@ from gkt_desktop.model.labels import counted, format_p, listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.screening import AskedQuestion, QuestionRole, ScreeningSettings
 from gkt_desktop.model.screening_model import ScreeningModel, Zone
-from gkt_desktop.model.screening_result import Arousal, ArousalTest, Finding, Placing
+from gkt_desktop.model.screening_result import Arousal, ArousalTest, Conclusion, Placing
 
 MOST_ENUMERATED = 30_000
 ZONE_VERDICTS = {Zone.RED: Arousal.STRONGER, Zone.YELLOW: Arousal.INCONCLUSIVE, Zone.GREEN: Arousal.NOT_STRONGER}
@@ -52,7 +52,7 @@ def shuffle_test(
     return ArousalTest(shuffling.p_value(effect, shuffled), 1 / (1 + len(shuffled)), effect, shuffled)
 
 
-def invalid_finding(compared: Sequence[AskedQuestion], others: QuestionRole, most_dropped: float) -> Finding | None:
+def invalid_finding(compared: Sequence[AskedQuestion], others: QuestionRole, most_dropped: float) -> Conclusion | None:
     """Why the relevant and the other questions allow no result, if they do not."""
     dropped = Counter(question.dropped for question in compared if question.dropped)
     kept = Counter(question.role for question in compared if not question.dropped)
@@ -61,7 +61,7 @@ def invalid_finding(compared: Sequence[AskedQuestion], others: QuestionRole, mos
         return None
     limit = f"no {lacking[0].value} question is left" if lacking else f"the limit is {most_dropped:.0%}"
     causes = (f"{counted(count, 'question')}: {reason}." for reason, count in dropped.most_common())
-    return Finding(
+    return Conclusion(
         Arousal.INVALID,
         "This test is invalid: it says nothing about the examinee's responses.",
         (f"{dropped.total()} of the {len(compared)} questions to compare were dropped; {limit}.", *causes),
@@ -69,7 +69,7 @@ def invalid_finding(compared: Sequence[AskedQuestion], others: QuestionRole, mos
     )
 
 
-def shuffle_finding(test: ArousalTest, others: QuestionRole, settings: ScreeningSettings) -> Finding:
+def shuffle_finding(test: ArousalTest, others: QuestionRole, settings: ScreeningSettings) -> Conclusion:
     chance = _chance(test)
     if test.p_value <= settings.alpha:
         return _finding(Arousal.STRONGER, others, (f"{chance}; the limit is {settings.alpha:g}.", _size(test)))
@@ -82,7 +82,7 @@ def shuffle_finding(test: ArousalTest, others: QuestionRole, settings: Screening
     return _finding(Arousal.NOT_STRONGER, others, (f"{chance}.", _size(test)))
 
 
-def model_finding(test: ArousalTest, others: QuestionRole, model: ScreeningModel, placing: Placing) -> Finding:
+def model_finding(test: ArousalTest, others: QuestionRole, model: ScreeningModel, placing: Placing) -> Conclusion:
     placed = (
         f"The model puts the test in the {placing.zone.value} zone: maximum spot {placing.maximum:.2f}, "
         f"overall spot {placing.overall:.2f}."
@@ -114,14 +114,14 @@ def error_sentences(settings: ScreeningSettings, model: ScreeningModel | None) -
     return model_record(model), "Those figures hold only for people, questions and sensors like that cohort's."
 
 
-def _finding(verdict: Arousal, others: QuestionRole, reasons: tuple[str, ...]) -> Finding:
+def _finding(verdict: Arousal, others: QuestionRole, reasons: tuple[str, ...]) -> Conclusion:
     than = f"arousal than the {others.value} questions."
     if verdict is Arousal.INCONCLUSIVE:
-        return Finding(
+        return Conclusion(
             verdict, f"This test cannot tell whether the relevant questions drew more {than}", reasons, _AGAIN
         )
     amount = "more" if verdict is Arousal.STRONGER else "no clearly greater"
-    return Finding(verdict, f"The relevant questions drew {amount} {than}", reasons)
+    return Conclusion(verdict, f"The relevant questions drew {amount} {than}", reasons)
 
 
 def _chance(test: ArousalTest) -> str:

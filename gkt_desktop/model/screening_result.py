@@ -26,7 +26,7 @@ class Arousal(StrEnum):
 
 
 @dataclass(frozen=True)
-class Finding:
+class Conclusion:
     verdict: Arousal
     headline: str
     reasons: tuple[str, ...] = ()
@@ -67,7 +67,7 @@ class Placing:
 
 @dataclass(frozen=True, eq=False)
 class ScreeningResult:
-    finding: Finding
+    finding: Conclusion
     questions: tuple[AskedQuestion, ...]
     compared_with: QuestionRole
     signals: FingerSignals
