@@ -8,8 +8,8 @@ from statistics import median
 from gkt_desktop.formats.tables import Table, timed
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import listed
-from gkt_desktop.model.recording import ABOUT_MARKERS, Event
+from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.recording import Event
 
 _RESPONSE_TIMES = timed("response_time", "reaction_time", "rt")
 _CORRECTNESS = ("correct", "is_correct", "accuracy")
@@ -21,34 +21,34 @@ _TRUTHS = {
 _LONGEST_RESPONSE_S = 30
 
 
-def response_times(table: Table, notes: list[str]) -> list[float | None]:
+def response_times(table: Table, notes: list[Finding]) -> list[float | None]:
     # Presentation programs log a missed response as 0 or -1.
     times = [time if time and time > 0 else None for time in table.seconds(table.find(*_RESPONSE_TIMES))]
     if any(times) and median(filter(None, times)) > _LONGEST_RESPONSE_S:
-        notes.append(f"the response times of {table.path.name} were taken to be in milliseconds.")
+        notes.append(Finding("markers.times_in_milliseconds", file=table.path.name))
         return [time and time / 1000 for time in times]
     return times
 
 
-def correctness(table: Table, notes: list[str]) -> list[bool | None]:
+def correctness(table: Table, notes: list[Finding]) -> list[bool | None]:
     cells = [plain_label(cell).casefold() for cell in table.texts(table.find(*_CORRECTNESS))]
     if odd := sorted({cell for cell in cells if cell not in _TRUTHS and not is_missing(cell)}):
-        notes.append(f'{listed(odd, quoted=True)} under "correct" is neither 1 nor 0, and counts as unknown.')
+        notes.append(Finding("markers.odd_correctness", cells=odd))
     return [_TRUTHS.get(cell) for cell in cells]
 
 
 def with_answers(
-    stimuli: Sequence[Event], columns: Mapping[str, Sequence[str]], path: Path, notes: list[str]
+    stimuli: Sequence[Event], columns: Mapping[str, Sequence[str]], path: Path, notes: list[Finding]
 ) -> list[Event]:
     """`columns` come from a recording's own file and have a cell for each stimulus. Junk in them only costs a note."""
     if not columns or not stimuli:
         return list(stimuli)
     table = Table(path, tuple(columns), tuple(zip(*columns.values(), strict=True)), tuple(range(1, len(stimuli) + 1)))
-    assumed = [f"each stimulus takes its answer from {listed(columns, quoted=True)}."]
+    assumed = [Finding("markers.answer_columns", columns=list(columns))]
     try:
         rows = zip(stimuli, response_times(table, assumed), correctness(table, assumed), strict=True)
     except InputError as error:
-        notes.append(f"{ABOUT_MARKERS}no answers were read. Counting only the stimuli's rows: {error}")
+        notes.append(Finding("markers.answers_unreadable", error=str(error)))
         return list(stimuli)
-    notes += [ABOUT_MARKERS + note for note in assumed]
+    notes += assumed
     return [replace(event, response_time_s=time, correct=correct) for event, time, correct in rows]

@@ -11,7 +11,7 @@ from gkt_desktop.formats.errors import reading
 from gkt_desktop.formats.tables import read_table
 from gkt_desktop.formats.text import parse_number, read_text
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import ChannelType, Recording
 
 _NAME = re.compile(r"(sub-.+)_(?:eeg|ieeg|meg)\.\w+")
@@ -30,7 +30,7 @@ def with_bids_sidecars(recording: Recording, path: Path) -> Recording:
             try:
                 recording = replace(apply(recording, sidecar), files=(*recording.files, sidecar))
             except InputError as error:
-                recording = noted(recording, [f"A BIDS sidecar was not used. {error}"])
+                recording = noted(recording, [Finding("bids.sidecar_unusable", error=str(error))])
     return recording
 
 
@@ -64,9 +64,9 @@ def _with_channels(recording: Recording, sidecar: Path) -> Recording:
             bad.append(channel.name)
             channel = replace(channel, type=ChannelType.OTHER)
         channels.append(channel)
-    notes = [f"Channel types were read from {sidecar.name}."]
+    notes = [Finding("bids.channel_types", file=sidecar.name)]
     if bad:
-        notes.append(f"{sidecar.name} marks {listed(bad)} as bad. To use such a channel, set its type to EEG.")
+        notes.append(Finding("bids.bad_channels", file=sidecar.name, channels=bad))
     return noted(replace(recording, channels=tuple(channels)), notes)
 
 
@@ -76,6 +76,6 @@ def _with_description(recording: Recording, sidecar: Path) -> Recording:
     except (ValueError, AttributeError, RecursionError) as error:
         raise InputError(f"{sidecar.name} is not a JSON object.") from error
     if rate and abs(rate / recording.sfreq - 1) > 0.001:
-        note = f"{sidecar.name} gives a rate of {rate:g} Hz, but the recording's own {recording.sfreq:g} Hz was used."
+        note = Finding("bids.other_rate", file=sidecar.name, stated_hz=rate, rate_hz=recording.sfreq)
         return noted(recording, [note])
     return recording

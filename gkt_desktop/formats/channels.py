@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gkt_desktop.formats.signals import excerpts, scaled
-from gkt_desktop.model.labels import listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Channel, ChannelType, Recording
 from gkt_desktop.model.sites import site_of
 
@@ -86,11 +86,11 @@ def with_unique_names(recording: Recording) -> Recording:
         names[name] = None
         repeated += [name] * (copy > 1)
     channels = tuple(replace(channel, name=name) for channel, name in zip(recording.channels, names, strict=True))
-    notes = [f"Channels that repeat a name were numbered: {listed(repeated)}."] if repeated else []
+    notes = [Finding("reading.repeated_names", channels=repeated)] if repeated else []
     return noted(replace(recording, channels=channels), notes)
 
 
-def noted(recording: Recording, notes: Iterable[str]) -> Recording:
+def noted(recording: Recording, notes: Iterable[Finding]) -> Recording:
     return replace(recording, warnings=tuple(dict.fromkeys((*recording.warnings, *notes))))
 
 
@@ -103,10 +103,9 @@ def in_microvolts(recording: Recording, stated_unit: str = "") -> Recording:
         spread = _typical_sd(recording, unknown)
         guess = "V" if 0 < spread < 1e-3 else "mV" if 0 < spread < 0.15 else "µV"
         units |= dict.fromkeys(unknown, guess)
-        names = listed(recording.channels[index].name for index in unknown)
+        names, is_all = [recording.channels[index].name for index in unknown], unknown == electrodes
         notes.append(
-            f"No unit is given for {'the EEG' if unknown == electrodes else names}. From the size of the numbers it "
-            f"was taken to be {guess}. If that is wrong, set the unit (--unit)."
+            Finding("reading.eeg_unit_guessed" if is_all else "reading.unit_guessed", channels=names, unit=guess)
         )
     factors = [1.0] * len(recording.channels)
     channels = list(recording.channels)
@@ -116,10 +115,7 @@ def in_microvolts(recording: Recording, stated_unit: str = "") -> Recording:
     recording = replace(recording, channels=tuple(channels), signal=scaled(recording.signal, factors))
     spread = _typical_sd(recording, electrodes)
     if spread and not _PLAUSIBLE_SD_UV[0] <= spread <= _PLAUSIBLE_SD_UV[1]:
-        notes.append(
-            f"The EEG varies by about {spread:.3g} µV, which is far from the usual 5 to 100 µV. "
-            "The unit may be wrong: if so, set it (--unit)."
-        )
+        notes.append(Finding("reading.implausible_size", sd_uv=spread))
     return noted(recording, notes)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
 
 from gkt_desktop.formats.errors import reading
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import label_key
 
 
@@ -19,7 +20,7 @@ def file_beside(path: Path, names: Iterable[str]) -> Path | None:
     return None
 
 
-def find_companion(path: Path, named: str, suffixes: Iterable[str], notes: list[str]) -> Path | None:
+def find_companion(path: Path, named: str, suffixes: Iterable[str], notes: list[Finding]) -> Path | None:
     """The file that the header at `path` names, or the one with the header's own stem.
 
     The stem wins: a copied and renamed header still names the original's files, which may be another examinee's.
@@ -29,5 +30,5 @@ def find_companion(path: Path, named: str, suffixes: Iterable[str], notes: list[
     by_name = file_beside(path, [named]) if named else None
     found = file_beside(path, own[:1] if by_name else own) or by_name
     if found is not None and named and label_key(found.name) != label_key(named):
-        notes.append(f"{path.name} names {named}, but seems to have been renamed. {found.name} was used in its place.")
+        notes.append(Finding("reading.renamed_companion", header=path.name, named=named, found=found.name))
     return found

@@ -6,7 +6,7 @@ from dataclasses import replace
 from gkt_desktop.formats.channels import IN_MICROVOLTS, microvolts_per, noted
 from gkt_desktop.formats.signals import ChannelView
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Channel, Recording, Span
 from gkt_desktop.model.source import Edits
 
@@ -39,16 +39,16 @@ def apply_edits(recording: Recording, edits: Edits) -> Recording:
         bad_spans=(*recording.bad_spans, *(Span(*span) for span in edits.bad_spans_s)),
         bad_trial_onsets_s=(*recording.bad_trial_onsets_s, *edits.bad_trial_onsets_s),
     )
-    return noted(edited, [f"Changed by the user: {'; '.join(_describe(edits))}."])
+    return noted(edited, [Finding("edits.changed", changes=_describe(edits))])
 
 
-def _describe(edits: Edits) -> list[str]:
-    changes = [f"{old} renamed {new}" for old, new in edits.renamed.items()]
-    changes += [f"{name} typed as {new.value}" for name, new in edits.retyped.items()]
+def _describe(edits: Edits) -> list[Finding]:
+    changes = [Finding("edits.renamed", channel=old, name=new) for old, new in edits.renamed.items()]
+    changes += [Finding("edits.retyped", channel=name, type=new.value) for name, new in edits.retyped.items()]
     if edits.dropped:
-        changes.append(f"{listed(edits.dropped)} dropped")
-    if edits.bad_spans_s:
-        changes.append(f"{sum(stop - start for start, stop in edits.bad_spans_s):.1f} s marked bad")
+        changes.append(Finding("edits.dropped", channels=edits.dropped))
+    if spans := edits.bad_spans_s:
+        changes.append(Finding("edits.bad_stretches", duration_s=sum(stop - start for start, stop in spans)))
     if edits.bad_trial_onsets_s:
-        changes.append(f"{counted(len(edits.bad_trial_onsets_s), 'trial')} marked bad")
+        changes.append(Finding("edits.bad_trials", trials=len(edits.bad_trial_onsets_s)))
     return changes

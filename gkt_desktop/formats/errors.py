@@ -1,12 +1,11 @@
 """Turning whatever goes wrong with a file into one message."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from gkt_desktop.model.errors import Cancelled, InputError
-from gkt_desktop.model.labels import listed
 
 _LONGEST_CAUSE = 160
 
@@ -36,11 +35,6 @@ def cut_short(path: Path, promised: str, held: str) -> InputError:
     return InputError(
         f"{path.name} is truncated: it should hold {promised}, but holds {held}. Copy or export it again."
     )
-
-
-def no_such_field(path: Path, wanted: str, fields: Sequence[str]) -> InputError:
-    advice = f"Choose among {listed(fields)}." if fields else "They have only their labels."
-    return InputError(f'The events of {path.name} have no field "{wanted}". {advice}')
 
 
 def quiet_logger(name: str) -> None:

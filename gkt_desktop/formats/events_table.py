@@ -10,8 +10,9 @@ from gkt_desktop.formats.markers import make_event, with_sorted_markers, without
 from gkt_desktop.formats.tables import TABLE_PATTERNS, Table, read_table, timed
 from gkt_desktop.formats.text import plain_label
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted, label_key
-from gkt_desktop.model.recording import ABOUT_MARKERS, Event, EventKind, Layout, Recording
+from gkt_desktop.model.recording import Event, EventKind, Layout, Recording
 
 _LABELS = (
     *("trial_type", "trialtype", "label", "event_type", "item", "stimulus", "condition", "type", "event", "marker"),
@@ -31,7 +32,7 @@ def with_events(recording: Recording, path: Path, label_field: str = "") -> Reco
     table = read_table(path, (*_ONSETS, *_SAMPLES, *_DURATIONS, *_LABELS, *filter(None, [label_field])))
     if not table.rows:
         raise InputError(f"{path.name} lists no events. It needs a header and a row for each stimulus.")
-    notes: list[str] = []
+    notes: list[Finding] = []
     onsets = _onsets(table, recording, notes)
     labels = _labels(table, label_field, notes)
     rows = zip(
@@ -48,14 +49,14 @@ def with_events(recording: Recording, path: Path, label_field: str = "") -> Reco
         if label and onset is not None
     ]
     if skipped := len(table.rows) - len(events):
-        notes.append(f"{counted(skipped, 'row')} of {path.name} without an onset or a label left out.")
+        notes.append(Finding("markers.rows_skipped", rows=skipped, file=path.name))
     _check_fit(events, recording, path)
     if recording.layout is Layout.AVERAGES:
         counts = {event.onset_s: event.trials_averaged for event in recording.events}
         events = [replace(event, trials_averaged=counts.get(event.onset_s, 1)) for event in events]
     files = tuple(dict.fromkeys((*recording.files, path)))
     changed = replace(without_markers(recording), events=tuple(_one_spelling(events)), files=files)
-    return with_sorted_markers(noted(changed, [ABOUT_MARKERS + note for note in notes]))
+    return with_sorted_markers(noted(changed, notes))
 
 
 def is_events_table(path: Path) -> bool:
@@ -69,7 +70,7 @@ def is_events_table(path: Path) -> bool:
     return any(key.startswith("onset") for key in keys) and not set(keys).isdisjoint(_LABELS)
 
 
-def _onsets(table: Table, recording: Recording, notes: list[str]) -> list[float | None]:
+def _onsets(table: Table, recording: Recording, notes: list[Finding]) -> list[float | None]:
     stimuli: list[float | None] = [event.onset_s for event in recording.events if event.kind is EventKind.STIMULUS]
     in_time, in_samples = table.find(*_ONSETS), table.find(*_SAMPLES)
     is_cut = recording.layout is not Layout.CONTINUOUS
@@ -79,24 +80,24 @@ def _onsets(table: Table, recording: Recording, notes: list[str]) -> list[float 
                 f"{recording.name} is already cut into {counted(len(stimuli), 'trial')}, but {table.path.name} has "
                 f"{counted(len(table.rows), 'row')}. Give one row for each, in order."
             )
-        notes.append(f"the rows of {table.path.name} label the recording's stimuli in their order.")
+        notes.append(Finding("markers.rows_in_order", file=table.path.name))
         return stimuli
     if recording.breaks:
-        notes.append(f"the onsets of {table.path.name} were counted along the stored samples, leaving gaps out.")
+        notes.append(Finding("markers.onsets_without_gaps", file=table.path.name))
     if in_time is None and in_samples is not None:
-        notes.append(f"the onsets of {table.path.name} were read as sample numbers, counted from 0.")
+        notes.append(Finding("markers.onsets_in_samples", file=table.path.name))
         return [None if sample is None else sample / recording.sfreq for sample in table.numbers(in_samples)]
     return table.seconds(table.require(*_ONSETS))
 
 
-def _labels(table: Table, label_field: str, notes: list[str]) -> list[str]:
+def _labels(table: Table, label_field: str, notes: list[Finding]) -> list[str]:
     if label_field:
         column = table.require(label_field)
     else:
         filled = [name for name in _LABELS if any(table.texts(table.find(name)))]
         column = table.require(*(filled or _LABELS))
         if table.keys[column] not in ("trial_type", "label"):
-            notes.append(f'the labels are the column "{table.header[column]}" of {table.path.name} (--label-field).')
+            notes.append(Finding("markers.label_column", column=table.header[column], file=table.path.name))
     labels = map(plain_label, table.texts(column))
     asked = table.find("question")
     questions = map(plain_label, table.texts(None if asked == column else asked))

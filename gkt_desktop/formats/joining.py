@@ -6,8 +6,9 @@ from dataclasses import replace
 from gkt_desktop.formats.channels import microvolts_per, noted
 from gkt_desktop.formats.signals import ChannelView, JoinedSignal
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
-from gkt_desktop.model.recording import ABOUT_MARKERS, Channel, ChannelType, Event, Recording, Span
+from gkt_desktop.model.recording import Channel, ChannelType, Event, Recording, Span
 from gkt_desktop.model.sites import find_channel
 
 # Rates measured from time stamps differ a little between runs. This much moves a P300 by under 5 ms.
@@ -57,14 +58,12 @@ def join_runs(runs: Sequence[Recording]) -> Recording:
         format=listed(dict.fromkeys(run.format for run in runs)),
         simulated=any(run.simulated for run in runs),
     )
-    notes = [f"{len(runs)} files were joined in this order: {listed(run.name for run in runs)}."]
+    notes = [Finding("runs.joined", count=len(runs), runs=[run.name for run in runs])]
     names = dict.fromkeys(name for run in runs for name in run.channel_names)
     if lost := [name for name in names if find_channel(name, list(shared)) is None]:
-        notes.append(f"Channels that not every run has were left out: {listed(lost)}.")
+        notes.append(Finding("runs.unshared_channels", channels=lost))
     if unlike:
-        notes.append(
-            f'Channels whose type differs between the runs were typed as "other": {listed(c.name for c in unlike)}.'
-        )
+        notes.append(Finding("runs.unlike_channels", channels=[channel.name for channel in unlike]))
     return noted(joined, [*notes, *_warnings(runs)])
 
 
@@ -96,14 +95,14 @@ def _check_alike(runs: Sequence[Recording]) -> None:
             raise InputError(f"{twin.name} and {run.name} hold the same signal. Give each run only once.")
 
 
-def _warnings(runs: Sequence[Recording]) -> list[str]:
+def _warnings(runs: Sequence[Recording]) -> list[Finding]:
     warnings = []
     for warning in dict.fromkeys(warning for run in runs for warning in run.warnings):
         names = [run.name for run in runs if warning in run.warnings]
         if len(names) == len(runs):
             warnings.append(warning)
-        elif warning.startswith(ABOUT_MARKERS):
-            warnings.append(f"{ABOUT_MARKERS}in {listed(names)}, {warning.removeprefix(ABOUT_MARKERS)}")
+        elif warning.topic == "markers":
+            warnings.append(Finding("markers.in_some_runs", runs=names, warning=warning))
         else:
-            warnings.append(f"{listed(names)}: {warning}")
+            warnings.append(Finding("runs.in_some", runs=names, warning=warning))
     return warnings

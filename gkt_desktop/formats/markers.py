@@ -9,8 +9,9 @@ from functools import lru_cache
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import noted
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import counted, label_key, short_label
-from gkt_desktop.model.recording import ABOUT_MARKERS, Event, EventKind, Layout, Recording, Span
+from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.labels import label_key, short_label
+from gkt_desktop.model.recording import Event, EventKind, Layout, Recording, Span
 
 BREAK_LABEL = "EDGE boundary"
 _SIMULATED_LABEL = "Comment/Simulated data"
@@ -71,10 +72,7 @@ def with_sorted_markers(recording: Recording) -> Recording:
             events.append(event)
     events, notes = _without_repeats([_answered(event, answers.get(event.onset_s)) for event in events], sfreq)
     if outside := len(labelled) - len(inside):
-        notes.append(
-            f"{outside:,} of {len(labelled):,} lie outside the signal's {recording.duration_s:.1f} s and were left "
-            "out. The signal may have been cut short."
-        )
+        notes.append(Finding("markers.outside", outside=outside, total=len(labelled), duration_s=recording.duration_s))
     recording = replace(
         recording,
         events=tuple(events),
@@ -82,7 +80,7 @@ def with_sorted_markers(recording: Recording) -> Recording:
         bad_spans=tuple(dict.fromkeys(spans)),
         simulated=simulated,
     )
-    return noted(recording, [ABOUT_MARKERS + note for note in notes])
+    return noted(recording, notes)
 
 
 def markers_to_write(recording: Recording) -> list[Event]:
@@ -97,8 +95,12 @@ def markers_to_write(recording: Recording) -> list[Event]:
 
 
 def without_markers(recording: Recording) -> Recording:
-    warnings = tuple(warning for warning in recording.warnings if not warning.startswith(ABOUT_MARKERS))
+    warnings = tuple(warning for warning in recording.warnings if warning.topic != "markers")
     return replace(recording, events=(), warnings=warnings)
+
+
+def no_such_field(file: str, field: str, fields: list[str]) -> Finding:
+    return Finding("markers.no_such_field" if fields else "markers.no_fields", file=file, field=field, fields=fields)
 
 
 def stimulus_sample(name: str, start_s: float, sfreq: float, length: int) -> int:
@@ -131,7 +133,7 @@ def _answered(event: Event, answer: re.Match[str] | None) -> Event:
     return replace(event, correct=correct, response_time_s=float(answer[2]) if answer[2] else None)
 
 
-def _without_repeats(events: list[Event], sfreq: float) -> tuple[list[Event], list[str]]:
+def _without_repeats(events: list[Event], sfreq: float) -> tuple[list[Event], list[Finding]]:
     kept: dict[tuple[int, str], Event] = {}
     stimuli: dict[int, list[Event]] = {}
     for event in events:
@@ -140,12 +142,9 @@ def _without_repeats(events: list[Event], sfreq: float) -> tuple[list[Event], li
             stimuli.setdefault(sample, []).append(event)
     notes = []
     if repeats := len(events) - len(kept):
-        notes.append(f"{counted(repeats, 'repeat')} of the same label on the same sample counted once.")
+        notes.append(Finding("markers.repeats", repeats=repeats))
     if collisions := [group for group in stimuli.values() if len(group) > 1]:
-        first, second = collisions[0][:2]
-        notes.append(
-            f"two stimuli collide on the same sample in {counted(len(collisions), 'place')}, first "
-            f'"{short_label(first.label)}" and "{short_label(second.label)}" at {first.onset_s:.3f} s. '
-            "A response there cannot be told to belong to either."
-        )
+        first, second = (short_label(event.label) for event in collisions[0][:2])
+        onset_s = collisions[0][0].onset_s
+        notes.append(Finding("markers.collisions", places=len(collisions), first=first, second=second, onset_s=onset_s))
     return list(kept.values()), notes

@@ -13,6 +13,7 @@ from gkt_desktop.formats.errors import ChoicesNeeded
 from gkt_desktop.formats.markers import as_cut_trials
 from gkt_desktop.formats.signals import picked
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted, label_key, listed
 from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, Recording
 from gkt_desktop.model.source import AXES, ImportOptions
@@ -20,14 +21,14 @@ from gkt_desktop.model.source import AXES, ImportOptions
 BARE_MATRIX = "Matrix of numbers"
 
 
-def known_rate(path: Path, options: ImportOptions, stated: float | None, notes: list[str]) -> float:
+def known_rate(path: Path, options: ImportOptions, stated: float | None, notes: list[Finding]) -> float:
     """The user's rate, else the one `stated` in the file, else one in the file's name."""
     if options.rate_hz and stated and abs(options.rate_hz / stated - 1) > 0.01:
-        notes.append(f"The given rate of {options.rate_hz:g} Hz was used, though the file suggests {stated:g} Hz.")
+        notes.append(Finding("reading.given_rate_used", given_hz=options.rate_hz, stated_hz=stated))
     if rate := options.rate_hz or stated:
         return rate
     if named := re.search(r"(?<![\d.])(\d{2,5}) ?hz", path.stem, re.IGNORECASE):
-        notes.append(f"The rate of {named[1]} Hz was taken from the file's name. If that is wrong, set it (--rate).")
+        notes.append(Finding("reading.rate_from_name", rate_hz=int(named[1])))
         return float(named[1])
     raise ChoicesNeeded(f"{path.name} does not give its sampling rate. Set the rate (--rate).")
 
@@ -48,19 +49,18 @@ def looks_like_codes(values: np.ndarray) -> bool:
     return bool(0.5 < np.mean(known == 0) < 1 and np.all(known == np.round(known)))
 
 
-def arranged(path: Path, matrix: np.ndarray, layout: Sequence[str], notes: list[str]) -> np.ndarray:
+def arranged(path: Path, matrix: np.ndarray, layout: Sequence[str], notes: list[Finding]) -> np.ndarray:
     """A view of `matrix` as trials × channels × samples."""
-    size = " × ".join(f"{length:,}" for length in matrix.shape)
+    shape = matrix.shape
     if matrix.ndim != len(layout):
         matrix = matrix.squeeze() if matrix.size > 1 else matrix.reshape(-1)
     if matrix.ndim == 1:
         layout = ("samples",)
     elif not layout and matrix.ndim == 2:
         layout = ("samples", "channels") if matrix.shape[0] >= matrix.shape[1] else ("channels", "samples")
-        notes.append(
-            f"The {size} matrix was read as {' × '.join(layout)}. If that is wrong, set the layout (--layout)."
-        )
+        notes.append(Finding("matrix.layout_guessed", shape=shape, layout=layout))
     if matrix.ndim != len(layout):
+        size = " × ".join(f"{length:,}" for length in shape)
         raise ChoicesNeeded(
             f"{path.name} holds a {size} matrix. Say what each axis runs over (--layout), as in "
             f"{'trials,channels,samples' if matrix.ndim > 2 else 'samples,channels'}."
@@ -78,7 +78,7 @@ def from_matrices(
     row_labels: Sequence[str] = (),
 ) -> Recording:
     """Several matrices are trials, each labelled by its key. `rate_hz`, `names` and `row_labels` are the file's."""
-    notes: list[str] = []
+    notes: list[Finding] = []
     blocks = [arranged(path, matrix, options.layout, notes) for matrix in matrices.values()]
     if len({block.shape[1:] for block in blocks}) > 1:
         raise InputError(
@@ -97,7 +97,7 @@ def from_matrices(
         for row in range(n_channels if not names and not options.marker_channel else 0):
             if looks_like_codes(samples[row, :200_000]):
                 channels[row] = Channel(channels[row].name, ChannelType.TRIGGER, "")
-                notes.append(f"{channels[row].name} holds whole numbers, mostly 0, and was taken for markers.")
+                notes.append(Finding("matrix.marker_row", channel=channels[row].name))
         return Recording(
             path.name, sfreq, tuple(channels), ArraySignal(samples), warnings=tuple(notes), format=BARE_MATRIX
         )
@@ -105,7 +105,7 @@ def from_matrices(
     if zero >= length:
         raise InputError(f"The trials of {path.name} end before their stimulus. Check the layout and the trial start.")
     if options.trial_start_ms is None:
-        notes.append("Each trial is taken to start at its stimulus. If it starts earlier, say when (--trial-start).")
+        notes.append(Finding("matrix.trial_start_assumed"))
     labels = _trial_labels(path, dict(zip(matrices, map(len, blocks), strict=True)), options.trial_labels or row_labels)
     events = tuple(Event(label, (number * length + zero) / sfreq) for number, label in enumerate(labels))
     signal = ArraySignal(np.concatenate(blocks).transpose(1, 0, 2).reshape(n_channels, -1))

@@ -15,9 +15,10 @@ from gkt_desktop.formats.markers import with_sorted_markers
 from gkt_desktop.formats.matrices import BARE_MATRIX, with_chosen_rows
 from gkt_desktop.formats.triggers import with_photodiode, with_trigger_markers
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import SILENT, Progress
-from gkt_desktop.model.recording import ABOUT_MARKERS, ChannelType, Layout, Recording
+from gkt_desktop.model.recording import ChannelType, Layout, Recording
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.source import ImportOptions, Source
 
@@ -71,9 +72,9 @@ def _open_run(path: Path, events: Path | None, options: ImportOptions, progress:
         options = options.changed(marker_channel="")
     recording = _with_markers(recording, path, events, options, progress.part(0.8, 1))
     if recording.sfreq < limits.SLOWEST_EEG_HZ and recording.channels_of(ChannelType.EEG):
-        recording = noted(recording, [f"At {recording.sfreq:g} samples a second, this is too slow to show a P300."])
+        recording = noted(recording, [Finding("reading.too_slow", rate_hz=recording.sfreq)])
     if options.rate_hz and abs(options.rate_hz / recording.sfreq - 1) > 0.01:
-        recording = noted(recording, [f"The file states its rate, {recording.sfreq:g} Hz; the given one was not used."])
+        recording = noted(recording, [Finding("reading.given_rate_unused", rate_hz=recording.sfreq)])
     return in_microvolts(recording, options.unit)
 
 
@@ -82,8 +83,7 @@ def _with_markers(
 ) -> Recording:
     recording = with_sorted_markers(with_trigger_markers(recording, options.marker_channel, progress))
     if recording.breaks and recording.layout is Layout.CONTINUOUS:
-        note = f"The signal is interrupted in {counted(len(recording.breaks), 'place')}; no trial may cross a gap."
-        recording = noted(recording, [note])
+        recording = noted(recording, [Finding("reading.interrupted", places=len(recording.breaks))])
     if options.photodiode and not recording.events:
         recording = with_photodiode(recording, options.photodiode)
     if events is not None:
@@ -91,12 +91,12 @@ def _with_markers(
     elif not options.marker_channel and (sidecar := bids_events(path)):
         try:
             recording = with_events(recording, sidecar, options.label_field)
-            note = f"they were read from the BIDS table {sidecar.name}."
+            note = Finding("markers.from_bids", file=sidecar.name)
         except InputError as error:
             if options.label_field:
                 raise
-            note = f"the file's own were used, not the BIDS table. {error}"
-        recording = noted(recording, [ABOUT_MARKERS + note])
+            note = Finding("markers.bids_unusable", error=str(error))
+        recording = noted(recording, [note])
     if options.photodiode and "flash" not in recording.label_counts():
         recording = with_sorted_markers(with_photodiode(recording, options.photodiode))
     return recording

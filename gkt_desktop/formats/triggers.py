@@ -10,11 +10,10 @@ from gkt_desktop.formats.markers import without_markers
 from gkt_desktop.formats.signals import chunks
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ABOUT_MARKERS, ChannelType, Event, EventKind, Layout, Recording
+from gkt_desktop.model.recording import ChannelType, Event, EventKind, Layout, Recording
 
-HELD_CODES = "the trigger line holds each code until the next, so an item shown twice running counts once."
 _SETTLING_S = 0.001
 _FLICKER_S = 0.05
 _LONGEST_DISPLAY_DELAY_S = 0.2
@@ -31,26 +30,24 @@ def with_trigger_markers(recording: Recording, chosen: str, progress: Progress) 
     name = max(found, key=lambda name: len(found[name][0]))
     events, notes = found[name]
     if not chosen and annotated >= max(len(events) / 2, 1):
-        notes = [f'the annotations were used, not the trigger channel "{name}" (--marker-channel).'] * bool(events)
-        return noted(recording, [ABOUT_MARKERS + note for note in notes])
+        return noted(recording, [Finding("markers.annotations_used", channel=name)] if events else [])
     if others := [other for other in found if other != name and found[other][0]]:
-        notes.append(f'"{name}" was read, not {listed(others, quoted=True)} (--marker-channel).')
+        notes.append(Finding("markers.channel_chosen", channel=name, others=others))
     kept = [
         replace(event, kind=EventKind.NOTE) if event.kind is EventKind.STIMULUS else event for event in recording.events
     ]
     if annotated:
-        notes.append(f'the stimuli were read from "{name}", and the annotations kept only as notes.')
+        notes.append(Finding("markers.annotations_as_notes", channel=name))
     channels = tuple(
         replace(channel, type=ChannelType.TRIGGER) if channel.name == name else channel
         for channel in recording.channels
     )
-    recording = replace(recording, channels=channels, events=(*kept, *events))
-    return noted(recording, [ABOUT_MARKERS + note for note in notes])
+    return noted(replace(recording, channels=channels, events=(*kept, *events)), notes)
 
 
 def decode_levels(
     starts: np.ndarray, levels: np.ndarray, n_samples: int, sfreq: float
-) -> tuple[list[Event], list[str]]:
+) -> tuple[list[Event], list[Finding]]:
     """Events, and what was assumed, from the samples at which a trigger line changes and its levels from there on."""
     starts, levels = _settled(starts, levels, n_samples, max(1, round(_SETTLING_S * sfreq)))
     lengths = np.diff(starts, append=n_samples)
@@ -63,12 +60,12 @@ def decode_levels(
     starts, codes = starts[is_event], levels[is_event]
     notes = []
     if rest is None and len(codes):
-        notes.append(HELD_CODES)
+        notes.append(Finding("markers.held_codes"))
     elif rest and len(codes):
-        notes.append(f"the trigger line rests at {rest}, which was not taken for an event.")
+        notes.append(Finding("markers.resting_level", level=rest))
         if rest > 0 and np.all(codes & rest == rest) and (rest > 255 or len(set(codes)) > 1):
             codes = codes - rest
-            notes.append(f"the bits of {rest} are always on, and were taken off each code.")
+            notes.append(Finding("markers.resting_bits", level=rest))
     return [Event(str(code), start / sfreq) for start, code in zip(starts.tolist(), codes, strict=True)], notes
 
 
@@ -85,8 +82,8 @@ def with_photodiode(recording: Recording, name: str) -> Recording:
     stimuli = recording.label_counts(EventKind.STIMULUS).total()
     if not stimuli:
         events = [*recording.events, *(Event("flash", onset_s) for onset_s in flashes_s.tolist())]
-        note = f'{len(flashes):,} were read from the photodiode "{name}". An events table can label them, row by row.'
-        return noted(replace(without_markers(recording), events=tuple(events)), [ABOUT_MARKERS + note])
+        note = Finding("markers.from_photodiode", flashes=len(flashes), channel=name)
+        return noted(replace(without_markers(recording), events=tuple(events)), [note])
     events, delays = [], []
     for event in recording.events:
         flash_s = float(flashes_s[min(np.searchsorted(flashes_s, event.onset_s + _EARLIEST_FLASH_S), len(flashes) - 1)])
@@ -96,14 +93,12 @@ def with_photodiode(recording: Recording, name: str) -> Recording:
         delays += [delay] * seen
     if not delays:
         raise InputError(f'No flash on "{name}" follows a marker within 200 ms. Check the channel and the markers.')
-    note = (
-        f'{len(delays):,} of {stimuli:,} stimuli were moved to their flash on "{name}", '
-        f"typically by {np.median(delays) * 1000:.0f} ms."
-    )
-    return noted(replace(recording, events=tuple(events)), [ABOUT_MARKERS + note])
+    delay_ms = np.median(delays) * 1000
+    note = Finding("markers.moved_to_flashes", moved=len(delays), stimuli=stimuli, channel=name, delay_ms=delay_ms)
+    return noted(replace(recording, events=tuple(events)), [note])
 
 
-def _read_line(recording: Recording, line: int, progress: Progress) -> tuple[list[Event], list[str]]:
+def _read_line(recording: Recording, line: int, progress: Progress) -> tuple[list[Event], list[Finding]]:
     n_samples = recording.signal.n_samples
     starts, levels, previous, changes = [], [], np.nan, 0
     for first, last in chunks(0, n_samples, 8):
@@ -114,8 +109,7 @@ def _read_line(recording: Recording, line: int, progress: Progress) -> tuple[lis
         levels.append(values[changed].astype(np.int64))
         previous, changes = values[-1], changes + len(changed)
         if changes > min(2 * limits.MOST_EVENTS, max(100, n_samples // 3)):
-            name = recording.channels[line].name
-            return [], [f'"{name}" changes too often to be a trigger line ({counted(changes, "change")}).']
+            return [], [Finding("markers.restless_line", channel=recording.channels[line].name, changes=changes)]
     return decode_levels(np.concatenate(starts), _unscaled(np.concatenate(levels)), n_samples, recording.sfreq)
 
 

@@ -48,11 +48,18 @@ def catalogue() -> dict[str, str]:
 
 
 class _Wording(Formatter):
-    """Beside Python's formats: `{n:#trial}` counts, `{p:p}` is a p-value, and `and`, `or` and `quoted` list."""
+    """Beside Python's formats: `{n:#trial}` counts, `{p:p}` is a p-value, and `and`, `or` and `quoted` list.
+
+    `{names:join, }` puts what follows `join` between them. `{finding:untitled}` leaves off a start like "Markers: ".
+    """
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec.startswith("#"):
             return counted(value, format_spec[1:])
+        if format_spec.startswith("join"):
+            return format_spec[4:].join(part if isinstance(part, str) else f"{part:,}" for part in value)
+        if format_spec == "untitled":
+            return str(value).partition(": ")[2]
         if format_spec in ("and", "or", "quoted"):
             return listed(map(str, value), "or" if format_spec == "or" else "and", quoted=format_spec == "quoted")
         return format_p(value) if format_spec == "p" else format(value, format_spec)

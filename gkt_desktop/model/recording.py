@@ -12,11 +12,9 @@ import numpy as np
 
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.sites import find_channel
-
-ABOUT_MARKERS = "Markers: "
-"""Starts each of a recording's warnings that concerns its markers."""
 
 
 class ChannelType(StrEnum):
@@ -109,7 +107,7 @@ class Recording:
     bad_spans: tuple[Span, ...] = ()
     """Marked as bad in the file or by the user."""
     bad_trial_onsets_s: tuple[float, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
     """All that was assumed about the file, or found odd in it."""
     files: tuple[Path, ...] = ()
     """Every file that was read, companions and events tables included."""

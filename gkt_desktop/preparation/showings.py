@@ -8,7 +8,7 @@ from dataclasses import replace
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import label_key, listed, natural_order, plainest_names, resolve_label
 from gkt_desktop.model.protocol import Item, Protocol, Role
-from gkt_desktop.model.recording import ABOUT_MARKERS, Event, EventKind, Recording
+from gkt_desktop.model.recording import Event, EventKind, Recording
 from gkt_desktop.model.trials import Trial
 
 LATEST_RESPONSE_S = 2.5
@@ -42,7 +42,7 @@ def find_showings(recording: Recording, protocol: Protocol) -> list[Trial]:
 
 def require_markers(recording: Recording) -> None:
     if not recording.events:
-        causes = "".join(f"{warning} " for warning in recording.warnings if warning.startswith(ABOUT_MARKERS))
+        causes = "".join(f"{warning} " for warning in recording.warnings if warning.topic == "markers")
         raise InputError(
             f"{recording.name} has no markers, so its trials cannot be found. {causes}"
             "Give an events table with --events, or in the Data panel."

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import label_key, listed, natural_order, plainest_names, short_label
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import EventKind, Recording
@@ -45,7 +46,7 @@ def with_roles(
     irrelevant: Sequence[str] = (),
     target: str | None = None,
     search: bool = False,
-) -> tuple[Protocol, tuple[str, ...]]:
+) -> tuple[Protocol, tuple[Finding, ...]]:
     """The protocol with its questions filled in, and warnings about what was assumed.
 
     A protocol that has questions keeps them. `search` asks for a question without a probe.
@@ -77,7 +78,7 @@ def with_roles(
         items.insert(0, Item(label=probes[0], role=Role.PROBE))
     if target is None:
         items += [Item(label=label, role=guess.role) for label, guess in guesses.items() if guess.role is Role.TARGET]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
     if not irrelevant:
         labels, warnings = _assumed_irrelevants(_labels_besides(recording, items), guesses, search)
         items += [Item(label=label, role=Role.IRRELEVANT) for label in labels]
@@ -96,7 +97,7 @@ def _labels_besides(recording: Recording, items: Sequence[Item]) -> list[str]:
 
 def _assumed_irrelevants(
     left: Sequence[str], guesses: dict[str, Guess], search: bool
-) -> tuple[list[str], tuple[str, ...]]:
+) -> tuple[list[str], tuple[Finding, ...]]:
     self_named = {label: guess for label, guess in guesses.items() if label in left}
     if any(guess.role is Role.IRRELEVANT for guess in self_named.values()):
         wanted = (Role.IRRELEVANT, Role.PROBE) if search else (Role.IRRELEVANT,)
@@ -104,8 +105,7 @@ def _assumed_irrelevants(
         return list(taken), _ignored(left, taken)
     if not left:
         return [], ()
-    what = "the items to search" if search else "irrelevant items"
-    return list(left), (f"No irrelevant items were named, so these labels were taken as {what}: {', '.join(left)}.",)
+    return list(left), (Finding("roles.assumed_searched" if search else "roles.assumed_irrelevant", labels=left),)
 
 
 def _several_questions(guesses: dict[str, Guess], probes: Sequence[str]) -> dict[str, list[Item]]:
@@ -129,9 +129,9 @@ def _several_probes(probes: Sequence[str]) -> InputError:
     )
 
 
-def _ignored(labels: Sequence[str], used: dict[str, Guess]) -> tuple[str, ...]:
+def _ignored(labels: Sequence[str], used: dict[str, Guess]) -> tuple[Finding, ...]:
     ignored = [label for label in labels if label not in used]
-    return (f"These labels have no role and were ignored: {listed(ignored)}.",) if ignored else ()
+    return (Finding("roles.ignored", labels=ignored),) if ignored else ()
 
 
 def _filled(protocol: Protocol, items_by_question: dict[str, list[Item]]) -> Protocol:

@@ -14,7 +14,7 @@ from gkt_desktop.formats.journal.records import VALUE
 from gkt_desktop.formats.journal.timeline import Stretch, find_stretches
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.recording import Event, EventKind, Recording
 
@@ -60,15 +60,15 @@ def read_journal(path: Path, progress: Progress = SILENT) -> Recording:
     events += [Event(GAP_LABEL, stretch.start / header.sfreq, EventKind.NOTE) for stretch in stretches[1:]]
     unplaced = sum(sample is None and mark.kind is EventKind.STIMULUS for mark, _, sample in placed)
     warnings = [
-        *log.remarks,
+        *(Finding("case.recorded", text=text) for text in log.remarks),
         *_gap_warnings(runs, header.sfreq, unplaced),
         *_rate_warnings(stretches, header.sfreq),
         *_frame_warnings(log.marks),
     ]
     if log.damaged_places:
-        warnings.append(f"The file is damaged in {counted(log.damaged_places, 'place')}. All the rest was read.")
+        warnings.append(Finding("recorder.damaged", places=log.damaged_places))
     if log.end is None:
-        warnings.append("The recording was not finished. All that reached the disk was read.")
+        warnings.append(Finding("recorder.unfinished"))
     return Recording(
         name=path.name,
         sfreq=header.sfreq,
@@ -111,19 +111,18 @@ def _was_interrupted(mark: Mark, run: RunLog) -> bool:
     return mark.kind is EventKind.STIMULUS and mark.time_s in run.answers and run.answers[mark.time_s].interrupted
 
 
-def _gap_warnings(runs: Sequence[tuple[RunLog, Sequence[Stretch]]], sfreq: float, unplaced: int) -> list[str]:
+def _gap_warnings(runs: Sequence[tuple[RunLog, Sequence[Stretch]]], sfreq: float, unplaced: int) -> list[Finding]:
     gaps = []
     for (run, before), (next_run, after) in pairwise((run, stretch) for run, own in runs for stretch in own):
-        lost_s = after.knot_times_s[0] - before.knot_times_s[-1] - 1 / sfreq
-        cause = f"{max(0.0, lost_s):.2f} s lost" if run is next_run else "the recording was taken up again"
-        gaps.append(f"at {after.start / sfreq:.1f} s ({cause})")
-    warnings = [f"The signal has {counted(len(gaps), 'gap')}: {listed(gaps)}."] if gaps else []
+        at_s, lost_s = after.start / sfreq, max(0.0, after.knot_times_s[0] - before.knot_times_s[-1] - 1 / sfreq)
+        gaps.append(Finding("recorder.loss" if run is next_run else "recorder.resumed", at_s=at_s, lost_s=lost_s))
+    warnings = [Finding("recorder.gaps", count=len(gaps), gaps=gaps)] if gaps else []
     if unplaced:
-        warnings.append(f"Left out: {counted(unplaced, 'marker')} from a time with no signal.")
+        warnings.append(Finding("recorder.markers_without_signal", markers=unplaced))
     return warnings
 
 
-def _rate_warnings(stretches: Sequence[Stretch], sfreq: float) -> list[str]:
+def _rate_warnings(stretches: Sequence[Stretch], sfreq: float) -> list[Finding]:
     longest = max(stretches, key=lambda stretch: stretch.stop - stretch.start)
     duration_s = longest.knot_times_s[-1] - longest.knot_times_s[0]
     if duration_s < _RATE_MEASURED_OVER_S:
@@ -131,18 +130,10 @@ def _rate_warnings(stretches: Sequence[Stretch], sfreq: float) -> list[str]:
     measured = (longest.stop - longest.start - 1) / duration_s
     if abs(measured / sfreq - 1) <= _RATE_TOLERANCE:
         return []
-    return [
-        f"The source claims {sfreq:g} samples a second, but sent {measured:.1f}. Markers sit on the right samples; "
-        "latencies within a trial are off by the same ratio."
-    ]
+    return [Finding("recorder.other_rate", claimed_hz=sfreq, measured_hz=measured)]
 
 
-def _frame_warnings(marks: Sequence[Mark]) -> list[str]:
+def _frame_warnings(marks: Sequence[Mark]) -> list[Finding]:
     shown = [mark for mark in marks if mark.trial is not None]
     late = [mark.late_frames for mark in shown if mark.late_frames]
-    if not late:
-        return []
-    return [
-        f"{len(late):,} of {counted(len(shown), 'showing')} began late, by up to {counted(max(late), 'frame')}. "
-        "Their markers give the time at which they did begin."
-    ]
+    return [Finding("recorder.late_showings", late=len(late), shown=len(shown), frames=max(late))] if late else []

@@ -11,9 +11,9 @@ from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel
 from gkt_desktop.formats.errors import check_file, damaged, library_reading, quiet_logger
 from gkt_desktop.formats.markers import make_event
-from gkt_desktop.model.labels import listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ABOUT_MARKERS, ArraySignal, ChannelType, Event, EventKind, Recording
+from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, EventKind, Recording
 from gkt_desktop.model.sites import site_of
 from gkt_desktop.model.source import ImportOptions
 
@@ -41,21 +41,21 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
                 np.interp(np.arange(n_samples) / track.frequency_divider, np.arange(len(track.data)), track.data)
             )
         slower = [track.name for track in content.channels if track.frequency_divider > 1]
-        notes = [f"Slower channels were brought up to {sfreq:g} Hz by interpolation: {listed(slower)}."] * bool(slower)
+        notes = [Finding("reading.interpolated", rate_hz=sfreq, channels=slower)] if slower else []
         events = _markers(content.event_markers or [], sfreq, notes)
     return Recording(
         path.name, sfreq, tuple(channels), ArraySignal(np.array(rows)), tuple(events), warnings=tuple(notes)
     )
 
 
-def _markers(markers: list[Any], sfreq: float, notes: list[str]) -> list[Event]:
+def _markers(markers: list[Any], sfreq: float, notes: list[Finding]) -> list[Event]:
     # Positions are signed, though bioread reads them as unsigned.
     samples = [(marker.sample_index + 2**31) % 2**32 - 2**31 for marker in markers]
     origin = min(
         (at for at, marker in zip(samples, markers, strict=True) if marker.type_code == _SEGMENT_START), default=0
     )
     if origin < 0:
-        notes.append(f"{ABOUT_MARKERS}their positions were counted from the first segment's, which is {origin:,}.")
+        notes.append(Finding("markers.segment_origin", origin=origin))
     events = []
     for sample, marker in zip(samples, markers, strict=True):
         event = make_event(marker.text or marker.type or "", (sample - min(origin, 0)) / sfreq)

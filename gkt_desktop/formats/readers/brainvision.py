@@ -20,8 +20,9 @@ from gkt_desktop.formats.markers import as_cut_trials, make_event
 from gkt_desktop.formats.signals import BinarySignal, scaled
 from gkt_desktop.formats.text import parse_number, read_text
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ABOUT_MARKERS, ArraySignal, Channel, Event, EventKind, Layout, Recording, Signal
+from gkt_desktop.model.recording import ArraySignal, Channel, Event, EventKind, Layout, Recording, Signal
 from gkt_desktop.model.source import ImportOptions
 
 COMMA = r"\1"
@@ -54,7 +55,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         raise InputError(f"{path.name} is not a BrainVision header: it has no [Common Infos]. Check the file.")
     if header.says("DataType", "FREQ") or "COMPLEX" in header.text("DataType").upper():
         raise InputError(f"{path.name} holds a spectrum, not a signal over time. Export the signal itself.")
-    notes: list[str] = []
+    notes: list[Finding] = []
     signal_file = find_companion(path, header.text("DataFile"), (".eeg", ".dat", ".seg", ".avg"), notes)
     if signal_file is None:
         missing = header.text("DataFile", f"{path.stem}.eeg")
@@ -75,7 +76,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         raise cut_short(signal_file, f"{promised:,} samples", f"{signal.n_samples:,}")
     marker_file = find_companion(path, header.text("MarkerFile"), (".vmrk",), notes)
     if marker_file is None and header.text("MarkerFile"):
-        notes.append(f"{ABOUT_MARKERS}the marker file {header.text('MarkerFile')} is missing from the header's folder.")
+        notes.append(Finding("markers.file_missing", file=header.text("MarkerFile")))
     events = _markers(marker_file, sfreq) if marker_file else []
     _check_markers_fit(header, events, signal_file, signal.n_samples / sfreq)
     files = tuple(filter(None, (path, marker_file, signal_file)))
@@ -216,5 +217,4 @@ def _as_segments(recording: Recording, header: _Header) -> Recording:
         replace(recording, events=tuple(events)), length, Layout.AVERAGES if averaged else Layout.TRIALS
     )
     bad = tuple(event for event in recording.events if event.label.startswith("Bad Interval"))
-    notes = [] if zeros else ["The segments have no Time 0 marker, so each is taken to start at its stimulus."]
-    return noted(replace(cut, events=cut.events + bad), notes)
+    return noted(replace(cut, events=cut.events + bad), [] if zeros else [Finding("brainvision.no_time_zero")])

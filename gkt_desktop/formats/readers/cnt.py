@@ -11,6 +11,7 @@ from gkt_desktop.formats.channels import noted
 from gkt_desktop.formats.errors import check_file, cut_short
 from gkt_desktop.formats.readers.mne_objects import from_raw, mne_reading
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.source import ImportOptions
@@ -41,8 +42,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         start = file.seek(_HEADER_BYTES + count * _CHANNEL_BYTES)
         bits = options.sample_bits or _sample_bits(file.read(min(4 * count * 2000, max(promised - start, 0))), count)
         recording = from_raw(mne.io.read_raw_cnt(path, data_format=f"int{bits}"), path, "Neuroscan")
-    note = f"The file does not say how wide its samples are. They look like {bits} bits (--sample-bits)."
-    return noted(recording, [] if options.sample_bits else [note])
+    return noted(recording, [] if options.sample_bits else [Finding("cnt.sample_bits_guessed", bits=bits)])
 
 
 def _sample_bits(content: bytes, n_channels: int) -> int:

@@ -19,9 +19,9 @@ from gkt_desktop.formats.signals import chunks, clipped, read_values
 from gkt_desktop.formats.text import decode, parse_number
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ABOUT_MARKERS, Channel, ChannelType, Event, Recording
+from gkt_desktop.model.recording import Channel, ChannelType, Event, Recording
 from gkt_desktop.model.source import ImportOptions
 
 _BLOCK = 256
@@ -102,20 +102,17 @@ class _EdfSignal:
 
 
 def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
-    notes: list[str] = []
+    notes: list[Finding] = []
     records, tracks, continuity = _header(path, notes)
     signals = tuple(track for track in tracks if not track.is_annotations)
     per_record = max((track.per_record for track in signals), default=0)
     sfreq = round(per_record / records.duration_s, 9) if records.duration_s > 0 else 0.0
     limits.check_shape(path.name, len(signals), sfreq, per_record * records.count)
     if slower := [track.channel.name for track in signals if track.per_record < per_record]:
-        notes.append(f"Slower channels were brought up to {sfreq:g} Hz by interpolation: {listed(slower)}.")
+        notes.append(Finding("reading.interpolated", rate_hz=sfreq, channels=slower))
     coarse = [track.channel.name for track in signals if _step_uv(track) > _COARSEST_STEP_UV]
     if coarse and not options.unit:
-        notes.append(
-            f"{listed(coarse)} were stored in steps of up to {max(map(_step_uv, signals)):.3g} µV, which blurs a P300. "
-            "If you can, export the recording as BDF or BrainVision."
-        )
+        notes.append(Finding("edf.coarse_steps", channels=coarse, step_uv=max(map(_step_uv, signals))))
     starts_s, events = _annotations(records, [track for track in tracks if track.is_annotations], progress)
     gaps = np.flatnonzero(np.abs(np.diff(starts_s) - records.duration_s) > 0.5 / sfreq) + 1
     if continuity == "D" and np.isnan(starts_s).any():
@@ -128,7 +125,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         raise damaged(path, "its records are not in the order of their times")
     stored = _on_stored_samples(events, starts_s, gaps, records.duration_s)
     if lost := len(events) - len(stored):
-        notes.append(f"{ABOUT_MARKERS}{counted(lost, 'marker')} fell in a gap of the signal and had to be left out.")
+        notes.append(Finding("markers.in_gaps", markers=lost))
     return Recording(
         path.name,
         sfreq,
@@ -146,7 +143,7 @@ def _step_uv(track: _Track) -> float:
     return abs(track.gain) * (microvolts_per(track.channel.unit) or 0) * is_eeg
 
 
-def _header(path: Path, notes: list[str]) -> tuple[_Records, list[_Track], str]:
+def _header(path: Path, notes: list[Finding]) -> tuple[_Records, list[_Track], str]:
     size = check_file(path)
     with reading(path), path.open("rb") as file:
         start = file.read(_BLOCK)
@@ -167,13 +164,13 @@ def _header(path: Path, notes: list[str]) -> tuple[_Records, list[_Track], str]:
     if promised > held:
         raise cut_short(path, f"the {promised:,} data records that its header claims", f"{held:,}")
     if promised != held:
-        notes.append(f"The header was not finished, as after a crash. All {held:,} whole records were read.")
+        notes.append(Finding("edf.unfinished_header", records=held))
     records = _Records(path, header_bytes, sample_bytes, record_bytes, held, _number(start[244:252], path, "duration"))
     continuity = start[196:197].decode("latin-1") if start[193:196] == b"DF+" else ""
     return records, tracks, continuity
 
 
-def _tracks(path: Path, described: bytes, sample_bytes: int, notes: list[str]) -> Iterator[_Track]:
+def _tracks(path: Path, described: bytes, sample_bytes: int, notes: list[Finding]) -> Iterator[_Track]:
     count = len(described) // _BLOCK
     first_byte = 0
     for index in range(count):
@@ -192,7 +189,7 @@ def _tracks(path: Path, described: bytes, sample_bytes: int, notes: list[str]) -
             gain = (high - low) / (digital_high - digital_low)
             track = replace(track, gain=gain, offset=low - digital_low * gain)
         elif not track.is_annotations and track.channel.type is not ChannelType.TRIGGER:
-            notes.append(f'The header gives no scale for "{name}", so it is not used as EEG.')
+            notes.append(Finding("edf.no_scale", channel=name))
             track = replace(track, channel=Channel(name, ChannelType.OTHER, ""))
         yield track
         first_byte += per_record * sample_bytes

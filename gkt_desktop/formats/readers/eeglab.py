@@ -14,31 +14,18 @@ from pymatreader import read_mat
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel, noted, type_named
 from gkt_desktop.formats.companions import find_companion
-from gkt_desktop.formats.errors import check_file, cut_short, damaged, library_reading, no_such_field
-from gkt_desktop.formats.markers import as_cut_trials, make_event, stimulus_sample
+from gkt_desktop.formats.errors import check_file, cut_short, damaged, library_reading
+from gkt_desktop.formats.markers import as_cut_trials, make_event, no_such_field, stimulus_sample
 from gkt_desktop.formats.signals import BinarySignal
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import (
-    ABOUT_MARKERS,
-    ArraySignal,
-    Channel,
-    ChannelType,
-    Event,
-    EventKind,
-    Recording,
-    Signal,
-)
+from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, EventKind, Recording, Signal
 from gkt_desktop.model.source import ImportOptions
 
 _VARIABLES = ["EEG", "data", "nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "event", "icawinv", "urevent"]
 _NUMERIC_BOUNDARY = "-99"
-_MISPLACED_PRESSES = (
-    f"{ABOUT_MARKERS}the key presses were not read, since MNE's export of epochs puts them in the wrong trials. "
-    "Give response times in an events table."
-)
 _BOOKKEEPING = ("type", "latency", "duration", "urevent", "epoch", "channel", "bvtime", "bvmknum", "visible", "code")
 
 
@@ -52,7 +39,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         n_channels, length, n_trials = (int(eeg.get(name, 1)) for name in ("nbchan", "pnts", "trials"))
         sfreq = float(eeg["srate"])
         limits.check_shape(path.name, n_channels, sfreq, length * n_trials)
-        notes: list[str] = []
+        notes: list[Finding] = []
         signal, files = _signal(path, eeg["data"], n_channels, length * n_trials, notes)
         events = _events(path, _structs(eeg.get("event")), sfreq, options.label_field, notes)
         channels = _channels(_structs(eeg.get("chanlocs")), n_channels)
@@ -62,13 +49,13 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         if "icawinv" in eeg and "urevent" not in eeg:
             # MNE's export has no original events, and scatters the uncut recording's markers over the wrong trials.
             recording = replace(recording, events=tuple(e for e in events if e.kind is not EventKind.RESPONSE))
-            notes += [_MISPLACED_PRESSES] * (len(recording.events) < len(events))
+            notes += [Finding("markers.misplaced_presses")] * (len(recording.events) < len(events))
         recording = _as_trials(recording, length, start_s)
     return noted(recording, notes)
 
 
 def _signal(
-    path: Path, data: Any, n_channels: int, n_samples: int, notes: list[str]
+    path: Path, data: Any, n_channels: int, n_samples: int, notes: list[Finding]
 ) -> tuple[Signal, tuple[Path, ...]]:
     if not isinstance(data, str):
         if np.size(data) != n_channels * n_samples or n_channels not in (1, len(data)):
@@ -119,11 +106,11 @@ def _channels(locations: list[dict[str, Any]], count: int) -> tuple[Channel, ...
     return tuple(channels)
 
 
-def _events(path: Path, structs: list[dict[str, Any]], sfreq: float, field: str, notes: list[str]) -> list[Event]:
+def _events(path: Path, structs: list[dict[str, Any]], sfreq: float, field: str, notes: list[Finding]) -> list[Event]:
     limits.check_count(path.name, len(structs), limits.MOST_EVENTS, "markers")
     fields = {name.casefold(): name for name in (structs[0] if structs else ())}
     if field and field.casefold() not in fields:
-        notes.append(f"{ABOUT_MARKERS}{no_such_field(path, field, list(fields.values()))}")
+        notes.append(no_such_field(path.name, field, list(fields.values())))
     label_field = fields.get(field.casefold(), "type")
     events = []
     for struct in structs:
@@ -138,9 +125,7 @@ def _events(path: Path, structs: list[dict[str, Any]], sfreq: float, field: str,
             events.append(event)
     others = [name for key, name in fields.items() if key not in _BOOKKEEPING]
     if others and not field:
-        notes.append(
-            f"{ABOUT_MARKERS}labels are the events' types; {listed(others, 'or')} could serve (--label-field)."
-        )
+        notes.append(Finding("markers.other_fields", fields=others))
     return events
 
 

@@ -16,6 +16,7 @@ from gkt_desktop.formats.matrices import find_column, from_matrices
 from gkt_desktop.formats.signals import BinarySignal, WithMoreChannels
 from gkt_desktop.formats.text import plain_label
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Layout, Recording
@@ -49,9 +50,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         path, matrices, options, rates[0] if rates else None, names, list(map(plain_label, labels))
     )
     if sum(_is_numbers(value) and value.size > 1 for value in variables.values()) > len(matrices):
-        recording = noted(
-            recording, [f"The signal is {listed(matrices, quoted=True)}; choose another with --variable."]
-        )
+        recording = noted(recording, [Finding("matrix.variable_chosen", variables=list(matrices))])
     if recording.layout is not Layout.CONTINUOUS:
         return recording
     matrix = next(iter(matrices.values()))

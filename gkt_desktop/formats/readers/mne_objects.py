@@ -15,14 +15,14 @@ import numpy as np
 from gkt_desktop.formats.answers import ANSWER_COLUMNS, with_answers
 from gkt_desktop.formats.channels import make_channel, noted, type_named
 from gkt_desktop.formats.dialect import column_key
-from gkt_desktop.formats.errors import library_reading, no_such_field
-from gkt_desktop.formats.markers import as_cut_trials, make_event, stimulus_sample
+from gkt_desktop.formats.errors import library_reading
+from gkt_desktop.formats.markers import as_cut_trials, make_event, no_such_field, stimulus_sample
 from gkt_desktop.formats.signals import chunks, clipped, scaled
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import listed
-from gkt_desktop.model.recording import ABOUT_MARKERS, ArraySignal, ChannelType, Event, Layout, Recording, Signal
+from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, Layout, Recording, Signal
 
 _TURN = threading.RLock()
 _UNITS = {mne.io.constants.FIFF.FIFF_UNIT_V: "V", mne.io.constants.FIFF.FIFF_UNIT_S: "µS"}
@@ -78,14 +78,14 @@ def from_epochs(epochs: mne.BaseEpochs, path: Path, label_field: str = "") -> Re
     labels = [names.get(code, code) for code in epochs.events[:, 2]]
     metadata = {} if epochs.metadata is None else epochs.metadata
     columns = {str(name): list(map(plain_label, metadata[name])) for name in metadata}
-    notes: list[str] = []
+    notes: list[Finding] = []
     if label_field:
         chosen = [cells for name, cells in columns.items() if column_key(name) == column_key(label_field)]
         if chosen:
             labels = [label if is_missing(cell) else cell for label, cell in zip(labels, chosen[0], strict=True)]
         else:
             # The field may be meant for an events table, which replaces these labels and this note.
-            notes.append(f"{ABOUT_MARKERS}{no_such_field(path, label_field, list(columns))}")
+            notes.append(no_such_field(path.name, label_field, list(columns)))
     answers = {name: cells for name, cells in columns.items() if column_key(name) in ANSWER_COLUMNS}
     events = with_answers([Event(plain_label(label), 0) for label in labels], answers, path, notes)
     return noted(_from_trials(epochs.info, list(epochs.get_data(copy=False)), epochs.tmin, events, path), notes)
@@ -126,5 +126,4 @@ def _recording(info: mne.Info, signal: Signal, events: list[Event], path: Path) 
         channels.append(replace(channel, type=ChannelType.OTHER) if channel.name in info["bads"] else channel)
     factors = [1e6 if channel.unit == "µS" else 1.0 for channel in channels]
     recording = Recording(path.name, float(info["sfreq"]), tuple(channels), scaled(signal, factors), tuple(events))
-    note = f"The file marks {listed(info['bads'])} as bad. To use such a channel, set its type to EEG."
-    return noted(recording, [note] if info["bads"] else [])
+    return noted(recording, [Finding("reading.bad_channels", channels=list(info["bads"]))] if info["bads"] else [])

@@ -11,7 +11,8 @@ from gkt_desktop.formats import limits
 from gkt_desktop.formats.errors import cut_short, damaged
 from gkt_desktop.formats.text import parse_number, read_text
 from gkt_desktop.model.arrays import FloatArray
-from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, EventKind, Recording
 from gkt_desktop.model.source import ImportOptions
@@ -45,9 +46,9 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     samples = samples.reshape(len(rows), len(names)).T
     samples[samples == _NO_VALUE] = np.nan
     present = np.isfinite(samples).any(axis=1)
-    warnings = ["Each question's role is guessed from its label. Confirm the roles before screening."]
+    warnings = [Finding("ncca.roles_guessed")]
     if not present.all():
-        warnings.append(f"Left out, because they hold no values: {listed(np.array(names)[~present])}.")
+        warnings.append(Finding("ncca.empty_channels", channels=np.array(names)[~present].tolist()))
     return Recording(
         name=path.name,
         sfreq=sfreq,

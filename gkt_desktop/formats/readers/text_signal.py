@@ -24,7 +24,7 @@ from gkt_desktop.formats.tables import read_table
 from gkt_desktop.formats.text import is_missing, parse_number, plain_label
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import counted
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import ArraySignal, Event, EventKind, Recording, Signal
 from gkt_desktop.model.source import ImportOptions
@@ -94,7 +94,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     if body.counts:
         breaks += lost_packets(np.concatenate(body.counts), sfreq, notes)
     if body.missing:
-        notes.append(f"{counted(body.missing, 'cell')} of the signal held no number. Trials there cannot be used.")
+        notes.append(Finding("sheet.empty_cells", cells=body.missing))
     if length:
         events = _trial_events(path, body, columns, range(zero, body.n_samples, length), sfreq)
     else:

@@ -16,18 +16,10 @@ from gkt_desktop.formats.readers.xdf_samples import check_counts, index_stream
 from gkt_desktop.formats.signals import WithMoreChannels
 from gkt_desktop.formats.text import plain_label
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted, label_key, listed
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import (
-    ABOUT_MARKERS,
-    ArraySignal,
-    Channel,
-    ChannelType,
-    Event,
-    EventKind,
-    Recording,
-    Signal,
-)
+from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, EventKind, Recording, Signal
 from gkt_desktop.model.source import ImportOptions
 
 MOST_KEPT_BYTES = 128 * limits.MB
@@ -92,13 +84,19 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     clock = fit_clock(stamps)
     drift = abs(clock.rate_hz / main.rate_hz - 1)
     sfreq = main.rate_hz if drift * len(stamps) < 0.5 else clock.rate_hz
-    notes = [f"The signal is the stream {main}; choose another with --stream."] * (len(streams) > 1)
+    chosen = Finding(
+        "xdf.stream_chosen" if main.type else "xdf.untyped_stream_chosen",
+        number=main.number,
+        name=main.name,
+        type=main.type,
+        channels=main.n_channels,
+        rate_hz=main.rate_hz,
+    )
+    notes = [chosen] if len(streams) > 1 else []
     if sfreq != main.rate_hz:
-        notes.append(f"The stream claims {main.rate_hz:g} Hz, but its time stamps show {sfreq:.3f} Hz, which was used.")
+        notes.append(Finding("xdf.measured_rate", claimed_hz=main.rate_hz, rate_hz=sfreq))
     if "footer" not in content:
-        notes.append(
-            "The file was not closed, as after a crash or a copy that broke off. It was read as far as it goes."
-        )
+        notes.append(Finding("xdf.not_closed"))
     series, channels = content["time_series"], _channels(main, content)
     signal: Signal = ArraySignal(series.T)
     if main.number in left_on_disk:
@@ -110,7 +108,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
             rows = [np.interp(clock.stamps_s, times, series[:, row], np.nan, np.nan) for row in body]
             signal = WithMoreChannels(signal, len(channels), np.array(rows))
             channels += body.values()
-            notes.append(f'{listed(one.name for one in body.values())} came from the stream "{stream.name}".')
+            notes.append(Finding("xdf.body_signals", channels=[one.name for one in body.values()], stream=stream.name))
     wanted = [_named(path, streams, name) for name in options.marker_streams]
     sources = wanted or [stream for stream in filled if not stream.is_signal and stream is not main]
     events = _markers({stream: contents[stream.number] for stream in sources}, clock, sfreq, notes)
@@ -181,7 +179,7 @@ def _channels(stream: Stream, content: dict[str, Any]) -> list[Channel]:
     return channels
 
 
-def _markers(sources: dict[Stream, Any], clock: Clock, sfreq: float, notes: list[str]) -> list[Event]:
+def _markers(sources: dict[Stream, Any], clock: Clock, sfreq: float, notes: list[Finding]) -> list[Event]:
     events = []
     for stream, content in sources.items():
         labels = [plain_label(row[0]) for row in content["time_series"]]
@@ -192,12 +190,9 @@ def _markers(sources: dict[Stream, Any], clock: Clock, sfreq: float, notes: list
         placed = [make_event(labels[n], at / sfreq) for n, at in zip(rows, samples, strict=True) if not np.isnan(at)]
         if rows and not placed:
             offset_s = content["time_stamps"][0] - clock.stamps_s[0]
-            notes.append(
-                f'{ABOUT_MARKERS}the stream "{stream.name}" starts {offset_s:+,.1f} s from the signal and does not '
-                "overlap it, so none of its markers could be placed. The two streams' clocks may differ."
-            )
+            notes.append(Finding("markers.stream_apart", stream=stream.name, offset_s=offset_s))
         elif lost := len(rows) - len(placed):
-            notes.append(f'{ABOUT_MARKERS}{lost:,} of "{stream.name}" fell where no signal was recorded.')
+            notes.append(Finding("markers.stream_in_gaps", markers=lost, stream=stream.name))
         is_keys = any(word in f"{stream.name} {stream.type}".casefold() for word in ("keyboard", "mouse", "respons"))
         events += [replace(event, kind=EventKind.RESPONSE) for event in placed] if is_keys else placed
     return events

@@ -12,6 +12,7 @@ from gkt_desktop.formats.matrices import find_column, looks_like_codes
 from gkt_desktop.formats.sheets.devices import Device
 from gkt_desktop.formats.sheets.sheet import Sheet
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Channel, ChannelType
 from gkt_desktop.model.sites import site_of
 from gkt_desktop.model.source import ImportOptions
@@ -42,7 +43,7 @@ class Columns:
     """Response times and correctness."""
 
 
-def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, notes: list[str]) -> Columns:
+def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, notes: list[Finding]) -> Columns:
     given = not sheet.header and len(options.channel_names) == sheet.width
     names = list(options.channel_names) if given else sheet.names
     keys = [column_key(name) for name in names]
@@ -116,7 +117,9 @@ def _channel(name: str, unit: str) -> Channel:
     return make_channel(name, unit)
 
 
-def _guess_unnamed(sheet: Sheet, times: list[int], counters: list[int], markers: list[int], notes: list[str]) -> None:
+def _guess_unnamed(
+    sheet: Sheet, times: list[int], counters: list[int], markers: list[int], notes: list[Finding]
+) -> None:
     unnamed = [n for n in range(sheet.width) if sheet.is_numeric(n) and (not sheet.header or len(sheet.header[n]) < 3)]
     unnamed = [n for n in unnamed if not site_of(sheet.names[n]) and n not in times]
     unnamed = [n for n in unnamed if column_key(sheet.names[n]) not in ANSWER_COLUMNS]
@@ -127,12 +130,11 @@ def _guess_unnamed(sheet: Sheet, times: list[int], counters: list[int], markers:
             steps = np.diff(values)
             rises = len(steps) > 9 and steps.min() > 0 and np.percentile(steps, 90) < 2.5 * np.percentile(steps, 10)
         if rises and np.all(steps == 1):
-            role, found = "a count of the rows", counters
+            counters.append(column)
+            notes.append(Finding("sheet.counter_column", column=column + 1))
         elif rises:
-            role, found = "the time", times
+            times.append(column)
+            notes.append(Finding("sheet.time_column", column=column + 1))
         elif looks_like_codes(values):
-            role, found = "markers", markers
-        else:
-            continue
-        found.append(column)
-        notes.append(f"Column {column + 1} has no name, and was taken for {role}.")
+            markers.append(column)
+            notes.append(Finding("sheet.marker_column", column=column + 1))

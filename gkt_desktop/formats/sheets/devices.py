@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from gkt_desktop.formats.sheets.sheet import Sheet
 from gkt_desktop.formats.text import parse_number
+from gkt_desktop.model.findings import Finding
 
 _STATED_RATE = re.compile(
     r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|s_?rate|sfreq|fs|rate)\b(?:\s*[(\[]hz[)\]])?[\W_]{1,12}"
@@ -24,7 +25,7 @@ class Device:
     """None where the time stamps give it."""
     markers: tuple[int, ...] = ()
     counter: int | None = None
-    note: str = ""
+    note: Finding | None = None
 
 
 def stated_rate(sheet: Sheet) -> float | None:
@@ -74,10 +75,7 @@ def _unicorn(sheet: Sheet) -> Device | None:
     electrodes = _matching(sheet, r"EEG ?[1-8]")
     if len(electrodes) != 8 or not _matching(sheet, "Validation Indicator|Battery Level|VALID"):
         return None
-    note = (
-        "A Unicorn file gives neither its rate nor its electrodes. The headset's 250 Hz was assumed (--rate). On its "
-        f"standard cap, EEG 1 to 8 lie at {', '.join(_UNICORN_SITES)}: if so, name them (--channel-names)."
-    )
+    note = Finding("sheet.unicorn_assumed", sites=_UNICORN_SITES)
     return Device("Unicorn", electrodes, 250, tuple(_matching(sheet, "Trig.*")), counter, note)
 
 

@@ -11,9 +11,9 @@ import pandas as pd
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.markers import make_event
 from gkt_desktop.formats.text import is_missing, plain_label
-from gkt_desktop.formats.triggers import HELD_CODES, decode_levels
-from gkt_desktop.model.labels import listed
-from gkt_desktop.model.recording import ABOUT_MARKERS, Event
+from gkt_desktop.formats.triggers import decode_levels
+from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.recording import Event
 
 
 @dataclass
@@ -32,7 +32,7 @@ class MarkerColumn:
                 self.labels.append(label)
         limits.check_count(path.name, len(self.starts) // 2, limits.MOST_EVENTS, "markers or more")
 
-    def events(self, n_samples: int, sfreq: float) -> tuple[list[Event], list[str]]:
+    def events(self, n_samples: int, sfreq: float) -> tuple[list[Event], list[Finding]]:
         if self.labels and all(label.removeprefix("-").isdecimal() and len(label) < 16 for label in self.labels):
             return decode_levels(np.array(self.starts), np.array(list(map(int, self.labels))), n_samples, sfreq)
         lengths = np.diff(self.starts, append=n_samples)
@@ -41,7 +41,7 @@ class MarkerColumn:
         idle = ("", "0") if zeros > n_samples / 4 else ("",)
         runs = zip(self.starts, self.labels, strict=True)
         events = [make_event(label, start / sfreq) for start, label in runs if label not in idle]
-        return events, [HELD_CODES] * (sum(label in idle for label in self.labels) < len(events) / 2)
+        return events, [Finding("markers.held_codes")] * (sum(label in idle for label in self.labels) < len(events) / 2)
 
     def at(self, sample: int) -> str:
         return self.labels[bisect_right(self.starts, sample) - 1]
@@ -60,7 +60,7 @@ class MarkerColumn:
         return cells
 
 
-def column_events(columns: dict[str, MarkerColumn], n_samples: int, sfreq: float, notes: list[str]) -> list[Event]:
+def column_events(columns: dict[str, MarkerColumn], n_samples: int, sfreq: float, notes: list[Finding]) -> list[Event]:
     """Those of the first column that has any."""
     found = {name: marker.events(n_samples, sfreq) for name, marker in columns.items()}
     filled = [name for name, (events, _) in found.items() if any(event.onset_s > 0 for event in events)]
@@ -68,6 +68,6 @@ def column_events(columns: dict[str, MarkerColumn], n_samples: int, sfreq: float
         return []
     events, assumed = found[filled[0]]
     if filled[1:]:
-        assumed.append(f'"{filled[0]}" was read, not {listed(filled[1:], quoted=True)} (--marker-channel).')
-    notes += [ABOUT_MARKERS + note for note in assumed]
+        assumed.append(Finding("markers.channel_chosen", channel=filled[0], others=filled[1:]))
+    notes += assumed
     return events

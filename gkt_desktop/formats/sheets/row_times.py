@@ -12,7 +12,7 @@ from gkt_desktop.formats.dialect import column_key
 from gkt_desktop.formats.sheets.sheet import Sheet
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import counted
+from gkt_desktop.model.findings import Finding
 
 _UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 _UNIT_NAMES = {"seconds": "s|secs?", "milliseconds": "ms|msecs?|millis", "microseconds": "us|μs", "nanoseconds": "ns"}
@@ -54,7 +54,7 @@ def trial_shape(path: Path, stamps: FloatArray) -> tuple[int, int]:
 
 
 def clock_of(
-    sheet: Sheet, column: int, stamps: FloatArray, expected_hz: float | None, notes: list[str]
+    sheet: Sheet, column: int, stamps: FloatArray, expected_hz: float | None, notes: list[Finding]
 ) -> tuple[float, tuple[int, ...]] | None:
     """The rate and the breaks that a time column shows; None if it shows no rate."""
     known = np.flatnonzero(np.abs(stamps) < 1e20)
@@ -79,11 +79,11 @@ def clock_of(
     )
     rate_hz = float(rate_hz or round(clock.rate_hz, 4))
     if not expected_hz or abs(rate_hz / expected_hz - 1) > 0.01:
-        notes.append(f'The column "{name}", read as {unit}, shows a rate of {rate_hz:g} Hz.')
+        notes.append(Finding("sheet.rate_from_times", column=name, unit=unit, rate_hz=rate_hz))
     return rate_hz, clock.breaks
 
 
-def lost_packets(counts: FloatArray, sfreq: float, notes: list[str]) -> tuple[int, ...]:
+def lost_packets(counts: FloatArray, sfreq: float, notes: list[Finding]) -> tuple[int, ...]:
     """Breaks where a sample counter, which may wrap around, skips more than a moment."""
     if len(counts) < 2 or not np.all(np.abs(counts) < 1e15):
         return ()
@@ -94,10 +94,7 @@ def lost_packets(counts: FloatArray, sfreq: float, notes: list[str]) -> tuple[in
     period = np.ptp(counts) + stride
     lost = np.where(steps < 0, steps + period, steps) / stride - 1
     if total := int(lost[lost > 0].sum()):
-        notes.append(
-            f"The sample counter shows {counted(total, 'sample')} lost in {counted(int(np.sum(lost > 0)), 'place')}. "
-            "Markers in the file still fit; onsets timed by another clock may not."
-        )
+        notes.append(Finding("sheet.lost_samples", samples=total, places=int(np.sum(lost > 0))))
     return tuple((np.flatnonzero(lost > SHORTEST_GAP_S * sfreq) + 1).tolist())
 
 
