@@ -5,43 +5,39 @@ from dataclasses import replace
 import numpy as np
 
 from gkt_desktop.model.errors import CannotRun
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import ChannelType, Layout, Recording
-from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.model.trials import Trials
 from gkt_desktop.preparation.channels import stand_ins
 
-SEEN_IN_TRAINING = (
-    "The model was trained on this very recording, so the result flatters it and its p-value is not valid. "
-    "Use a model trained on other people."
-)
 _BLOCKS = 400
 _BLOCK_S, _AVERAGES_BLOCK_S = 0.25, 0.04
 _FEWEST_SIGNS = 100
 _AGREEMENT = 0.9
-_SHAPING_SETTINGS = ("high_pass_hz", "low_pass_hz", "rate_hz", "start_ms", "reference", "eye_correction")
+_SHAPING_SETTINGS = {
+    "high_pass_hz": Finding("setting.high_pass_hz"),
+    "low_pass_hz": Finding("setting.low_pass_hz"),
+    "rate_hz": Finding("setting.rate_hz"),
+    "start_ms": Finding("setting.start_ms"),
+    "reference": Finding("setting.reference"),
+    "eye_correction": Finding("setting.eye_correction"),
+}
 
 
-def check_model(model: TrainedModel, recording: Recording, protocol: Protocol) -> tuple[str, ...]:
+def check_model(model: TrainedModel, recording: Recording, protocol: Protocol) -> tuple[Finding, ...]:
     """Warnings about using the model on this recording. `on_model_channels` refuses what cannot be used at all."""
-    warnings = [SEEN_IN_TRAINING] if was_trained_on(model, recording) else []
-    if model.preparation is not None:
-        differing = [
-            str(PreparationSettings.model_fields[name].title).lower().replace("(hz)", "(Hz)")
-            for name in _SHAPING_SETTINGS
-            if getattr(model.preparation, name) != getattr(protocol.preparation, name)
-        ]
-        if differing:
-            warnings.append(
-                f"The model was trained with another {listed(differing)}, so its error rates do not apply here."
-            )
+    warnings = [Finding("model.seen_in_training")] if was_trained_on(model, recording) else []
+    theirs, mine = model.preparation or protocol.preparation, protocol.preparation
+    if differing := [one for name, one in _SHAPING_SETTINGS.items() if getattr(theirs, name) != getattr(mine, name)]:
+        warnings.append(Finding("model.other_settings", settings=differing))
     if model.from_averages and recording.layout is not Layout.AVERAGES:
-        warnings.append("The model was trained on averages, and its errors on single trials were not measured.")
+        warnings.append(Finding("model.from_averages"))
     if model.cohort and model.cohort.simulated and not recording.simulated:
-        warnings.append("The model was trained on simulated data. Do not use it to judge a person.")
+        warnings.append(Finding("model.simulated"))
     return tuple(warnings)
 
 

@@ -1,4 +1,4 @@
-"""The permutation test of relevant against comparison responses, and the words for its result."""
+"""The permutation test of relevant against comparison responses, and what follows from it."""
 
 import math
 from collections import Counter
@@ -10,7 +10,7 @@ import numpy as np
 from gkt_desktop.inference import shuffling
 from gkt_desktop.inference.measure import BestScore
 from gkt_desktop.model.arrays import BoolArray, FloatArray
-from gkt_desktop.model.labels import counted, format_p, listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.screening import AskedQuestion, QuestionRole, ScreeningSettings
 from gkt_desktop.model.screening_model import ScreeningModel, Zone
@@ -27,11 +27,6 @@ LIMITS = (
     "GKT Desktop's screening has not been validated on people whose truth was known. A model is only as good as the "
     "cohort that a laboratory trained it on.",
 )
-NO_ERROR_RATES = (
-    "Without a model that a laboratory trained, nothing is known of how often this test agrees with the truth. "
-    "If all questions aroused alike, the permutation test would say “stronger arousal” at most {alpha:.0%} of the time."
-)
-_AGAIN = "Ask the questions again, with more repeats."
 
 
 def shuffle_test(
@@ -59,76 +54,61 @@ def invalid_finding(compared: Sequence[AskedQuestion], others: QuestionRole, mos
     lacking = [role for role in (QuestionRole.RELEVANT, others) if not kept[role]]
     if not lacking and dropped.total() <= most_dropped * len(compared) + 1e-9:
         return None
-    limit = f"no {lacking[0].value} question is left" if lacking else f"the limit is {most_dropped:.0%}"
-    causes = (f"{counted(count, 'question')}: {reason}." for reason, count in dropped.most_common())
-    return Conclusion(
-        Arousal.INVALID,
-        "This test is invalid: it says nothing about the examinee's responses.",
-        (f"{dropped.total()} of the {len(compared)} questions to compare were dropped; {limit}.", *causes),
-        "Check the sensors and record again. If only one sensor failed, set it to none and score the other.",
-    )
+    lost, total = dropped.total(), len(compared)
+    if lacking:
+        extent = Finding("screening_reason.role_lacking", dropped=lost, compared=total, role=lacking[0].value)
+    else:
+        extent = Finding("screening_reason.too_many_dropped", dropped=lost, compared=total, limit=most_dropped)
+    causes = (Finding("screening_reason.dropped_for", questions=n, reason=why) for why, n in dropped.most_common())
+    headline, advice = Finding("screening_headline.invalid"), Finding("screening_advice.check_sensors")
+    return Conclusion(Arousal.INVALID, headline, (extent, *causes), advice)
 
 
 def shuffle_finding(test: ArousalTest, others: QuestionRole, settings: ScreeningSettings) -> Conclusion:
-    chance = _chance(test)
-    if test.p_value <= settings.alpha:
-        return _finding(Arousal.STRONGER, others, (f"{chance}; the limit is {settings.alpha:g}.", _size(test)))
-    if test.least_p_value > settings.alpha:
-        few = f"So few questions cannot give a p-value under {test.least_p_value:.2g}; the limit is {settings.alpha:g}."
-        return _finding(Arousal.INCONCLUSIVE, others, (f"{chance}.", few, _size(test)))
-    if test.p_value <= settings.clearing_p:
-        between = f"{chance}: too often to count ({settings.alpha:g}), too seldom to dismiss ({settings.clearing_p:g})."
-        return _finding(Arousal.INCONCLUSIVE, others, (between, _size(test)))
-    return _finding(Arousal.NOT_STRONGER, others, (f"{chance}.", _size(test)))
+    p, alpha = test.p_value, settings.alpha
+    chance = Finding("screening_reason.chance", p=p)
+    size = Finding("screening_reason.higher" if test.effect > 0 else "screening_reason.lower", size=abs(test.effect))
+    if p <= alpha:
+        return _concluded(Arousal.STRONGER, others, Finding("screening_reason.significant", p=p, alpha=alpha), size)
+    if test.least_p_value > alpha:
+        few = Finding("screening_reason.too_few_questions", least_p=test.least_p_value, alpha=alpha)
+        return _concluded(Arousal.INCONCLUSIVE, others, chance, few, size)
+    if p <= settings.clearing_p:
+        between = Finding("screening_reason.between_limits", p=p, alpha=alpha, clearing_p=settings.clearing_p)
+        return _concluded(Arousal.INCONCLUSIVE, others, between, size)
+    return _concluded(Arousal.NOT_STRONGER, others, chance, size)
 
 
 def model_finding(test: ArousalTest, others: QuestionRole, model: ScreeningModel, placing: Placing) -> Conclusion:
-    placed = (
-        f"The model puts the test in the {placing.zone.value} zone: maximum spot {placing.maximum:.2f}, "
-        f"overall spot {placing.overall:.2f}."
-    )
-    reasons = (placed, model_record(model), f"Without the model: {_chance(test).lower()}.")
-    return _finding(ZONE_VERDICTS[placing.zone], others, reasons)
+    placed = Finding("screening_reason.zone", zone=placing.zone.value, maximum=placing.maximum, overall=placing.overall)
+    chance = Finding("screening_reason.without_model", p=test.p_value)
+    return _concluded(ZONE_VERDICTS[placing.zone], others, placed, model_record(model), chance)
 
 
-def model_record(model: ScreeningModel) -> str:
+def model_record(model: ScreeningModel) -> Finding:
     """How the model did on its own cohort, each person left out in turn."""
     counts = Counter((test.knowing, test.zone) for test in model.held_out)
     unknowing, knowing = (sum(counts[side, zone] for zone in Zone) for side in (False, True))
-    errors = [
-        f"{counts[False, Zone.RED]} of {unknowing} unknowing tests in the red zone",
-        f"{counts[True, Zone.GREEN]} of {knowing} knowing tests in the green",
-        f"{counts[True, Zone.YELLOW] + counts[False, Zone.YELLOW]} of all in the yellow",
-    ]
-    who = (
-        f"{model.people} simulated people, which says nothing of real ones"
-        if model.simulated
-        else f"{model.people} people"
+    red, green = counts[False, Zone.RED], counts[True, Zone.GREEN]
+    yellow = counts[True, Zone.YELLOW] + counts[False, Zone.YELLOW]
+    held_out = Finding(
+        "screening_errors.held_out", red=red, unknowing=unknowing, green=green, knowing=knowing, yellow=yellow
     )
-    return f"It was trained on {who}. With each left out in turn, it put {listed(errors)}."
+    if model.simulated:
+        return Finding("screening_errors.trained_on_simulated", people=model.people, held_out=held_out)
+    return Finding("screening_errors.trained", people=model.people, held_out=held_out)
 
 
-def error_sentences(settings: ScreeningSettings, model: ScreeningModel | None) -> tuple[str, ...]:
+def error_sentences(settings: ScreeningSettings, model: ScreeningModel | None) -> tuple[Finding, ...]:
     if model is None:
-        return (NO_ERROR_RATES.format(alpha=settings.alpha),)
-    return model_record(model), "Those figures hold only for people, questions and sensors like that cohort's."
+        return (Finding("screening_errors.unknown", alpha=settings.alpha),)
+    return model_record(model), Finding("screening_errors.only_for_cohort")
 
 
-def _finding(verdict: Arousal, others: QuestionRole, reasons: tuple[str, ...]) -> Conclusion:
-    than = f"arousal than the {others.value} questions."
+def _concluded(verdict: Arousal, others: QuestionRole, *reasons: Finding) -> Conclusion:
     if verdict is Arousal.INCONCLUSIVE:
-        return Conclusion(
-            verdict, f"This test cannot tell whether the relevant questions drew more {than}", reasons, _AGAIN
-        )
-    amount = "more" if verdict is Arousal.STRONGER else "no clearly greater"
-    return Conclusion(verdict, f"The relevant questions drew {amount} {than}", reasons)
-
-
-def _chance(test: ArousalTest) -> str:
-    return f"Shuffled roles give a difference as large with {format_p(test.p_value)}"
-
-
-def _size(test: ArousalTest) -> str:
-    return (
-        f"Arousal was {abs(test.effect):.2f} SD {'higher' if test.effect > 0 else 'lower'} at the relevant questions."
-    )
+        headline = Finding("screening_headline.unclear", others=others.value)
+        return Conclusion(verdict, headline, reasons, Finding("screening_advice.ask_again"))
+    if verdict is Arousal.STRONGER:
+        return Conclusion(verdict, Finding("screening_headline.stronger", others=others.value), reasons)
+    return Conclusion(verdict, Finding("screening_headline.not_stronger", others=others.value), reasons)

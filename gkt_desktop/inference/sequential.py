@@ -4,7 +4,7 @@ The looks' limits add up to the rule's, so the chance that any look errs stays w
 depend on each other and whichever method decides.
 """
 
-from gkt_desktop.model.labels import counted, listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.presentation import EarlyStopping
 from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.settings import RuleSettings
@@ -16,7 +16,7 @@ def look_limits(plan: EarlyStopping, alpha: float) -> tuple[float, float]:
     return alpha * plan.early_share / len(plan.after_blocks), alpha * (1 - plan.early_share)
 
 
-def rule_in_force(protocol: Protocol, trials: Trials) -> tuple[RuleSettings, tuple[str, ...]]:
+def rule_in_force(protocol: Protocol, trials: Trials) -> tuple[RuleSettings, tuple[Finding, ...]]:
     """The rule for a test that got as far as these trials, and the reasons to add to its verdict."""
     presentation, rule = protocol.presentation, protocol.rule
     if presentation is None or presentation.early_stopping is None:
@@ -26,12 +26,13 @@ def rule_in_force(protocol: Protocol, trials: Trials) -> tuple[RuleSettings, tup
     # Rounded, since a gap in the recording costs a few trials.
     blocks = round(int((~trials.has_role(Role.TARGET)).sum()) / max(1, items * presentation.repetitions))
     early, last = look_limits(plan, rule.alpha)
-    is_early = blocks <= plan.after_blocks[-1]
-    looks = f"block{'s' * (len(plan.after_blocks) > 1)} {listed(map(str, plan.after_blocks))}"
-    extent = f"ended after {blocks} of {counted(presentation.blocks, 'block')}"
-    reason = (
-        f"Early stopping was planned, so the limit of {rule.alpha:g} is divided: {early:.3g} for each look after "
-        f"{looks}, and {last:.3g} for the last look. The test "
-        f"{extent if blocks < presentation.blocks else 'ran to its end'}, so {early if is_early else last:.3g} applies."
+    after, planned = plan.after_blocks, presentation.blocks
+    limit = early if blocks <= after[-1] else last
+    looks = Finding(
+        "reason.looks" if len(after) > 1 else "reason.one_look", alpha=rule.alpha, early=early, blocks=after, last=last
     )
-    return rule.model_copy(update={"alpha": early if is_early else last}), (reason,)
+    if blocks < planned:
+        reason = Finding("reason.ended_early", looks=looks, blocks=blocks, planned=planned, limit=limit)
+    else:
+        reason = Finding("reason.ran_to_end", looks=looks, limit=limit)
+    return rule.model_copy(update={"alpha": limit}), (reason,)

@@ -12,13 +12,12 @@ from gkt_desktop.methods.screening import arousal
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.evidence import Evidence
-from gkt_desktop.model.labels import counted
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.stored import Stored
 from gkt_desktop.model.trials import Trials
 from gkt_desktop.preparation.autonomic.signals import fault_within, prepare_fingers
 
-SENSOR_FAULT = "finger sensor fault"
 _MOST_FAULTY_SHARE = 0.5
 
 
@@ -32,7 +31,7 @@ class FingerScores:
     scores: FloatArray
     """One per trial, NaN where it was rejected or a sensor failed. They come from the trials' times alone."""
     faulty: BoolArray
-    notes: tuple[str, ...]
+    notes: tuple[Finding, ...]
 
 
 def finger_scores(task: Task[Any], settings: FingerSettings) -> FingerScores:
@@ -48,18 +47,15 @@ def finger_scores(task: Task[Any], settings: FingerSettings) -> FingerScores:
         raise CannotRun(f"The finger sensors failed in most trials: {cause}. Check them, or decide by the EEG alone.")
     usable, scores = task.trials.kept & ~faulty, np.full(len(onsets_s), np.nan)
     scores[usable] = arousal.arousal_scores(signals, onsets_s[usable].tolist(), until_s)
-    lost = [f"The finger sensors could not be scored in {counted(int(faulty.sum()), 'trial')}."] * bool(faulty.any())
+    lost = [Finding("method.fingers_unscored", trials=int(faulty.sum()))] if faulty.any() else []
     return FingerScores(scores, faulty, (*pace_warnings(task.trials), *signals.warnings, *lost))
 
 
-def pace_warnings(trials: Trials) -> tuple[str, ...]:
+def pace_warnings(trials: Trials) -> tuple[Finding, ...]:
     interval_s = arousal.usual_interval_s([row.onset_s for row in trials.rows])
     if interval_s >= arousal.SHORTEST_INTERVAL_S:
         return ()
-    return (
-        f"The items came {interval_s:.1f} s apart, too fast for skin responses, which overlap when items are less than "
-        f"{arousal.SHORTEST_INTERVAL_S:g} s apart. The finger sensors may miss a response that is there.",
-    )
+    return (Finding("method.too_fast_for_skin", interval_s=interval_s, shortest_s=arousal.SHORTEST_INTERVAL_S),)
 
 
 class Autonomic(Method[FingerSettings]):
@@ -72,12 +68,12 @@ class Autonomic(Method[FingerSettings]):
     source = "Lykken (1959); Saidi, Mohammadian, Daneshkohan and Seyyedsalehi (2016)"
     settings_type = FingerSettings
 
-    def cautions(self, recording: Recording, trials: Trials) -> tuple[str, ...]:
+    def cautions(self, recording: Recording, trials: Trials) -> tuple[Finding, ...]:
         return pace_warnings(trials)
 
     def weigh(self, task: Task[FingerSettings]) -> Evidence:
         found = finger_scores(task, task.settings)
-        trials = task.trials.rejecting(found.faulty, SENSOR_FAULT)
+        trials = task.trials.rejecting(found.faulty, Finding("rejection.sensor_fault"))
         evidence = weigh_scores(found.scores[trials.kept], trials, task.protocol, task.progress.part(0.2, 1))
         return replace(evidence, notes=found.notes)
 

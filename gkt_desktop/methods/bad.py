@@ -14,6 +14,7 @@ from gkt_desktop.methods.base import Method, Task, require_window
 from gkt_desktop.methods.bootstrap import by_question, share_of_draws
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.evidence import Evidence, PublishedCall, Verdict
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.stored import Stored
 
 
@@ -89,7 +90,7 @@ class BootstrappedAmplitude(Method[BadSettings]):
         return replace(
             evidence,
             published=None if trials.are_averages else _published_call(measure, task),
-            notes=(f"Measured {settings.amplitude} at {trials.channels[channel]}.",),
+            notes=(Finding("method.amplitude", amplitude=settings.amplitude, channel=trials.channels[channel]),),
         )
 
 

@@ -10,6 +10,7 @@ from pydantic import JsonValue
 from gkt_desktop.inference.targets import FEWEST_TARGETS
 from gkt_desktop.model.errors import CannotRun, InputError
 from gkt_desktop.model.evidence import Evidence
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
@@ -88,7 +89,7 @@ class Method(ABC, Generic[S]):
     def weigh(self, task: Task[S]) -> Evidence:
         """Raises `CannotRun`, saying why, where the method lacks what it needs."""
 
-    def cautions(self, recording: Recording, trials: Trials) -> tuple[str, ...]:
+    def cautions(self, recording: Recording, trials: Trials) -> tuple[Finding, ...]:
         """Warnings about using this method on this recording."""
         return ()
 

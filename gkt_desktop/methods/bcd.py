@@ -13,6 +13,7 @@ from gkt_desktop.methods.base import Method, Task, require_targets, require_wind
 from gkt_desktop.methods.bootstrap import by_question, share_of_draws
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.evidence import Evidence, PublishedCall, Verdict
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.stored import Stored
 
@@ -83,7 +84,7 @@ class BootstrappedCorrelation(Method[BcdSettings]):
         return replace(
             evidence,
             published=_published_call(waves, is_target, task),
-            notes=(f"Measured at {trials.channels[channel]}.",),
+            notes=(Finding("method.channel", channel=trials.channels[channel]),),
         )
 
 

@@ -11,6 +11,7 @@ from gkt_desktop.methods import p300
 from gkt_desktop.methods.autonomic import FingerSettings, finger_scores, pace_warnings
 from gkt_desktop.methods.base import Method, Task
 from gkt_desktop.model.evidence import Evidence
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.trials import Trials
 
@@ -28,7 +29,7 @@ class Fused(Method[FusedSettings]):
     )
     settings_type = FusedSettings
 
-    def cautions(self, recording: Recording, trials: Trials) -> tuple[str, ...]:
+    def cautions(self, recording: Recording, trials: Trials) -> tuple[Finding, ...]:
         return pace_warnings(trials)
 
     def weigh(self, task: Task[FusedSettings]) -> Evidence:
@@ -42,7 +43,7 @@ class Fused(Method[FusedSettings]):
         if held_out is not None:
             held_out = (1 - share) * standardise(held_out, held_out[others]) + arousal
         evidence = weigh(BestScore(scores), held_out, task.trials, task.protocol, task.progress.part(0.2, 1))
-        weights = f"Each trial's score is {1 - share:.0%} EEG and {share:.0%} finger sensors."
+        weights = Finding("method.weights", eeg=1 - share, fingers=share)
         return replace(evidence, notes=(weights, *fingers.notes))
 
 

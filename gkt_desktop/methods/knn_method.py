@@ -16,7 +16,7 @@ from gkt_desktop.methods.linear import feature_tests
 from gkt_desktop.methods.recurrence_features import Family, recurrence_features
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.evidence import Evidence, PublishedCall, Verdict
-from gkt_desktop.model.labels import listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.settings import PreparationSettings
@@ -100,7 +100,7 @@ class RecurrenceKnn(Method[RecurrenceKnnSettings]):
         evidence = weigh_scores(scores, task.trials, task.protocol, progress.part(0.8, 0.9))
 
         channels = [blind.channels[blind.channel_index(name)] for name in settings.channels]
-        note = f"It uses {len(names)} features of each trial, from {listed(dict.fromkeys(channels))}."
+        note = Finding("method.features", features=len(names), channels=list(dict.fromkeys(channels)))
         details = {"feature_names": list(names), **feature_tests(features, blind.is_target)}
         evidence = replace(evidence, notes=(note,), details=details)
         return _with_published_call(evidence, features, replace(task, progress=progress.part(0.9, 1)))
@@ -172,9 +172,7 @@ def _with_published_call(evidence: Evidence, features: FloatArray, task: Task[Re
     details: dict[str, Any] = {"neighbours": choice.neighbours, "distance": choice.distance}
     if task.settings.genetic_selection:
         details["selected"] = trained.columns.tolist()
-    note = (
-        f"For the published call the search chose K = {choice.neighbours} and the {choice.distance.title()} distance."
-    )
+    note = Finding("method.neighbours", neighbours=choice.neighbours, distance=choice.distance.title())
     return replace(
         evidence,
         published=PublishedCall(call, share, _PUBLISHED_RULE, target_like),

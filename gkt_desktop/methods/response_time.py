@@ -10,6 +10,7 @@ from gkt_desktop.inference.weighing import weigh_scores
 from gkt_desktop.methods.base import Method, Task
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.evidence import Evidence
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.stored import Stored
 
@@ -29,7 +30,7 @@ class ResponseTime(Method[ResponseTimeSettings]):
         rows, settings = task.trials.rows, task.settings
         times_ms = np.array([1000 * (row.response_time_s or 0) if row.correct is not False else 0 for row in rows])
         counts = (times_ms >= settings.fastest_ms) & (times_ms <= settings.slowest_ms)
-        trials = task.trials.rejecting(~counts, "no correct key press in time")
+        trials = task.trials.rejecting(~counts, Finding("rejection.no_key_press"))
         if (trials.kept & ~trials.has_role(Role.TARGET)).sum() < FEWEST_TARGETS:
             raise CannotRun(
                 f"{self.id} needs key presses to the probe and irrelevant items, and this recording has none. "
@@ -37,11 +38,11 @@ class ResponseTime(Method[ResponseTimeSettings]):
             )
         evidence = weigh_scores(np.log(times_ms[trials.kept]), trials, task.protocol, task.progress)
         medians = [
-            f"{np.median(times_ms[chosen]):.0f} ms to {role.value} items"
+            Finding("method.median_time", time_ms=np.median(times_ms[chosen]), role=role.value)
             for role in Role
             if (chosen := trials.kept & trials.has_role(role)).any()
         ]
-        return replace(evidence, notes=(f"Median response times: {', '.join(medians)}.",))
+        return replace(evidence, notes=(Finding("method.median_times", medians=medians),))
 
 
 METHOD = ResponseTime()

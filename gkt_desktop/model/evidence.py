@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from gkt_desktop.model.arrays import BoolArray, FloatArray
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.protocol import Role
 
 
@@ -124,7 +125,7 @@ class Evidence:
     trial_scores: FloatArray | None = None
     """One per trial, NaN where it was rejected. They do not depend on which item is the probe."""
     published: PublishedCall | None = None
-    notes: tuple[str, ...] = ()
-    """What the method chose or assumed, in plain sentences."""
+    notes: tuple[Finding, ...] = ()
+    """What the method chose or assumed."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """The method's own arrays, for its pictures."""

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.screening_features import CARDIOTACH_WINDOW_S
 from gkt_desktop.model.stored import Stored
 
@@ -59,7 +60,7 @@ class Fault:
 
     start_s: float
     stop_s: float
-    reason: str
+    reason: Finding
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +123,7 @@ class FingerSignals:
     n_samples: int
     skin: Skin | None
     pulse: Pulse | None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
 
     @property
     def duration_s(self) -> float:
@@ -155,7 +156,7 @@ class AskedQuestion:
     label: str
     role: QuestionRole
     onset_s: float
-    dropped: str | None = None
+    dropped: Finding | None = None
     features: FloatArray | None = None
     """The 28 features; NaN for those of an absent sensor."""
     skin_response: float | None = None

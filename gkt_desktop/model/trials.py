@@ -8,6 +8,7 @@ import numpy as np
 
 from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
 from gkt_desktop.model.errors import CannotRun
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.sites import find_channel, site_of
@@ -21,7 +22,7 @@ class Trial:
     label: str
     role: Role
     question: int = 0
-    rejection: str | None = None
+    rejection: Finding | None = None
     response_time_s: float | None = None
     correct: bool | None = None
     trials_averaged: int = 1
@@ -71,7 +72,7 @@ class Trials(Waveforms):
 
     rows: tuple[Trial, ...]
     are_averages: bool = False
-    warnings: tuple[str, ...] = field(default=())
+    warnings: tuple[Finding, ...] = field(default=())
 
     @cached_property
     def kept(self) -> BoolArray:
@@ -95,7 +96,7 @@ class Trials(Waveforms):
         rows = tuple(row for row, is_chosen in zip(self.rows, chosen, strict=True) if is_chosen)
         return replace(self, data_uv=self.data_uv[chosen], rows=rows)
 
-    def rejecting(self, unusable: BoolArray, reason: str) -> "Trials":
+    def rejecting(self, unusable: BoolArray, reason: Finding) -> "Trials":
         """The same trials in the same places, with more of them rejected."""
         rows = tuple(
             replace(row, rejection=reason) if is_unusable and row.rejection is None else row

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 from gkt_desktop.model.arrays import BoolArray, FloatArray
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.recording import Recording, Signal
 
@@ -38,12 +39,12 @@ class Faults:
     def broken(self) -> BoolArray:
         return self.missing | self.flat | self.clipped | self.absurd
 
-    def main_fault(self, channel: int) -> str:
+    def main_fault(self, channel: int) -> Finding:
         kinds = {
-            "without values": self.missing,
-            "flat": self.flat,
-            "clipped": self.clipped,
-            "far too large": self.absurd,
+            Finding("quality.missing"): self.missing,
+            Finding("quality.flat"): self.flat,
+            Finding("quality.clipped"): self.clipped,
+            Finding("quality.absurd"): self.absurd,
         }
         return max(kinds, key=lambda kind: kinds[kind][channel].sum())
 

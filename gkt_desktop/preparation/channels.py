@@ -7,6 +7,7 @@ import numpy as np
 
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.recording import ChannelType, Recording
 from gkt_desktop.model.sites import MIDLINE, site_of
@@ -17,13 +18,13 @@ _NEIGHBOUR_M = 0.08
 _TIE_M = 0.007
 
 
-def propose_channels(recording: Recording) -> tuple[tuple[int, ...], str | None]:
+def propose_channels(recording: Recording) -> tuple[tuple[int, ...], Finding | None]:
     """Fz, Cz and Pz, or else the nearest EEG channels with a sentence that says so."""
     eeg = list(recording.channels_of(ChannelType.EEG))
     if not eeg:
         raise InputError(
             f"{recording.name} has no usable EEG channel. Its channels are {listed(recording.channel_names)}: "
-            "choose those that hold EEG with --channel, or in the Data panel."
+            "choose those that hold EEG in the Data panel's Channels table (--channel)."
         )
     by_site: dict[str, int] = {}
     for index in eeg:
@@ -41,13 +42,11 @@ def propose_channels(recording: Recording) -> tuple[tuple[int, ...], str | None]
     else:
         raise InputError(
             f"{recording.name} has no Fz, Cz or Pz, and its channel names do not say where the electrodes sat. "
-            f"Choose those nearest the midline with --channel, or in the Data panel: {listed(recording.channel_names)}."
+            "Choose those nearest the midline in the Data panel's Channels table (--channel): "
+            f"{listed(recording.channel_names)}."
         )
-    names = listed(recording.channels[index].name for index in chosen)
-    return tuple(chosen), (
-        f"There is no {listed(absent, 'or')} in this recording. The analysis uses {names}; "
-        "choose others with --channel, or in the Data panel."
-    )
+    names = [recording.channels[index].name for index in chosen]
+    return tuple(chosen), Finding("preparation.stand_ins", absent=absent, channels=names)
 
 
 def stand_ins(names: Sequence[str]) -> dict[str, str]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import ChannelType, Recording, Signal
@@ -34,7 +35,7 @@ class Cleaned:
     stretches: tuple[Stretch, ...]
     channels: tuple[str, ...]
     eog_channels: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Finding, ...]
 
 
 def clean(
@@ -54,14 +55,14 @@ def clean(
     sound_share = 1 - faults.broken[:, blocks].mean(axis=1)
     best = sound_share[: len(analysed)].max()
     dead = {wanted[row]: faults.main_fault(int(row)) for row in np.flatnonzero(sound_share <= best / 2)}
-    dead_names = listed(f"{recording.channels[index].name} is {fault}" for index, fault in dead.items())
+    states = [Finding("channel.dead", channel=recording.channels[index].name, state=dead[index]) for index in dead]
     if best == 0:
         raise InputError(
-            f"{recording.name} has no usable channel: while the items were shown, {dead_names}. "
+            f"{recording.name} has no usable channel: while the items were shown, {listed(states)}. "
             "Check the file's unit, or choose other channels with --channel or in the Data panel."
         )
     if reference and all(index in dead for index in reference):
-        raise InputError(f"The new reference cannot be used: {dead_names}. Choose other reference channels.")
+        raise InputError(f"The new reference cannot be used: {listed(states)}. Choose other reference channels.")
 
     analysed, eog, reference, used = (
         tuple(index for index in group if index not in dead) for group in (analysed, eog, reference, wanted)
@@ -79,7 +80,7 @@ def clean(
             recording, used, analysed, eog, reference, spans, settings, seed, progress.part(0.3, 1)
         ),
     )
-    left_out = f"Left out, for most of the test: {dead_names}." if dead else None
+    left_out = Finding("preparation.dead_channels", channels=states) if dead else None
     return replace(cleaned, warnings=(*filter(None, (proposal, left_out)), *cleaned.warnings))
 
 
@@ -118,7 +119,7 @@ def _filter_and_correct(
     return Cleaned(tuple(stretches), tuple(names[: len(analysed)]), tuple(names[row] for row in eog_rows), tuple(notes))
 
 
-def _analysed_channels(recording: Recording, settings: PreparationSettings) -> tuple[tuple[int, ...], str | None]:
+def _analysed_channels(recording: Recording, settings: PreparationSettings) -> tuple[tuple[int, ...], Finding | None]:
     if settings.channels:
         return tuple(dict.fromkeys(recording.channel_index(name) for name in settings.channels)), None
     return propose_channels(recording)

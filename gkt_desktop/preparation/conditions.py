@@ -7,6 +7,7 @@ import numpy as np
 
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted, listed, natural_order, plainest_names
 from gkt_desktop.model.memory import COMPONENTS_MS, MemorySettings, Regions
 from gkt_desktop.model.progress import Progress
@@ -14,7 +15,7 @@ from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import Layout, Recording
 from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.trials import Trials
-from gkt_desktop.preparation.cutting import TOO_LARGE, prepare
+from gkt_desktop.preparation.cutting import prepare
 from gkt_desktop.preparation.regions import equally_long, regions_for
 from gkt_desktop.preparation.showings import find_label, require_markers
 
@@ -31,7 +32,7 @@ class ConditionTrials:
     """Every trial, the rejected ones too."""
     is_first: BoolArray
     regions: Regions
-    warnings: tuple[str, ...]
+    warnings: tuple[Finding, ...]
 
     @property
     def data_uv(self) -> FloatArray:
@@ -73,11 +74,8 @@ def cut_conditions(
                 f'"{label}" has {counted(int(shown), "trial")} in {recording.name}, of which {kept} can be used; the '
                 f"analysis needs {FEWEST_TRIALS}. Choose another condition, or raise the largest EEG range."
             )
-    if recording.sfreq <= 2 * LOW_PASS_HZ:
-        notes.append(
-            f"At {recording.sfreq:g} Hz the file holds nothing above {recording.sfreq / 2:g} Hz, "
-            f"so it needs no {LOW_PASS_HZ:g} Hz low-pass."
-        )
+    if (sfreq := recording.sfreq) <= 2 * LOW_PASS_HZ:
+        notes.append(Finding("preparation.no_low_pass", rate_hz=sfreq, highest_hz=sfreq / 2, low_pass_hz=LOW_PASS_HZ))
     return ConditionTrials(trials, trials.labels == conditions[0], regions, (*trials.warnings, *notes))
 
 
@@ -95,7 +93,7 @@ def stored_means_uv(recording: Recording, cut: ConditionTrials, channels: Sequen
     means = np.full((len(trials), len(channels), len(windows)), np.nan)
     for index, row in enumerate(trials.rows):
         onset = round(row.onset_s * sfreq)
-        usable = row.rejection is None or (is_cut and row.rejection.startswith(TOO_LARGE))
+        usable = row.rejection is None or (is_cut and row.rejection.code == "rejection.too_large")
         if usable and onset + first >= 0 and onset + last < recording.signal.n_samples:
             samples = recording.signal.read(channels, onset + first, onset + last + 1)
             if first:

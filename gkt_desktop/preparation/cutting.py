@@ -8,6 +8,7 @@ import numpy as np
 
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
@@ -20,11 +21,6 @@ from gkt_desktop.preparation.showings import find_showings
 
 LOWEST_RATE_HZ = 30.0
 MOST_TRIAL_VALUES = 150_000_000
-BROKEN = "broken signal"
-OUTSIDE = "outside the recording"
-MARKED = "marked bad"
-COLLISION = "two markers at once"
-TOO_LARGE = "too large"
 _SAME_TIME_S = 0.001
 
 
@@ -50,14 +46,17 @@ def prepare(recording: Recording, protocol: Protocol, progress: Progress = SILEN
 
     too_large = _too_large(data[:, :, times_s <= settings.reject_until_ms / 1000], cleaned, settings)
     outside = (shown_s + times_s[0] < 0) | (shown_s + times_s[-1] > recording.duration_s)
-    unusable = [None if is_whole else OUTSIDE if out else BROKEN for is_whole, out in zip(whole, outside, strict=True)]
+    unusable = [
+        None if is_whole else Finding("rejection.outside" if is_outside else "rejection.broken")
+        for is_whole, is_outside in zip(whole, outside, strict=True)
+    ]
     collisions = _collisions(rows)
     reasons = zip(_marked(recording, onsets_s), collisions, unusable, too_large, strict=True)
     rows = [replace(row, rejection=next(filter(None, why), None)) for row, why in zip(rows, reasons, strict=True)]
 
     warnings = [*cleaned.warnings, *shortened]
     if collided := sum(map(bool, collisions)):
-        warnings.append(f"Left out: {counted(collided, 'marker')} at the same time as another item's, or given twice.")
+        warnings.append(Finding("preparation.collisions", markers=collided))
     return Trials(
         np.ascontiguousarray(data[:, : len(cleaned.channels)]),
         times_s,
@@ -70,7 +69,9 @@ def prepare(recording: Recording, protocol: Protocol, progress: Progress = SILEN
     )
 
 
-def _offsets(recording: Recording, shown_s: FloatArray, settings: PreparationSettings) -> tuple[np.ndarray, list[str]]:
+def _offsets(
+    recording: Recording, shown_s: FloatArray, settings: PreparationSettings
+) -> tuple[np.ndarray, list[Finding]]:
     """A trial's samples, counted from the stimulus; fewer where the file holds shorter trials."""
     rate = settings.rate_hz
     first, last = round(settings.start_ms / 1000 * rate), round(settings.stop_ms / 1000 * rate)
@@ -84,10 +85,10 @@ def _offsets(recording: Recording, shown_s: FloatArray, settings: PreparationSet
         -int(np.sort(before)[len(before) // 4]),
         int(np.sort(lengths - before - 1)[len(before) // 4]),
     )
-    notes = ["The file is already cut, so no high-pass filter was applied."]
+    notes = [Finding("preparation.already_cut")]
     if have_first > first or have_last < last:
         first, last = max(first, have_first), min(last, have_last)
-        notes.append(f"The file holds only {1000 * first / rate:.0f} to {1000 * last / rate:.0f} ms of each trial.")
+        notes.append(Finding("preparation.short_trials", start_ms=1000 * first / rate, stop_ms=1000 * last / rate))
     if last <= first:
         raise InputError(f"The trials in {recording.name} hold no signal after the stimulus. Export longer trials.")
     return np.arange(first, last + 1), notes
@@ -114,27 +115,27 @@ def _cut(cleaned: Cleaned, shown_s: FloatArray, offsets: np.ndarray, rate: float
     return data, whole
 
 
-def _too_large(data: FloatArray, cleaned: Cleaned, settings: PreparationSettings) -> list[str | None]:
+def _too_large(data: FloatArray, cleaned: Cleaned, settings: PreparationSettings) -> list[Finding | None]:
     names = [*cleaned.channels, *cleaned.eog_channels]
     limits = [settings.reject_uv] * len(cleaned.channels) + [settings.reject_eog_uv] * len(cleaned.eog_channels)
     excess = np.ptp(data, axis=2) / limits
-    return [f"{TOO_LARGE} at {names[row.argmax()]}" if row.max() > 1 else None for row in excess]
+    return [Finding("rejection.too_large", channel=names[row.argmax()]) if row.max() > 1 else None for row in excess]
 
 
-def _marked(recording: Recording, onsets_s: FloatArray) -> list[str | None]:
-    bad_s = sorted(recording.bad_trial_onsets_s)
+def _marked(recording: Recording, onsets_s: FloatArray) -> list[Finding | None]:
+    bad_s, marked = sorted(recording.bad_trial_onsets_s), Finding("rejection.marked")
     return [
-        MARKED if bisect_left(bad_s, onset - _SAME_TIME_S) < bisect_right(bad_s, onset + _SAME_TIME_S) else None
+        marked if bisect_left(bad_s, onset - _SAME_TIME_S) < bisect_right(bad_s, onset + _SAME_TIME_S) else None
         for onset in onsets_s
     ]
 
 
-def _collisions(rows: Sequence[Trial]) -> list[str | None]:
+def _collisions(rows: Sequence[Trial]) -> list[Finding | None]:
     """Of one item's doubled marker the first stays. Where two items collide, nobody knows which was shown."""
-    reasons: list[str | None] = [None] * len(rows)
+    reasons: list[Finding | None] = [None] * len(rows)
     for index in range(1, len(rows)):
         if rows[index].onset_s - rows[index - 1].onset_s < _SAME_TIME_S / 2:
-            reasons[index] = COLLISION
+            reasons[index] = Finding("rejection.collision")
             if rows[index].label != rows[index - 1].label:
-                reasons[index - 1] = COLLISION
+                reasons[index - 1] = reasons[index]
     return reasons

@@ -7,7 +7,7 @@ import numpy as np
 
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import counted
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.sites import site_of
 
@@ -18,7 +18,7 @@ _ICA_ROUNDS = 100
 _EYE_CORRELATION = 0.6
 
 
-def regression(signal: FloatArray, eog: Sequence[int]) -> tuple[FloatArray, str]:
+def regression(signal: FloatArray, eog: Sequence[int]) -> tuple[FloatArray, Finding]:
     """A matrix (channels × channels) that subtracts from each EEG channel what the EOG channels predict of it."""
     if not eog:
         raise InputError("EOG regression needs an EOG channel. Mark one as EOG, or set eye_correction to none or ica.")
@@ -27,12 +27,12 @@ def regression(signal: FloatArray, eog: Sequence[int]) -> tuple[FloatArray, str]
     weights[list(eog)] = 0
     cleaning = np.eye(len(signal))
     cleaning[:, list(eog)] -= weights
-    return cleaning, "Eye movements were removed by regression on the EOG."
+    return cleaning, Finding("preparation.eye_regression")
 
 
 def ica(
     signal: FloatArray, names: Sequence[str], eog: Sequence[int], seed: int, progress: Progress
-) -> tuple[FloatArray, str]:
+) -> tuple[FloatArray, Finding]:
     """A matrix (channels × channels) that removes the independent components which follow the eyes."""
     from sklearn.decomposition import FastICA
     from sklearn.exceptions import ConvergenceWarning
@@ -60,7 +60,7 @@ def ica(
     likeness = np.abs(np.corrcoef(signal[eyes], sources)[: len(eyes), len(eyes) :])
     ocular = sorted({int(row.argmax()) for row in likeness if row.max() >= _EYE_CORRELATION})
     cleaning = np.eye(len(signal)) - unmixing.mixing_[:, ocular] @ unmixing.components_[ocular]
-    return cleaning, f"ICA removed {counted(len(ocular), 'eye component')} of {components}."
+    return cleaning, Finding("preparation.eye_components", removed=len(ocular), components=components)
 
 
 def _thinned(signal: FloatArray) -> FloatArray:

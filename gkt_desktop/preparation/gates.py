@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import hypergeom
 
 from gkt_desktop.model.evidence import Evidence, QuestionEvidence, Standout
-from gkt_desktop.model.labels import counted
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.result import Gate, GateStatus
 from gkt_desktop.model.settings import GateSettings
@@ -35,22 +35,19 @@ def check_gates(
 def _probe_trials(trials: Trials, questions: Sequence[QuestionEvidence], settings: GateSettings) -> Gate:
     gate = partial(Gate, "probe_trials", "Probe trials")
     if trials.are_averages:
-        return gate(GateStatus.NOT_APPLICABLE, "The file holds averages, not trials.")
+        return gate(GateStatus.NOT_APPLICABLE, Finding("gate.averages"))
     kept = {
         question.name: next((item.kept for item in question.items if item.label == question.tested_label), 0)
         for question in questions
     }
     name = min(kept, key=lambda name: kept[name])
-    finding = f"{counted(kept[name], 'probe trial')} kept" + (f' in "{name}", the fewest.' if len(kept) > 1 else ".")
-    if kept[name] < settings.fewest_probe_trials:
-        advice = (
-            f"At least {settings.fewest_probe_trials} are needed. Check the electrodes and record more repetitions."
-        )
-        return gate(GateStatus.FAILED, finding, advice)
-    if kept[name] < settings.ample_probe_trials:
-        return gate(
-            GateStatus.CAUTION, finding, f"With fewer than {settings.ample_probe_trials}, a response is easily missed."
-        )
+    finding = Finding(
+        "gate.fewest_probe_trials" if len(kept) > 1 else "gate.probe_trials", kept=kept[name], question=name
+    )
+    if kept[name] < (fewest := settings.fewest_probe_trials):
+        return gate(GateStatus.FAILED, finding, Finding("advice.too_few_probe_trials", fewest=fewest))
+    if kept[name] < (ample := settings.ample_probe_trials):
+        return gate(GateStatus.CAUTION, finding, Finding("advice.few_probe_trials", ample=ample))
     return gate(GateStatus.PASSED, finding)
 
 
@@ -64,35 +61,31 @@ def _irrelevant_items(questions: Sequence[QuestionEvidence], settings: GateSetti
         for question in questions
     }
     name = min(left, key=lambda name: left[name])
-    finding = f"{counted(left[name], 'irrelevant item')} with kept trials"
-    finding += f' in "{name}", the fewest.' if len(left) > 1 else "."
+    finding = Finding(
+        "gate.fewest_irrelevant_items" if len(left) > 1 else "gate.irrelevant_items", items=left[name], question=name
+    )
     if left[name] == 0:
-        return gate(
-            GateStatus.FAILED, finding, "The probe needs items to be compared with. Check the roles and the signal."
-        )
-    if left[name] < settings.ample_irrelevant_items:
-        advice = f"With fewer than {settings.ample_irrelevant_items}, a striking item is too often the probe by chance."
-        return gate(GateStatus.CAUTION, finding, advice)
+        return gate(GateStatus.FAILED, finding, Finding("advice.no_irrelevant_items"))
+    if left[name] < (ample := settings.ample_irrelevant_items):
+        return gate(GateStatus.CAUTION, finding, Finding("advice.few_irrelevant_items", ample=ample))
     return gate(GateStatus.PASSED, finding)
 
 
 def _rejected_trials(trials: Trials, settings: GateSettings) -> Gate:
     gate = partial(Gate, "rejected_trials", "Rejected trials")
     rejected, is_probe = ~trials.kept, trials.has_role(Role.PROBE)
-    finding = f"{rejected.sum():,} of {counted(len(trials), 'trial')} rejected ({rejected.mean():.0%})"
     if not rejected.any():
-        return gate(GateStatus.PASSED, f"{finding}.")
+        return gate(GateStatus.PASSED, Finding("gate.none_rejected", trials=len(trials)))
     reason = Counter(row.rejection for row in trials.rows if row.rejection).most_common(1)[0][0]
-    finding += f"; most often: {reason}."
+    finding = Finding(
+        "gate.rejected", rejected=rejected.sum(), trials=len(trials), share=rejected.mean(), reason=reason
+    )
     if rejected.mean() > settings.rejected_caution:
-        return gate(
-            GateStatus.CAUTION, finding, "Check the electrodes, and ask the examinee to sit still and blink less."
-        )
+        return gate(GateStatus.CAUTION, finding, Finding("advice.many_rejected"))
     if hypergeom.sf(rejected[is_probe].sum() - 1, len(trials), rejected.sum(), is_probe.sum()) <= _UNEVEN_REJECTION_P:
-        shares = (
-            f"{rejected[is_probe].mean():.0%} of probe trials against {rejected[~is_probe].mean():.0%} of the others"
-        )
-        return gate(GateStatus.CAUTION, f"{finding} That is {shares}.", "Look for blinks or movements after the probe.")
+        probes, others = rejected[is_probe].mean(), rejected[~is_probe].mean()
+        uneven = Finding("gate.rejected_unevenly", rejected=finding, probe_share=probes, other_share=others)
+        return gate(GateStatus.CAUTION, uneven, Finding("advice.probe_rejected"))
     return gate(GateStatus.PASSED, finding)
 
 
@@ -100,47 +93,43 @@ def _key_presses(trials: Trials, settings: GateSettings) -> Gate:
     gate = partial(Gate, "key_presses", "Key presses")
     wrong = [not row.correct for row in trials.rows if row.correct is not None]
     if not wrong:
-        return gate(GateStatus.NOT_APPLICABLE, "No key presses were logged.")
+        return gate(GateStatus.NOT_APPLICABLE, Finding("gate.no_key_presses"))
     share = float(np.mean(wrong))
-    finding = f"{sum(wrong):,} of {len(wrong):,} key presses wrong or missing ({share:.0%})."
-    advice = "The examinee may not have attended. Explain the task again, practise it, and repeat the test."
+    finding = Finding("gate.wrong_keys", wrong=sum(wrong), presses=len(wrong), share=share)
     if share > settings.wrong_keys_invalid:
-        return gate(GateStatus.FAILED, finding, advice)
-    return (
-        gate(GateStatus.CAUTION, finding, advice)
-        if share > settings.wrong_keys_caution
-        else gate(GateStatus.PASSED, finding)
-    )
+        return gate(GateStatus.FAILED, finding, Finding("advice.inattention"))
+    if share > settings.wrong_keys_caution:
+        return gate(GateStatus.CAUTION, finding, Finding("advice.inattention"))
+    return gate(GateStatus.PASSED, finding)
 
 
 def _target_response(trials: Trials, evidence: Evidence, settings: GateSettings) -> Gate:
     gate = partial(Gate, "target_response", "Response to targets")
     if not trials.has_role(Role.TARGET).any():
-        return gate(GateStatus.NOT_APPLICABLE, "This test has no targets.")
+        return gate(GateStatus.NOT_APPLICABLE, Finding("gate.no_targets"))
     if evidence.test is None:
-        return gate(GateStatus.NOT_APPLICABLE, "There are no trials to test.")
+        return gate(GateStatus.NOT_APPLICABLE, Finding("gate.no_trials"))
     target = evidence.target
     if target and target.p_value <= settings.target_p:
-        return gate(GateStatus.PASSED, f"The method detects the targets (effect {target.effect:.2f} SD).")
+        return gate(GateStatus.PASSED, Finding("gate.targets_detected", effect=target.effect))
     finding = (
-        f"The method does not detect the targets (effect {target.effect:.2f} SD, p = {target.p_value:.2f})."
+        Finding("gate.targets_missed", effect=target.effect, p=target.p_value)
         if target
-        else "Too few target trials were kept to check the response."
+        else Finding("gate.too_few_targets")
     )
-    advice = "A method that misses the targets could miss a known probe too, so it can clear nobody."
-    return gate(GateStatus.CAUTION, finding, advice, bars_clearing=True)
+    return gate(GateStatus.CAUTION, finding, Finding("advice.targets_missed"), bars_clearing=True)
 
 
 def _fair_items(evidence: Evidence, slow_item: Standout | None) -> Gate:
     gate = partial(Gate, "fair_items", "Fair items")
-    findings = [
-        f'"{one.label}" stands out from the other irrelevant items by {what} (corrected p = {one.p_value:.4f}).'
-        for one, what in ((evidence.standout, "its score"), (slow_item, "its response times"))
-        if one
-    ]
-    if findings:
-        advice = "It may be an unfair item or the sign of a countermeasure. Ask the examinee about it."
-        return gate(GateStatus.CAUTION, " ".join(findings), advice, bars_clearing=True)
+    found = []
+    if evidence.standout:
+        found.append(Finding("gate.standout_score", label=evidence.standout.label, p=evidence.standout.p_value))
+    if slow_item:
+        found.append(Finding("gate.standout_times", label=slow_item.label, p=slow_item.p_value))
+    if found:
+        finding = Finding("gate.standouts", standouts=found)
+        return gate(GateStatus.CAUTION, finding, Finding("advice.standout"), bars_clearing=True)
     if evidence.test is None or all(len(question.ranked) < 3 for question in evidence.questions):
-        return gate(GateStatus.NOT_APPLICABLE, "There are no irrelevant items to compare with each other.")
-    return gate(GateStatus.PASSED, "No irrelevant item stands out from the others.")
+        return gate(GateStatus.NOT_APPLICABLE, Finding("gate.no_items_to_compare"))
+    return gate(GateStatus.PASSED, Finding("gate.no_standout"))

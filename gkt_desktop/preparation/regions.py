@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.memory import REGION_NAMES, Regions
 from gkt_desktop.model.recording import ChannelType, Recording
@@ -62,7 +63,7 @@ def propose_regions(names: Sequence[str]) -> Regions | None:
     return equally_long(regions)
 
 
-def regions_for(recording: Recording, named: Regions | None) -> tuple[Regions, list[str]]:
+def regions_for(recording: Recording, named: Regions | None) -> tuple[Regions, list[Finding]]:
     """The regions in the recording's own spelling and equally long, with what was left out to make them so."""
     if named is None:
         if (proposed := propose_regions(eeg_names(recording))) is None:
@@ -78,7 +79,7 @@ def regions_for(recording: Recording, named: Regions | None) -> tuple[Regions, l
         raise InputError(f"{listed(twice)} cannot be in the regions twice. Give each electrode one place.")
     regions = equally_long(spelt)
     spare = [name for region in spelt for name in region[len(regions[0]) :]]
-    return regions, [f"Left out, for want of partners in the other regions: {listed(spare)}."] * bool(spare)
+    return regions, [Finding("preparation.spare_electrodes", channels=spare)] if spare else []
 
 
 def equally_long(regions: Sequence[Sequence[str]]) -> Regions:

@@ -19,6 +19,7 @@ from gkt_desktop.formats.opening import open_recording, with_events
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.model.errors import Cancelled, InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import Layout, Recording
@@ -70,7 +71,7 @@ class Examined:
     content: str = ""
     fingerprint: str = ""
     simulated: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
     outcomes: dict[str, Outcomes] = field(default_factory=dict)
     awaiting_model: dict[str, Trials] = field(default_factory=dict)
 
@@ -112,7 +113,7 @@ def shared_source(row: CohortRow) -> Source:
     return row.source if len(row.recordings) > 1 else Source(paths=row.recordings)
 
 
-def protocol_of(row: CohortRow, recording: Recording, settings: Protocol) -> tuple[Protocol, tuple[str, ...]]:
+def protocol_of(row: CohortRow, recording: Recording, settings: Protocol) -> tuple[Protocol, tuple[Finding, ...]]:
     """The protocol with this row's roles, and what had to be assumed."""
     if row.probe is None and not row.irrelevant and not row.targets:
         protocol, warnings = with_roles(recording, settings)

@@ -9,7 +9,7 @@ import numpy as np
 from gkt_desktop.formats.channels import IN_MICROVOLTS, microvolts_per
 from gkt_desktop.formats.signals import chunks, excerpts
 from gkt_desktop.model.arrays import FloatArray
-from gkt_desktop.model.labels import listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.recording import ChannelType, Layout, Recording
 from gkt_desktop.preparation.broken import find_faults
@@ -30,7 +30,11 @@ class ChannelQuality:
     """Over the whole recording, in the channel's unit. None if it has no values."""
     grade: str = ""
     """One of good, fair and poor; empty for a channel that is no electrode and shows no fault."""
-    remark: str = ""
+    state: Finding | None = None
+
+    @property
+    def remark(self) -> str:
+        return self.state[0].upper() + self.state[1:] if self.state else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +49,16 @@ def survey(recording: Recording, progress: Progress = SILENT) -> Survey:
     spreads = _standard_deviations(recording, progress.part(0, 0.3))
     frequencies, density = _spectrum(recording)
     qualities = [
-        ChannelQuality(None, "poor", "No values") if np.isnan(sd) else ChannelQuality(float(sd)) for sd in spreads
+        ChannelQuality(None, "poor", Finding("quality.empty")) if np.isnan(sd) else ChannelQuality(float(sd))
+        for sd in spreads
     ]
     electrodes = [index for index, channel in enumerate(recording.channels) if channel.type in IN_MICROVOLTS]
-    faults = find_faults(recording, electrodes, progress.part(0.3, 1)) if electrodes else None
-    broken = faults.broken.mean(axis=1) if faults else ()
-    for row, index in enumerate(electrodes):
-        fault = faults.main_fault(row) if faults else ""
-        is_eeg = recording.channels[index].type is ChannelType.EEG
-        grade, remark = _graded(float(broken[row]), fault, frequencies, density[index] * is_eeg)
-        qualities[index] = replace(qualities[index], grade=grade, remark=remark)
+    if electrodes:
+        faults = find_faults(recording, electrodes, progress.part(0.3, 1))
+        for row, (index, broken) in enumerate(zip(electrodes, faults.broken.mean(axis=1), strict=True)):
+            is_eeg = recording.channels[index].type is ChannelType.EEG
+            grade, state = _graded(float(broken), faults.main_fault(row), frequencies, density[index] * is_eeg)
+            qualities[index] = replace(qualities[index], grade=grade, state=state)
     return Survey(tuple(qualities), frequencies, density)
 
 
@@ -100,27 +104,27 @@ def describe(recording: Recording, progress: Progress = SILENT) -> dict[str, Any
     }
 
 
-def channel_warnings(recording: Recording, qualities: tuple[ChannelQuality, ...]) -> list[str]:
-    poor: dict[str, list[str]] = {}
+def channel_warnings(recording: Recording, qualities: tuple[ChannelQuality, ...]) -> list[Finding]:
+    poor: dict[Finding, list[str]] = {}
     for channel, quality in zip(recording.channels, qualities, strict=True):
-        if quality.grade == "poor" and channel.type in IN_MICROVOLTS:
-            poor.setdefault(quality.remark.lower(), []).append(channel.name)
-    return [f"{listed(names)}: {remark}." for remark, names in poor.items()]
+        if quality.state and quality.grade == "poor" and channel.type in IN_MICROVOLTS:
+            poor.setdefault(quality.state, []).append(channel.name)
+    return [Finding("channel.poor", channels=names, state=state) for state, names in poor.items()]
 
 
-def _graded(broken: float, fault: str, frequencies: FloatArray, density: FloatArray) -> tuple[str, str]:
+def _graded(broken: float, fault: Finding, frequencies: FloatArray, density: FloatArray) -> tuple[str, Finding]:
     def amplitude_uv(low_hz: float, high_hz: float) -> float:
         within = (frequencies >= low_hz) & (frequencies <= high_hz)
         return float(np.sqrt(density[within].sum() * frequencies[1])) if within.any() else 0.0
 
     if broken >= _BROKEN_FAIR:
-        extent = "" if broken > 0.995 else f" {broken:.0%} of the time"
-        return "poor" if broken >= _BROKEN_POOR else "fair", fault.capitalize() + extent
+        state = fault if broken > 0.995 else Finding("quality.at_times", state=fault, share=broken)
+        return "poor" if broken >= _BROKEN_POOR else "fair", state
     if amplitude_uv(*_BAND_HZ) > _NOISY_UV:
-        return "fair", "Noisy"
+        return "fair", Finding("quality.noisy")
     if hum := [hz for hz in _MAINS_HZ if amplitude_uv(hz - 1, hz + 1) > _HUM_UV]:
-        return "fair", f"Mains hum at {hum[0]} Hz"
-    return "good", "Good"
+        return "fair", Finding("quality.hum", mains_hz=hum[0])
+    return "good", Finding("quality.good")
 
 
 def _standard_deviations(recording: Recording, progress: Progress) -> FloatArray:

@@ -20,7 +20,7 @@ from gkt_desktop.model.revisions import FIRST, revisions
 from gkt_desktop.model.settings import GateSettings
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.model.trials import Trials
-from gkt_desktop.preparation.cutting import BROKEN, OUTSIDE, prepare
+from gkt_desktop.preparation.cutting import prepare
 from gkt_desktop.preparation.gates import check_gates
 
 _FEWEST_TRIALS_TO_SCORE = 8
@@ -104,7 +104,8 @@ def _in_own_band(
     own = prepare(recording, protocol.model_copy(update={"preparation": settings}), progress)
     # At another rate, a trial at the very edge of a stretch may no longer fit.
     rows = tuple(
-        mine if mine.rejection in (BROKEN, OUTSIDE) else row for mine, row in zip(own.rows, usual.rows, strict=True)
+        mine if mine.rejection and mine.rejection.code in ("rejection.broken", "rejection.outside") else row
+        for mine, row in zip(own.rows, usual.rows, strict=True)
     )
     return replace(own, rows=rows)
 

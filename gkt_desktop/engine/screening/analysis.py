@@ -11,7 +11,7 @@ from gkt_desktop.methods.screening import arousal
 from gkt_desktop.methods.screening.features import question_features
 from gkt_desktop.methods.screening.spots import find_spots
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.screening import (
@@ -30,9 +30,6 @@ from gkt_desktop.preparation.autonomic.questions import compared_role, find_ques
 from gkt_desktop.preparation.autonomic.signals import fault_within, prepare_fingers
 
 _LEAST_RESPONSE_US = 0.02
-_SEEN_IN_TRAINING = (
-    "The model was trained on this very recording, so its zone flatters it. Use a model of other people."
-)
 
 
 def screen(
@@ -53,7 +50,7 @@ def screen(
     questions = [_measured(question, signals, settings) for question in asked]
     warnings = (*recording.warnings, *signals.warnings, *_cautions(questions, others, signals))
     if model and was_trained_on(model, recording):
-        warnings = (_SEEN_IN_TRAINING, *warnings)
+        warnings = (Finding("screening_warning.seen_in_training"), *warnings)
     compared = [question for question in questions if question.role in (QuestionRole.RELEVANT, others)]
     about = (others, signals, settings, recording.name, recording.simulated, warnings)
     if invalid := invalid_finding(compared, others, settings.most_dropped):
@@ -89,8 +86,7 @@ def with_model(result: ScreeningResult, model: ScreeningModel) -> ScreeningResul
     if result.test is None or result.overall is None:
         return result
     if model.simulated and not result.simulated:
-        refusal = "The model was trained on simulated people, so it was not used. The permutation test decides."
-        return replace(result, warnings=(*result.warnings, refusal))
+        return replace(result, warnings=(*result.warnings, Finding("screening_warning.simulated_model")))
     features = np.array([spot.features for spot in (*result.spots, result.overall)])[:, model.columns]
     if (absent := np.isnan(features).any(axis=0)).any():
         sensor = "skin conductance" if FEATURES[model.columns[int(absent.argmax())]].needs_skin else "the pulse"
@@ -123,26 +119,18 @@ def _scored_onsets_s(questions: Sequence[AskedQuestion]) -> list[float]:
     return [question.onset_s for question in questions if question.role is not QuestionRole.UNSCORED]
 
 
-def _cautions(questions: Sequence[AskedQuestion], others: QuestionRole, signals: FingerSignals) -> list[str]:
+def _cautions(questions: Sequence[AskedQuestion], others: QuestionRole, signals: FingerSignals) -> list[Finding]:
     cautions = []
     if (interval_s := arousal.usual_interval_s(_scored_onsets_s(questions))) < SCORED_UNTIL_S - 0.05:
-        cautions.append(
-            f"The questions came {interval_s:.1f} s apart, too fast for skin responses: each is scored for "
-            f"{SCORED_UNTIL_S:g} s, so it takes in the next one's response. Leave 20 to 25 s between questions."
-        )
+        cautions.append(Finding("screening_warning.too_fast", interval_s=interval_s, scored_s=SCORED_UNTIL_S))
     if others is QuestionRole.IRRELEVANT:
-        cautions.append(
-            "There are no comparison questions, so the irrelevant ones stand in. That suits a knowledge test only: "
-            "a direct question about an incident arouses almost anyone more than a neutral one."
-        )
+        cautions.append(Finding("screening_warning.no_comparisons"))
     responses = [question.skin_response for question in questions if question.skin_response is not None]
     if signals.skin and signals.skin.unit == "µS" and responses and max(responses) < _LEAST_RESPONSE_US:
-        cautions.append(
-            f"No question drew a skin response of {_LEAST_RESPONSE_US:g} µS. The sensor may be loose, or the examinee "
-            "may be one of those who hardly respond: then finding no stronger arousal means little."
-        )
-    dropped: dict[str, list[str]] = {}
+        cautions.append(Finding("screening_warning.no_skin_response", least_us=_LEAST_RESPONSE_US))
+    dropped: dict[Finding, list[Finding]] = {}
     for question in questions:
         if question.dropped:
-            dropped.setdefault(question.dropped, []).append(f"{question.label} at {question.onset_s:.0f} s")
-    return cautions + [f"Dropped {listed(names)}: {reason}." for reason, names in dropped.items()]
+            asking = Finding("screening_warning.question", label=question.label, onset_s=question.onset_s)
+            dropped.setdefault(question.dropped, []).append(asking)
+    return cautions + [Finding("screening_warning.dropped", questions=dropped[why], reason=why) for why in dropped]

@@ -15,7 +15,7 @@ from gkt_desktop.methods.screening import training
 from gkt_desktop.methods.screening.pipelines import PERMUTATION_TEST, PUBLISHED, named_pipelines
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import listed
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.rates import CohortDescription
 from gkt_desktop.model.recording import Recording
@@ -92,7 +92,7 @@ def evaluate(
     outcomes = [test.by_test for test in tests]
     methods[PERMUTATION_TEST] = figures_of(PERMUTATION_TEST, "Permutation test, no model", outcomes, description)
     if len(pipelines) > len(PUBLISHED):
-        warnings.append("The best of many pipelines owes part of its lead to luck. Confirm it on other people.")
+        warnings.append(Finding("screening_cohort.best_of_many"))
     return Evaluation(description, methods, tuple(warnings))
 
 
@@ -128,7 +128,7 @@ def train(
 
 def _screen_all(
     members: Sequence[Member], model: TrainedModel | None, progress: Progress
-) -> tuple[list[_Screened], list[str]]:
+) -> tuple[list[_Screened], list[Finding]]:
     learnt = model and screening_model(model)
     tests: list[_Screened] = []
     whose: dict[str, list[str]] = {}
@@ -138,23 +138,23 @@ def _screen_all(
             result = screen(recording, member.settings)
             modelled = with_model(result, learnt) if learnt else result
         except InputError as error:
-            whose.setdefault(f"Left out. {error}", []).append(member.person)
+            whose.setdefault(Finding("screening_cohort.left_out", error=str(error)), []).append(member.person)
             continue
-        seen = ["The model was trained on this recording, which flatters it."] * bool(
-            model and was_trained_on(model, recording)
-        )
-        mark = fingerprint(recording)
-        twins = {test.person for test in tests if mark and test.fingerprint == mark} - {member.person}
-        shared = [f"The same recording is listed under {listed(sorted(twins))}, which flatters the figures."] * bool(
-            twins
-        )
-        for warning in (*modelled.warnings, *seen, *shared):
+        own, mark = list(modelled.warnings), fingerprint(recording)
+        if model and was_trained_on(model, recording):
+            own.append(Finding("screening_cohort.seen_in_training"))
+        if twins := {test.person for test in tests if mark and test.fingerprint == mark} - {member.person}:
+            own.append(Finding("screening_cohort.shared_recording", people=sorted(twins)))
+        for warning in own:
             whose.setdefault(warning, []).append(member.person)
         outcomes = (_outcome(member, result), _outcome(member, modelled))
         tests.append(
             _Screened(member.person, member.knowing, *outcomes, _example(member, result), mark, result.simulated)
         )
-    warnings = [f"{listed(dict.fromkeys(people))}: {warning}" for warning, people in whose.items()]
+    warnings = [
+        Finding("screening_cohort.of_people", people=list(dict.fromkeys(people)), warning=warning)
+        for warning, people in whose.items()
+    ]
     if not tests:
         raise InputError(f"No test of this cohort can be screened. {' '.join(warnings[:1])}")
     return tests, warnings

@@ -8,6 +8,7 @@ import numpy as np
 
 from gkt_desktop.inference import intervals
 from gkt_desktop.model.arrays import BoolArray
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.rates import CohortDescription, Estimate, MeasuredRates, Share
 from gkt_desktop.model.screening_result import Arousal, Placing
 from gkt_desktop.version import __version__
@@ -60,7 +61,7 @@ class Figures:
 class Evaluation:
     description: CohortDescription
     methods: dict[str, Figures]
-    warnings: tuple[str, ...]
+    warnings: tuple[Finding, ...]
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.preparation.filtering import low_pass
 
 _SKIN_FLAT_S = (2.0, 15.0)
@@ -15,7 +16,7 @@ _PULSE_CLIPPED_SHARE = 0.2
 _BEAT_S = 1.5
 
 
-def skin_faults(samples: FloatArray, sfreq: float, breaks: tuple[int, ...]) -> dict[str, BoolArray]:
+def skin_faults(samples: FloatArray, sfreq: float, breaks: tuple[int, ...]) -> dict[Finding, BoolArray]:
     """For each kind of fault, the samples that have it."""
     missing, filled, runs_s = _runs(samples, sfreq)
     usual_s = _TIMES_USUAL_RUN * float(np.median(runs_s))
@@ -23,10 +24,15 @@ def skin_faults(samples: FloatArray, sfreq: float, breaks: tuple[int, ...]) -> d
     at_top = (filled == filled.max()) & (filled.max() > filled.min())
     saturated = at_top & (runs_s >= np.clip(usual_s, *_SKIN_SATURATED_S))
     jumps = np.concatenate([_skin_jumps(piece, sfreq) for piece in np.split(filled, sorted(breaks))])
-    return {"has no values": missing, "is saturated": saturated, "is flat": flat, "jumps": jumps}
+    return {
+        Finding("fault.skin_missing"): missing,
+        Finding("fault.skin_saturated"): saturated,
+        Finding("fault.skin_flat"): flat,
+        Finding("fault.skin_jumps"): jumps,
+    }
 
 
-def pulse_faults(samples: FloatArray, sfreq: float, breaks: tuple[int, ...]) -> dict[str, BoolArray]:
+def pulse_faults(samples: FloatArray, sfreq: float, breaks: tuple[int, ...]) -> dict[Finding, BoolArray]:
     missing, filled, runs_s = _runs(samples, sfreq)
     flat = runs_s >= _PULSE_FLAT_S
     width = max(2, round(_BEAT_S * sfreq))
@@ -43,7 +49,12 @@ def pulse_faults(samples: FloatArray, sfreq: float, breaks: tuple[int, ...]) -> 
     jumps[lag:] |= np.abs(filled[lag:] - filled[:-lag]) > 1.5 * usual
     for sample in breaks:
         jumps[max(0, sample - width // 2 - 1) : sample + width // 2 + 1] = False
-    return {"has no values": missing, "is saturated": saturated, "is flat": flat, "jumps": jumps}
+    return {
+        Finding("fault.pulse_missing"): missing,
+        Finding("fault.pulse_saturated"): saturated,
+        Finding("fault.pulse_flat"): flat,
+        Finding("fault.pulse_jumps"): jumps,
+    }
 
 
 def _skin_jumps(skin: FloatArray, sfreq: float) -> BoolArray:

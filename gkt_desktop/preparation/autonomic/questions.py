@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import label_key, listed, natural_order, short_label
 from gkt_desktop.model.recording import EventKind, Recording
 from gkt_desktop.model.screening import MOST_QUESTIONS_ASKED, AskedQuestion, QuestionRole
@@ -75,7 +76,7 @@ def find_questions(recording: Recording, roles: Mapping[str, QuestionRole]) -> l
             if asked[-1].label == label:
                 continue
             if QuestionRole.UNSCORED not in (role, asked[-1].role):
-                clash = "another question has the same time"
+                clash = Finding("fault.collision")
                 asked[-1] = AskedQuestion(asked[-1].label, asked[-1].role, asked[-1].onset_s, clash)
         asked.append(AskedQuestion(label, role, event.onset_s, clash))
     if len(asked) > MOST_QUESTIONS_ASKED:

@@ -3,6 +3,7 @@
 import re
 
 from gkt_desktop.model.errors import CannotRun, InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.recording import Channel, ChannelType, Layout, Recording
 from gkt_desktop.model.screening import NO_CHANNEL
@@ -19,7 +20,9 @@ def is_resistance(channel: Channel) -> bool:
     return bool(re.search(r"resist|ohm|Ω", f"{channel.name} {channel.unit}", re.IGNORECASE))
 
 
-def choose_sensors(recording: Recording, skin_name: str, pulse_name: str) -> tuple[int | None, int | None, list[str]]:
+def choose_sensors(
+    recording: Recording, skin_name: str, pulse_name: str
+) -> tuple[int | None, int | None, list[Finding]]:
     """The skin and the pulse channel, either of which may be absent, and what was assumed."""
     if recording.layout is not Layout.CONTINUOUS:
         raise CannotRun(f"{recording.name} is already cut into trials, too short for the finger sensors.")
@@ -27,12 +30,15 @@ def choose_sensors(recording: Recording, skin_name: str, pulse_name: str) -> tup
         sorted(recording.channels_of(kind), key=lambda index: _drawbacks(recording.channels[index]))
         for kind in (ChannelType.SKIN, ChannelType.PULSE)
     )
-    notes: list[str] = []
-    skin = _chosen(recording, skin_name, skins, "skin conductance", "--skin", notes)
-    pulse = _chosen(recording, pulse_name, pulses, "pulse", "--pulse", notes)
+    skin, pulse = _chosen(recording, skin_name, skins), _chosen(recording, pulse_name, pulses)
+    names, notes = recording.channel_names, []
+    if len(skins) > 1 and not skin_name:
+        notes.append(Finding("sensors.several_skin", channels=[names[n] for n in skins], used=names[skins[0]]))
+    if len(pulses) > 1 and not pulse_name:
+        notes.append(Finding("sensors.several_pulse", channels=[names[n] for n in pulses], used=names[pulses[0]]))
     if pulse is not None and recording.sfreq < LOWEST_PULSE_RATE_HZ and skin is not None:
         pulse = None
-        notes.append(f"{recording.sfreq:g} samples a second cannot show a pulse, so the pulse channel was left out.")
+        notes.append(Finding("sensors.too_slow_for_pulse", rate_hz=recording.sfreq))
     if skin is None and pulse is None:
         raise CannotRun(
             f"{recording.name} has no skin conductance or pulse channel to score. Its channels are "
@@ -46,9 +52,9 @@ def choose_sensors(recording: Recording, skin_name: str, pulse_name: str) -> tup
             f"{recording.name} has {recording.sfreq:g} samples a second. Record or export at {lowest_hz:g} or more."
         )
     if skin is not None and is_resistance(recording.channels[skin]):
-        notes.append(f"{recording.channel_names[skin]} holds resistance, so its inverse was taken as conductance.")
+        notes.append(Finding("sensors.resistance", channel=names[skin]))
     if skin is None or pulse is None:
-        notes.append(f"Only {'the pulse' if skin is None else 'skin conductance'} is scored; the method uses both.")
+        notes.append(Finding("sensors.only_pulse" if skin is None else "sensors.only_skin"))
     return skin, pulse, notes
 
 
@@ -58,12 +64,7 @@ def _drawbacks(channel: Channel) -> tuple[bool, ...]:
     return is_derived, is_resistance(channel), "finger" not in channel.name.lower()
 
 
-def _chosen(
-    recording: Recording, name: str, candidates: list[int], what: str, flag: str, notes: list[str]
-) -> int | None:
+def _chosen(recording: Recording, name: str, candidates: list[int]) -> int | None:
     if name:
         return None if name.strip().casefold() == NO_CHANNEL else recording.channel_index(name)
-    if len(candidates) > 1:
-        names = [recording.channel_names[index] for index in candidates]
-        notes.append(f"{listed(names)} hold {what}. {names[0]} is used; choose another with {flag}.")
     return candidates[0] if candidates else None

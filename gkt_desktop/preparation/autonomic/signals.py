@@ -8,6 +8,7 @@ from scipy.ndimage import map_coordinates
 
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.screening import Fault, FingerSignals, Pulse, Skin
@@ -64,7 +65,7 @@ def _skin(recording: Recording, index: int, n_samples: int) -> Skin:
         samples = (per_unit or 1.0) / np.where(samples > 0, samples, np.nan)
         unit = "µS" if per_unit else ""
     kinds = skin_faults(samples, recording.sfreq, recording.breaks)
-    sound = _sound(recording, samples, kinds, "skin conductance", SKIN_BELOW_HZ, n_samples)
+    sound = _sound(recording, samples, kinds, SKIN_BELOW_HZ, n_samples)
     slope = np.full(n_samples, np.nan)
     for stretch in sound.stretches:
         slope[stretch] = np.gradient(sound.samples[stretch], 1 / RATE_HZ)
@@ -74,7 +75,7 @@ def _skin(recording: Recording, index: int, n_samples: int) -> Skin:
 def _pulse(recording: Recording, index: int, n_samples: int) -> Pulse:
     samples = _read(recording, index)
     kinds = pulse_faults(samples, recording.sfreq, recording.breaks)
-    sound = _sound(recording, samples, kinds, "the pulse signal", PULSE_BELOW_HZ, n_samples)
+    sound = _sound(recording, samples, kinds, PULSE_BELOW_HZ, n_samples)
     volume, wave, cardiotach, slope = np.full((4, n_samples), np.nan)
     beats_s, no_rhythm = [np.empty(0)], np.zeros(n_samples, dtype=bool)
     for stretch in sound.stretches:
@@ -92,7 +93,7 @@ def _pulse(recording: Recording, index: int, n_samples: int) -> Pulse:
         no_rhythm[stretch][troughs[0] : troughs[-1]] = np.repeat(
             beats.without_rhythm(np.diff(peaks[1:]) / RATE_HZ), np.diff(troughs)
         )
-    faults = (*sound.faults, *_spans(no_rhythm, RATE_HZ, "no steady pulse can be found"))
+    faults = (*sound.faults, *_spans(no_rhythm, RATE_HZ, Finding("fault.no_rhythm")))
     return Pulse(recording.channel_names[index], volume, wave, cardiotach, slope, np.concatenate(beats_s), faults)
 
 
@@ -102,15 +103,13 @@ def _read(recording: Recording, index: int) -> FloatArray:
 
 
 def _sound(
-    recording: Recording, samples: FloatArray, kinds: Mapping[str, BoolArray], what: str, edge_hz: float, n_samples: int
+    recording: Recording, samples: FloatArray, kinds: Mapping[Finding, BoolArray], edge_hz: float, n_samples: int
 ) -> _Sound:
     sfreq, block = recording.sfreq, max(1, round(_BLOCK_S * recording.sfreq))
     broken = np.logical_or.reduceat(np.any(list(kinds.values()), axis=0), np.arange(0, len(samples), block))
-    faults = [fault for kind, mask in kinds.items() for fault in _spans(mask, sfreq, f"{what} {kind}")]
-    faults += [Fault(span.start_s, span.stop_s, "the signal is marked bad") for span in recording.bad_spans]
-    faults += [
-        Fault(sample / sfreq, sample / sfreq, "the recording has a gap") for sample in recording.breaks if sample
-    ]
+    faults = [fault for kind, mask in kinds.items() for fault in _spans(mask, sfreq, kind)]
+    faults += [Fault(span.start_s, span.stop_s, Finding("fault.marked")) for span in recording.bad_spans]
+    faults += [Fault(sample / sfreq, sample / sfreq, Finding("fault.gap")) for sample in recording.breaks if sample]
     resampled, stretches = np.full(n_samples, np.nan), []
     for start, stop in sound_stretches(recording, broken, block):
         if stop - start >= _SHORTEST_STRETCH_S * sfreq:
@@ -124,7 +123,7 @@ def _sound(
     return _Sound((resampled - median) / spread, stretches, float(median), spread, faults)
 
 
-def _spans(mask: BoolArray, sfreq: float, reason: str) -> Iterator[Fault]:
+def _spans(mask: BoolArray, sfreq: float, reason: Finding) -> Iterator[Fault]:
     """Samples less than a second apart make one fault."""
     times_s = np.flatnonzero(mask) / sfreq
     for run in np.split(times_s, np.flatnonzero(np.diff(times_s) > 1) + 1):
@@ -132,13 +131,13 @@ def _spans(mask: BoolArray, sfreq: float, reason: str) -> Iterator[Fault]:
             yield Fault(float(run[0]), float(run[-1]), reason)
 
 
-def fault_within(signals: FingerSignals, onset_s: float, until_s: float) -> str | None:
+def fault_within(signals: FingerSignals, onset_s: float, until_s: float) -> Finding | None:
     """Why the signals from `onset_s` until `until_s` later cannot be scored, or None if they can."""
     window = signals.window(onset_s, 0, until_s)
     if window.start < 0 or window.start >= signals.n_samples:
-        return "it lies outside the recording"
+        return Finding("fault.outside")
     if window.stop > signals.n_samples + 1:
-        return f"the recording ends {signals.duration_s - onset_s:.1f} s after it, and scoring needs {until_s:g} s"
+        return Finding("fault.ends_early", left_s=signals.duration_s - onset_s, needed_s=until_s)
 
     def distance_s(fault: Fault) -> float:
         return max(0.0, fault.start_s - onset_s - until_s, onset_s - fault.stop_s)

@@ -10,7 +10,7 @@ from gkt_desktop.engine.cohort.rows import Plan, protocol_of
 from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.engine.knowledge.error_rates import BUNDLED_CAVEAT, adopt_validation, error_rates, forget_validation
-from gkt_desktop.engine.model_check import SEEN_IN_TRAINING, was_trained_on
+from gkt_desktop.engine.model_check import was_trained_on
 from gkt_desktop.folders import user_folder
 from gkt_desktop.formats.cohort_table import read_cohort
 from gkt_desktop.formats.opening import open_recording
@@ -167,7 +167,8 @@ def test_a_model_holds_its_channels_cohort_and_measured_errors(model):
 def test_someone_trained_on_is_flagged_even_in_another_format(cohort, model, tmp_path):
     write_recording(open_recording(cohort.rows[0].source), tmp_path / "renamed.edf")
     again = open_recording(Source(paths=[tmp_path / "renamed.edf"]))
-    assert SEEN_IN_TRAINING in analyse(again, protocol_of(cohort.rows[0], again, QUICK)[0], model=model).warnings
+    result = analyse(again, protocol_of(cohort.rows[0], again, QUICK)[0], model=model)
+    assert "model.seen_in_training" in [warning.code for warning in result.warnings]
     assert not was_trained_on(model, simulate(design=Design(repetitions=16, sfreq=100), seed=99)[0])
 
 
