@@ -129,11 +129,7 @@ def correct_trials(evaluation: Evaluation) -> Listing:
 
 def obstacles(evaluation: Evaluation) -> list[str]:
     """Methods that cannot run, and tests that cannot be read."""
-    lines = [
-        f"{name} cannot run. " + (f"It{why.removeprefix(name)}" if why.startswith(name) else why)
-        for name, one in evaluation.methods.items()
-        if (why := one.rates.cannot_run)
-    ]
+    lines = [f"{name} cannot run. {why}" for name, one in evaluation.methods.items() if (why := one.rates.cannot_run)]
     problems = Counter((test.row.person, test.problem) for test in evaluation.unreadable)
     return lines + [
         f"Left out, {counted(count, 'test')} of {person}: {why}" for (person, why), count in problems.items()

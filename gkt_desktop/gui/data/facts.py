@@ -6,7 +6,6 @@ from gkt_desktop.model.labels import counted, listed, natural_order, plainest_na
 from gkt_desktop.model.recording import EventKind, Layout, Recording
 
 _FLAG_IN_BRACKETS = re.compile(r" \(--[a-z-]+\)")
-_FLAG_AS_MEANS = re.compile(r" with --(?:stream|variable)\b")
 
 
 def facts_of(recording: Recording) -> str:
@@ -28,6 +27,5 @@ def contents_of(recording: Recording) -> list[str]:
 
 
 def for_the_window(message: str) -> str:
-    """Readers name the terminal's flag for a choice; here the import dialog stands in for it."""
-    message = message.replace("with --channel, or in the Data panel", "in the Channels table")
-    return _FLAG_AS_MEANS.sub(" in the import choices", _FLAG_IN_BRACKETS.sub("", message))
+    """Messages name the terminal's flag for a choice in brackets; here a control stands in for it."""
+    return _FLAG_IN_BRACKETS.sub("", message)

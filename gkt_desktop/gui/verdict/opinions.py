@@ -1,7 +1,5 @@
 """Second opinions, which arrive after the verdict."""
 
-import re
-
 from PySide6.QtWidgets import QCheckBox, QLayout, QVBoxLayout
 
 from gkt_desktop.engine.knowledge.opinions import opinion_ids
@@ -57,7 +55,7 @@ def _awaited(method_id: str, state: str) -> QLayout:
 def _opinion(opinion: Opinion, in_detail: bool) -> QLayout:
     decision, evidence = opinion.decision, opinion.evidence
     if decision is None or evidence is None:
-        why = paragraph(re.sub(f"^{re.escape(opinion.method)} ", "It ", opinion.cannot_run or ""), "muted")
+        why = paragraph(opinion.cannot_run or "", "muted")
         return entry("minus-circle-outline", "faint", _title(opinion.title, "Cannot run"), why)
     lines = list(decision.reasons)
     if decision.verdict is not Verdict.INVALID:
