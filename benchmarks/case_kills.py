@@ -2,7 +2,7 @@
 
 Then times an autosave against a save, for a case with a large recording.
 
-    python -m benchmarks.case_kills [--kills 100]
+    python -m benchmarks.case_kills [--kills 1000]
 """
 
 import argparse
@@ -16,6 +16,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from gkt_desktop.formats.case.archive import Step
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.model.case import StoredFile
 from gkt_desktop.model.errors import InputError
@@ -50,7 +51,8 @@ def _save_for_ever(path: Path, passphrase: str | None, state: Any, home: str) ->
         _count_up(file)
         file.autosave()
         state[_AUTOSAVED], state[_SAVING] = _number_of(file), 1
-        file.save()
+        # In turn as the user saves, and as a verdict is saved before it is shown.
+        file.save() if _number_of(file) % 2 else file.commit(Step("note", "As a verdict is"))
         state[_SAVING], state[_SAVED] = 0, _number_of(file)
 
 
@@ -105,7 +107,9 @@ def _time_saves(folder: Path, megabytes: int, passphrase: str | None) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kills", type=int, default=100, help="for a plain case; a protected one gets a fifth as many")
+    parser.add_argument(
+        "--kills", type=int, default=1000, help="for a plain case; a protected one gets a fifth as many"
+    )
     parser.add_argument("--megabytes", type=int, default=1000, help="size of the timed case")
     options = parser.parse_args()
     for name, passphrase, kills in (("plain", None, options.kills), ("protected", _PASSPHRASE, options.kills // 5)):

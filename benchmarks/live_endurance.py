@@ -55,7 +55,7 @@ def run(minutes: float, folder: Path) -> None:
         for timer in timers:
             timer.stop()
         kept = folder / "kept.gktrec"
-        kept.hardlink_to(test.journal.path)
+        kept.hardlink_to(test.place.file.growing_files[0].path)
         examiner.window.discard()
 
     recording, marks = read_journal(kept), [mark for mark in read_log(kept).marks if mark.trial]

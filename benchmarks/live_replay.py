@@ -20,9 +20,9 @@ from benchmarks.live_isolation import enter_isolation, peer
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.sources.lsl import LslSource
 from gkt_desktop.acquisition.sources.lsl_inlet import find_streams
-from gkt_desktop.engine.cases.changes import add_examination
-from gkt_desktop.engine.cases.examining import load
-from gkt_desktop.engine.cases.live import finish_recording
+from gkt_desktop.engine.cases.changes import Place, add_examination
+from gkt_desktop.engine.cases.recording import finish_recording
+from gkt_desktop.engine.cases.storing import load_inputs
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.engine.live import begin_test
 from gkt_desktop.formats.case.file import CaseFile
@@ -67,9 +67,10 @@ def run(folder: Path, people: int | None, seconds: float | None) -> None:
         found = {stream.name: stream for _ in range(1 + len(rows) // 4) for stream in find_streams()}
         for number, row in enumerate(rows):
             recorder = Recorder(LslSource(found[f"player-{number}"], found[f"player-{number}-annotations"]))
-            sitting, journal = begin_test(file, add_examination(file), recorder, protocol_of(row), make_display=None)
+            place = Place(file, add_examination(file))
+            sitting = begin_test(place, recorder, protocol_of(row), make_display=None)
             sitting.start()
-            tests.append((sitting, journal))
+            tests.append((sitting, place))
         print(file=player.stdin, flush=True)
         deadline_s = time.monotonic() + 2 * (seconds or max(original.duration_s for original in originals)) + 60
         while not all(sitting.is_over for sitting, _ in tests):
@@ -79,10 +80,10 @@ def run(folder: Path, people: int | None, seconds: float | None) -> None:
                 if sitting.recorded_s >= (seconds or original.duration_s) or time.monotonic() > deadline_s:
                     sitting.finish()
 
-    for row, original, (sitting, journal) in zip(rows, originals, tests, strict=True):
+    for row, original, (sitting, place) in zip(rows, originals, tests, strict=True):
         sitting.recorder.close()
-        finish_recording(file, journal)
-        streamed = load(file, journal.examination).recording
+        finish_recording(place)
+        streamed = load_inputs(place).recording
         outcome = {"person": row["person"], **compare(streamed, original)}
         if not seconds:
             results = [analyse(recording, protocol_of(row)) for recording in (original, streamed)]

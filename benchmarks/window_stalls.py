@@ -71,8 +71,8 @@ class Watch:
             # Another band each time, so that nothing comes from a cache.
             preparation = session.protocol.preparation.changed(low_pass_hz=20 + turn)
             rule = session.protocol.rule.changed(shuffles=1_000_000)
-            session.set_protocol(session.protocol.changed(method=method, preparation=preparation, rule=rule))
-            session.analysis.run()
+            session.set_plan(session.protocol.changed(method=method, preparation=preparation, rule=rule))
+            session.examine()
             wait(after_ms)
             if session.analysis.running:
                 began = time.perf_counter()

@@ -2,17 +2,17 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from gkt_desktop.engine.cases.requests import analysed_case, is_case, saved_as_case
-from gkt_desktop.engine.knowledge import analysis
+from gkt_desktop.engine.cases.requests import examined, examined_in_case, is_case
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.knowledge.opinions import with_opinions
-from gkt_desktop.engine.knowledge.request import PathLike, ProtocolLike, Request, open_test, read_trained
+from gkt_desktop.engine.knowledge.request import PathLike, ProtocolLike, Request, open_test, read_trained, requested
 from gkt_desktop.formats.atomic import check_writable
-from gkt_desktop.formats.opening import apply_edits
+from gkt_desktop.model.case import GKT
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
@@ -47,12 +47,14 @@ def analyse(
     save_case: PathLike | None = None,
     examination: str | None = None,
     passphrase: str | None = None,
+    again: bool = False,
     on_progress: Callable[[float, str], None] | None = None,
 ) -> Result:
     """The verdict on one examinee. Raises `InputError`, naming the cause and the fix, for anything it cannot use.
 
     `path` is a recording, several runs of one examinee, a case, or `demo()`. `method` defaults to the model's, then
     the protocol's, then "p300". `report` also writes the PDF, which includes the second opinions.
+    A case gives its recorded verdict, unless something is changed or it is to be analysed `again`.
     """
     progress = Progress(on_progress) if on_progress else SILENT
     trained = read_trained(model)
@@ -60,38 +62,26 @@ def analyse(
     request = Request(
         protocol, _text(probe), _texts(irrelevant), _text(target), search, method, preset, _texts(channels)
     )
-    source, request = _source(path, events, options, edits, request)
+    source = _source(path, events, options, edits)
     report_path = None if report is None else _checked_report_path(Path(report))
     analysing, finishing = progress.part(0, 0.5), progress.part(0.5, 1)
-
-    with ExitStack() as open_case:
-        case = None
-        if isinstance(source, Source) and is_case(source.paths[0]):
-            if source != Source(paths=source.paths[:1]) or save_case is not None:
-                raise InputError("A case brings its own recording and saves itself. Give the case file alone.")
-            case = open_case.enter_context(
-                analysed_case(source.paths[0], request, trained, examination, passphrase, analysing)
-            )
-            result, recording = case.result, case.recording
-        else:
-            recording, settled = open_test(source, request, analysing.part(0, 0.2))
-            result = analysis.analyse(recording, settled, analysing.part(0.2, 1), trained)
-        if second_opinions or report_path:
-            result = with_opinions(result, recording, finishing.part(0, 0.6))
-        if save_case is not None:
-            files = source if isinstance(source, Source) else None
-            case = open_case.enter_context(
-                saved_as_case(Path(save_case), files, recording, result.protocol, result, trained, passphrase)
-            )
+    if isinstance(source, Source) and is_case(source.paths[0]):
+        if source != Source(paths=source.paths[:1]) or save_case is not None:
+            raise InputError("A case brings its own recording and saves itself. Give the case file alone.")
+        change = None if request == Request() else partial(requested, request=request, model=trained)
+        examining = examined_in_case(source.paths[0], GKT, change, examination, passphrase, again, analysing)
+    else:
+        inputs = requested(_opened(source, analysing.part(0, 0.2)), request, trained)
+        examining = examined(inputs, None if save_case is None else Path(save_case), passphrase, analysing.part(0.2, 1))
+    with examining as outcome:
+        if (second_opinions or report_path) and isinstance(outcome.result, Result) and outcome.inputs.recording:
+            result = with_opinions(outcome.result, outcome.inputs.recording, finishing.part(0, 0.6))
+            outcome = replace(outcome, result=result)
         if report_path:
-            from gkt_desktop.report.examination import write_report
+            from gkt_desktop.report.kinds import write_report
 
-            write_report(
-                result, recording, report_path, finishing.part(0.6, 1), case.view if case else None, model=trained
-            )
-            if case:
-                case.exported(report_path)
-    return result
+            write_report(outcome, report_path, finishing.part(0.6, 1))
+    return cast(Result, outcome.shown)
 
 
 def load_trials(
@@ -109,7 +99,7 @@ def load_trials(
 ) -> Trials:
     """The prepared trials that `analyse` would score, given the same arguments."""
     request = Request(protocol, _text(probe), _texts(irrelevant), _text(target), search, channels=_texts(channels))
-    return prepare(*open_test(*_source(path, events, options, edits, request)))
+    return prepare(*open_test(_opened(_source(path, events, options, edits)), request))
 
 
 def demo() -> InMemory:
@@ -120,19 +110,18 @@ def demo() -> InMemory:
 
 
 def _source(
-    path: Any,
-    events: Paths | None,
-    options: Mapping[str, Any] | None,
-    edits: Mapping[str, Any] | None,
-    request: Request,
-) -> tuple[Source | Recording, Request]:
+    path: Any, events: Paths | None, options: Mapping[str, Any] | None, edits: Mapping[str, Any] | None
+) -> Source | Inputs:
     if isinstance(path, tuple) and path and isinstance(path[0], Recording):
         if events or options:
             raise InputError("The demo is not read from a file, so it takes no events table or import options.")
-        recording = apply_edits(path[0], Edits.checked(edits, "The edits")) if edits else path[0]
-        return recording, replace(request, protocol=request.protocol or path[1])
+        return Inputs(path[1]).with_recording(path[0]).with_edits(Edits.checked(edits or {}, "The edits"))
     given = {"paths": _paths(path), "events": _paths(events), "options": options or {}, "edits": edits or {}}
-    return Source.checked(given, "The recording"), request
+    return Source.checked(given, "The recording")
+
+
+def _opened(source: Source | Inputs, progress: Progress = SILENT) -> Inputs:
+    return source if isinstance(source, Inputs) else Inputs().with_source(source, progress)
 
 
 def _checked_report_path(path: Path) -> Path:

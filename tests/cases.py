@@ -1,11 +1,14 @@
 """Small simulated cases, and the means to alter one from outside the program."""
 
+import hashlib
 import json
 import zipfile
 from functools import cache
 
-from gkt_desktop.engine.cases import changes
-from gkt_desktop.engine.cases.examining import examine
+from gkt_desktop.engine.cases.changes import Place, add_examination, add_examinee
+from gkt_desktop.engine.cases.storing import load_inputs, store_inputs
+from gkt_desktop.engine.examining import examine
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.simulation.examinee import Examinee
 from gkt_desktop.simulation.session import Design, simulate
@@ -21,17 +24,35 @@ def small_test(questions=1, seed=0):
     return recording, protocol.changed(second_opinions=(), rule=protocol.rule.changed(shuffles=500))
 
 
-def small_case(path=None, name="Examinee A", protocol=None):
+def small_inputs(seed=0):
+    recording, protocol = small_test(seed=seed)
+    return Inputs(protocol).with_recording(recording)
+
+
+def small_case(path=None, name="Examinee A"):
     """Open, analysed, and saved if there is a path."""
-    recording, usual = small_test()
     file = CaseFile.new()
-    key = changes.add_examination(file, changes.add_examinee(file, name))
-    changes.set_plan(file, key, protocol or usual)
-    changes.attach_recording(file, key, recording, None)
-    examine(file, key)
+    examine(small_inputs(), place=new_place(file, name))
     if path:
         file.save(path)
     return file
+
+
+def new_place(file, name=""):
+    return Place(file, add_examination(file, add_examinee(file, name)))
+
+
+def stricter(protocol):
+    return protocol.changed(rule=protocol.rule.changed(alpha=0.001))
+
+
+def change_plan(place, change):
+    inputs = load_inputs(place)
+    return store_inputs(place, inputs.with_plan(change(inputs.plan)))
+
+
+def examine_as_it_stands(place):
+    return examine(load_inputs(place), place=place)
 
 
 def retitle(file, title):
@@ -55,6 +76,28 @@ def rewrite_json(path, change):
         members["case.json"] = json.dumps(top).encode()
 
     rewrite(path, in_members)
+
+
+def rewrite_trail(path, change, rehash=False):
+    """With `rehash`, by the manual's recipe."""
+
+    def in_members(members):
+        entries = [json.loads(line) for line in members["audit.jsonl"].splitlines()]
+        change(entries)
+        for before, entry in zip([{"hash": ""}, *entries], entries if rehash else [], strict=False):
+            del entry["hash"]
+            entry["previous"] = before["hash"]
+            text = json.dumps(entry, sort_keys=True, separators=(",", ":"))
+            entry["hash"] = hashlib.sha256(text.encode()).hexdigest()
+        members["audit.jsonl"] = "\n".join(map(json.dumps, entries)).encode()
+
+    rewrite(path, in_members)
+
+
+def rewrite_last_analysis(path, change):
+    """In the case and in its trail alike, as a careful forger would, or another release."""
+    rewrite_json(path, lambda top: change(top["case"]["examinations"]["1"]["analyses"][-1]))
+    rewrite_trail(path, lambda entries: change(entries[-1]["changes"][0]["new"][0]), rehash=True)
 
 
 def leave_figures_blank(monkeypatch):

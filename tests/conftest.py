@@ -33,6 +33,14 @@ def shared_data():
     return folder
 
 
+@pytest.fixture(scope="session")
+def released(shared_data):
+    """What earlier releases stored, a folder for each. One case holds a real recording."""
+    if not (folder := shared_data.parent / "released").is_dir():
+        pytest.skip("the files of earlier releases are absent; they lie in released/, beside the real recordings")
+    return folder
+
+
 @pytest.fixture(autouse=True)
 def private_user_folders(tmp_path_factory, monkeypatch):
     """No test reads or writes the settings, logs and caches of whoever runs it."""

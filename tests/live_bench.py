@@ -11,7 +11,8 @@ from gkt_desktop.acquisition.sitting import Phase
 from gkt_desktop.acquisition.sources import base
 from gkt_desktop.acquisition.sources.simulated import SimulatedEeg
 from gkt_desktop.engine import live
-from gkt_desktop.engine.cases.changes import add_examination
+from gkt_desktop.engine.cases.changes import Place, add_examination
+from gkt_desktop.engine.cases.recording import unfinished_path
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.journal.reading import read_journal
 from gkt_desktop.simulation.examinee import Examinee
@@ -57,14 +58,14 @@ class Bench:
 
     def begin(self, protocol, source=None, **examinee):
         self.connect(source or SimulatedEeg(protocol, Examinee(**examinee), seed=1))
-        key = add_examination(self.file)
-        self.sitting, self.journal = live.begin_test(self.file, key, self.recorder, protocol, lambda _: self.display)
+        self.place = Place(self.file, add_examination(self.file))
+        self.sitting = live.begin_test(self.place, self.recorder, protocol, lambda _: self.display)
         self.sitting.start()
         return self.sitting
 
     def take_up(self, source):
-        log = live.unfinished_log(self.file, self.journal)
-        self.sitting = live.take_up_test(self.file, self.journal, log, self.connect(source), lambda _: self.display)
+        log = live.unfinished_log(self.place)
+        self.sitting = live.take_up_test(self.place, log, self.connect(source), lambda _: self.display)
         self.sitting.start()
         return self.sitting
 
@@ -99,8 +100,12 @@ class Bench:
     def run_to(self, phase: Phase):
         self.run(lambda: self.sitting.phase is phase)
 
+    @property
+    def path(self):
+        return self.file.growing_files[-1].path if self.file.growing_files else unfinished_path(self.place)
+
     def recording(self):
-        return read_journal(self.journal.path)
+        return read_journal(self.path)
 
     def close(self):
         if self.sitting:

@@ -39,6 +39,9 @@ class JournalWriter:
         self._chunks: list[Chunk] = []
         self._queueing, self._writing = Lock(), Lock()
         if isinstance(start, Header):
+            # Twice, and flushed apart: without a header nothing after it could be read.
+            self.add(start)
+            self.flush()
             self.add(start)
         self.add(Run(began=datetime.now(UTC)))
         if not self.flush():

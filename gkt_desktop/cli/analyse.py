@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from gkt_desktop.cli import options
-from gkt_desktop.cli.case import ExaminationKey, passphrase_for
+from gkt_desktop.cli.case import Again, ExaminationKey, passphrase_for
 from gkt_desktop.cli.import_options import with_import_options
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
-from gkt_desktop.cli.verdict_text import print_result
+from gkt_desktop.cli.verdict_text import print_recorded, print_result
 from gkt_desktop.methods import METHOD_IDS
 
 if TYPE_CHECKING:
@@ -43,11 +43,13 @@ def command(
         Path | None, Option("--save-case", metavar="FILE.gkt", help="Save as a new case, or add to an existing one.")
     ] = None,
     examination: ExaminationKey = None,
+    again: Again = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Give the verdict on one examinee."""
     from gkt_desktop.api import analyse
     from gkt_desktop.engine.cases.requests import is_case
+    from gkt_desktop.model.result import Result
 
     case = files[0] if is_case(files[0]) else save_case
     passphrase = passphrase_for(case) if case else None
@@ -70,12 +72,13 @@ def command(
             save_case=save_case,
             examination=examination,
             passphrase=passphrase,
+            again=again,
             on_progress=progress.on_report,
         )
     if as_json:
         print_json(result.to_dict())
         return
-    print_result(result)
+    print_result(result) if isinstance(result, Result) else print_recorded(result)
     for what, path in (("report", report), ("case", save_case)):
         if path:
             print_text(f"Wrote the {what} to {path}", "bold")

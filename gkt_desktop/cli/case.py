@@ -19,6 +19,7 @@ CasePath = Annotated[Path, Argument(metavar="CASE", help="A case file (.gkt).", 
 ExaminationKey = Annotated[
     str | None, Option("--examination", metavar="N", help="Which of the case's examinations; by default the latest.")
 ]
+Again = Annotated[bool, Option("--again", help="Analyse a case anew, though it has a recorded verdict.")]
 _Folder = Annotated[Path, Argument(metavar="FOLDER", help="A new or empty folder.", show_default=False)]
 _Text = Annotated[str | None, Option(metavar="TEXT", show_default=False)]
 
@@ -40,7 +41,6 @@ def passphrase_for(path: Path) -> str | None:
 @app.command()
 def show(case: CasePath, as_json: AsJson = False) -> None:
     """List a case's examinations and their recorded results. Nothing is run again."""
-    from gkt_desktop.engine.cases.examining import outcome_words
     from gkt_desktop.formats.case.file import CaseFile
 
     with CaseFile.open(case, passphrase_for(case), write=False) as file:
@@ -53,8 +53,8 @@ def show(case: CasePath, as_json: AsJson = False) -> None:
         (
             key,
             held.examinee_name(one.examinee),
-            one.basis.source.name if one.basis.source else "none yet",
-            "; then ".join(map(outcome_words, one.analyses)) or "not analysed",
+            one.basis.source.name if one.basis.source else "unfinished" if one.unfinished else "none yet",
+            "; then ".join(analysis.stated.summary for analysis in one.analyses) or "not analysed",
         )
         for key, one in held.examinations.items()
     ]
@@ -87,21 +87,20 @@ def report(
     pdf: Annotated[Path, Argument(metavar="FILE.pdf", show_default=False)],
     examination: ExaminationKey = None,
 ) -> None:
-    """Write the report of one examination."""
-    from gkt_desktop.engine.cases.requests import analysed_case
+    """Write the report of one examination, with its recorded verdict."""
+    from gkt_desktop.engine.cases.changes import Place, choose_examination
+    from gkt_desktop.engine.cases.requests import changing
+    from gkt_desktop.engine.examining import recall
     from gkt_desktop.formats.atomic import check_writable
-    from gkt_desktop.report.cases import case_report
-    from gkt_desktop.report.typeset import check_pdf_path, write_pdf
+    from gkt_desktop.report.kinds import write_report
+    from gkt_desktop.report.typeset import check_pdf_path
 
     check_pdf_path(pdf)
     check_writable(pdf)
-    passphrase = passphrase_for(case)
-    with (
-        progress_bar() as progress,
-        analysed_case(case, None, None, examination, passphrase, progress.part(0, 0.2), kind=None) as examined,
-    ):
-        write_pdf(case_report(examined.result, examined.recording, progress.part(0.2, 1), examined.view), pdf)
-        examined.exported(pdf)
+    with changing(case, passphrase_for(case)) as file, progress_bar() as progress:
+        outcome = recall(Place(file, choose_examination(file.case, examination)), progress.part(0, 0.2))
+        write_report(outcome, pdf, progress.part(0.2, 1))
+    print_warnings([outcome.notice] if outcome.notice else [])
     print_text(f"Saved {pdf}")
 
 
@@ -120,17 +119,17 @@ def set_details(
     examination: ExaminationKey = None,
 ) -> None:
     """Set the details that head the report. The checklist and the debrief are filled in in the window."""
-    from gkt_desktop.engine.cases import changes
-    from gkt_desktop.engine.cases.examining import choose_examination
+    from gkt_desktop.engine.cases.changes import choose_examination
+    from gkt_desktop.engine.cases.pictures import read_logo, set_letterhead
     from gkt_desktop.engine.cases.requests import changing
 
     details = _given(reference=reference, title=title, incident=incident, purpose=purpose, examiner=examiner)
-    letterhead = _given(laboratory=laboratory, logo=logo and changes.read_logo(logo), paper=paper and paper.lower())
+    letterhead = _given(laboratory=laboratory, logo=logo and read_logo(logo), paper=paper and paper.lower())
     if not details and not letterhead and examinee is None:
         raise InputError("Nothing was given to set. See gkt case set --help.")
     with changing(case, passphrase_for(case)) as file:
         file.record("details", "Edited the details", lambda held: held.changed(details=held.details.changed(**details)))
-        changes.set_letterhead(file, **letterhead)
+        set_letterhead(file, **letterhead)
         if examinee is not None:
             key = choose_examination(file.case, examination)
             file.record(
@@ -179,15 +178,17 @@ def bids(case: CasePath, folder: _Folder) -> None:
 @app.command()
 def demo(case: CasePath) -> None:
     """Write the demo, a whole simulated case, to a new file."""
-    from gkt_desktop.engine.cases.demo import demo_case
-    from gkt_desktop.engine.cases.examining import examine
+    from gkt_desktop.engine.cases.demo import fill_in_demo
     from gkt_desktop.engine.cases.requests import is_case
+    from gkt_desktop.engine.cases.storing import load_inputs
+    from gkt_desktop.engine.examining import examine
+    from gkt_desktop.formats.case.file import CaseFile
 
     if case.exists() or not is_case(case):
         raise InputError(f"{case} cannot be used. Name a new file that ends in .gkt.")
-    with progress_bar() as progress, demo_case(progress.part(0, 0.5)) as file:
-        examine(file, "1", progress.part(0.5, 0.9))
-        file.save(case, progress.part(0.9, 1))
+    with progress_bar() as progress, CaseFile.new(case) as file:
+        place = fill_in_demo(file, progress.part(0, 0.5))
+        examine(load_inputs(place), progress.part(0.5, 1), place)
     print_text(f"Saved {case} (simulated data)")
 
 

@@ -58,6 +58,7 @@ def command(
     """
     from gkt_desktop.engine.exploring.exploration import exploration_of
     from gkt_desktop.engine.exploring.features import checked_settings, feature_table, parse_offsets
+    from gkt_desktop.engine.inputs import Inputs
     from gkt_desktop.engine.knowledge.request import Request, open_test
     from gkt_desktop.inference.wording import SIMULATED_NOTICE
     from gkt_desktop.model.source import Source
@@ -83,7 +84,7 @@ def command(
     source = Source(paths=tuple(files), events=tuple(events or ()), options=import_options)
     request = Request(protocol, probe, irrelevant or (), target, search, channels=channels or ())
     with progress_bar() as progress:
-        recording, settled = open_test(source, request, progress.part(0, 0.1))
+        recording, settled = open_test(Inputs().with_source(source, progress.part(0, 0.1)), request)
         if out:
             feature_export.check_features_path(out, recording)
         if epochs:

@@ -1,25 +1,24 @@
 """gkt screen"""
 
 from collections.abc import Mapping
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from gkt_desktop.cli import options
-from gkt_desktop.cli.case import ExaminationKey, passphrase_for
+from gkt_desktop.cli.case import Again, ExaminationKey, passphrase_for
 from gkt_desktop.cli.import_options import with_import_options
 from gkt_desktop.cli.output import print_json, print_table, print_text, print_warnings, progress_bar
+from gkt_desktop.cli.verdict_text import print_recorded
 from gkt_desktop.model.errors import InputError
 
 if TYPE_CHECKING:
-    from gkt_desktop.engine.cases.requests import Examined
-    from gkt_desktop.model.recording import Recording
+    from gkt_desktop.engine.examining import Outcome
+    from gkt_desktop.engine.inputs import Inputs
     from gkt_desktop.model.screening import ScreeningSettings
     from gkt_desktop.model.screening_result import ScreeningResult
     from gkt_desktop.model.source import ImportOptions
-    from gkt_desktop.model.trained import TrainedModel
 
 
 def _labels(role: str) -> Any:
@@ -47,6 +46,7 @@ def command(
     ] = None,
     save_case: Annotated[Path | None, Option(metavar="FILE.gkt", help="Save as a case, or add to one.")] = None,
     examination: ExaminationKey = None,
+    again: Again = False,
     demo: Annotated[bool, Option("--demo", help="Screen a simulated examinee with a simulated model.")] = False,
     write_demo: Annotated[
         Path | None, Option(metavar="FOLDER", help="Write a simulated cohort, to try gkt train.")
@@ -55,10 +55,9 @@ def command(
 ) -> None:
     """Compare arousal at relevant and comparison questions, from skin conductance and pulse."""
     from gkt_desktop.cli.screen_cohort import write_demo_cohort
-    from gkt_desktop.engine.cases.requests import analysed_case, is_case, saved_as_case
-    from gkt_desktop.engine.screening.analysis import screen
+    from gkt_desktop.engine.cases.requests import examined, examined_in_case, is_case
+    from gkt_desktop.engine.inputs import Inputs
     from gkt_desktop.formats.model_file import read_model
-    from gkt_desktop.formats.opening import open_recording
     from gkt_desktop.model.screening import SCREENING
     from gkt_desktop.model.source import Source
     from gkt_desktop.report.outputs import check_outputs
@@ -74,28 +73,24 @@ def command(
     check_outputs(report, out, [*(files or ()), *(events or ()), model_file, settings_file, save_case])
     case = files[0] if files and is_case(files[0]) else None
     passphrase = passphrase_for(path) if (path := case or save_case) else None
-    with progress_bar() as progress, ExitStack() as stack:
+    with progress_bar() as progress:
         if case:
             if files != [case] or events or save_case or settings != type(settings)():
                 raise InputError("A case holds its own recording and settings. Change them in the window.")
-            examined = stack.enter_context(
-                analysed_case(case, None, model, examination, passphrase, progress, SCREENING)
-            )
-            _write(examined.result, examined.recording, report, out, examined)
-            result = examined.result
+            change = (lambda inputs: inputs.with_plan(inputs.plan, model)) if model else None
+            examining = examined_in_case(case, SCREENING, change, examination, passphrase, again, progress)
         else:
             source = Source(paths=tuple(files), events=tuple(events or ()), options=import_options) if files else None
-            recording, model = (open_recording(source, progress.part(0, 0.4)), model) if source else _demo(model)
-            check_outputs(report, out, recording.files)
-            result = screen(recording, settings, progress.part(0.4, 1), model)
-            saving = save_case and saved_as_case(
-                save_case, source, recording, settings, result, model, passphrase, kind=SCREENING
-            )
-            _write(result, recording, report, out, stack.enter_context(saving) if saving else None)
+            inputs = Inputs(settings, model)
+            inputs = inputs.with_source(source, progress.part(0, 0.4)) if source else _demo(inputs)
+            check_outputs(report, out, inputs.recording.files if inputs.recording else ())
+            examining = examined(inputs, save_case, passphrase, progress.part(0.4, 1))
+        with examining as outcome:
+            _write(outcome, report, out)
     if as_json:
-        print_json(result.to_dict())
+        print_json(outcome.shown.to_dict())
         return
-    _print(result)
+    _print(outcome.shown) if outcome.result else print_recorded(outcome.shown)
     for path in filter(None, (report, out, save_case)):
         print_text(f"Wrote {path}", "bold")
 
@@ -117,29 +112,27 @@ def _settings(path: Path | None, named: Mapping[str, list[str] | None], skin: st
     )
 
 
-def _demo(model: "TrainedModel | None") -> "tuple[Recording, TrainedModel]":
+def _demo(inputs: "Inputs") -> "Inputs":
     from gkt_desktop.engine.screening.cohort import demo_model
     from gkt_desktop.simulation.screening import simulate_screening
 
-    return simulate_screening(), model or demo_model()
+    return inputs.with_plan(inputs.plan, inputs.model or demo_model()).with_recording(simulate_screening())
 
 
-def _write(
-    result: "ScreeningResult", recording: "Recording", report: Path | None, out: Path | None, case: "Examined | None"
-) -> None:
+def _write(outcome: "Outcome", report: Path | None, out: Path | None) -> None:
     from gkt_desktop.report.screening_tables import feature_table
     from gkt_desktop.report.tables import write_tables
 
+    if out and outcome.notice:
+        raise InputError(f"{outcome.notice} So are its features: gkt case show --json lists the recorded ones.")
     if report:
-        from gkt_desktop.report.screening import build_report
-        from gkt_desktop.report.typeset import write_pdf
+        from gkt_desktop.report.kinds import write_report
 
-        write_pdf(build_report(result, recording, case=case.view if case else None), report)
+        write_report(outcome, report)
     if out:
-        write_tables(out, feature_table(result))
-    for path, what in ((report, "the report"), (out, "the features")):
-        if case and path:
-            case.exported(path, what)
+        write_tables(out, feature_table(outcome.shown))
+        if outcome.place:
+            outcome.place.exported("the features", out)
 
 
 def _print(result: "ScreeningResult") -> None:

@@ -5,7 +5,19 @@ from typing import TYPE_CHECKING
 from gkt_desktop.cli.output import print_table, print_text, print_warnings
 
 if TYPE_CHECKING:
+    from gkt_desktop.model.recorded import RecordedResult
     from gkt_desktop.model.result import Result
+
+
+def print_recorded(result: "RecordedResult") -> None:
+    from gkt_desktop.inference.wording import SIMULATED_NOTICE
+
+    if result.simulated:
+        print_text(SIMULATED_NOTICE, "yellow")
+    print_text(f"{result.words}. {result.headline}", "bold")
+    for line in filter(None, (*result.reasons, result.advice)):
+        print_text(f"  {line}")
+    print_warnings(result.warnings)
 
 
 def print_result(result: "Result") -> None:

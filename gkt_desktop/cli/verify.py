@@ -8,7 +8,8 @@ from gkt_desktop.cli.case import CasePath, passphrase_for
 from gkt_desktop.cli.options import AsJson
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
 
-DOES_NOT_HOLD = 1
+_EXIT_CODES = {"holds": 0, "altered": 1, "not_repeatable": 2}
+_MARKS = {"holds": ("ok", ""), "altered": ("FAULT", "red"), "not_repeatable": ("NOTE", "yellow")}
 
 
 def command(
@@ -16,7 +17,7 @@ def command(
     seal: Annotated[str, typer.Option(metavar="HASH", help="A report's seal, which the audit trail must hold.")] = "",
     as_json: AsJson = False,
 ) -> None:
-    """Check a case's hashes and audit trail, and run its analyses again. Exits 1 if the case does not hold."""
+    """Check a case's hashes and audit trail, and run its analyses again. Exits 1 if altered, 2 if not repeatable."""
     from gkt_desktop.engine.cases.verification import verify_path
 
     passphrase = passphrase_for(case)
@@ -28,11 +29,9 @@ def command(
         print_text(verification.headline, "bold")
         print_text()
         for check in verification.checks:
-            for line in check.faults or (check.summary,):
-                print_text(
-                    f"{'FAULT' if check.faults else 'ok':<6}{check.title}: {line}", "red" if check.faults else ""
-                )
+            mark, style = _MARKS[check.status]
+            for line in check.findings:
+                print_text(f"{mark:<6}{check.title}: {line}", style)
         if verification.seal:
             print_text(f"\nSeal: {verification.seal}")
-    if not verification.holds:
-        raise typer.Exit(DOES_NOT_HOLD)
+    raise typer.Exit(_EXIT_CODES[verification.status])

@@ -1,32 +1,81 @@
-"""The kinds of examination that a case can hold. A kind is one module that exposes `KIND`, and one line here."""
+"""The kinds of examination. A kind is one module that exposes `KIND`, and one line here."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from importlib import import_module
-from typing import Any
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 from gkt_desktop.model.case import GKT
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.recorded import RecordedResult
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.stored import Stored
+from gkt_desktop.model.trained import TrainedModel
 
-_MODULES = {GKT: "gkt_desktop.engine.knowledge.kind", "screening": "gkt_desktop.engine.screening.kind"}
-
-
-@dataclass(frozen=True)
-class Kind:
-    title: str
-    plan_type: type[Stored]
-    model_type: type[Stored]
-    run: Callable[[Recording, Any, Any, Progress], Any]
-    """From the recording, plan and model (or None) to a result whose `to_dict()` has "verdict" and "p_value"."""
-    error_rates: Callable[[Any, Any], tuple[str, ...]]
-    """From the plan and model to sentences, the caveat last."""
+# A recording belongs to the first that it fits.
+_MODULES = {"screening": "screening.kind", GKT: "knowledge.kind"}
 
 
-def get_kind(kind: str) -> Kind:
+class AnyResult(Protocol):
+    def to_dict(self) -> dict[str, Any]:
+        """With at least the keys of a `RecordedResult`."""
+
+    def as_recorded(self, recorded: RecordedResult) -> Self:
+        """A rerun's pictures, with the words and figures of the record."""
+
+
+P = TypeVar("P", bound=Stored)
+R = TypeVar("R", bound=AnyResult)
+
+
+class Kind(ABC, Generic[P, R]):
+    id: ClassVar[str]
+    title: ClassVar[str]
+    plan_type: type[P]
+    """Has a `method_revision`, and defaults for all else."""
+
+    @abstractmethod
+    def fits(self, recording: Recording) -> bool: ...
+
+    @abstractmethod
+    def carried_over(self, plan: P, recording: Recording, keeps_roles: bool) -> P:
+        """The plan for another recording. Roles that were given by hand belong to one examinee."""
+
+    @abstractmethod
+    def takes(self, plan: P, model: TrainedModel) -> bool:
+        """Whether the model was trained for the plan's method."""
+
+    @abstractmethod
+    def settle(self, plan: P, model: TrainedModel | None) -> P:
+        """With its revision named and every default written out."""
+
+    @abstractmethod
+    def run(self, recording: Recording, plan: P, model: TrainedModel | None, progress: Progress) -> R: ...
+
+    @abstractmethod
+    def findings(self, result: RecordedResult) -> Mapping[str, Any]:
+        """What a rerun must give again: codes and figures, and no words."""
+
+    @abstractmethod
+    def error_rates(self, plan: P, model: TrainedModel | None) -> tuple[str, ...]:
+        """Sentences, the caveat last."""
+
+    @abstractmethod
+    def limits(self) -> tuple[str, ...]:
+        """What no result of this kind means."""
+
+
+def get_kind(kind: str) -> Kind[Any, Any]:
     if kind not in _MODULES:
         raise InputError(f'This release does not know examinations of the kind "{kind}". Update the program.')
-    found: Kind = import_module(_MODULES[kind]).KIND
+    found: Kind[Any, Any] = import_module(f"{__package__}.{_MODULES[kind]}").KIND
     return found
+
+
+def kind_of(plan: Stored) -> Kind[Any, Any]:
+    return next(kind for kind in map(get_kind, reversed(_MODULES)) if isinstance(plan, kind.plan_type))
+
+
+def kind_for(recording: Recording) -> Kind[Any, Any]:
+    return next(kind for kind in map(get_kind, _MODULES) if kind.fits(recording))

@@ -1,11 +1,8 @@
 """Starts a test that is recorded into a case, or takes up one that was interrupted."""
 
 import secrets
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from gkt_desktop.acquisition.conductor import Conductor
 from gkt_desktop.acquisition.fairness import fairness_warnings
@@ -18,11 +15,10 @@ from gkt_desktop.acquisition.sources.base import Stream
 from gkt_desktop.acquisition.sources.replay import ReplaySource
 from gkt_desktop.acquisition.sources.simulated import SimulatedSource
 from gkt_desktop.acquisition.writer import JournalWriter
-from gkt_desktop.engine.cases import live as cases
-from gkt_desktop.engine.cases.changes import set_model
-from gkt_desktop.engine.knowledge.analysis import analyse
-from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.formats.case.journal import Journal
+from gkt_desktop.engine.cases import recording as stored
+from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.examining import Outcome, examine, examine_so_far
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.journal.entries import Header, Remark
 from gkt_desktop.formats.journal.log import Log, read_log
 from gkt_desktop.methods import get_method
@@ -33,7 +29,6 @@ from gkt_desktop.model.presentation import Paradigm, Presentation
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import ChannelType, EventKind, Recording
-from gkt_desktop.model.result import Result
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.preparation.channels import propose_channels
@@ -75,24 +70,28 @@ def check_ready(stream: Stream, protocol: Protocol, model: TrainedModel | None =
         raise InputError(f"{protocol.method} needs a trained model. Open one first, or choose another method.")
 
 
+def inputs_for(stream: Stream, protocol: Protocol, model: TrainedModel | None = None) -> Inputs:
+    """What the case must hold for a test given by this protocol."""
+    if is_screening(protocol):
+        texts = {item.label: item.text for question in protocol.questions for item in question.items}
+        return Inputs(model=model).with_plan(ScreeningSettings(texts=texts))
+    # Where other software decides the timing, no look is taken.
+    return Inputs(model=model).with_plan(protocol.changed(presentation=None) if stream.has_markers else protocol)
+
+
 def begin_test(
-    file: CaseFile,
-    key: str,
-    recorder: Recorder,
-    protocol: Protocol,
-    make_display: MakeDisplay,
-    model: TrainedModel | None = None,
-) -> tuple[Sitting, Journal]:
+    place: Place, recorder: Recorder, protocol: Protocol, make_display: MakeDisplay, model: TrainedModel | None = None
+) -> Sitting:
     """The sitting is ready for `start`."""
     stream = recorder.stream
     check_ready(stream, protocol, model)
     if isinstance(recorder.source, ReplaySource) and not is_screening(protocol):
         _check_markers(recorder.source.recording, protocol)
     unfair = [] if stream.has_markers else fairness_warnings(protocol)
-    model = model if model and model.method == protocol.method else None
-    if stream.has_markers and not is_screening(protocol):
-        # Other software decides the timing, and no look is taken.
-        protocol = protocol.changed(presentation=None)
+    inputs = inputs_for(stream, protocol, model)
+    if isinstance(inputs.plan, Protocol):
+        # Settled, so that the looks of a test that is taken up under a later release still follow the lock.
+        protocol = inputs.kind.settle(inputs.plan, inputs.model)
     header = Header(
         source=stream.name,
         sfreq=stream.sfreq,
@@ -102,55 +101,51 @@ def begin_test(
         order_seed=None if stream.has_markers else secrets.randbelow(2**31),
         stimulus_hashes=_stimulus_hashes(protocol),
     )
-    if model:
-        set_model(file, key, model)
-    texts = {item.label: item.text for question in protocol.questions for item in question.items}
-    output = cases.begin_recording(file, key, ScreeningSettings(texts=texts) if is_screening(protocol) else protocol)
+    output = stored.begin_recording(place, inputs)
     try:
-        writer = JournalWriter(output, partial(_readable, file, output.journal), header)
+        place.file.autosave()
+        writer = JournalWriter(output, partial(stored.readable, place.file, output), header)
     except InputError:
-        output.journal.path.unlink(missing_ok=True)
+        output.close()
+        output.file.path.unlink(missing_ok=True)
+        stored.drop_empty_recording(place)
         raise
     for warning in unfair:
         writer.add(Remark(text=f"The test was given despite this warning. {warning}"))
-    return _sitting(recorder, writer, header, make_display, model), output.journal
+    return _sitting(recorder, writer, header, make_display, inputs.model)
 
 
-def unfinished_log(file: CaseFile, journal: Journal, progress: Progress = SILENT) -> Log:
-    with _readable(file, journal) as path:
-        return read_log(path, progress)
+def unfinished_log(place: Place, progress: Progress = SILENT) -> Log:
+    stored.store_unfinished(place.file)
+    return read_log(stored.unfinished_path(place), progress)
 
 
 def take_up_test(
-    file: CaseFile,
-    journal: Journal,
-    log: Log,
-    recorder: Recorder,
-    make_display: MakeDisplay,
-    model: TrainedModel | None = None,
+    place: Place, log: Log, recorder: Recorder, make_display: MakeDisplay, model: TrainedModel | None = None
 ) -> Sitting:
     """Goes on with the recording's own protocol, order and channel names, after a marked gap."""
     header = log.header
     _check_continues(log, recorder)
     recorder.describe(header.channels)
-    writer = JournalWriter(cases.resume_recording(file, journal), partial(_readable, file, journal), log)
+    output = stored.resume_recording(place)
+    writer = JournalWriter(output, partial(stored.readable, place.file, output), log)
     sitting = _sitting(recorder, writer, header, make_display, model)
     if isinstance(sitting, Conductor):
         sitting.take_up(log)
     return sitting
 
 
-def result_so_far(sitting: Sitting, model: TrainedModel | None = None, progress: Progress = SILENT) -> Result:
+def result_so_far(place: Place, sitting: Sitting, model: TrainedModel | None, progress: Progress = SILENT) -> Outcome:
     """The recording, and so the report, will say that the examiner looked."""
     with sitting.recording_so_far() as recording:
-        result = analyse(recording, sitting.protocol, progress, model)
+        outcome = examine_so_far(Inputs(sitting.protocol, model).with_recording(recording), place, progress)
     sitting.remark(UNBLINDED)
-    return result
+    return outcome
 
 
 def suffices(protocol: Protocol, model: TrainedModel | None, recording: Recording) -> bool:
     """Only recognition ends a test early. Clearing someone on fewer trials would miss more of those who know."""
-    return analyse(recording, protocol, model=model).verdict is Verdict.RECOGNISED
+    return examine(Inputs(protocol, model).with_recording(recording)).stated.verdict == Verdict.RECOGNISED
 
 
 def _sitting(
@@ -198,18 +193,3 @@ def _check_continues(log: Log, recorder: Recorder) -> None:
 
 def _stimulus_hashes(protocol: Protocol) -> dict[str, str]:
     return {str(path): file_hash(path) for path in media_files(protocol)}
-
-
-@contextmanager
-def _readable(file: CaseFile, journal: Journal) -> Iterator[Path]:
-    if not file.protected:
-        yield journal.path
-        return
-    try:
-        with tempfile.TemporaryDirectory(dir=file.unpack(())) as folder:
-            path = Path(folder) / journal.path.name
-            with path.open("wb") as copy:
-                copy.writelines(file.journal_blocks(journal))
-            yield path
-    except OSError as error:
-        raise InputError(f"The recording cannot be read back ({error.strerror}). Free some space.") from None

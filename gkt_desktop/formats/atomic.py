@@ -8,16 +8,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from gkt_desktop.model.case import CASE_SUFFIX
 from gkt_desktop.model.errors import InputError
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, is_case: bool = False) -> Iterator[Path]:
     """Yields a scratch path of the same name, which replaces `path` when the block ends without an error.
 
     Companion files written beside the scratch path move with it, ahead of it.
     """
-    with _scratch_folder(path) as folder:
+    with _scratch_folder(path, is_case) as folder:
         yield folder / path.name
         written = sorted(folder.iterdir(), key=lambda file: file.name == path.name)
         for file in written:
@@ -44,8 +45,10 @@ def check_writable(path: Path) -> None:
 
 
 @contextmanager
-def _scratch_folder(path: Path) -> Iterator[Path]:
+def _scratch_folder(path: Path, is_case: bool = False) -> Iterator[Path]:
     try:
+        if path.suffix.lower() == CASE_SUFFIX and not is_case:
+            raise InputError(f"{path} cannot be written: {CASE_SUFFIX} is the ending of a case. Choose another name.")
         if path.is_dir():
             raise InputError(f"{path} cannot be written: it is a folder. Give a file name.")
         if not path.parent.is_dir():

@@ -1,12 +1,16 @@
 """What is computed from the open recording: its trials, its result and the second opinions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from gkt_desktop.engine.examining import Outcome
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.gui.jobs import Jobs
+from gkt_desktop.gui.queue import Queue
+from gkt_desktop.gui.selection import Selection
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
@@ -14,19 +18,7 @@ from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import Opinion, Result
 from gkt_desktop.model.trials import Trials
 
-if TYPE_CHECKING:
-    from gkt_desktop.model.trained import TrainedModel
-
 PREPARE, ANALYSE, OPINIONS = "prepare", "analyse", "opinions"
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """All that a result depends on."""
-
-    recording: Recording
-    protocol: Protocol
-    model: "TrainedModel | None" = None
 
 
 class Analysis(QObject):
@@ -39,27 +31,33 @@ class Analysis(QObject):
     """`result` was replaced by one with a further second opinion."""
     state_changed = Signal()
     """`running`, `out_of_date`, `problem` or `opinions_running` may have changed."""
-    analysed = Signal(object)
-    """With a newly computed `Result`, before its second opinions."""
 
-    def __init__(self, jobs: Jobs, parent: QObject) -> None:
+    def __init__(self, jobs: Jobs, queue: Queue, selection: Selection, parent: QObject) -> None:
         super().__init__(parent)
-        self._jobs = jobs
-        self._inputs: Inputs | None = None
+        self._jobs, self._queue, self._selection = jobs, queue, selection
+        self._inputs = self._asked = Inputs()
+        self._onsets_s: list[float] = []
         self.trials: Trials | None = None
         """None while they are being prepared, and where `trials_problem` says why there are none."""
         self.trials_problem = ""
-        self.result: Result | None = None
-        self.result_inputs: Inputs | None = None
+        self.outcome: Outcome | None = None
         self.problem = ""
         """Why the last analysis gave no result."""
-        self.guards: list[Callable[[], bool]] = []
-        """Asked before each analysis; any may say no."""
         jobs.ended.connect(self._job_ended)
+        queue.ended.connect(self.state_changed)
+
+    @property
+    def result(self) -> Result | None:
+        """The outcome's, if it is of a knowledge test and has its pictures."""
+        return self.outcome.result if self.outcome and isinstance(self.outcome.result, Result) else None
+
+    @property
+    def current(self) -> Outcome | None:
+        return None if self.out_of_date else self.outcome
 
     @property
     def running(self) -> bool:
-        return self._jobs.is_running(ANALYSE)
+        return self._queue.has(ANALYSE)
 
     @property
     def preparing(self) -> bool:
@@ -71,111 +69,116 @@ class Analysis(QObject):
 
     @property
     def out_of_date(self) -> bool:
-        return self.result is not None and self.result_inputs != self._inputs
+        return self.outcome is not None and self._asked != self._inputs
 
-    def follow(self, inputs: Inputs | None, afresh: bool = False) -> None:
-        """`afresh`: these inputs are another examination, so the result goes."""
+    def follow(self, inputs: Inputs, afresh: bool = False) -> None:
+        """`afresh`: these inputs are another examination, so the result goes. So does one of another kind."""
         before, self._inputs, self.problem = self._inputs, inputs, ""
-        self._jobs.cancel(ANALYSE)
+        afresh |= type(before.plan) is not type(inputs.plan)
+        self._queue.cancel(ANALYSE)
         if afresh:
             self._jobs.cancel(OPINIONS)
-            self.result = self.result_inputs = None
+            self.outcome = None
+            self._selection.select(())
+            self._selection.set_channel("")
         if afresh or _trial_inputs(before) != _trial_inputs(inputs):
             self._prepare()
         if afresh:
             self.result_changed.emit()
         self.state_changed.emit()
 
-    def run(self) -> None:
-        inputs = self._inputs
-        if inputs is None or not all(guard() for guard in self.guards):
-            return
+    def run(
+        self, work: Callable[[Progress], Outcome], label: str, then: Callable[[Outcome], object] | None = None
+    ) -> None:
+        def take(outcome: Outcome) -> None:
+            if then:
+                then(outcome)
+            self._take_outcome(outcome)
+
         self.problem = ""
         self._jobs.cancel(OPINIONS)
-        self._jobs.start(
-            ANALYSE,
-            lambda progress: _analyse(inputs, progress),
-            lambda result: self._take_result(result, inputs),
-            label="Analysing",
-            failed=self._take_problem,
-            # It then finds the signal already filtered.
-            after=PREPARE,
-        )
+        self._queue.cancel(ANALYSE)
+        # After the trials, it finds the signal already filtered.
+        self._queue.add(work, take, ANALYSE, label=label, failed=self._take_problem, after=PREPARE)
+        self.state_changed.emit()
+
+    def cancel(self) -> None:
+        self._queue.cancel(ANALYSE)
         self.state_changed.emit()
 
     def ask_opinions(self) -> None:
         """Computes those that the result still lacks, one after another."""
-        result, inputs = self.result, self.result_inputs
-        if result is not None and inputs is not None:
-            self._jobs.start(
-                OPINIONS,
-                lambda progress: _next_opinion(result, inputs.recording, progress),
-                self._take_opinion,
-                label="Second opinions",
-            )
+        if (result := self.result) and self.outcome and (recording := self.outcome.inputs.recording):
+            work = partial(_next_opinion, result, recording)
+            self._jobs.start(OPINIONS, work, self._take_opinion, label="Second opinions")
             self.state_changed.emit()
 
     def _prepare(self) -> None:
-        inputs, self.trials, self.trials_problem = self._inputs, None, ""
-        if inputs is not None and inputs.protocol.questions:
+        recording, plan, self.trials, self.trials_problem = self._inputs.recording, self._inputs.plan, None, ""
+        if recording is not None and isinstance(plan, Protocol) and plan.questions:
             self._jobs.start(
                 PREPARE,
-                lambda progress: _prepare(inputs, progress),
+                partial(_prepare, recording, plan),
                 self._take_trials,
                 label="Preparing trials",
                 failed=lambda problem: self._take_trials(None, problem),
             )
         else:
             self._jobs.cancel(PREPARE)
-            self.trials_problem = "" if inputs is None else "Give the items their roles in the Data panel first."
+            self.trials_problem = "" if recording is None else "Give the items their roles in the Data panel first."
         self.trials_changed.emit()
 
     def _take_trials(self, trials: Trials | None, problem: str = "") -> None:
         self.trials, self.trials_problem = trials, problem
+        if trials is not None:
+            self._keep_selection(trials)
         self.trials_changed.emit()
 
-    def _take_result(self, result: Result, inputs: Inputs) -> None:
-        self.result, self.result_inputs = result, inputs
-        if self.trials is None:
+    def _keep_selection(self, trials: Trials) -> None:
+        """New roles can renumber the trials; the selection stays with the same showings."""
+        selection, before, self._onsets_s = self._selection, self._onsets_s, [row.onset_s for row in trials.rows]
+        now = {onset_s: index for index, onset_s in enumerate(self._onsets_s)}
+        moved = {old: now[before[old]] for old in selection.trials if old < len(before) and before[old] in now}
+        selection.select(moved.values(), None if selection.trial is None else moved.get(selection.trial))
+        if selection.channel not in trials.channels:
+            selection.set_channel("")
+
+    def _take_outcome(self, outcome: Outcome) -> None:
+        self.outcome, self._asked = outcome, self._inputs
+        if self.trials is None and self.result:
             self._jobs.cancel(PREPARE)
-            self._take_trials(result.trials)
+            self._take_trials(self.result.trials)
         self.ask_opinions()
-        self.analysed.emit(result)
         self.result_changed.emit()
 
     def _take_problem(self, problem: str) -> None:
         self.problem = problem
 
     def _take_opinion(self, opinion: Opinion | None) -> None:
-        if opinion is not None and self.result is not None:
-            self.result = replace(self.result, opinions=(*self.result.opinions, opinion))
+        if opinion is not None and self.outcome and (result := self.result):
+            self.outcome = replace(self.outcome, result=replace(result, opinions=(*result.opinions, opinion)))
             self.ask_opinions()
             self.opinions_changed.emit()
 
     def _job_ended(self, purpose: str) -> None:
-        if purpose == PREPARE and self._inputs and self.trials is None and not self.trials_problem:
+        if purpose == PREPARE and self._inputs.recording and self.trials is None and not self.trials_problem:
             self._take_trials(None, "Preparing the trials was stopped. Choose Analyse to start again.")
-        if purpose in (PREPARE, ANALYSE, OPINIONS):
+        if purpose in (PREPARE, OPINIONS):
             self.state_changed.emit()
 
 
-def _trial_inputs(inputs: Inputs | None) -> object:
-    return inputs and (inputs.recording, inputs.protocol.questions, inputs.protocol.preparation, inputs.protocol.seed)
+def _trial_inputs(inputs: Inputs) -> object:
+    plan = inputs.plan
+    return inputs.recording, isinstance(plan, Protocol) and (plan.questions, plan.preparation, plan.seed)
 
 
 # These run on a worker thread, and import there what takes long to load.
 
 
-def _prepare(inputs: Inputs, progress: Progress) -> Trials:
+def _prepare(recording: Recording, protocol: Protocol, progress: Progress) -> Trials:
     from gkt_desktop.preparation.cutting import prepare
 
-    return prepare(inputs.recording, inputs.protocol, progress)
-
-
-def _analyse(inputs: Inputs, progress: Progress) -> Result:
-    from gkt_desktop.engine.knowledge.analysis import analyse
-
-    return analyse(inputs.recording, inputs.protocol, progress, inputs.model)
+    return prepare(recording, protocol, progress)
 
 
 def _next_opinion(result: Result, recording: Recording, progress: Progress) -> Opinion | None:

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from gkt_desktop.gui.panels import PAGES
 from gkt_desktop.gui.session import Session
+from gkt_desktop.model.protocol import Protocol
 
 Need = Literal["recording", "roles", "trials", "result", "case"]
 
@@ -22,7 +23,7 @@ class Command:
     needs: Need | None = None
 
 
-# A menu is a list of groups, with a line between them. A command shows once something is bound to it.
+# A menu is a list of groups, with a line between them.
 MENUS: dict[str, list[list[Command]]] = {
     "&File": [
         [
@@ -32,8 +33,14 @@ MENUS: dict[str, list[list[Command]]] = {
             Command("open_case", "Open &case…", "Ctrl+Shift+O"),
             Command("recent", "Open &recent"),
             Command("demo", "Try the &demo"),
+            Command("new_screening", "New scr&eening test…"),
+            Command("screening_demo", "Try the screenin&g demo"),
         ],
-        [Command("save_case", "&Save case", "Ctrl+S"), Command("save_case_as", "Save case &as…", "Ctrl+Shift+S")],
+        [
+            Command("save_case", "&Save case", "Ctrl+S"),
+            Command("save_case_as", "Save case &as…", "Ctrl+Shift+S"),
+            Command("protect_case", "Set pass&phrase…", needs="case"),
+        ],
         [
             Command("preview_report", "Pre&view report", "Ctrl+P", "result"),
             Command("export_pdf", "Export &PDF…", "Ctrl+E", "result"),
@@ -51,7 +58,16 @@ MENUS: dict[str, list[list[Command]]] = {
         ],
         [Command("verify_case", "&Verify case", needs="case")],
     ],
-    "E&xport": [],
+    "E&xport": [
+        [
+            Command("export_bids", "Anonymised case as &BIDS…", needs="case"),
+            Command("export_picture", "P&icture of the plots on show…", "Ctrl+Shift+E"),
+            Command("export_features", "&Features as CSV or XLSX…", needs="trials"),
+            Command("export_epochs", "Trials as MNE &epochs…", needs="trials"),
+            Command("copy_python", "&Copy as Python", "Ctrl+Shift+C", "trials"),
+            Command("export_recording", "&Recording as BrainVision or EDF+…", needs="recording"),
+        ]
+    ],
     "&View": [
         [
             Command("page_start", "Start", "Ctrl+0"),
@@ -69,10 +85,21 @@ MENUS: dict[str, list[list[Command]]] = {
     ],
 }
 
+_PANEL_KEYS = (
+    ("Data", "Left, Right", "Scroll the signal"),
+    ("Data", "Page Up, Page Down", "Scroll the signal by a page"),
+    ("Data", "F2", "Rename the chosen channel"),
+    ("Trials, Features", "← →", "The previous or the next trial"),
+    ("Trials", "Shift+← →", "Move the cursor"),
+    ("Trials", "B", "Mark the selected trials bad, or restore them"),
+    ("Trials", "E", "Enlarge the three plots, or bring the rest back"),
+    ("Trials", "P", "Pin this trial, or unpin it"),
+    ("Record", "Space", "Start the block"),
+    ("Record", "Esc", "Pause the test"),
+)
+
 
 class Commands(QObject):
-    changed = Signal()
-
     def __init__(self, window: QMainWindow, session: Session) -> None:
         super().__init__(window)
         self._session = session
@@ -80,36 +107,21 @@ class Commands(QObject):
         self._handlers: dict[str, Callable[[], object]] = {}
         self._commands: dict[str, Command] = {}
         self.actions: dict[str, QAction] = {}
-        self.panel_keys: list[tuple[str, str, str]] = []
-        """Keys that work inside one panel, for the list of shortcuts: the panel, the keys, what they do."""
         for title, groups in MENUS.items():
             menu = self.menus[title.replace("&", "")] = window.menuBar().addMenu(title)
-            menu.menuAction().setVisible(bool(groups))
             for group in groups:
                 for command in group:
                     self._create(menu, command)
                 menu.addSeparator()
         analysis = session.analysis
-        for signal in (analysis.state_changed, analysis.trials_changed, session.protocol_changed, session.case_changed):
+        for signal in (analysis.state_changed, analysis.trials_changed, session.plan_changed, session.case_changed):
             signal.connect(self._enable)
 
     def bind(self, command_id: str, handler: Callable[[], object]) -> QAction:
-        """Says what a command of the table does, in place of any earlier handler. An `InputError` is shown."""
+        """Says what a command of the table does. An `InputError` is shown."""
         self._handlers[command_id] = handler
-        self.actions[command_id].setVisible(True)
         self._enable()
-        self.changed.emit()
         return self.actions[command_id]
-
-    def add(self, menu: str, command: Command, handler: Callable[[], object]) -> QAction:
-        """A further command, in "File", "Edit", "Analysis", "Export", "View" or "Help"."""
-        self._create(self.menus[menu], command)
-        if menu == "File":
-            # Among the ways to start or, if it needs something open, beside Save.
-            lines = [action for action in self.menus[menu].actions() if action.isSeparator()]
-            self.menus[menu].insertAction(lines[1 if command.needs else 0], self.actions[command.id])
-        self.menus[menu].menuAction().setVisible(True)
-        return self.bind(command.id, handler)
 
     def run(self, command_id: str) -> None:
         if command_id in self._handlers and self.actions[command_id].isEnabled():
@@ -123,25 +135,24 @@ class Commands(QObject):
             (title, action.shortcut().toString(native), self._commands[action.objectName()].text.replace("&", ""))
             for title, menu in self.menus.items()
             for action in menu.actions()
-            if action.isVisible() and not action.shortcut().isEmpty()
+            if not action.shortcut().isEmpty()
         ]
-        return [*in_menus, *self.panel_keys]
+        return [*in_menus, *_PANEL_KEYS]
 
     def _create(self, menu: QMenu, command: Command) -> None:
         action = self.actions[command.id] = menu.addAction(command.text)
         action.setObjectName(command.id)
         action.setShortcut(QKeySequence(command.shortcut))
-        action.setVisible(False)
         action.triggered.connect(lambda: self.run(command.id))
         self._commands[command.id] = command
 
     def _enable(self) -> None:
-        session, analysis = self._session, self._session.analysis
+        session, analysis, plan = self._session, self._session.analysis, self._session.inputs.plan
         met = {
             "recording": session.recording is not None,
-            "roles": session.recording is not None and bool(session.protocol.questions),
+            "roles": session.recording is not None and (not isinstance(plan, Protocol) or bool(plan.questions)),
             "trials": analysis.trials is not None,
-            "result": analysis.result is not None and not analysis.out_of_date,
+            "result": analysis.current is not None,
             "case": session.case is not None,
         }
         for command in self._commands.values():

@@ -67,7 +67,7 @@ def start_window() -> "MainWindow":
     window = MainWindow()
     QApplication.setWindowIcon(window.windowIcon())
     Trouble(window).install()
-    window.install_hooks()
+    window.cases.look_for_abandoned(offer=True)
     window.show()
     QApplication.processEvents()
     Upkeep(window).start()

@@ -1,7 +1,7 @@
-"""What the window's own commands do."""
+"""What each command does."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, get_args
@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, get_args
 from PySide6.QtGui import QActionGroup, QKeySequence
 from PySide6.QtWidgets import QDialog, QMenu
 
+from gkt_desktop.gui.case import exports
 from gkt_desktop.gui.panels import PAGES
 from gkt_desktop.gui.preferences import ThemeChoice, preferences, remember
+from gkt_desktop.gui.screening.demo import open_demo
 from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.trouble import open_log_folder
 from gkt_desktop.gui.widgets.text import as_button_text
@@ -20,21 +22,58 @@ if TYPE_CHECKING:
 
 
 def bind_commands(window: "MainWindow") -> None:
-    bind, session, files = window.commands.bind, window.session, window.files
-    bind("new_test", partial(window.show_page, "record"))
-    bind("quit", window.close)
-    bind("analyse", session.analyse)
-    bind("cancel", session.jobs.cancel_shown)
-    bind("open_protocol", files.choose_protocol)
-    bind("save_protocol", files.save_protocol)
-    bind("method", partial(_open_dialog, window, "verdict.method_dialog", lambda m: m.MethodDialog(session, window)))
-    bind("settings", partial(_open_dialog, window, "settings", lambda m: m.SettingsDialog(session, window)))
-    bind("shortcuts", partial(_open_dialog, window, "help", lambda m: m.Shortcuts(window, window.commands)))
-    bind("about", partial(_open_dialog, window, "help", lambda m: m.About(window)))
-    bind("manual", partial(_show_manual, window))
-    bind("logs", open_log_folder)
+    session, files, cases = window.session, window.files, window.cases
+    manual = cache(lambda: _module("help").Manual(window))
+
+    def close() -> None:
+        session.show(None)
+        window.show_page("start")
+
+    def new_screening() -> None:
+        window.show_page("record")
+        window.page("record").new_test("screening")
+
+    def show_manual() -> None:
+        manual().show()
+        manual().raise_()
+
+    handlers: dict[str, Callable[[], object]] = {
+        "new_test": partial(window.show_page, "record"),
+        "new_case": cases.new,
+        "open_recording": files.choose_recordings,
+        "open_case": cases.choose,
+        "demo": cases.demo,
+        "new_screening": new_screening,
+        "screening_demo": partial(open_demo, session),
+        "save_case": cases.save,
+        "save_case_as": cases.save_as,
+        "protect_case": cases.set_passphrase,
+        "preview_report": partial(exports.preview_report, window, session),
+        "export_pdf": partial(exports.export_report, window, session),
+        "close": partial(cases.leave, close),
+        "quit": window.close,
+        "analyse": session.analyse,
+        "cancel": session.jobs.cancel_shown,
+        "method": partial(_open_dialog, window, "verdict.method_dialog", lambda m: m.MethodDialog(session, window)),
+        "settings": partial(_open_dialog, window, "settings", lambda m: m.SettingsDialog(session, window)),
+        "open_protocol": files.choose_protocol,
+        "save_protocol": files.save_protocol,
+        "verify_case": partial(exports.verify_case, cases),
+        "export_bids": partial(exports.export_bids, window, session),
+        "export_picture": lambda: _module("export.figures").export_figure(window.pages),
+        "export_features": lambda: _module("export.actions").export_features(window.bench, window),
+        "export_epochs": lambda: _module("export.actions").export_epochs(session, window),
+        "copy_python": lambda: _module("export.actions").copy_python(window.bench),
+        "export_recording": files.save_recording,
+        "manual": show_manual,
+        "shortcuts": partial(_open_dialog, window, "help", lambda m: m.Shortcuts(window, window.commands)),
+        "logs": open_log_folder,
+        "about": partial(_open_dialog, window, "help", lambda m: m.About(window)),
+    }
+    for command_id, handler in handlers.items():
+        window.commands.bind(command_id, handler)
     for page_id in ("start", *PAGES):
-        bind(f"page_{page_id}", partial(window.show_page, page_id))
+        window.commands.bind(f"page_{page_id}", partial(window.show_page, page_id))
     _bind_recent(window)
     _bind_undo(window)
     _bind_themes(window)
@@ -42,15 +81,12 @@ def bind_commands(window: "MainWindow") -> None:
 
 def _open_dialog(window: "MainWindow", module: str, make: Callable[[ModuleType], QDialog]) -> None:
     """Its module may need libraries that are still loading, so it is imported on a worker."""
-    window.session.jobs.start("dialog", lambda _: import_module(f"{__package__}.{module}"), lambda m: make(m).open())
+    window.session.jobs.start("dialog", lambda _: _module(module), lambda m: make(m).open())
 
 
-def _show_manual(window: "MainWindow") -> None:
-    from gkt_desktop.gui.help import Manual
-
-    manual = window.findChild(Manual) or Manual(window)
-    manual.show()
-    manual.raise_()
+def _module(name: str) -> ModuleType:
+    """What a command needs is imported when it is first chosen."""
+    return import_module(f"{__package__}.{name}")
 
 
 def _bind_recent(window: "MainWindow") -> None:

@@ -1,6 +1,6 @@
 """The stack of pages, each built when it is first shown."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
 
 from PySide6.QtCore import QEvent, Qt
@@ -28,9 +28,12 @@ class _Frame(QScrollArea):
 
 
 class Pages(QStackedWidget):
-    def __init__(self, session: Session, start: QWidget) -> None:
+    def __init__(
+        self, session: Session, start: QWidget, services: Mapping[str, Callable[[], tuple[object, ...]]]
+    ) -> None:
+        """`services` gives, by page, what its panel needs beside the session."""
         super().__init__()
-        self._session = session
+        self._session, self._services = session, services
         self._built = {"start": start}
         self._frames = {"start": start}
         self._waiting = EmptyState("timer-sand", "", "Loading…")
@@ -67,7 +70,9 @@ class Pages(QStackedWidget):
     def _made(self, page_id: str) -> QWidget:
         if page_id not in self._built:
             page = PAGES[page_id]
-            self._built[page_id] = getattr(import_module(page.module), page.class_name)(self._session)
+            self._built[page_id] = getattr(import_module(page.module), page.class_name)(
+                self._session, *self._services.get(page_id, tuple)()
+            )
             self._built[page_id].setAccessibleName(page.title)
         return self._built[page_id]
 

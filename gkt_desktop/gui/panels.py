@@ -1,11 +1,12 @@
-"""The table of the side rail's pages, and of the packages that add to the window."""
+"""The table of the side rail's pages."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
 class Page:
-    """Built as `Class(session)` when first shown. Its module is imported on a worker thread."""
+    """Built when first shown, from the session and its services. Its module is imported on a worker thread."""
 
     id: str
     title: str
@@ -35,7 +36,11 @@ TOOLS = (
 )
 PAGES = {page.id: page for page in (*STEPS, *TOOLS)}
 
-HOOKS = tuple(
-    f"gkt_desktop.gui.{package}.hooks" for package in ("data", "case", "trials", "export", "live", "screening")
-)
-"""Each has `install(window)`, which runs at start-up: it binds commands and adds openers and close guards."""
+
+class KindPages(NamedTuple):
+    first: str
+    """Where the roles are given."""
+    result: str
+
+
+KIND_PAGES = {"gkt": KindPages("data", "verdict"), "screening": KindPages("screening", "screening")}

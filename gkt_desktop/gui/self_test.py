@@ -62,7 +62,7 @@ def _modules() -> Iterator[str]:
 
 def _main_job(window: MainWindow, folder: Path, errors: list[BaseException]) -> Iterator[str]:
     from gkt_desktop.bundled import manual_page
-    from gkt_desktop.report.examination import write_report
+    from gkt_desktop.report.kinds import write_report
 
     session = window.session
 
@@ -85,8 +85,8 @@ def _main_job(window: MainWindow, folder: Path, errors: list[BaseException]) -> 
     settle()
     session.analyse()
     settle()
-    result, recording = session.analysis.result, session.recording
-    if result is None or recording is None:
+    result, outcome = session.analysis.result, session.analysis.outcome
+    if result is None or outcome is None:
         raise RuntimeError(f"The demo gave no result. {session.analysis.problem}")
     _require(result.verdict == "recognised", f"The demo's verdict is {result.verdict}.")
     frp = next(opinion for opinion in result.opinions if opinion.method == FRP_METHOD)
@@ -96,7 +96,7 @@ def _main_job(window: MainWindow, folder: Path, errors: list[BaseException]) -> 
         window.show_page(page_id)
         settle()
     yield f"showed {len(PAGES)} panels"
-    write_report(result, recording, folder / "report.pdf")
+    write_report(outcome, folder / "report.pdf")
     _require((folder / "report.pdf").read_bytes().startswith(b"%PDF"), "The report is no PDF.")
     yield "wrote the PDF report"
     _require(manual_page("examiner-guide.md").is_file(), "The manual is missing.")

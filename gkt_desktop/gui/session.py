@@ -1,45 +1,55 @@
-"""The state that all panels share: one recording with its protocol, and what follows from them."""
+"""What all panels share: one examination, with its inputs, its result and its case. It all goes when that closes."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from gkt_desktop.gui.analysis import Analysis, Inputs
+from gkt_desktop.engine.cases.changes import Place, place_for
+from gkt_desktop.engine.cases.storing import load_inputs, store_inputs
+from gkt_desktop.engine.examining import Outcome, examine, recall
+from gkt_desktop.engine.inputs import Inputs
+from gkt_desktop.engine.kinds import kind_for
+from gkt_desktop.formats.case.file import CaseFile
+from gkt_desktop.gui.analysis import Analysis
 from gkt_desktop.gui.jobs import Jobs
-from gkt_desktop.gui.loading import Loaded, edited, load
+from gkt_desktop.gui.panels import KIND_PAGES
+from gkt_desktop.gui.queue import Queue
 from gkt_desktop.gui.selection import Selection
+from gkt_desktop.model.case import Case
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.source import Edits, Source
-
-if TYPE_CHECKING:
-    from gkt_desktop.model.trained import TrainedModel
+from gkt_desktop.model.stored import Stored
+from gkt_desktop.model.trained import TrainedModel
 
 OPEN = "open"
+P = TypeVar("P", bound=Stored)
+Then = Callable[[], object] | None
 
 
-class Audit(QObject):
-    """What the user did, for a case's audit trail. Undoing and redoing count as changes too."""
+@dataclass(frozen=True)
+class FurtherRecording:
+    """One that was opened while a case is."""
 
-    opened = Signal()
-    edited = Signal(str, object, object)
-    """A description, and the `Edits` before and after."""
-    protocol_changed = Signal(str, object, object)
-    """A description, and the `Protocol` before and after."""
-    analysed = Signal(object)
-    """The `Result`."""
-    exported = Signal(str, object)
-    """What was written, in a few words, and its `Path`."""
+    inputs: Inputs
+    is_read_again: bool
+    """The same files with other import choices, runs or markers: still the same examination."""
+    is_apart: bool
+    open_alone: Callable[[], object]
+    then: Then = None
+    failed: Callable[[str], object] | None = None
 
 
 class _Change(QUndoCommand):
-    def __init__(self, text: str, apply: Callable[[str, Any], None], before: Any, after: Any) -> None:
+    def __init__(self, text: str, apply: Callable[[str, Inputs], None], before: Inputs, after: Inputs) -> None:
         super().__init__(text)
         self._apply, self._before, self._after = apply, before, after
 
@@ -53,11 +63,16 @@ class _Change(QUndoCommand):
 class Session(QObject):
     """Read the attributes freely; change them only through the methods."""
 
+    opened = Signal()
     recording_changed = Signal()
-    """Opened, edited or closed. `audit.opened` tells the first from the others."""
-    protocol_changed = Signal()
-    model_changed = Signal()
+    """Opened, edited or closed."""
+    plan_changed = Signal()
+    """Or the model."""
     case_changed = Signal()
+    further_recording = Signal(object)
+    typing_ends = Signal()
+    """Fields hand over what is being typed in them."""
+    saved = Signal(Path)
     page_requested = Signal(str)
     command_requested = Signal(str)
     refused = Signal(str)
@@ -65,82 +80,219 @@ class Session(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.source: Source | None = None
-        """None for a recording that exists only in memory."""
-        self.original: Recording | None = None
-        self.edits = Edits()
-        self.recording: Recording | None = None
-        """`original` with `edits` applied."""
-        self.protocol = Protocol()
-        self.model: TrainedModel | None = None
-        """Used only while the protocol's deciding method is the one that it was trained for."""
+        self.inputs = Inputs()
+        self.case: CaseFile | None = None
+        self.key = ""
+        """Of the case's examination on show."""
+        self.is_recording = False
+        """While a test is being recorded, the case and its examination stay as they are."""
+        self.unrecorded: list[Outcome] = []
+        """The verdicts shown for a recording that has no case. They go into the case that is begun from it."""
         self.model_path: Path | None = None
-        self.case: Any = None
-        """Whatever the Case panel keeps of the open case."""
+        """Where the model that was last chosen came from."""
         self.jobs = Jobs(self)
-        self.analysis = Analysis(self.jobs, self)
+        self.queue = Queue(self.jobs, self)
         self.selection = Selection(self)
-        self.audit = Audit(self)
+        self.analysis = Analysis(self.jobs, self.queue, self.selection, self)
         self.undo = QUndoStack(self)
-        self._trial_onsets_s: list[float] = []
+        self._is_loaded = True
+        self._other_kinds: dict[type[Stored], Inputs] = {}
+        self._before_apart: Inputs | None = None
         self.jobs.refused.connect(self.refused)
-        self.analysis.analysed.connect(self.audit.analysed)
-        self.analysis.trials_changed.connect(self._keep_selection)
+        self.queue.ended.connect(self.case_changed)
+
+    @property
+    def source(self) -> Source | None:
+        return self.inputs.source
+
+    @property
+    def original(self) -> Recording | None:
+        return self.inputs.original
+
+    @property
+    def edits(self) -> Edits:
+        return self.inputs.edits
+
+    @property
+    def recording(self) -> Recording | None:
+        return self.inputs.recording
+
+    @property
+    def protocol(self) -> Protocol:
+        return self.plan(Protocol)
+
+    @property
+    def model(self) -> TrainedModel | None:
+        """The protocol's."""
+        return self.inputs_for(Protocol).model
+
+    @property
+    def place(self) -> Place | None:
+        return Place(self.case, self.key) if self.case and self.key in self.case.case.examinations else None
+
+    def inputs_for(self, plan_type: type[Stored]) -> Inputs:
+        """Those on show, or what they would be as an examination of another kind."""
+        if isinstance(self.inputs.plan, plan_type):
+            return self.inputs
+        earlier = self._other_kinds.get(plan_type) or Inputs(plan_type())
+        return replace(self.inputs, plan=earlier.plan, model=earlier.model)
+
+    def plan(self, plan_type: type[P]) -> P:
+        plan = self.inputs_for(plan_type).plan
+        assert isinstance(plan, plan_type)
+        return plan
 
     def open(
         self,
         source: Source,
-        protocol: Protocol | None = None,
+        plan: Stored | None = None,
         *,
-        then: Callable[[], object] | None = None,
+        apart: bool = False,
+        then: Then = None,
         failed: Callable[[str], object] | None = None,
     ) -> None:
-        """Reads in the background; if that fails, what was open stays. Without a protocol, roles are guessed."""
-        # Roles given by hand belong to one examinee. Those of a named protocol, or of one opened first, carry over.
-        reusable = self.recording is None or bool(self.protocol.name)
-        start = protocol or (self.protocol if reusable else self.protocol.model_copy(update={"questions": ()}))
+        """Reads in the background; if that fails, what was open stays. Without a plan, the last one carries over.
 
-        def take(loaded: Loaded) -> None:
-            self._replace(loaded, source)
+        A recording that is `apart`, such as a cohort's, goes into no open case, and its plan passes to no other.
+        """
+        is_again = bool(self.source and set(self.source.paths) & set(source.paths))
+        last = self.inputs if is_again else self._before_apart or self.inputs
+        earlier = self._other_kinds | {type(last.plan): last}
+
+        def read(progress: Progress) -> Inputs:
+            inputs = last.with_source(source, progress)
+            if plan is not None or inputs.recording is None:
+                return inputs.with_plan(plan or last.plan)
+            kind = last.kind if is_again else kind_for(inputs.recording)
+            start = earlier.get(kind.plan_type) or Inputs(kind.plan_type())
+            carried = kind.carried_over(start.plan, inputs.recording, is_again or start.recording is None)
+            return replace(inputs, plan=carried, model=start.model)
+
+        alone = partial(self.open, source, plan, apart=apart, then=then, failed=failed)
+        self.jobs.start(
+            OPEN,
+            read,
+            lambda inputs: self._receive(FurtherRecording(inputs, is_again, apart, alone, then, failed)),
+            label=f"Opening {source.paths[0].name}",
+            failed=failed,
+        )
+
+    def adopt(
+        self,
+        recording: Recording,
+        plan: Stored,
+        model: TrainedModel | None = None,
+        apart: bool = False,
+        then: Then = None,
+    ) -> None:
+        """Takes a recording that exists only in memory."""
+        self.jobs.cancel(OPEN)
+        alone = partial(self.adopt, recording, plan, model, apart, then)
+        self._receive(FurtherRecording(Inputs(plan, model).with_recording(recording), False, apart, alone, then))
+
+    def show(self, case: CaseFile | None, key: str = "", inputs: Inputs | None = None, then: Then = None) -> None:
+        """Puts a case's examination on show with its recorded verdict; or, without a case, nothing at all."""
+        self.require_no_test()
+        self.typing_ends.emit()
+        self.jobs.cancel(OPEN)
+        self.case, self.key, self.unrecorded, self._before_apart, self.model_path = case, key, [], None, None
+        place = self.place
+        # Until it is loaded, nothing that the window holds may be taken for this examination's.
+        self._replace(inputs or Inputs(), is_loaded=place is None or inputs is not None)
+        self.case_changed.emit()
+
+        def take(loaded: Inputs) -> None:
+            if self.place == place:
+                self.show(case, key, loaded, then)
+
+        def failed(message: str) -> None:
+            self.refuse(message)
+            self.recall()
+
+        if place and inputs is None:
+            self.queue.add(partial(load_inputs, place), take, label="Opening the examination", failed=failed)
+        else:
+            self.recall()
             if then:
                 then()
 
-        work = partial(load, source, start, protocol is None)
-        self.jobs.start(OPEN, work, take, label=f"Opening {source.paths[0].name}", failed=failed)
+    def set_plan(self, plan: Stored, description: str = "Change settings") -> None:
+        if plan != self.plan(type(plan)):
+            self._change(self.inputs_for(type(plan)).with_plan(plan), description)
 
-    def adopt(self, recording: Recording, protocol: Protocol, source: Source | None = None) -> None:
-        """Takes a recording that is already read, and not yet edited."""
-        self.jobs.cancel(OPEN)
-        self._replace(Loaded(recording, edited(recording, source.edits if source else Edits()), protocol), source)
-
-    def close_recording(self) -> None:
-        self.jobs.cancel(OPEN)
-        self._replace(None, None)
-
-    def set_protocol(self, protocol: Protocol, description: str = "Change settings") -> None:
-        if protocol != self.protocol:
-            self.undo.push(_Change(description, self._apply_protocol, self.protocol, protocol))
+    def set_model(self, plan: Stored, model: TrainedModel | None, description: str = "Change the model") -> None:
+        self._change(replace(self.inputs_for(type(plan)), plan=plan, model=model), description)
 
     def set_edits(self, edits: Edits, description: str = "Edit the recording") -> None:
         """Raises `InputError`, and changes nothing, if the edits do not fit the recording."""
         if self.original is not None and edits != self.edits:
-            after = (edits, edited(self.original, edits))
-            self.undo.push(_Change(description, self._apply_edits, (self.edits, self.recording), after))
+            self._change(self.inputs.with_edits(edits), description)
 
-    def set_model(self, model: "TrainedModel | None", path: Path | None = None) -> None:
-        self.model, self.model_path = model, path
-        self.analysis.follow(self._inputs())
-        self.model_changed.emit()
+    def analyse(self, plan_type: type[Stored] | None = None) -> None:
+        """As an examination of that plan's kind, on the page that will show the result."""
+        with self.refusing():
+            self._change(self.inputs_for(plan_type or type(self.inputs.plan)), "")
+            self.show_page(KIND_PAGES[self.inputs.kind.id].result)
+            self.examine()
 
-    def set_case(self, case: Any) -> None:
-        self.case = case
+    def examine(self) -> None:
+        self.require_no_test()
+        if self.recording is not None:
+            self.analysis.run(partial(examine, self.inputs, place=self._own_place()), "Analysing", self._note_verdict)
+
+    def recall(self) -> None:
+        if (place := self.place) and place.examination.current:
+            inputs = self.inputs if self._is_loaded else None
+            self.analysis.run(partial(recall, place, inputs=inputs), "Drawing the recorded verdict")
+
+    def edit(self, summary: str, change: Callable[[Case], Case], of_examination: bool = True) -> None:
+        """What the examiner writes into the case."""
+        with self.refusing():
+            if self.case and self.case.record("details", summary, change, self.key if of_examination else ""):
+                self.case.disposable = False
+                self.in_case(lambda progress: None)
         self.case_changed.emit()
 
-    def analyse(self) -> None:
-        """Starts the analysis and turns to the Verdict panel."""
-        self.show_page("verdict")
-        if self.protocol.questions:
-            self.analysis.run()
+    def in_case(
+        self,
+        work: Callable[[Progress], Any],
+        done: Callable[[Any], object] | None = None,
+        save: bool = False,
+        **options: Any,
+    ) -> None:
+        """Queues work on the open case, then an autosave or a `save`. `done` is dropped if the case has closed."""
+        if (file := self.case) is None:
+            return
+
+        def run(progress: Progress) -> Any:
+            value = work(progress)
+            file.save() if save and file.path and file.unsaved and not file.read_only else file.autosave()
+            return value
+
+        self.queue.add(run, lambda value: done(value) if done and self.case is file else None, **options)
+
+    def export(
+        self, what: str, path: Path, write: Callable[[Progress], object], then: Then = None, **options: Any
+    ) -> None:
+        """Writes in the background. The audit trail of the case that is open now notes it."""
+        place = self.place
+
+        def work(progress: Progress) -> None:
+            write(progress)
+            if place:
+                place.exported(what, path)
+                place.file.autosave()
+
+        def done(_: None) -> None:
+            self.saved.emit(path)
+            if then:
+                then()
+
+        self.queue.add(work, done, label=f"Writing {path.name}", **options)
+
+    def require_no_test(self) -> None:
+        if self.is_recording:
+            raise InputError("A test is being recorded into this case. End it first.")
 
     def show_page(self, page_id: str) -> None:
         self.page_requested.emit(page_id)
@@ -156,9 +308,6 @@ class Session(QObject):
         """Shows a passing remark in the status bar."""
         self.noted.emit(message)
 
-    def exported(self, what: str, path: Path) -> None:
-        self.audit.exported.emit(what, path)
-
     @contextmanager
     def refusing(self) -> Iterator[None]:
         """Shows an `InputError` raised in the block."""
@@ -167,45 +316,57 @@ class Session(QObject):
         except InputError as error:
             self.refuse(str(error))
 
-    def _inputs(self) -> Inputs | None:
-        model = self.model if self.model and self.model.method == self.protocol.method else None
-        return Inputs(self.recording, self.protocol, model) if self.recording else None
-
-    def _replace(self, loaded: Loaded | None, source: Source | None) -> None:
-        self.source, self.edits = source, source.edits if source else Edits()
-        self.original, self.recording = (loaded.original, loaded.recording) if loaded else (None, None)
-        self.protocol = loaded.protocol if loaded else self.protocol.model_copy(update={"questions": (), "name": ""})
-        self.undo.clear()
-        self.selection.select(())
-        self.selection.set_channel("")
-        self.analysis.follow(self._inputs(), afresh=True)
-        self.recording_changed.emit()
-        self.protocol_changed.emit()
-        if loaded:
-            self.audit.opened.emit()
-
-    def _apply_protocol(self, description: str, protocol: Protocol) -> None:
-        before, self.protocol = self.protocol, protocol
-        self.analysis.follow(self._inputs())
-        self.audit.protocol_changed.emit(description, before, protocol)
-        self.protocol_changed.emit()
-
-    def _apply_edits(self, description: str, state: tuple[Edits, Recording]) -> None:
-        before = self.edits
-        self.edits, self.recording = state
-        self.source = self.source and self.source.model_copy(update={"edits": self.edits})
-        self.analysis.follow(self._inputs())
-        self.audit.edited.emit(description, before, self.edits)
-        self.recording_changed.emit()
-
-    def _keep_selection(self) -> None:
-        """New roles can renumber the trials; the selection stays with the same showings."""
-        trials, selection = self.analysis.trials, self.selection
-        if trials is None:
+    def _receive(self, further: FurtherRecording) -> None:
+        self.require_no_test()
+        if self.case:
+            self.further_recording.emit(further)
             return
-        before, self._trial_onsets_s = self._trial_onsets_s, [row.onset_s for row in trials.rows]
-        now = {onset_s: index for index, onset_s in enumerate(self._trial_onsets_s)}
-        moved = {old: now[before[old]] for old in selection.trials if old < len(before) and before[old] in now}
-        selection.select(moved.values(), None if selection.trial is None else moved.get(selection.trial))
-        if selection.channel not in trials.channels:
-            selection.set_channel("")
+        if further.is_apart or not further.is_read_again:
+            self.unrecorded = []
+            self._before_apart = (self._before_apart or self.inputs) if further.is_apart else None
+        self._replace(further.inputs)
+        if further.then:
+            further.then()
+
+    def _replace(self, inputs: Inputs, is_loaded: bool = True) -> None:
+        self.inputs, self._is_loaded, self._other_kinds = inputs, is_loaded, {}
+        self.undo.clear()
+        self.analysis.follow(inputs, afresh=True)
+        self.recording_changed.emit()
+        self.plan_changed.emit()
+        if inputs.recording:
+            self.opened.emit()
+
+    def _change(self, inputs: Inputs, description: str) -> None:
+        if inputs == self.inputs:
+            return
+        self.require_no_test()
+        if not self._is_loaded:
+            raise InputError("This examination is not open, so it cannot be changed. Choose it in the Case panel.")
+        if type(inputs.plan) is type(self.inputs.plan):
+            self.undo.push(_Change(description, self._apply, self.inputs, inputs))
+        else:
+            self._other_kinds[type(self.inputs.plan)] = self.inputs
+            self.undo.clear()
+            self._apply(description, inputs)
+
+    def _apply(self, description: str, inputs: Inputs) -> None:
+        before, self.inputs = self.inputs, inputs
+        self.analysis.follow(inputs)
+        if self.case and not self.case.read_only and (place := self._own_place()):
+            self.in_case(lambda progress: store_inputs(place, inputs, description))
+        (self.plan_changed if inputs.recording is before.recording else self.recording_changed).emit()
+
+    def _own_place(self) -> Place | None:
+        """A locked examination keeps its kind, so work of another kind goes on in a further one."""
+        if self.case is None:
+            return None
+        place = place_for(self.case, self.key, self.inputs.kind.id)
+        if place.key != self.key:
+            self.key = place.key
+            self.note(f"This is now examination {place.key} of the case")
+        return place
+
+    def _note_verdict(self, outcome: Outcome) -> None:
+        if outcome.place is None:
+            self.unrecorded.append(replace(outcome, result=None))

@@ -159,7 +159,7 @@ class SettingsDialog(Dialog):
                 self.section(title)
                 raise
             changed += [title] if protocol != before else []
-        self._session.set_protocol(protocol, f"Change settings: {'; '.join(changed)}")
+        self._session.set_plan(protocol, f"Change settings: {'; '.join(changed)}")
 
     def _restore(self) -> None:
         if isinstance(section := self._stack.currentWidget(), _Section):

@@ -51,7 +51,7 @@ class StatusBar(QStatusBar):
         self._poll = QTimer(self, interval=_POLL_MS)
         self._poll.timeout.connect(self._show_progress)
         session.jobs.changed.connect(self._jobs_changed)
-        session.audit.exported.connect(self._show_saved)
+        session.saved.connect(self._show_saved)
         session.noted.connect(self._note)
         session.analysis.trials_changed.connect(self._summarise)
         self._summarise()
@@ -59,7 +59,7 @@ class StatusBar(QStatusBar):
     def _note(self, text: str) -> None:
         self.showMessage(text, _NOTE_MS)
 
-    def _show_saved(self, what: str, path: Path) -> None:
+    def _show_saved(self, path: Path) -> None:
         self._saved_path = path
         self.saved.setText(f"Saved {path.name}")
         self._saved.show()

@@ -130,4 +130,4 @@ class Trouble(QObject):
         logged = _write_log(description)
         if self._window.findChild(TroubleDialog) is None:
             TroubleDialog(QApplication.activeModalWidget() or self._window, description, logged).open()
-            self._window.troubled.emit()
+            self._window.cases.autosave()

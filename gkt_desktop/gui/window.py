@@ -1,19 +1,20 @@
-"""The main window: a rail, a stack of pages, messages above and the status bar below."""
+"""The main window: a rail, a stack of pages, messages above and the status bar below. It builds and wires the rest."""
 
 from collections.abc import Callable, Sequence
-from importlib import import_module
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QByteArray, QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
 from PySide6.QtWidgets import QMainWindow
 
+from gkt_desktop.gui.case.commands import CaseCommands
+from gkt_desktop.gui.case.placing import place_recording
 from gkt_desktop.gui.commands import Commands
 from gkt_desktop.gui.files import Files
 from gkt_desktop.gui.menus import bind_commands
 from gkt_desktop.gui.pages import Pages
-from gkt_desktop.gui.panels import HOOKS
 from gkt_desktop.gui.preferences import preferences, remember
 from gkt_desktop.gui.rail import Rail
 from gkt_desktop.gui.session import Session
@@ -26,6 +27,9 @@ from gkt_desktop.gui.widgets.layout import column, holding, row
 from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 
+if TYPE_CHECKING:
+    from gkt_desktop.gui.trials.bench import Bench
+
 APP_NAME = "GKT Desktop"
 _USUAL_SIZE = QSize(1440, 900)
 _TITLE_BAR = QSize(0, 40)
@@ -33,8 +37,6 @@ _PAGES_WITHOUT_THE_RECORDING = ("start", "cohort", "record")
 
 
 class MainWindow(QMainWindow):
-    troubled = Signal()
-    """An unexpected error occurred: save what the user would miss."""
     closed = Signal()
     """The last moment to release files and threads. All jobs have ended."""
 
@@ -43,12 +45,19 @@ class MainWindow(QMainWindow):
         theme().choose(preferences().theme)
         self.session = session = Session(self)
         self.commands = Commands(self, session)
-        self.files = Files(self, session)
-        self.close_guards: list[Callable[[], bool]] = []
+        self.cases = CaseCommands(self, session)
+        self.files = Files(self, session, self.cases)
+        self.close_guards: list[Callable[[], bool]] = [self._may_leave_case]
         """Asked before the window closes; any may say no."""
         self.rail, self.status = Rail(), StatusBar(session)
         start = StartPage(self.commands.run)
-        self.pages = Pages(session, start)
+        services: dict[str, Callable[[], tuple[object, ...]]] = {
+            "case": lambda: (self.cases,),
+            "record": lambda: (self.cases, self.close_guards, self.closed),
+            "trials": lambda: (self.bench,),
+            "features": lambda: (self.bench,),
+        }
+        self.pages = Pages(session, start, services)
         self.message = Banner(tone="danger", closable=True)
         self.simulated = label(SIMULATED_NOTICE, "notice")
         self._banners = holding(column(self.message))
@@ -60,7 +69,6 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.setWindowIcon(QIcon(str(APP_ICON)))
         self.setAcceptDrops(True)
-        self._title = ""
 
         self.rail.chosen.connect(self.show_page)
         start.file_chosen.connect(lambda path: self.open_paths([path]))
@@ -68,8 +76,10 @@ class MainWindow(QMainWindow):
         session.page_requested.connect(self.show_page)
         session.command_requested.connect(self.commands.run)
         session.refused.connect(self.message.say)
-        session.audit.opened.connect(self._dismiss)
-        session.audit.exported.connect(self._dismiss)
+        session.opened.connect(self._dismiss)
+        session.saved.connect(self._dismiss)
+        session.further_recording.connect(partial(place_recording, self.cases))
+        session.case_changed.connect(self._show_title)
         session.recording_changed.connect(self._show_title)
         bind_commands(self)
         self.show_page("start")
@@ -77,9 +87,11 @@ class MainWindow(QMainWindow):
         theme().dress(self)
         self.pages.setFocus()
 
-    def install_hooks(self) -> None:
-        for module in HOOKS:
-            import_module(module).install(self)
+    @cached_property
+    def bench(self) -> "Bench":
+        from gkt_desktop.gui.trials.bench import Bench
+
+        return Bench(self.session)
 
     def show_page(self, page_id: str) -> None:
         if page_id != self.pages.current:
@@ -95,11 +107,6 @@ class MainWindow(QMainWindow):
     def open_paths(self, paths: Sequence[Path]) -> None:
         with self.session.refusing():
             self.files.open(paths)
-
-    def set_title(self, title: str) -> None:
-        """Names what is open, in place of the recording's name; empty gives that back."""
-        self._title = title
-        self._show_title()
 
     def discard(self) -> None:
         """Closes without asking anything."""
@@ -131,15 +138,28 @@ class MainWindow(QMainWindow):
         self.hide()
         self.session.jobs.shut_down()
         self.closed.emit()
+        self.cases.shut_down()
         event.accept()
+
+    def _may_leave_case(self) -> bool:
+        with self.session.refusing():
+            self.session.require_no_test()
+            self.session.typing_ends.emit()
+            if self.cases.can_leave():
+                return True
+            self.cases.leave(lambda: self.session.queue.add(lambda progress: None, lambda _: self.close()))
+        return False
 
     def _dismiss(self) -> None:
         self.message.say("")
 
     def _show_title(self) -> None:
-        recording = self.session.recording
-        name = self._title or (recording.name if recording else "")
+        recording, file = self.session.recording, self.session.case
+        name = recording.name if recording else ""
+        if file:
+            name = file.path.name if file.path else file.case.details.title or "New case"
         self.setWindowTitle(f"{name}[*] – {APP_NAME}" if name else f"{APP_NAME}[*]")
+        self.setWindowModified(bool(file and file.unsaved and not file.disposable))
         on_show = self.pages.current not in _PAGES_WITHOUT_THE_RECORDING
         self.simulated.setVisible(on_show and recording is not None and recording.simulated)
 

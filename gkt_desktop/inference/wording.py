@@ -3,6 +3,11 @@
 from gkt_desktop.model.result import Result
 
 SIMULATED_NOTICE = "Simulated data: no person was examined."
+LIMITS = (
+    "Recognition is not guilt. A detail can be known from the news, from questioning, or as a witness.",
+    "No recognition is not innocence. A detail can go unnoticed or be forgotten, and a response can be hidden.",
+    "Neither the p-value nor a bootstrap share is the probability of guilt or of innocence.",
+)
 
 
 def limits(result: Result) -> tuple[str, ...]:
@@ -14,9 +19,7 @@ def limits(result: Result) -> tuple[str, ...]:
     elif items > 1:
         striking += f" Among {items} items, such an item is the probe one time in {items}."
     return (
-        "Recognition is not guilt. A detail can be known from the news, from questioning, or as a witness.",
-        "No recognition is not innocence. A detail can go unnoticed or be forgotten, and a response can be hidden.",
-        "Neither the p-value nor a bootstrap share is the probability of guilt or of innocence.",
+        *LIMITS,
         striking,
         f"The rule wrongly says “recognised” for at most {100 * result.protocol.rule.alpha:g} in 100 people who do not "
         "know the probe. That holds only for fair items, which look alike to someone who does not know.",

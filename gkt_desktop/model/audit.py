@@ -12,14 +12,14 @@ from typing import Any
 
 from pydantic import JsonValue
 
-from gkt_desktop.model.stored import Stored
+from gkt_desktop.model.stored import Record
 from gkt_desktop.version import __version__
 
 Place = tuple[str | int, ...]
 _MOST_LETTERS = 60
 
 
-class Change(Stored):
+class Change(Record):
     place: Place
     """Keys and list positions, from the top of the case."""
     old: tuple[JsonValue, ...]
@@ -27,7 +27,7 @@ class Change(Stored):
     """Each holds the one value, or nothing where there is none."""
 
 
-class Entry(Stored):
+class Entry(Record):
     number: int
     time: str
     actor: str
@@ -41,7 +41,8 @@ class Entry(Stored):
     hash: str
 
     def true_hash(self) -> str:
-        return digest(self.model_dump(mode="json", exclude={"hash"}))
+        """Of the entry as it was written: without defaults that came later, with fields that are unknown here."""
+        return digest(self.model_dump(mode="json", exclude={"hash"}, exclude_unset=True))
 
 
 def now() -> str:
@@ -106,6 +107,21 @@ def differences(old: Any, new: Any, place: Place = ()) -> Iterator[Change]:
             yield Change(place=(*place, position), old=(), new=(new[position],))
     else:
         yield Change(place=place, old=(old,), new=(new,))
+
+
+def rewritten(written: Any, before: Any, after: Any) -> Any:
+    """`written` reads as `before`. It gets what differs in `after`, and none of the defaults that reading added."""
+    if before == after:
+        return written
+    if all(isinstance(one, dict) for one in (written, before, after)):
+        return {
+            key: rewritten(written[key], before[key], value) if key in written and key in before else value
+            for key, value in after.items()
+            if key in written or key not in before or before[key] != value
+        }
+    if all(isinstance(one, list) for one in (written, before, after)) and after[: len(before)] == before:
+        return [*written, *after[len(before) :]]
+    return after
 
 
 def find_faults(trail: Sequence[Entry], state: Any) -> list[str]:

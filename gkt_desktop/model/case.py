@@ -8,13 +8,14 @@ from pydantic import BaseModel, Field, JsonValue, model_validator
 
 from gkt_desktop.model.audit import Entry
 from gkt_desktop.model.interview import Answer, Secrecy
-from gkt_desktop.model.stored import Stored
+from gkt_desktop.model.recorded import RecordedResult
+from gkt_desktop.model.stored import Record
 
 CASE_SUFFIX = ".gkt"
 GKT = "gkt"
 
 
-class StoredFile(Stored):
+class StoredFile(Record):
     path: str
     """Inside the case file."""
     size: int = Field(ge=0)
@@ -25,7 +26,7 @@ class StoredFile(Stored):
         return self.path.rpartition("/")[2]
 
 
-class StoredSource(Stored):
+class StoredSource(Record):
     """A `Source` whose files lie in the case. Options and edits are kept as they were written."""
 
     name: str
@@ -35,6 +36,8 @@ class StoredSource(Stored):
     options: dict[str, JsonValue] = Field(default_factory=dict)
     edits: dict[str, JsonValue] = Field(default_factory=dict)
     simulated: bool = False
+    reading: StoredFile | None = None
+    """What was read from the files when they were imported. A case of format 1 lacks it."""
 
     @model_validator(mode="after")
     def _names_its_own_files(self) -> Self:
@@ -44,7 +47,7 @@ class StoredSource(Stored):
         return self
 
 
-class Basis(Stored):
+class Basis(Record):
     """All that a result depends on."""
 
     plan: dict[str, JsonValue] | None = None
@@ -55,23 +58,29 @@ class Basis(Stored):
     model: StoredFile | None = None
 
 
-class Analysis(Stored):
+class Analysis(Record):
     time: str
     software: str
+    build: str = ""
+    """Stands for the code, the libraries and the kind of processor that computed it."""
     basis: Basis
     result: dict[str, JsonValue]
     error_rates: tuple[str, ...] = ()
     """As they were known then, the caveat last: the report must not change with the computer that prints it."""
 
+    @property
+    def stated(self) -> RecordedResult:
+        return RecordedResult.checked(self.result, "The recorded result")
 
-class Lock(Stored):
+
+class Lock(Record):
     """What was fixed before the first verdict. A test recorded into the case is locked before it has a source."""
 
     time: str
     basis: Basis
 
 
-class Examination(Stored):
+class Examination(Record):
     examinee: str
     kind: str = GKT
     date: str = Field("", title="Date")
@@ -87,6 +96,18 @@ class Examination(Stored):
     lock: Lock | None = None
     analyses: tuple[Analysis, ...] = ()
     """Every one that was run, the first first."""
+    recording_began: str = ""
+    """When a test began to be recorded into the case."""
+    unfinished: StoredFile | None = None
+    """That recording as far as it went, while it is set aside or interrupted."""
+
+    @property
+    def is_vacant(self) -> bool:
+        return not (self.basis.source or self.recording_began)
+
+    @property
+    def has_lost_its_recording(self) -> bool:
+        return bool(self.recording_began) and not (self.basis.source or self.unfinished)
 
     @property
     def current(self) -> Analysis | None:
@@ -94,14 +115,14 @@ class Examination(Stored):
         return self.analyses[-1] if self.analyses and self.analyses[-1].basis == self.basis else None
 
 
-class Examinee(Stored):
+class Examinee(Record):
     name: str = Field("", title="Name")
     born: str = Field("", title="Date of birth")
     reference: str = Field("", title="Identifier")
     notes: str = Field("", title="Notes")
 
 
-class Details(Stored):
+class Details(Record):
     reference: str = Field("", title="Case number")
     title: str = Field("", title="Title")
     requested_by: str = Field("", title="Requested by")
@@ -113,13 +134,13 @@ class Details(Stored):
     notes: str = Field("", title="Case notes", description="Kept in the case, not printed")
 
 
-class Letterhead(Stored):
+class Letterhead(Record):
     laboratory: str = ""
     logo: StoredFile | None = None
     paper: Literal["a4", "letter"] = "a4"
 
 
-class Case(Stored):
+class Case(Record):
     id: str
     details: Details = Field(default_factory=Details)
     letterhead: Letterhead = Field(default_factory=Letterhead)
@@ -178,6 +199,9 @@ def _files_in(value: Any) -> Iterator[StoredFile]:
         for name, part in value:
             if name not in ("plan", "result", "options", "edits"):
                 yield from _files_in(part)
-    elif isinstance(value, dict | tuple):
+    elif isinstance(value, dict) and value.keys() >= StoredFile.model_fields.keys():
+        # In a field of a later release.
+        yield StoredFile.checked(value, "A stored file")
+    elif isinstance(value, dict | tuple | list):
         for part in value.values() if isinstance(value, dict) else value:
             yield from _files_in(part)

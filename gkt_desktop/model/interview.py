@@ -6,17 +6,17 @@ from typing import Literal
 
 from pydantic import Field
 
-from gkt_desktop.model.stored import Stored
+from gkt_desktop.model.stored import Record
 
 YesNo = Literal["", "yes", "no"]
 
 
-class Answer(Stored):
+class Answer(Record):
     answer: YesNo = ""
     note: str = ""
 
 
-class Secrecy(Stored):
+class Secrecy(Record):
     source: str = Field("", title="Source of the detail", description="Where the probe comes from")
     kept: str = Field("", title="How it was kept secret", description="Who knew it, and what was checked")
     leaked: YesNo = Field("", title="Could the examinee have learnt it innocently?")

@@ -80,9 +80,14 @@ class Protocol(Stored):
         return all(question.probe is None for question in self.questions)
 
     def changed(self, **changes: Any) -> Self:
-        """A pinned revision belongs to its method, and does not pass to another."""
-        unpinned = {"method_revision": None} if changes.get("method", self.method) != self.method else {}
-        return super().changed(**unpinned | changes)
+        """A pinned revision belongs to its method, as do its written-out defaults: neither passes to another."""
+        if self.method_revision is None or changes.get("method", self.method) == self.method:
+            return super().changed(**changes)
+        own, revision = self.method_settings.get(self.method, {}), revisions().get(self.method_revision)
+        frozen = revision["methods"].get(self.method) if revision else None
+        as_frozen = frozen is not None and own == frozen["settings"]
+        kept = {name: values for name, values in self.method_settings.items() if name != self.method or not as_frozen}
+        return super().changed(**{"method_revision": None, "method_settings": kept} | changes)
 
     @model_validator(mode="before")
     @classmethod

@@ -1,11 +1,14 @@
 """The result of one examination."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, Literal
 
 from gkt_desktop.model.evidence import Evidence, QuestionEvidence, Verdict
+from gkt_desktop.model.findings import Finding, coded
 from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.recorded import RecordedResult, as_written
 from gkt_desktop.model.trials import Trials
 from gkt_desktop.version import __version__
 
@@ -24,8 +27,8 @@ class Gate:
     name: str
     title: str
     status: GateStatus
-    finding: str
-    advice: str = ""
+    finding: Finding
+    advice: Finding | Literal[""] = ""
     bars_clearing: bool = False
     """This caution turns "not recognised" into "inconclusive"."""
 
@@ -33,10 +36,10 @@ class Gate:
 @dataclass(frozen=True)
 class Decision:
     verdict: Verdict
-    headline: str
+    headline: Finding
     """One plain sentence."""
-    reasons: tuple[str, ...] = ()
-    advice: str = ""
+    reasons: tuple[Finding, ...] = ()
+    advice: Finding | Literal[""] = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +70,11 @@ class Result:
     trials: Trials
     recording_name: str
     simulated: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
     opinions: tuple[Opinion, ...] = ()
     """Empty until second opinions are asked for."""
+    recorded: Mapping[str, Any] | None = None
+    """What a case holds of it, where this is a rerun."""
 
     @property
     def verdict(self) -> Verdict:
@@ -82,20 +87,36 @@ class Result:
     @property
     def p_value(self) -> float | None:
         """None for an invalid test and for averages."""
-        p_value: float | None = _figures(self.decision, self.evidence)["p_value"]
+        p_value: float | None = (self.recorded or _figures(self.decision, self.evidence))["p_value"]
         return p_value
 
     @property
     def effect(self) -> float | None:
-        effect: float | None = _figures(self.decision, self.evidence)["effect"]
+        effect: float | None = (self.recorded or _figures(self.decision, self.evidence))["effect"]
         return effect
 
     @property
     def questions(self) -> tuple[QuestionEvidence, ...]:
         return self.evidence.questions
 
+    def as_recorded(self, recorded: RecordedResult) -> "Result":
+        """With the words and the gates of then, whatever this release would say or check."""
+        headline, advice, *reasons = as_written(recorded.headline, recorded.advice, *recorded.reasons)
+        written = {gate.name: as_written(gate.finding, gate.advice) for gate in recorded.gates}
+        gates = [replace(one, finding=own[0], advice=own[1]) for one in self.gates if (own := written.get(one.name))]
+        return replace(
+            self,
+            decision=Decision(self.verdict, headline, tuple(reasons), advice),
+            gates=tuple(gates),
+            warnings=as_written(*recorded.warnings),
+            recorded=self.to_dict() | recorded.to_dict(),
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """What `gkt analyse --json` prints."""
+        opinions = [opinion.to_dict() for opinion in self.opinions]
+        if self.recorded:
+            return {**self.recorded, "second_opinions": opinions}
         valid = self.verdict is not Verdict.INVALID
         test, ranks = (self.evidence.test, self.evidence.ranks) if valid else (None, None)
         target = self.evidence.target
@@ -122,8 +143,15 @@ class Result:
                 {"name": gate.name, "status": gate.status.value, "finding": gate.finding, "advice": gate.advice}
                 for gate in self.gates
             ],
-            "second_opinions": [opinion.to_dict() for opinion in self.opinions],
+            "second_opinions": opinions,
             "warnings": list(self.warnings),
+            "findings": coded(
+                headline=[self.decision.headline],
+                reason=self.decision.reasons,
+                advice=[self.decision.advice],
+                gate=[gate.finding for gate in self.gates],
+                warning=self.warnings,
+            ),
         }
 
 

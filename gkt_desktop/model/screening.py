@@ -49,10 +49,6 @@ class ScreeningSettings(Stored):
     seed: int = Field(0, ge=0, lt=2**31)
     method_revision: Literal[1] = 1
 
-    @property
-    def method(self) -> str:
-        return SCREENING
-
 
 @dataclass(frozen=True)
 class Fault:

@@ -1,11 +1,14 @@
 """The result of a screening test. It speaks of arousal: the sensors cannot tell why someone responds."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, Literal
 
 from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.findings import Finding, coded
+from gkt_desktop.model.recorded import RecordedResult, as_written
 from gkt_desktop.model.screening import SCREENING, AskedQuestion, FingerSignals, QuestionRole, ScreeningSettings
 from gkt_desktop.model.screening_features import FEATURE_NAMES
 from gkt_desktop.model.screening_model import ScreeningModel, Zone
@@ -28,9 +31,9 @@ class Arousal(StrEnum):
 @dataclass(frozen=True)
 class Conclusion:
     verdict: Arousal
-    headline: str
-    reasons: tuple[str, ...] = ()
-    advice: str = ""
+    headline: Finding
+    reasons: tuple[Finding, ...] = ()
+    advice: Finding | Literal[""] = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,13 +77,15 @@ class ScreeningResult:
     settings: ScreeningSettings
     recording_name: str
     simulated: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
     test: ArousalTest | None = None
     """None for an invalid test, which gives no figure that could be quoted."""
     spots: tuple[Spot, ...] = ()
     overall: Spot | None = None
     model: ScreeningModel | None = None
     placing: Placing | None = None
+    recorded: Mapping[str, Any] | None = None
+    """What a case holds of it, where this is a rerun."""
 
     @property
     def verdict(self) -> Arousal:
@@ -90,8 +95,19 @@ class ScreeningResult:
     def p_value(self) -> float | None:
         return self.test.p_value if self.test else None
 
+    def as_recorded(self, recorded: RecordedResult) -> "ScreeningResult":
+        headline, advice, *reasons = as_written(recorded.headline, recorded.advice, *recorded.reasons)
+        return replace(
+            self,
+            finding=Conclusion(self.verdict, headline, tuple(reasons), advice),
+            warnings=as_written(*recorded.warnings),
+            recorded=self.to_dict() | recorded.to_dict(),
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """What `gkt screen --json` prints."""
+        if self.recorded:
+            return dict(self.recorded)
         skin, pulse, model, placing = self.signals.skin, self.signals.pulse, self.model, self.placing
         return {
             "version": 1,
@@ -123,6 +139,12 @@ class ScreeningResult:
                 "zone": placing.zone.value,
             },
             "warnings": list(self.warnings),
+            "findings": coded(
+                headline=[self.finding.headline],
+                reason=self.finding.reasons,
+                advice=[self.finding.advice],
+                warning=self.warnings,
+            ),
         }
 
 
@@ -133,6 +155,7 @@ def _question(question: AskedQuestion) -> dict[str, Any]:
         "onset": question.onset_s,
         "kept": question.features is not None,
         "dropped": question.dropped,
+        "dropped_code": question.dropped.code if question.dropped else None,
         "skin_response": question.skin_response,
         "arousal": question.arousal,
         "features": None if question.features is None else _named(question.features),

@@ -29,6 +29,12 @@ class Stored(BaseModel):
         return self.checked({**dict(self), **changes}, "The change")
 
 
+class Record(Stored):
+    """Written by the program, not by hand. Fields that a later release has added are carried along untouched."""
+
+    model_config = ConfigDict(extra="allow")
+
+
 def _describe(error: ValidationError) -> str:
     faults = []
     for fault in error.errors()[:_MOST_FAULTS_SHOWN]:

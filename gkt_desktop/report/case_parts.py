@@ -2,18 +2,16 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from gkt_desktop.engine.cases.examining import outcome_words
 from gkt_desktop.engine.cases.history import basis_differences, describe, later_changes, related_examinations
 from gkt_desktop.model.audit import sealed, shown_time
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.interview import CHECKLIST, DEBRIEF, Answer, Point, Secrecy, concerns, unanswered
 from gkt_desktop.model.labels import counted, listed
-from gkt_desktop.model.recording import Recording
 from gkt_desktop.report.blocks import (
     Block,
     Cell,
@@ -72,9 +70,13 @@ def alerts(case: CaseView | None) -> list[Block]:
     if (changes := later_changes(case.trail, case.key)) or len(examination.analyses) > 1:
         text = f"{counted(len(changes), 'change')} followed the lock (see “The lock and later changes”)."
         if len(examination.analyses) > 1:
-            first = outcome_words(examination.analyses[0])
+            first = examination.analyses[0].stated.summary
             text = f"The first result was: {first}. This report gives analysis {len(examination.analyses)}; {text}"
         blocks.append(_alert(f"The analysis was {'changed' if changes else 'repeated'} after it was locked.", text))
+    if lost := [key for key, one in case.case.examinations.items() if one.has_lost_its_recording]:
+        blocks.append(
+            _alert("A recording is missing.", f"It was begun in examination {listed(lost)}, and never stored.")
+        )
     if related := [key for key in related_examinations(case.case, case.key) if case.case.examinations[key].lock]:
         text = f"The same examinee or recording also appears in examination {listed(related)} of this case."
         blocks.append(_alert("This is not the only test.", text))
@@ -133,10 +135,10 @@ def conduct(case: CaseView | None, warnings: tuple[str, ...] = ()) -> list[Block
     ]
 
 
-def provenance(recording: Recording, case: CaseView | None) -> list[Block]:
+def provenance(read: Sequence[Path], case: CaseView | None) -> list[Block]:
     """The files with their hashes, the edits and the audit trail."""
     if case is None:
-        return _files([(path.name, *_measured(path)) for path in recording.files if path.is_file()])
+        return _files([(path.name, *_measured(path)) for path in read if path.is_file()])
     basis, trail = case.examination.basis, sealed(case.trail)
     source = basis.source
     files = [*(source.files if source else ()), *basis.stimuli, *([basis.model] if basis.model else [])]
@@ -207,7 +209,7 @@ def _secrecy(case: CaseView) -> list[Block]:
         if isinstance(questions, list)
         else []
     )
-    records = dict.fromkeys(names if examination.kind == "gkt" else (), Secrecy()) | examination.secrecy
+    records = dict.fromkeys(names, Secrecy()) | examination.secrecy
     if not records:
         return []
     title = heading("Secrecy of the probes")
@@ -237,12 +239,12 @@ def _lock(case: CaseView) -> list[Block]:
     if len(examination.analyses) > 1:
         first = examination.analyses[0].basis
         rows = [
-            [str(n), shown_time(one.time), outcome_words(one), basis_differences(first, one.basis) or "–"]
+            [str(n), shown_time(one.time), one.stated.summary, basis_differences(first, one.basis) or "–"]
             for n, one in enumerate(examination.analyses, 1)
         ]
         blocks.append(table(("Analysis", "Time", "Result", "Differs from the first in"), rows, "r l l 1", small=True))
     for key in related_examinations(case.case, case.key):
-        if results := [outcome_words(one) for one in case.case.examinations[key].analyses]:
+        if results := [one.stated.summary for one in case.case.examinations[key].analyses]:
             blocks.append(
                 paragraph(f"Examination {key}, of the same examinee or recording, gave: {'; '.join(results)}.")
             )

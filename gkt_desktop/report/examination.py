@@ -1,9 +1,7 @@
 """The report of one examination: a first page for anyone, then the evidence, the conduct and the technical annex."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
-from gkt_desktop.engine.knowledge.kind import rate_sentences
 from gkt_desktop.engine.knowledge.opinions import with_opinions
 from gkt_desktop.inference.wording import SIMULATED_NOTICE, limits
 from gkt_desktop.methods import get_method
@@ -14,13 +12,11 @@ from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import GateStatus, Result
-from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.report import case_parts
 from gkt_desktop.report.annex import annex
 from gkt_desktop.report.blocks import Block, Document, banner, bullets, facts, heading, inline, paragraph
 from gkt_desktop.report.evidence import evidence
 from gkt_desktop.report.palette import verdict_colour
-from gkt_desktop.report.typeset import write_pdf
 
 _MOST_PROBES_NAMED = 5
 _MOST_LETTERS = 40
@@ -40,38 +36,21 @@ _P_VALUE = (
 )
 
 
-def write_report(
-    result: Result,
-    recording: Recording,
-    path: Path,
-    progress: Progress = SILENT,
-    case: CaseView | None = None,
-    model: TrainedModel | None = None,
-) -> None:
-    """Second opinions that the result lacks are computed. `model` is the one that it used, for the error rates."""
-    document = build_report(result, recording, progress.part(0, 0.9), case, model)
-    progress.report(0.9, "Typesetting the report")
-    write_pdf(document, Path(path))
-
-
 def build_report(
     result: Result,
     recording: Recording,
+    rates: Sequence[str],
     progress: Progress = SILENT,
     case: CaseView | None = None,
-    model: TrainedModel | None = None,
 ) -> Document:
+    """Second opinions that the result lacks are computed."""
     result = with_opinions(result, recording, progress.part(0, 0.6))
-    recorded = case.examination.current if case else None
-    rates = recorded.error_rates if recorded else rate_sentences(result.protocol, model)
-    noted = recorded.result.get("warnings") if recorded else None
-    warnings = tuple(map(str, noted)) if isinstance(noted, list) else result.warnings
     blocks = [
-        *_first_page(result, case, rates, warnings),
+        *_first_page(result, case, rates),
         *evidence(result, case, progress.part(0.6, 1)),
-        *case_parts.conduct(case, warnings),
+        *case_parts.conduct(case, result.warnings),
         *annex(result, recording),
-        *case_parts.provenance(recording, case),
+        *case_parts.provenance(recording.files, case),
     ]
     document = Document(
         "Report of a Guilty Knowledge Test",
@@ -82,8 +61,8 @@ def build_report(
     return case_parts.framed(document, case)
 
 
-def _first_page(result: Result, case: CaseView | None, rates: Sequence[str], warnings: Sequence[str]) -> list[Block]:
-    decision = result.decision
+def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> list[Block]:
+    decision, warnings = result.decision, result.warnings
     cautions = [
         f"Caution: {gate.finding}"
         for gate in result.gates

@@ -1,10 +1,11 @@
 """The report of one screening test, and that of a screening cohort."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gkt_desktop.inference.screening import LIMITS, error_sentences
+from gkt_desktop.inference.screening import LIMITS
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.audit import digest
 from gkt_desktop.model.case import CaseView
@@ -45,10 +46,14 @@ _WHAT = (
 
 
 def build_report(
-    result: ScreeningResult, recording: Recording, progress: Progress = SILENT, case: CaseView | None = None
+    result: ScreeningResult,
+    recording: Recording,
+    rates: Sequence[str],
+    progress: Progress = SILENT,
+    case: CaseView | None = None,
 ) -> Document:
     blocks = [
-        *_first_page(result, case),
+        *_first_page(result, case, rates),
         *_chart(result, progress),
         *_evidence(result),
         *_questions(result),
@@ -57,7 +62,7 @@ def build_report(
         heading("Technical annex", 1),
         recording_facts(recording),
         together(heading("Settings"), settings_table("Screening", result.settings.changed(texts={}))),
-        *case_parts.provenance(recording, case),
+        *case_parts.provenance(recording.files, case),
     ]
     document = Document(
         "Report of a screening test",
@@ -83,21 +88,19 @@ def cohort_report(evaluation: "Evaluation") -> Document:
     )
 
 
-def _first_page(result: ScreeningResult, case: CaseView | None) -> list[Block]:
+def _first_page(result: ScreeningResult, case: CaseView | None, rates: Sequence[str]) -> list[Block]:
     finding, signals = result.finding, result.signals
     dropped = sum(bool(question.dropped) for question in result.questions)
-    sensors = [
-        f"{what} ({one.channel})" for what, one in (("Skin conductance", signals.skin), ("Pulse", signals.pulse)) if one
-    ]
+    named = (("skin conductance", signals.skin), ("pulse", signals.pulse))
+    sensors = listed(f"{what} ({one.channel})" for what, one in named if one)
     method = result.model.pipeline.title if result.model else "Permutation test"
     about = [
         *(case_parts.identity(case) or [("Recording", result.recording_name)]),
         ("Test", f"{counted(len(result.questions), 'question')}, {dropped or 'none'} dropped"),
-        ("Sensors", listed(sensors).replace("and Pulse", "and pulse")),
+        ("Sensors", sensors[:1].upper() + sensors[1:]),
         ("Decided by", method if result.model or result.p_value is None else f"{method}, {format_p(result.p_value)}"),
     ]
     noted = [f"“Deviations and assumptions” lists {counted(len(result.warnings), 'point')}."] * bool(result.warnings)
-    rates = error_sentences(result.settings, result.model)
     return [
         facts(about),
         banner(result.verdict.words, finding.headline, verdict_colour(tables.VERDICT_TONES[result.verdict])),

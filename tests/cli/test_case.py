@@ -1,10 +1,17 @@
+import subprocess
+import sys
+
 import pytest
 
+from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.formats.case import sealing
 from gkt_desktop.formats.case.file import CaseFile
+from gkt_desktop.formats.case.workspace import abandoned_work
 from gkt_desktop.formats.protocol_file import write_protocol
 from gkt_desktop.formats.writing import write_recording
-from tests.cases import PASSPHRASE, small_case, small_test
+from gkt_desktop.inference.weighing import list_items
+from gkt_desktop.methods.knn_method import RecurrenceKnn
+from tests.cases import PASSPHRASE, change_plan, small_case, small_test, stricter
 
 
 @pytest.fixture
@@ -59,6 +66,46 @@ def test_a_protected_case_needs_its_passphrase(gkt, path, monkeypatch):
     monkeypatch.setenv("GKT_PASSPHRASE", PASSPHRASE)
     assert gkt("verify", path).code == gkt("case", "unprotect", path).code == 0
     assert b"Examinee A" in path.read_bytes()
+
+
+def test_the_methods_own_settings_are_kept_and_locked(gkt, path):
+    examination = gkt("case", "show", path, "--json").json["case"]["examinations"]["1"]
+    for plan in (examination["lock"]["basis"]["plan"], examination["analyses"][0]["basis"]["plan"]):
+        assert (plan["method_revision"], plan["method_settings"]["p300"]["shrinkage"]) == (1, 0.3)
+
+
+def test_a_preset_takes_the_place_of_the_settings_that_a_case_wrote_out(gkt, path, monkeypatch):
+    monkeypatch.setattr(RecurrenceKnn, "weigh", lambda self, task: list_items(task.trials, task.protocol))
+
+    def plan(*flags):
+        assert gkt("analyse", path, "--method", "rqa-knn", *flags).code == 0
+        return gkt("case", "show", path, "--json").json["case"]["examinations"]["1"]["basis"]["plan"]
+
+    assert not plan()["method_settings"]["rqa-knn"]["keep_rr"]
+    assert plan("--preset", "paper")["method_settings"]["rqa-knn"]["keep_rr"]
+
+
+def test_printing_never_analyses(gkt, path, tmp_path):
+    with CaseFile.open(path) as file:
+        change_plan(Place(file, "1"), stricter)
+        file.save()
+    before = path.read_bytes()
+    assert "Analyse it first" in gkt("case", "report", path, tmp_path / "a.pdf").err and path.read_bytes() == before
+
+
+def test_a_refused_analysis_leaves_no_case_and_no_trace_in_one(gkt, path, recording, tmp_path):
+    before = path.read_bytes()
+    for case in (path, tmp_path / "new.gkt"):
+        assert gkt("analyse", *recording, "--channel", "Oz", "--save-case", case).code == 2
+    assert path.read_bytes() == before and not (tmp_path / "new.gkt").exists() and not abandoned_work()
+
+
+def test_of_programs_that_create_one_case_at_once_none_loses_its_examination(gkt, recording, tmp_path):
+    arguments = [sys.executable, "-m", "gkt_desktop.cli", "analyse", *recording, "--save-case", tmp_path / "b.gkt"]
+    programs = [subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) for _ in range(3)]
+    shown = [b"Recognised" in program.communicate()[0] for program in programs]
+    assert shown == [program.returncode == 0 for program in programs]
+    assert len(gkt("case", "show", tmp_path / "b.gkt", "--json").json["case"]["examinations"]) == sum(shown) > 0
 
 
 def test_a_report_never_takes_the_place_of_its_case(gkt, path):

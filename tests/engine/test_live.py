@@ -16,9 +16,7 @@ from gkt_desktop.acquisition.sitting import Phase
 from gkt_desktop.acquisition.sources.replay import ReplaySource
 from gkt_desktop.acquisition.sources.simulated import SimulatedEeg, simulated_source
 from gkt_desktop.engine import live
-from gkt_desktop.engine.cases.changes import add_examination
-from gkt_desktop.engine.cases.examining import examine
-from gkt_desktop.engine.cases.live import finish_recording
+from gkt_desktop.engine.cases.recording import finish_recording
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.workspace import abandoned_work
@@ -31,6 +29,7 @@ from gkt_desktop.model.recording import Channel, EventKind
 from gkt_desktop.model.source import Source
 from gkt_desktop.simulation.examinee import Examinee
 from gkt_desktop.simulation.session import Design, simulate
+from tests.cases import examine_as_it_stands, new_place
 from tests.live_bench import Bench, preset
 
 SHORT = preset(blocks=1, repetitions=5, practice_repetitions=0)
@@ -49,8 +48,8 @@ def stimuli(recording):
 
 
 def stored_result(bench):
-    finish_recording(bench.file, bench.journal)
-    return examine(bench.file, bench.journal.examination)[0]
+    finish_recording(bench.place)
+    return examine_as_it_stands(bench.place).result
 
 
 @pytest.mark.parametrize(("knowing", "verdict"), [(True, Verdict.RECOGNISED), (False, Verdict.NOT_RECOGNISED)])
@@ -92,8 +91,8 @@ def test_the_number_test_finds_the_number_that_was_chosen(bench):
 def test_a_screening_is_recorded_in_its_order_and_analysed_as_one(bench):
     protocol = preset("screening")
     bench.connect(simulated_source(protocol, knowing=True, seed=0))
-    key = add_examination(bench.file, kind="screening")
-    bench.sitting, bench.journal = live.begin_test(bench.file, key, bench.recorder, protocol, lambda _: bench.display)
+    bench.place = new_place(bench.file)
+    bench.sitting = live.begin_test(bench.place, bench.recorder, protocol, lambda _: bench.display)
     bench.sitting.start()
     bench.run()
     assert tuple(event.label for event in stimuli(bench.recording())) == protocol.presentation.order
@@ -112,7 +111,7 @@ def test_a_knowing_examinee_stops_at_a_look_and_the_verdict_accounts_for_it(benc
 def test_an_unknowing_examinee_sits_through_every_look_and_is_judged_by_what_is_left(bench):
     bench.begin(WITH_LOOKS, knowing=False)
     bench.run()
-    assert live.unfinished_log(bench.file, bench.journal).looked_after == {1, 2}
+    assert live.unfinished_log(bench.place).looked_after == {1, 2}
     assert "ran to its end, so 0.006 applies" in stored_result(bench).decision.reasons[-1]
 
 
@@ -130,8 +129,26 @@ def test_a_protected_case_can_be_looked_into_and_holds_nothing_readable(bench, t
     sitting = bench.begin(WITH_LOOKS, p300_uv=16)
     bench.run()
     assert "stopped early" in sitting.outcome
-    assert b"watch" not in bench.journal.path.read_bytes()
+    assert b"watch" not in bench.path.read_bytes()
     assert stored_result(bench).verdict is Verdict.RECOGNISED
+
+
+@pytest.mark.parametrize("passphrase", [None, "correct horse battery"])
+@pytest.mark.parametrize("share", [0.0002, 0.002, 0.4])
+def test_a_flipped_bit_costs_only_its_own_piece_even_after_going_on(bench, tmp_path, passphrase, share):
+    bench.file.protect(passphrase, tmp_path / "case.gkt")
+    bench.begin(SHORT)
+    for shown in range(1, 21):
+        bench.run_trials(shown)
+        bench.recorder._write()
+    bench.sitting.set_aside()
+    content = bytearray(bench.path.read_bytes())
+    content[100 + int(share * len(content))] ^= 4
+    bench.path.write_bytes(content)
+    bench.take_up(SimulatedEeg(SHORT, Examinee(), seed=2))
+    bench.run()
+    result = stored_result(bench)
+    assert len(result.trials) >= 28 and "The file is damaged in 1 place. All the rest was read." in result.warnings
 
 
 def test_a_pause_spoils_only_the_trial_that_it_interrupts(bench):
@@ -161,7 +178,8 @@ def test_an_aborted_test_says_so_and_cannot_be_taken_up(bench):
 def test_looking_at_the_result_meanwhile_is_put_on_record(bench):
     sitting = bench.begin(SHORT)
     bench.run_trials(20)
-    assert live.UNBLINDED not in live.result_so_far(sitting).warnings
+    assert live.UNBLINDED not in live.result_so_far(bench.place, sitting, None).stated.warnings
+    assert bench.file.trail[-1].summary.startswith("Looked at the result while the test was running: invalid")
     bench.run()
     assert live.UNBLINDED in stored_result(bench).warnings
 
@@ -233,7 +251,7 @@ def test_a_full_disk_pauses_the_test_and_costs_only_what_memory_could_not_hold(b
     bench.run_trials(10)
     bench.recorder._write()
     output = sitting._writer._file
-    disk = output._file = FillingDisk(output._file)
+    disk = output._output = FillingDisk(output._output)
     disk.room, before_s = 1000, bench.recording().duration_s
     with monkeypatch.context() as scarce:
         scarce.setattr(writing, "MOST_WAITING_BYTES", memory_bytes)
@@ -255,7 +273,7 @@ def test_a_test_goes_on_where_it_broke_off_even_after_a_restart_of_the_computer(
     planned = bench.begin(SHORT).schedule
     bench.run_trials(13)
     bench.sitting.set_aside()
-    with bench.journal.path.open("ab") as file:
+    with bench.path.open("ab") as file:
         file.write(b"GKTRECS\xff\x00\x00\x00torn")
     bench.time_s = 5.0
     bench.take_up(SimulatedEeg(SHORT, Examinee(), seed=2))
@@ -299,7 +317,7 @@ def test_a_replayed_file_gives_its_own_result_and_exports_with_it(bench, tmp_pat
 def test_a_replay_whose_markers_are_not_the_tests_is_refused_before_it_starts(bench):
     with pytest.raises(InputError, match=r"has no marker .* file's: irrelevant-1, "):
         bench.begin(SHORT, ReplaySource(simulate(Examinee(), Design(repetitions=1))[0]))
-    assert bench.file.journals == []
+    assert bench.file.growing_files == []
 
 
 def test_a_warning_of_unfair_items_goes_into_the_recording(bench):
@@ -314,13 +332,13 @@ import time
 from gkt_desktop.acquisition.drafting import presets
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.sources.simulated import simulated_source
-from gkt_desktop.engine.cases.changes import add_examination
+from tests.cases import new_place
 from gkt_desktop.engine.live import begin_test
 from gkt_desktop.formats.case.file import CaseFile
 from tests.live_bench import FakeDisplay
 file, protocol = CaseFile.new(), presets()["number-test"]
 recorder = Recorder(simulated_source(protocol, True, 0))
-sitting, _ = begin_test(file, add_examination(file), recorder, protocol, lambda _: FakeDisplay())
+sitting = begin_test(new_place(file), recorder, protocol, lambda _: FakeDisplay())
 sitting.start()
 while True:
     time.sleep(0.01)
@@ -336,7 +354,7 @@ def test_a_killed_program_leaves_all_but_the_last_second_in_its_case(pytestconfi
         program.send_signal(signal.SIGKILL)
         received_s = max([received_s, *map(float, program.stdout)])
     file = CaseFile.recover(abandoned_work()[0])
-    recording = read_journal(file.journals[0].path)
+    recording = read_journal(file.growing_files[0].path)
     file.close()
     assert recording.duration_s > received_s - 1
     assert "The recording was not finished. All that reached the disk was read." in recording.warnings
@@ -353,7 +371,7 @@ def test_brainflows_synthetic_board_records_through_the_same_path():
     file, display, recorder = CaseFile.new(), FakeDisplay(), Recorder(BoardSource(BoardAddress(SYNTHETIC_BOARD)))
     protocol, shown_s = preset("number-test", repetitions=2), []
     try:
-        sitting, journal = live.begin_test(file, add_examination(file), recorder, protocol, lambda _: display)
+        sitting = live.begin_test(place := new_place(file), recorder, protocol, lambda _: display)
         sitting.start()
         while sitting.recorded_s < 0.5 or sitting.phase is not Phase.RUNNING:
             sitting.go_on()
@@ -366,8 +384,8 @@ def test_brainflows_synthetic_board_records_through_the_same_path():
             time.sleep(0.05)
     finally:
         recorder.close()
-    finish_recording(file, journal)
-    recording = examine(file, journal.examination)[1]
+    finish_recording(place)
+    recording = examine_as_it_stands(place).inputs.recording
     onsets_s = [event.onset_s for event in stimuli(recording)]
     assert {"Fz", "Cz", "Pz"} <= set(recording.channel_names)
     assert (recording.sfreq, recording.simulated, len(onsets_s)) == (250, True, 10)

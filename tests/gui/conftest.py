@@ -5,8 +5,10 @@ from collections import deque
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QThread
 
+from gkt_desktop.gui.live.display import DisplayCard
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.window import MainWindow
+from tests.live_bench import Bench, FakeDisplay
 
 _QUESTIONS = ("open_file", "open_files", "save_file", "folder", "choose", "line")
 
@@ -38,13 +40,25 @@ def answers(monkeypatch):
 
 
 @pytest.fixture
+def bench(monkeypatch):
+    """For live tests in the window: time passes only when the bench says so."""
+    bench = Bench(monkeypatch)
+    monkeypatch.setattr(
+        DisplayCard, "make_display", lambda *_: setattr(bench, "display", FakeDisplay()) or bench.display
+    )
+    monkeypatch.setattr("gkt_desktop.gui.live.running._FAREWELL_MS", 0)
+    monkeypatch.setattr("gkt_desktop.engine.knowledge.opinions.opinion_ids", lambda *_: ())
+    yield bench
+    bench.close()
+
+
+@pytest.fixture
 def window(qtbot, answers):
     """The whole window. The test fails on an unexpected error in a job, or on a thread left running."""
     threads_before, crashes = set(threading.enumerate()), []
     # As in the program: the collector must not free Qt objects from a worker thread.
     gc.disable()
     window = MainWindow()
-    window.install_hooks()
     window.session.jobs.crashed.connect(crashes.append)
     window.resize(1366, 740)
     window.show()
@@ -79,6 +93,19 @@ def settle(qtbot, window):
                 return
 
     return wait
+
+
+@pytest.fixture
+def run(window, settle, answers):
+    """Chooses a menu command, and answers what it asks."""
+
+    def choose(command, *replies):
+        answers.give(*replies)
+        window.commands.run(command)
+        settle()
+        assert not answers.waiting
+
+    return choose
 
 
 @pytest.fixture

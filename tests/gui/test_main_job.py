@@ -20,7 +20,7 @@ def click(qtbot, settle):
 
 def test_a_recording_becomes_the_scripts_verdict_and_a_report(window, answers, click, qtbot, shared_data, tmp_path):
     path = shared_data / "number-test" / "person-04.vhdr"
-    window.session.set_protocol(window.session.protocol.changed(second_opinions=()))
+    window.session.set_plan(window.session.protocol.changed(second_opinions=()))
     answers.give([path])
     click(window.page("start").tiles["open_recording"])
 
@@ -53,7 +53,7 @@ def test_the_keyboard_alone_does_the_same(window, answers, settle, qtbot, shared
         QTest.keyClick(window.windowHandle(), key, modifier)
         settle()
 
-    window.session.set_protocol(window.session.protocol.changed(second_opinions=()))
+    window.session.set_plan(window.session.protocol.changed(second_opinions=()))
     with qtbot.waitActive(window):
         window.activateWindow()
     answers.give([shared_data / "number-test" / "person-04.vhdr"], tmp_path / "report.pdf")

@@ -5,6 +5,7 @@ from pypdf import PdfReader
 from PySide6.QtCore import Qt
 
 from gkt_desktop.engine.screening import cohort as screening_cohort
+from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.model.screening import QuestionRole
 from gkt_desktop.model.screening_result import Arousal
@@ -25,7 +26,7 @@ def confirm(qtbot, settle):
     def click(panel):
         qtbot.mouseClick(panel.setup.run, Qt.MouseButton.LeftButton)
         settle()
-        return panel.desk.result
+        return panel.result
 
     return click
 
@@ -44,21 +45,39 @@ def test_nothing_is_decided_until_the_roles_are_confirmed(panel, confirm, qtbot,
 
     qtbot.keyClick(panel.setup.roles["R2"], Qt.Key.Key_End)
     settle()
-    assert (panel.desk.result, panel.exports[0].isEnabled()) == (None, False)
+    assert (panel.result, panel.exports[0].isEnabled()) == (None, False)
     assert [spot.label for spot in confirm(panel).spots] == ["R1"]
 
 
-def test_a_change_after_saving_in_a_case_is_recorded_there(panel, confirm, qtbot, settle, show):
+def test_a_change_after_saving_in_a_case_is_recorded_there(panel, confirm, qtbot, settle, show, answers, tmp_path):
     confirm(panel)
+    answers.give(tmp_path / "a.gkt")
     qtbot.mouseClick(panel.exports[2], Qt.MouseButton.LeftButton)
     settle()
     show("screening")
     assert panel.verdict.text() == "Stronger arousal"
-    panel.desk.change(roles={"R2": QuestionRole.UNSCORED})
+    panel.session.set_plan(panel.session.inputs.plan.changed(roles={"R2": QuestionRole.UNSCORED}))
     settle()
     confirm(panel)
-    examination = panel.desk.keeper.examination
+    examination = panel.session.place.examination
     assert (examination.kind, [len(one.result["spots"]) for one in examination.analyses]) == ("screening", [2, 1])
+
+
+def test_a_stored_screening_shows_its_signal_in_data_and_records_other_sensors(
+    panel, confirm, run, show, settle, qtbot, session, tmp_path
+):
+    confirm(panel)
+    run("save_case", tmp_path / "a.gkt")
+    run("close")
+    run("open_case", tmp_path / "a.gkt")
+    data = show("data")
+    assert data.name.text() == "test.edf" and data.signal.isVisible()
+    assert show("screening").verdict.text() == "Stronger arousal"
+    qtbot.keyClick(panel.setup.pulse, Qt.Key.Key_Home)
+    settle()
+    confirm(panel)
+    with CaseFile.open(tmp_path / "a.gkt", write=False) as file:
+        assert [one.result["pulse"] is None for one in file.case.examinations["1"].analyses] == [False, True]
 
 
 def test_a_recording_without_markers_says_what_to_do(session, show, simulated):

@@ -16,14 +16,6 @@ def test_trials_are_prepared_without_being_asked_for_but_no_result_is(opened, si
     assert opened.analysis.result is None
 
 
-def test_a_change_and_its_undoing_both_reach_the_audit(opened):
-    heard = []
-    opened.audit.protocol_changed.connect(lambda text, before, after: heard.append((text, before.seed, after.seed)))
-    opened.set_protocol(opened.protocol.changed(seed=5), "Another seed")
-    opened.undo.undo()
-    assert heard == [("Another seed", 0, 5), ("Undo: Another seed", 5, 0)]
-
-
 def test_edits_that_do_not_fit_change_nothing(opened):
     before = opened.recording
     with pytest.raises(InputError, match="Xx"):
@@ -47,7 +39,7 @@ def test_the_selection_stays_with_its_showing_when_trials_are_renumbered(opened,
     opened.selection.select([last_probe])
     question = opened.protocol.questions[0]
     kept = (question.probe, question.items_of(Role.IRRELEVANT)[0])
-    opened.set_protocol(with_questions(opened.protocol, *((item.label, item.role) for item in kept)))
+    opened.set_plan(with_questions(opened.protocol, *((item.label, item.role) for item in kept)))
     settle()
     assert opened.selection.trial < last_probe
     assert opened.analysis.trials.rows[opened.selection.trial].onset_s == rows[last_probe].onset_s
@@ -57,7 +49,7 @@ def test_the_selection_stays_with_its_showing_when_trials_are_renumbered(opened,
 def test_only_a_named_protocols_roles_carry_over_to_the_next_examinee(opened, settle, tmp_path, name, carried_over):
     write_recording(opened.recording, tmp_path / "next.vhdr")
     first, second, *_ = (item.label for item in opened.protocol.questions[0].items_of(Role.IRRELEVANT))
-    opened.set_protocol(with_questions(opened.protocol, (first, "probe"), (second, "irrelevant")).changed(name=name))
+    opened.set_plan(with_questions(opened.protocol, (first, "probe"), (second, "irrelevant")).changed(name=name))
     opened.open(Source(paths=(tmp_path / "next.vhdr",)))
     settle()
     assert opened.recording.name == "next.vhdr"
@@ -65,13 +57,7 @@ def test_only_a_named_protocols_roles_carry_over_to_the_next_examinee(opened, se
 
 
 def test_an_analysis_overtaken_by_a_change_is_dropped(opened, settle):
-    opened.analysis.run()
-    opened.set_protocol(opened.protocol.changed(seed=1))
+    opened.examine()
+    opened.set_plan(opened.protocol.changed(seed=1))
     settle()
     assert opened.analysis.result is None
-
-
-def test_a_guard_can_stop_an_analysis(opened):
-    opened.analysis.guards.append(lambda: False)
-    opened.analysis.run()
-    assert not opened.analysis.running

@@ -30,13 +30,13 @@ def look_up_examinee():
         raise OSError(2, "No such file", "/home/examiner/secret-ring.edf") from error
 
 
-def test_an_unexpected_error_keeps_the_work_and_logs_nothing_personal(window, opened, raise_unhandled, qtbot):
-    recording = opened.recording
-    with qtbot.waitSignal(window.troubled):
-        raise_unhandled(look_up_examinee)
+def test_an_unexpected_error_keeps_the_work_and_logs_nothing_personal(window, opened, raise_unhandled):
+    recording, autosaves = opened.recording, []
+    window.cases.autosave = lambda: autosaves.append(True)
+    raise_unhandled(look_up_examinee)
     log = log_path().read_text(encoding="utf-8")
     assert window.findChild(TroubleDialog).isVisible()
-    assert opened.recording is recording
+    assert opened.recording is recording and autosaves
     assert all(word in log for word in ("FileNotFoundError", "KeyError", "look_up_examinee"))
     assert not any(word in log for word in ("Examinee A", "secret-ring", "/home", str(Path(__file__).parent)))
 

@@ -54,19 +54,20 @@ def test_a_bad_file_gets_one_message_and_what_was_open_stays(window, opened, set
     assert (opened.recording, opened.protocol) == before
 
 
-def test_a_saved_protocol_opens_again(window, opened, answers, tmp_path):
+def test_a_saved_protocol_opens_again(window, opened, answers, settle, tmp_path):
     saved = opened.protocol.changed(seed=9)
-    opened.set_protocol(saved)
+    opened.set_plan(saved)
     answers.give(tmp_path / "ours.toml", tmp_path / "ours.toml")
     window.commands.run("save_protocol")
     opened.undo.undo()
+    settle()
     window.commands.run("open_protocol")
     assert opened.protocol == saved
 
 
 def test_closing_in_mid_analysis_leaves_no_thread_and_no_result(window, opened, qtbot):
-    opened.set_protocol(opened.protocol.changed(rule={"shuffles": 1_000_000}))
-    opened.analysis.run()
+    opened.set_plan(opened.protocol.changed(rule={"shuffles": 1_000_000}))
+    opened.examine()
     qtbot.waitUntil(window.status.cancel.isVisible)
     assert window.close()
     assert not any(thread.isRunning() for thread in window.findChildren(QThread))

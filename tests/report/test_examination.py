@@ -6,17 +6,27 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
-from gkt_desktop.engine.cases import changes
-from gkt_desktop.engine.cases.examining import examine, view
+from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.cases.pictures import set_letterhead
+from gkt_desktop.engine.kinds import get_kind
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.model.interview import Answer, Secrecy
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.result import Opinion
-from gkt_desktop.report.examination import build_report, write_report
-from gkt_desktop.report.typeset import render
+from gkt_desktop.report.examination import build_report
+from gkt_desktop.report.kinds import report_of
+from gkt_desktop.report.typeset import render, write_pdf
 from gkt_desktop.simulation.examinee import Examinee
 from gkt_desktop.simulation.session import Design, simulate
-from tests.cases import leave_figures_blank, small_case, small_test
+from tests.cases import (
+    change_plan,
+    examine_as_it_stands,
+    leave_figures_blank,
+    new_place,
+    small_case,
+    small_test,
+    stricter,
+)
 
 
 @pytest.fixture
@@ -24,8 +34,16 @@ def blank_figures(monkeypatch):
     leave_figures_blank(monkeypatch)
 
 
-def pages_of(*arguments, **options):
-    reader = PdfReader(io.BytesIO(render(build_report(*arguments, **options)).pdf))
+def document_of(result, recording):
+    return build_report(result, recording, get_kind("gkt").error_rates(result.protocol, None))
+
+
+def pages_of(result, recording):
+    return pages_in(document_of(result, recording))
+
+
+def pages_in(document):
+    reader = PdfReader(io.BytesIO(render(document).pdf))
     return [" ".join(page.extract_text().split()) for page in reader.pages]
 
 
@@ -35,7 +53,7 @@ def test_a_report_has_the_verdict_first_then_the_evidence_then_the_annex(tmp_pat
     recording = replace(recording, files=(tmp_path / "run.edf",))
     result = analyse(recording, protocol.changed(second_opinions=(), seed=4711))
     result = replace(result, opinions=(Opinion("frp-knn", "Fuzzy plots", cannot_run="A stated obstacle."),))
-    write_report(result, recording, tmp_path / "a.pdf")
+    write_pdf(document_of(result, recording), tmp_path / "a.pdf")
     pages = [" ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "a.pdf").pages]
     for words in (result.decision.headline, "Recognition is not guilt", "How often the method is wrong"):
         assert words in pages[0]
@@ -69,7 +87,7 @@ def test_a_file_of_averages_is_ranked_and_not_tested(shared_data, gkt, tmp_path,
 
 
 def test_the_first_page_shows_the_first_result_and_the_examiners_concerns(blank_figures):
-    protocol, logo = small_test()[1], io.BytesIO()
+    logo = io.BytesIO()
     Image.new("RGB", (60, 20), "navy").save(logo, "PNG")
     record = {
         "checklist": {"sleep": Answer(answer="no", note="Three hours")},
@@ -77,10 +95,10 @@ def test_the_first_page_shows_the_first_result_and_the_examiners_concerns(blank_
     }
     with small_case() as file:
         file.record("details", "Answers", lambda case: case.with_examination("1", **record), "1")
-        changes.set_letterhead(file, laboratory="Example laboratory", logo=logo.getvalue())
-        changes.set_plan(file, "1", protocol.changed(rule=protocol.rule.changed(alpha=0.001)))
-        changes.add_examination(file, changes.add_examinee(file, "Examinee B"))
-        first, *rest = pages_of(*examine(file, "1"), case=view(file, "1"))
+        set_letterhead(file, laboratory="Example laboratory", logo=logo.getvalue())
+        change_plan(Place(file, "1"), stricter)
+        new_place(file, "Examinee B")
+        first, *rest = pages_in(report_of(examine_as_it_stands(Place(file, "1"))))
     on_first = ["Example laboratory", "Inconclusive", "first result was: recognised", "No consent", "short of sleep"]
     assert [words for words in [*on_first, "learnt innocently"] if words not in first] == []
     later = ["Three hours", "In a sealed file", "rule.alpha: 0.01 → 0.001", file.trail[-1].hash]

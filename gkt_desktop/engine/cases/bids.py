@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gkt_desktop.engine.cases.changes import record_export
-from gkt_desktop.engine.cases.examining import load
+from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.cases.storing import load_inputs
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.protocol_file import write_protocol
 from gkt_desktop.formats.writing import write_recording
@@ -50,7 +50,7 @@ def export_bids(file: CaseFile, folder: Path, progress: Progress = SILENT) -> tu
                 (Path(scratch) / "set").rename(folder)
     except OSError as error:
         raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from None
-    record_export(file, "", "an anonymised BIDS copy", folder)
+    Place(file, "").exported("an anonymised BIDS copy", folder)
     return left_out
 
 
@@ -59,14 +59,15 @@ def _write(file: CaseFile, root: Path, progress: Progress) -> tuple[str, ...]:
     left_out, simulated, examinations = [], False, file.case.examinations
     for done, (key, examination) in enumerate(examinations.items()):
         part = progress.part(done / len(examinations), (done + 1) / len(examinations))
-        material = None if (obstacle := _obstacle(examination)) else load(file, key, part)
-        if material is None or material.recording is None or material.recording.layout is Layout.AVERAGES:
+        inputs = None if (obstacle := _obstacle(examination)) else load_inputs(Place(file, key), part)
+        recording, protocol = (inputs.recording, inputs.plan) if inputs else (None, None)
+        if recording is None or recording.layout is Layout.AVERAGES or not isinstance(protocol, Protocol):
             left_out.append(f"Examination {key} was left out: {obstacle or 'its file holds only averages'}.")
             continue
         sessions[examination.examinee] = session = sessions.get(examination.examinee, 0) + 1
         subject = list(sessions).index(examination.examinee) + 1
-        _write_session(root, f"sub-{subject:02}", f"ses-{session:02}", material.recording, material.plan)
-        simulated |= material.recording.simulated
+        _write_session(root, f"sub-{subject:02}", f"ses-{session:02}", recording, protocol)
+        simulated |= recording.simulated
     if not sessions:
         raise InputError(f"The case has nothing to export. {' '.join(left_out)}".strip())
     description = {
@@ -147,7 +148,16 @@ def _neutral(protocol: Protocol) -> tuple[dict[str, str], Protocol]:
             names.setdefault(item.label, f"q{number}-{item.role}{place}")
         items = tuple(Item(label=names[item.label], role=item.role) for item in question.items)
         questions.append(Question(name=f"q{number}", items=items))
-    settings = ("method", "second_opinions", "seed", "preparation", "gates", "rule", "method_settings")
+    settings = (
+        "method",
+        "method_revision",
+        "second_opinions",
+        "seed",
+        "preparation",
+        "gates",
+        "rule",
+        "method_settings",
+    )
     return names, Protocol(questions=tuple(questions), **{name: getattr(protocol, name) for name in settings})
 
 

@@ -1,6 +1,8 @@
 """The demo as a whole case. Nobody in it exists."""
 
-from gkt_desktop.engine.cases import changes
+from gkt_desktop.engine.cases.changes import Place, add_examination, add_examinee
+from gkt_desktop.engine.cases.storing import store_inputs
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.model.case import Details
 from gkt_desktop.model.interview import CHECKLIST, DEBRIEF, Answer, Secrecy
@@ -19,25 +21,20 @@ _SECRECY = Secrecy(
 )
 
 
-def demo_case(progress: Progress = SILENT) -> CaseFile:
-    """Not yet analysed or saved. Its one examination has the key "1"."""
+def fill_in_demo(file: CaseFile, progress: Progress = SILENT) -> Place:
+    """Makes a new case the demo, not yet analysed."""
     progress.report(0, "Simulating an examinee")
     recording, protocol = demo()
-    file = CaseFile.new()
-    try:
-        file.record("details", "Filled in the details", lambda case: case.changed(details=_DETAILS))
-        key = changes.add_examination(file, changes.add_examinee(file, "Simulated examinee"), today=True)
-        changes.set_plan(file, key, protocol)
-        before = {
-            "instrument": f"The built-in simulator, with {len(recording.channels)} channels.",
-            "checklist": {name: Answer(answer=point.usual) for name, point in CHECKLIST.items()},
-            "secrecy": {question.name: _SECRECY for question in protocol.questions},
-        }
-        file.record("details", "Filled in the checklist", lambda case: case.with_examination(key, **before), key)
-        changes.attach_recording(file, key, recording, None, progress.part(0.5, 1))
-        debrief = {name: Answer(answer=point.usual) for name, point in DEBRIEF.items()}
-        file.record("details", "Filled in the debrief", lambda case: case.with_examination(key, debrief=debrief), key)
-    except BaseException:
-        file.close()
-        raise
-    return file
+    file.record("details", "Filled in the details", lambda case: case.changed(details=_DETAILS))
+    place = Place(file, add_examination(file, add_examinee(file, "Simulated examinee"), today=True))
+    place.change(
+        "details",
+        "Filled in the checklist",
+        instrument=f"The built-in simulator, with {len(recording.channels)} channels.",
+        checklist={name: Answer(answer=point.usual) for name, point in CHECKLIST.items()},
+        secrecy={question.name: _SECRECY for question in protocol.questions},
+    )
+    store_inputs(place, Inputs(protocol).with_recording(recording), progress=progress.part(0.5, 1))
+    debrief = {name: Answer(answer=point.usual) for name, point in DEBRIEF.items()}
+    place.change("details", "Filled in the debrief", debrief=debrief)
+    return place

@@ -1,119 +1,135 @@
-"""Taking files into a case. A file's place there follows from its content, so the same file is stored once."""
+"""An examination's inputs, into its case and out of it."""
 
-import os
-from collections.abc import Callable, Iterator, Mapping
+import json
+import tempfile
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gkt_desktop.formats.case.archive import BLOCK, MOST_FILES, safe_name
+from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.cases.copying import store_bytes, store_source, store_stimuli, with_stimuli_renamed
+from gkt_desktop.engine.inputs import Inputs
+from gkt_desktop.engine.kinds import get_kind
+from gkt_desktop.formats.case.errors import explained
 from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.model.audit import digest, storable
-from gkt_desktop.model.case import StoredFile, StoredSource
+from gkt_desktop.formats.case.reading import as_it_was_read, reading_of
+from gkt_desktop.model.case import Basis, StoredSource
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.recording import Recording
-from gkt_desktop.model.source import Source
-
-_STIMULUS_KEYS = ("picture", "sound")
-
-
-def store_bytes(file: CaseFile, folder: str, name: str, content: bytes) -> StoredFile:
-    return _placed(folder, {name: file.store([content])})[name]
+from gkt_desktop.model.revisions import FIRST
+from gkt_desktop.model.source import Edits, Source
+from gkt_desktop.model.stored import Stored
+from gkt_desktop.model.trained import TrainedModel
 
 
-def store_source(file: CaseFile, source: Source, recording: Recording, progress: Progress) -> StoredSource:
-    """Companions keep their places relative to one another, since that is how readers find them."""
-    runs, tables = ([_absolute(path) for path in paths] for paths in (source.paths, source.events))
-    read = dict.fromkeys((*runs, *(_absolute(path) for path in recording.files)))
-    together = [path for path in read if path in runs or path not in tables]
-    names = _relative_names(together)
-    for number, table in enumerate(tables, 1):
-        names.setdefault(table, f"events-{number}/{safe_name(table.name)}")
-    paths = {
-        "/".join((name, *map(safe_name, inner.relative_to(path).parts))): inner
-        for path, name in names.items()
-        for inner in (sorted(part for part in path.rglob("*") if part.is_file()) if path.is_dir() else [path])
-    }
-    if len(paths) + len(file.case.files) > MOST_FILES - 2:
-        raise InputError(f"A case holds at most {MOST_FILES:,} files. Put this recording into a case of its own.")
-    stored = _placed("recordings", _stored(file, paths, progress))
-    folder = "/".join(next(iter(stored.values())).path.split("/")[:2])
-    return StoredSource(
-        name=storable(recording.name),
-        files=tuple(stored.values()),
-        paths=tuple(f"{folder}/{names[path]}" for path in runs),
-        events=tuple(f"{folder}/{names[path]}" for path in tables),
-        options=source.options.model_dump(mode="json"),
-        edits=source.edits.model_dump(mode="json"),
-        simulated=recording.simulated,
-    )
+def load_inputs(place: Place, progress: Progress = SILENT, basis: Basis | None = None) -> Inputs:
+    """As the examination stands, or as `basis` has them. The files are unpacked until the case is closed."""
+    file, basis = place.file, basis or place.examination.basis
+    folder = file.unpack(basis.stimuli)
+    unpacked = {stimulus.path: str(folder / stimulus.path) for stimulus in basis.stimuli}
+    plan = _plan(place, with_stimuli_renamed(basis.plan, lambda named: unpacked.get(named, named)))
+    inputs = Inputs(plan, _model(file, basis))
+    return _from_copy(file, inputs, basis.source, progress) if basis.source else inputs
 
 
-def store_stimuli(file: CaseFile, plan: dict[str, Any]) -> tuple[dict[str, Any], tuple[StoredFile, ...]]:
-    """The plan, naming its pictures and sounds by their paths in the case, and those files."""
-    stimuli, have = {}, file.case.files
+def store_inputs(place: Place, inputs: Inputs, summary: str = "", progress: Progress = SILENT) -> Inputs:
+    """Makes them the examination's, settled, with an entry for each part that changes. They come back read from it."""
+    file, kind, examination = place.file, inputs.kind, place.examination
+    plan = kind.settle(inputs.plan, inputs.model).model_dump(mode="json")
+    if examination.lock and examination.kind != kind.id:
+        raise InputError(f"Examination {place.key} is locked as another kind of test. Add a further examination.")
+    inputs = with_stored_recording(file, inputs, progress)
 
-    def stored_path(named: str) -> str:
-        if not (stimulus := have.get(named) or file.unpacked_as(Path(named))):
-            if not Path(named).is_file():
-                return named
-            name = safe_name(Path(named).name)
-            stimulus = _placed("stimuli", _stored(file, {name: Path(named)}, SILENT))[name]
-        stimuli[stimulus.path] = stimulus
-        return stimulus.path
+    def change(action: str, text: str, **parts: Any) -> None:
+        place.change(action, text, basis=place.examination.basis.changed(**parts))
 
-    return with_stimuli_renamed(plan, stored_path), tuple(stimuli.values())
-
-
-def with_stimuli_renamed(plan: Any, rename: Callable[[str], str]) -> Any:
-    if isinstance(plan, list):
-        return [with_stimuli_renamed(part, rename) for part in plan]
-    if not isinstance(plan, dict):
-        return plan
-    return {
-        key: rename(part)
-        if key in _STIMULUS_KEYS and part and isinstance(part, str)
-        else with_stimuli_renamed(part, rename)
-        for key, part in plan.items()
-    }
-
-
-def _absolute(path: Path) -> Path:
-    # Links are not followed: a linked file's companions lie beside the link.
-    return Path(os.path.normpath(path.absolute()))
-
-
-def _relative_names(paths: list[Path]) -> dict[Path, str]:
-    drives = list(dict.fromkeys(path.anchor for path in paths))
-    tops = {drive: os.path.commonpath([path.parent for path in paths if path.anchor == drive]) for drive in drives}
-    return {
-        path: (f"drive-{drives.index(path.anchor) + 1}/" if len(drives) > 1 else "")
-        + "/".join(map(safe_name, path.relative_to(tops[path.anchor]).parts))
-        for path in paths
-    }
+    if examination.kind != kind.id:
+        blank = examination.basis.changed(plan=None, stimuli=(), model=None)
+        place.change("setting", f"Made it a {kind.title}", kind=kind.id, basis=blank)
+    # What means the same stays as it was written, perhaps by an earlier release: that is no change by the examiner.
+    written = [place.examination.basis, *(one.basis for one in examination.analyses[-1:])]
+    if source := inputs.stored:
+        if (held := examination.basis.source) is None or held.changed(edits={}) != source.changed(edits={}):
+            change("import", f"Imported {source.name}", source=source)
+        edits = [one.source.edits for one in written if one.source and _edits(one.source) == inputs.edits]
+        edited = source.changed(edits=edits[0] if edits else inputs.edits.model_dump(mode="json"))
+        change("edit", summary or "Edited the recording", source=edited)
+    plan, stimuli = store_stimuli(file, plan)
+    plan = next((one.plan for one in reversed(written) if _means(place, one, plan)), plan)
+    change("setting", summary or f"{'Changed' if written[0].plan else 'Set'} the protocol", plan=plan, stimuli=stimuli)
+    if (same := next((one for one in written if _model(file, one) == inputs.model), None)) or not inputs.model:
+        model = same and same.model
+    else:
+        model = store_bytes(file, "models", "model.json", inputs.model.model_dump_json().encode())
+    change("setting", "Chose a trained model" if model else "Removed the model", model=model)
+    return inputs
 
 
-def _stored(file: CaseFile, paths: Mapping[str, Path], progress: Progress) -> dict[str, tuple[str, int]]:
-    stored = {}
-    for done, (name, path) in enumerate(paths.items()):
-        if known := file.unpacked_as(path):
-            stored[name] = (known.sha256, known.size)
-        else:
-            stored[name] = file.store(_blocks(path, progress.part(done / len(paths), (done + 1) / len(paths))))
-    return stored
+def with_stored_recording(file: CaseFile, inputs: Inputs, progress: Progress = SILENT) -> Inputs:
+    """Copies the recording into the case and reads it from there, so that what is analysed is what is kept."""
+    if (original := inputs.original) is None or inputs.stored:
+        return inputs
+    if inputs.source:
+        stored = store_source(file, inputs.source, original, progress.part(0, 0.5))
+    else:
+        stored = _written(file, original, inputs.edits, progress.part(0, 0.5))
+    copied = _from_copy(file, inputs, stored, progress.part(0.5, 1))
+    assert copied.original is not None
+    if inputs.source and _outline(copied.original) != _outline(original):
+        raise InputError(f"{original.name} has changed since it was opened. Close it, and open it again.")
+    reading = store_bytes(file, "readings", "reading.json", reading_of(copied.original))
+    return replace(copied, stored=stored.changed(reading=reading))
 
 
-def _blocks(path: Path, progress: Progress) -> Iterator[bytes]:
-    try:
-        size = path.stat().st_size
-        with path.open("rb") as source:
-            while block := source.read(BLOCK):
-                progress.report(min(1, source.tell() / max(1, size)), "Copying into the case")
-                yield block
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Put it back, or open it again.") from None
+def _written(file: CaseFile, recording: Recording, edits: Edits, progress: Progress) -> StoredSource:
+    from gkt_desktop.formats.writing import write_recording
+
+    with explained("The recording cannot be stored"), tempfile.TemporaryDirectory(dir=file.unpack(())) as folder:
+        write_recording(recording, path := Path(folder) / "recording.vhdr")
+        written = replace(recording, files=tuple(sorted(path.parent.iterdir())))
+        return store_source(file, Source(paths=(path,), edits=edits), written, progress)
 
 
-def _placed(folder: str, stored: Mapping[str, tuple[str, int]]) -> dict[str, StoredFile]:
-    top = f"{folder}/{digest(dict(stored))[:12]}"
-    return {name: StoredFile(path=f"{top}/{name}", sha256=sha256, size=size) for name, (sha256, size) in stored.items()}
+def _from_copy(file: CaseFile, inputs: Inputs, stored: StoredSource, progress: Progress) -> Inputs:
+    from gkt_desktop.formats.opening import open_recording
+
+    folder = file.unpack(stored.files, progress.part(0, 0.5))
+    places = {"paths": [folder / path for path in stored.paths], "events": [folder / path for path in stored.events]}
+    source = Source.checked({**places, "options": stored.options}, "The case's recording")
+    read = open_recording(source, progress.part(0.5, 1))
+    read = replace(read, name=stored.name, simulated=read.simulated or stored.simulated)
+    read = as_it_was_read(read, file.read(stored.reading)) if stored.reading else read
+    return inputs.with_recording(read, source.changed(edits=_edits(stored)), stored)
+
+
+def _outline(recording: Recording) -> object:
+    return recording.events, recording.channels, recording.signal.n_samples
+
+
+def _plan(place: Place, values: dict[str, Any] | None) -> Stored:
+    """A plan that was locked without naming its revision is of the first."""
+    values = values or {}
+    if values and place.examination.lock and not values.get("method_revision"):
+        values = values | {"method_revision": FIRST}
+    plan: Stored = get_kind(place.examination.kind).plan_type.checked(values, "The case's protocol, in this release,")
+    return plan
+
+
+def _means(place: Place, basis: Basis, plan: dict[str, Any]) -> bool:
+    with suppress(InputError):
+        held = get_kind(place.examination.kind).settle(_plan(place, basis.plan), _model(place.file, basis))
+        # One that is not yet locked is written out in full, for the lock to fix.
+        return bool(place.examination.lock and held.model_dump(mode="json") == plan)
+    return False
+
+
+def _model(file: CaseFile, basis: Basis) -> TrainedModel | None:
+    if basis.model is None:
+        return None
+    return TrainedModel.checked(json.loads(file.read(basis.model)), "The case's model, in this release,")
+
+
+def _edits(stored: StoredSource) -> Edits:
+    return Edits.checked(stored.edits, "The case's edits, in this release,")

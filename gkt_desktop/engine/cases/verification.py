@@ -1,11 +1,14 @@
 """Checks a saved case: its files against their hashes, itself against its audit trail, its results against a rerun."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
-from gkt_desktop.engine.cases.examining import disagreements, load, outcome_words
-from gkt_desktop.engine.kinds import get_kind
+from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.cases.comparing import this_build
+from gkt_desktop.engine.examining import recall
 from gkt_desktop.formats.case.archive import CASE_MEMBER, TRAIL_MEMBER
 from gkt_desktop.formats.case.errors import AlteredCase
 from gkt_desktop.formats.case.file import CaseFile
@@ -13,18 +16,31 @@ from gkt_desktop.model.audit import Entry, seal_of, shown_time
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import SILENT, Progress
-from gkt_desktop.version import __version__
 
 SHORTEST_SEAL = 16
 _MOST_FINDINGS = 20
 
 
+class Status(StrEnum):
+    """From the best to the worst."""
+
+    HOLDS = "holds"
+    NOT_REPEATABLE = "not_repeatable"
+    ALTERED = "altered"
+
+
+_HEADLINES = {
+    Status.HOLDS: "The case holds.",
+    Status.NOT_REPEATABLE: "The case is intact, but not all of it can be repeated here.",
+    Status.ALTERED: "The case does not hold.",
+}
+
+
 @dataclass(frozen=True)
 class Check:
     title: str
-    summary: str
-    """What was found, if all was well."""
-    faults: tuple[str, ...] = ()
+    status: Status
+    findings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -37,20 +53,21 @@ class Verification:
         return seal_of(self.trail)
 
     @property
-    def holds(self) -> bool:
-        return not any(check.faults for check in self.checks)
+    def status(self) -> Status:
+        return max((check.status for check in self.checks), key=list(Status).index)
 
     @property
     def headline(self) -> str:
-        return "The case holds." if self.holds else "The case does not hold."
+        return _HEADLINES[self.status]
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "holds": self.holds,
+            "status": self.status,
+            "holds": self.status is Status.HOLDS,
             "seal": self.seal,
-            "faults": [fault for check in self.checks for fault in check.faults],
+            "faults": [fault for check in self.checks if check.status is Status.ALTERED for fault in check.findings],
             "checks": [
-                {"name": one.title, "holds": not one.faults, "findings": list(one.faults or (one.summary,))}
+                {"name": one.title, "status": one.status, "holds": one.status is Status.HOLDS, "findings": one.findings}
                 for one in self.checks
             ],
         }
@@ -61,7 +78,7 @@ def verify_path(path: Path, passphrase: str | None = None, seal: str = "", progr
     try:
         file = CaseFile.open(path, passphrase, write=False)
     except AlteredCase as error:
-        return Verification((Check("Case file", "", (str(error),)),))
+        return Verification((_check("Case file", "", [str(error)]),))
     with file:
         return verify(file, seal, progress)
 
@@ -73,9 +90,16 @@ def verify(file: CaseFile, seal: str = "", progress: Progress = SILENT) -> Verif
         checks.append(check_seal(file.trail, seal))
     runs = [(key, n) for key, one in file.case.examinations.items() for n in range(len(one.analyses))]
     for done, (key, number) in enumerate(runs):
-        checks.append(_rerun(file, key, number, progress.part(0.2, 1).part(done / len(runs), (done + 1) / len(runs))))
+        checks.append(
+            _rerun(Place(file, key), number, progress.part(0.2, 1).part(done / len(runs), (done + 1) / len(runs)))
+        )
     if not runs:
-        checks.append(Check("Analyses", "None is recorded, so none was run again."))
+        checks.append(_check("Analyses", "None is recorded, so none was run again."))
+    for key, one in file.case.examinations.items():
+        if one.has_lost_its_recording:
+            lost = f"A test was recorded from {shown_time(one.recording_began)}, and the case holds none of it."
+            lost += " If the program was cut off, open the case on the computer that recorded it."
+            checks.append(Check(f"Examination {key}", Status.NOT_REPEATABLE, (lost,)))
     return Verification(tuple(checks), file.trail)
 
 
@@ -90,12 +114,12 @@ def _check_files(file: CaseFile, progress: Progress) -> Check:
                 faults.append(str(error))
         strays = sorted(archive.paths - files.keys() - {CASE_MEMBER, TRAIL_MEMBER})
     faults += [f"The archive holds {path}, which the case does not list." for path in strays]
-    return Check("Stored files", f"{counted(len(files), 'file')} checked; every hash matches.", _few(faults))
+    return _check("Stored files", f"{counted(len(files), 'file')} checked; every hash matches.", faults)
 
 
 def _check_trail(file: CaseFile) -> Check:
     summary = f"The chain of {len(file.trail):,} entries is unbroken, and accounts for every value in the case."
-    return Check("Audit trail", summary, _few(list(file.faults)))
+    return _check("Audit trail", summary, file.faults)
 
 
 def check_seal(trail: tuple[Entry, ...], seal: str) -> Check:
@@ -106,32 +130,32 @@ def check_seal(trail: tuple[Entry, ...], seal: str) -> Check:
         )
     entry = next((entry for entry in trail if entry.hash.startswith(wanted)), None)
     if entry is None:
-        return Check("Seal", "", ("No entry has this seal: the report came from another case, or another history.",))
+        return _check("Seal", "", ("No entry has this seal: the report came from another case, or another history.",))
     later = [one for one in trail if one.number > entry.number and one.changes]
     since = f"{counted(len(later), 'change')} came after it" if later else "Nothing was changed after it"
-    return Check("Seal", f"It is that of entry {entry.number}, of {shown_time(entry.time)}. {since}.")
+    return _check("Seal", f"It is that of entry {entry.number}, of {shown_time(entry.time)}. {since}.")
 
 
-def _rerun(file: CaseFile, key: str, number: int, progress: Progress) -> Check:
-    examination = file.case.examinations[key]
-    analysis, title = examination.analyses[number], f"Examination {key}, analysis {number + 1}"
+def _rerun(place: Place, number: int, progress: Progress) -> Check:
+    analysis, title = place.examination.analyses[number], f"Examination {place.key}, analysis {number + 1}"
     try:
-        material = load(file, key, progress.part(0, 0.4), analysis.basis)
-        if material.recording is None or material.plan is None:
-            raise InputError("Its recording or protocol is missing.")
-        result = get_kind(examination.kind).run(
-            material.recording, material.plan, material.model, progress.part(0.4, 1)
-        )
+        outcome = recall(place, progress, analysis=analysis)
     except InputError as error:
-        return Check(title, "", (f"It cannot be run again. {error}",))
-    faults = [f"The result differs: {found}." for found in disagreements(analysis.result, result.to_dict())]
-    if faults and analysis.software != __version__:
-        faults.insert(
-            0, f"It was made by release {analysis.software}, and this is {__version__}. Try that release too."
-        )
-    return Check(title, f"Run again, it gives the same result: {outcome_words(analysis)}.", _few(faults))
+        return _check(title, "", [f"It cannot be run again. {error}"])
+    found = [f"The result differs: {one}." for one in outcome.differences.values()]
+    # Other code may measure otherwise. But no release draws another verdict from the same effect and gates.
+    differing = {name.partition(".")[0] for name in outcome.differences}
+    contradicts = "verdict" in differing and not differing & {"effect", "gates"}
+    if outcome.notice is None or (found and (analysis.build == this_build() or contradicts)):
+        return _check(title, f"Run again, it gives the same result: {outcome.stated.summary}.", found)
+    return Check(title, Status.NOT_REPEATABLE, (outcome.notice, *found[1:_MOST_FINDINGS]))
 
 
-def _few(faults: list[str]) -> tuple[str, ...]:
-    more = len(faults) - _MOST_FINDINGS
-    return (*faults[:_MOST_FINDINGS], *([f"And {more:,} more."] if more > 0 else []))
+def _check(title: str, summary: str, faults: Sequence[str] = ()) -> Check:
+    """`summary` is what was found if there are no faults."""
+    more = [f"And {len(faults) - _MOST_FINDINGS:,} more."] * (len(faults) > _MOST_FINDINGS)
+    return (
+        Check(title, Status.ALTERED, (*faults[:_MOST_FINDINGS], *more))
+        if faults
+        else Check(title, Status.HOLDS, (summary,))
+    )

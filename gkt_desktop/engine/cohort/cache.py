@@ -34,7 +34,7 @@ class Cache:
     @classmethod
     def of_user(cls) -> "Cache":
         root = user_folder("cache") / "cohorts"
-        folder = root / digest(code_version(), *map(_library_version, _LIBRARIES))[:16]
+        folder = root / software_version()[:16]
         with suppress(OSError):
             for other in root.iterdir():
                 if other != folder and time.time() - other.stat().st_mtime > _OTHER_VERSIONS_KEPT_S:
@@ -65,6 +65,10 @@ def content_digest(paths: Iterable[Path]) -> str:
             with file.open("rb") as stream:
                 hashes.append(hashlib.file_digest(stream, "sha256").hexdigest())
     return digest(*hashes)
+
+
+def software_version() -> str:
+    return digest(code_version(), *map(_library_version, _LIBRARIES))
 
 
 @cache

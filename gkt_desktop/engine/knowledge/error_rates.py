@@ -33,9 +33,8 @@ class ErrorRates:
         return tuple(_sentence(rates) for rates in self.rates) or ("Its error rates have not been measured.",)
 
     @property
-    def text(self) -> str:
-        """The sentences and the caveat as one paragraph."""
-        return " ".join((*self.lines, self.caveat))
+    def sentences(self) -> tuple[str, ...]:
+        return (*self.lines, self.caveat)
 
 
 def error_rates(method_id: str, model: TrainedModel | None = None) -> ErrorRates:

@@ -6,15 +6,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.formats.model_file import read_model
-from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.formats.protocol_file import read_protocol
 from gkt_desktop.methods import get_method
-from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Recording
-from gkt_desktop.model.source import Source
 from gkt_desktop.model.trained import TrainedModel
 
 PathLike = str | os.PathLike[str]
@@ -35,17 +33,29 @@ class Request:
     channels: Sequence[str] = field(default=())
 
 
-def open_test(source: Source | Recording, request: Request, progress: Progress = SILENT) -> tuple[Recording, Protocol]:
+def requested(inputs: Inputs, request: Request, model: TrainedModel | None = None) -> Inputs:
+    """With the protocol that the request makes of theirs, its questions filled in, and what was assumed for that."""
+    plan, roles = inputs.plan, (request.probe, request.irrelevant, request.target, request.search)
+    if request.protocol is None and isinstance(plan, Protocol):
+        if inputs.stored and request.preset:
+            # A case's settings are written out, and would override the preset's.
+            others = {
+                name: own for name, own in plan.method_settings.items() if name != (request.method or plan.method)
+            }
+            plan = plan.changed(method_settings=others)
+        request = replace(request, protocol=plan.changed(questions=()) if inputs.stored and any(roles) else plan)
+    protocol, assumed = with_roles(inputs.to_analyse(), _protocol(request), *roles)
+    return replace(inputs.with_plan(protocol, model), assumed=assumed)
+
+
+def open_test(inputs: Inputs, request: Request) -> tuple[Recording, Protocol]:
     """The recording, with a warning for each role that was assumed, and the protocol with its questions."""
-    protocol = settled_protocol(request)
-    recording = source if isinstance(source, Recording) else open_recording(source, progress)
-    protocol, assumed = with_roles(
-        recording, protocol, request.probe, request.irrelevant, request.target, request.search
-    )
-    return replace(recording, warnings=(*recording.warnings, *assumed)), protocol
+    inputs = requested(inputs, request)
+    assert isinstance(inputs.plan, Protocol)
+    return inputs.to_analyse(), inputs.plan
 
 
-def settled_protocol(request: Request) -> Protocol:
+def _protocol(request: Request) -> Protocol:
     """The request's protocol with its overrides; its questions may still be empty."""
     given = request.protocol
     if isinstance(given, str | os.PathLike):

@@ -1,5 +1,6 @@
 """The container: a ZIP archive with case.json, audit.jsonl and the stored files, sealed as a whole if protected."""
 
+import errno
 import hashlib
 import json
 import re
@@ -10,15 +11,15 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from gkt_desktop.formats.case import sealing
 from gkt_desktop.formats.case.errors import AlteredCase
-from gkt_desktop.model.audit import Entry, differences, next_entry
+from gkt_desktop.model.audit import Entry, differences, find_faults, next_entry, rewritten
 from gkt_desktop.model.case import Case, StoredFile
 from gkt_desktop.model.errors import InputError
 
-FORMAT, VERSION = "gkt-case", 1
+FORMAT, VERSION = "gkt-case", 2
 CASE_MEMBER, TRAIL_MEMBER = "case.json", "audit.jsonl"
 BLOCK = 1 << 20
 MOST_FILES = 20_000
@@ -26,6 +27,15 @@ _MOST_TEXT_BYTES = 128 << 20
 _MOST_GROWTH, _GROWTH_FREE_BYTES = 100, 32 << 20
 _UNSAFE_PART = re.compile(r'[\\:*?"<>|\x00-\x1f]|[. ]$|^$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE)
 _BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
+
+
+class Step(NamedTuple):
+    """What becomes one entry of the audit trail. Without a `change` it is a remark."""
+
+    action: str
+    summary: str
+    change: Callable[[Case], Case] | None = None
+    examination: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +49,19 @@ class Contents:
     def head(self) -> str:
         return self.trail[-1].hash if self.trail else ""
 
-    def followed_by(self, case: Case, action: str, summary: str, examination: str) -> "Contents":
-        state = self.state if self.trail and case is self.case else case.model_dump(mode="json")
+    def after(self, *steps: Step) -> "Contents":
+        """A change that changes nothing leaves no entry."""
+        if not steps:
+            return self
+        (action, summary, change, examination), *later = steps
+        case = change(self.case) if change else self.case
+        if change and self.trail and case == self.case:
+            return self.after(*later)
+        before = self.case.model_dump(mode="json") if self.trail else {}
+        state = rewritten(self.state, before, case.model_dump(mode="json"))
         changes = list(differences(self.state, state))
         entry = next_entry(self.trail, case.details.examiner, action, examination, summary, changes)
-        return Contents(state, case, (*self.trail, entry))
+        return Contents(state, case, (*self.trail, entry)).after(*later)
 
     def continues(self, earlier: "Contents") -> bool:
         return self.trail[: len(earlier.trail)] == earlier.trail
@@ -61,20 +79,20 @@ class Archive:
         if not isinstance(top, dict) or top.get("format") != FORMAT:
             raise _not_a_case(self._name)
         if isinstance(top.get("version"), int) and top["version"] > VERSION:
-            raise InputError(
-                f"{self._name} was saved by a newer release of GKT Desktop (case format {top['version']}; "
-                f"this release reads up to {VERSION}). Update the program to open it."
-            )
-        if top.get("version") != VERSION or top.keys() != {"format", "version", "case"}:
+            raise self._newer(f"It has case format {top['version']}, and this release reads up to {VERSION}.")
+        if top.get("version") not in range(1, VERSION + 1) or "case" not in top:
             raise self._altered(f"The head of {CASE_MEMBER} is not as it should be.")
         lines = {f"Audit trail entry {n}": line for n, line in enumerate(self._text(TRAIL_MEMBER).splitlines(), 1)}
         parsed = {name: self._json(line, name) for name, line in lines.items() if line.strip()}
+        trail: tuple[Entry, ...] = ()
         try:
-            case = Case.checked(top["case"], CASE_MEMBER)
             trail = tuple(Entry.checked(values, name) for name, values in parsed.items())
+            case = Case.checked(top["case"], CASE_MEMBER)
+            files = case.files
         except InputError as error:
-            raise self._altered(str(error)) from None
-        _refuse_unsafe(case.files, self._name)
+            # A value that an unbroken trail accounts for was written by the program, though not by this one.
+            raise (self._altered if find_faults(trail, top["case"]) else self._newer)(str(error)) from None
+        _refuse_unsafe(files, self._name)
         return Contents(top["case"], case, trail)
 
     def blocks(self, file: StoredFile) -> Iterator[bytes]:
@@ -84,7 +102,8 @@ class Archive:
         try:
             with self._members.open(file.path) as member:
                 yield from checked_blocks(member, file)
-        except (AlteredCase, *_BROKEN_ZIP):
+        except (AlteredCase, *_BROKEN_ZIP) as error:
+            self._pass_on_system_fault(error)
             raise _changed(file) from None
 
     def _text(self, path: str) -> bytes:
@@ -95,7 +114,8 @@ class Archive:
         try:
             with self._members.open(path) as member:
                 return member.read(_MOST_TEXT_BYTES)
-        except _BROKEN_ZIP:
+        except _BROKEN_ZIP as error:
+            self._pass_on_system_fault(error)
             raise self._altered(f"{path} does not match its checksum.") from None
 
     def _json(self, text: bytes, what: str) -> Any:
@@ -103,6 +123,14 @@ class Archive:
             return json.loads(text)
         except (ValueError, RecursionError):
             raise self._altered(f"{what} cannot be read.") from None
+
+    def _pass_on_system_fault(self, error: Exception) -> None:
+        """A drive that fails says nothing about the case. A damaged offset gives EINVAL."""
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise InputError(f"{self._name} cannot be read: {error.strerror}. Copy it to another disk.") from None
+
+    def _newer(self, cause: str) -> InputError:
+        return InputError(f"{self._name} was saved by a newer release of GKT Desktop. {cause} Update the program.")
 
     def _altered(self, cause: str) -> AlteredCase:
         return AlteredCase(f"{self._name} is damaged or was changed outside the program. {cause} Open a backup copy.")
@@ -145,7 +173,9 @@ def write_archive(
     top = {"format": FORMAT, "version": VERSION, "case": contents.state}
     with sealing.sealed(file, key) as output, zipfile.ZipFile(output, "w") as members:
         members.writestr(_info(CASE_MEMBER), json.dumps(top, indent=1, ensure_ascii=False, allow_nan=False))
-        members.writestr(_info(TRAIL_MEMBER), "".join(f"{entry.model_dump_json()}\n" for entry in contents.trail))
+        members.writestr(
+            _info(TRAIL_MEMBER), "".join(f"{entry.model_dump_json(exclude_unset=True)}\n" for entry in contents.trail)
+        )
         if blocks_of is None:
             return
         for stored in contents.case.files.values():

@@ -1,8 +1,8 @@
-"""An open case. Every change goes through `record`, so that none escapes the audit trail."""
+"""An open case. Every change goes through `record` or `commit`, so that none escapes the audit trail."""
 
 import threading
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Self
@@ -11,9 +11,9 @@ from filelock import BaseFileLock
 
 from gkt_desktop.formats.atomic import replacing
 from gkt_desktop.formats.case import scratch, sealing
-from gkt_desktop.formats.case.archive import Archive, Contents, key_for, read_archive, write_archive
+from gkt_desktop.formats.case.archive import Archive, Contents, Step, key_for, read_archive, write_archive
 from gkt_desktop.formats.case.errors import AlteredCase, explained
-from gkt_desktop.formats.case.journal import Journal, JournalWriter
+from gkt_desktop.formats.case.growing import GrowingFile, GrowingWriter
 from gkt_desktop.formats.case.locks import lock_case, release
 from gkt_desktop.formats.case.workspace import Abandoned, Workspace, abandoned_work
 from gkt_desktop.model.audit import Entry, find_faults
@@ -33,6 +33,8 @@ class CaseFile:
         """Why the case cannot be changed, if it cannot."""
         self.recovered = False
         """Whether unsaved work of an earlier run was taken up."""
+        self.disposable = False
+        """The demo, until the user writes in it or saves it: it is not autosaved."""
         self.faults = tuple(find_faults(contents.trail, contents.state)) if stored_at else ()
         """Where the case, as it was opened, disagrees with its audit trail."""
         self._key, self._stored_at = key, stored_at
@@ -41,13 +43,19 @@ class CaseFile:
         self._workspace: Workspace | None = None
         self._scratch: scratch.Scratch | None = None
         self._unpacked: dict[Path, StoredFile] = {}
+        self._recorded_while_writing: list[Step] = []
         self._changing, self._disk = threading.RLock(), threading.RLock()
 
     @classmethod
-    def new(cls) -> "CaseFile":
+    def new(cls, path: Path | None = None, passphrase: str | None = None) -> "CaseFile":
+        """`path` is claimed at once, so that no other program can create a case there; the first save writes it."""
         case = Case(id=uuid.uuid4().hex)
-        file = cls(Contents({}, case, ()))
+        file = cls(Contents({}, case, ()), sealing.new_key(passphrase) if passphrase else None)
         file.record("create", "Created the case", lambda _: case)
+        if passphrase:
+            file.record("protect", "Set a passphrase")
+        if path:
+            file.path, file._file_lock = path.resolve(), _claim(path.resolve())
         return file
 
     @classmethod
@@ -63,8 +71,9 @@ class CaseFile:
         except BaseException:
             release(lock)
             raise
-        file.path, file._file_lock, file.read_only = path, lock, obstacle
-        if lock:
+        file.path, file._file_lock = path, lock
+        file.read_only = f"{path.name} was changed outside the program." if file.faults else obstacle
+        if not file.read_only:
             for work in abandoned_work():
                 if work.origin == path and not file.recovered:
                     file._take_up(work)
@@ -118,13 +127,23 @@ class CaseFile:
     ) -> Entry | None:
         """Applies `change` and logs it; one that changes nothing is not logged. Without `change`, logs a remark."""
         with self._changing:
-            before = self.contents
-            case = change(before.case) if change else before.case
-            if change and before.trail and case == before.case:
+            step = Step(action, summary, change, examination)
+            if (contents := self.contents.after(step)) is self.contents:
                 return None
             self.require_writable()
-            self.contents = before.followed_by(case, action, summary, examination)
+            self.contents = contents
+            self._recorded_while_writing.append(step)
             return self.trail[-1]
+
+    def commit(self, *steps: Step, progress: Progress = SILENT) -> None:
+        """Records the steps only if they reach the disk: the case's file or, while it has none, its autosave."""
+        with self._disk:
+            self.require_writable()
+            if self.path:
+                self._save(None, self._key, progress, steps)
+            else:
+                with self._adding(steps) as contents:
+                    self._keep(contents)
 
     def require_writable(self) -> None:
         if self.read_only:
@@ -143,7 +162,8 @@ class CaseFile:
     def unpack(self, files: Iterable[StoredFile], progress: Progress = SILENT) -> Path:
         """The folder under which the files lie, checked against their hashes, until the case is closed."""
         with self._disk, explained("The case cannot be unpacked"):
-            size = sum(file.size for file in self.case.files.values())
+            files = list(files)
+            size = sum(file.size for file in (*self.case.files.values(), *files))
             self._scratch = self._scratch or scratch.Scratch(self.protected, size)
             wanted = {self._scratch.folder / file.path: file for file in files}
             wanted = {path: file for path, file in wanted.items() if self._unpacked.get(path) != file}
@@ -181,14 +201,11 @@ class CaseFile:
 
     def autosave(self) -> None:
         """Keeps the unsaved changes for recovery. It does not copy the recordings, so it is quick."""
-        with self._disk, explained("The autosave failed"):
-            contents = self.contents
-            if contents.head != self._kept_head and not self.read_only:
-                self._work().write(contents, self._key)
-                self._kept_head = contents.head
+        with self._disk:
+            self._keep(self.contents)
 
     def save(self, path: Path | None = None, progress: Progress = SILENT) -> None:
-        """Replaces the file in one step, or not at all."""
+        """Replaces the file in one step, or not at all. Another case is never replaced."""
         with self._disk:
             self._save(path, self._key, progress)
 
@@ -196,39 +213,32 @@ class CaseFile:
         """Saves the case under this passphrase, or with None without one."""
         key = None if passphrase is None else sealing.new_key(passphrase)
         with self._disk:
-            if self.journals:
-                raise InputError("A recording is not finished. Finish or recover it before changing the passphrase.")
-            with self._changing:
-                before, summary = self.contents, "Set a passphrase" if key else "Removed the passphrase"
-                self.contents = after = before.followed_by(before.case, "protect", summary, "")
-            try:
-                self._save(path, key, progress)
-            except BaseException:
-                if self._key is not key and self.contents is after:
-                    self.contents = before
-                raise
+            if self.growing_files:
+                raise InputError("A test is being recorded. End it or set it aside before changing the passphrase.")
+            self._save(path, key, progress, [Step("protect", "Set a passphrase" if key else "Removed the passphrase")])
 
-    def start_journal(self, examination: str, suffix: str) -> JournalWriter:
+    def grow(self, name: str, start: StoredFile | None = None) -> GrowingWriter:
+        """A file to record into, named after its examination's key. It begins with the content of `start`."""
         self.require_writable()
-        with self._disk, explained("The recording cannot be started"):
+        with self._disk, explained("The recording cannot be started"), self._reading(SILENT, "", ()) as blocks_of:
             self.autosave()
-            return JournalWriter(self._work().journal(examination, suffix), self._key)
+            return GrowingWriter(self._work().growing_file(name), self._key, blocks_of(start) if start else ())
 
     @property
-    def journals(self) -> list[Journal]:
+    def growing_files(self) -> list[GrowingFile]:
         """Recordings that were begun and are not yet stored."""
-        return self._workspace.journals if self._workspace else []
+        return self._workspace.growing_files if self._workspace else []
 
-    def journal_blocks(self, journal: Journal) -> Iterator[bytes]:
-        return journal.blocks(self._key)
+    def blocks_of(self, growing: GrowingFile) -> Iterator[bytes]:
+        return growing.blocks(self._key)
 
     def close(self, keep_unsaved: bool = False) -> None:
         """A recording that is not yet stored is always kept for recovery."""
         with self._disk:
-            if keep_unsaved or self.journals:
+            if keep_unsaved or self.growing_files:
                 with suppress(InputError):
                     self.autosave()
-            if self._workspace and ((keep_unsaved and self.unsaved) or self.journals):
+            if self._workspace and ((keep_unsaved and self.unsaved) or self.growing_files):
                 self._workspace.leave()
             elif self._workspace:
                 self._workspace.remove()
@@ -240,6 +250,22 @@ class CaseFile:
         self._workspace = self._workspace or Workspace.new(self.path)
         return self._workspace
 
+    def _keep(self, contents: Contents) -> None:
+        if contents.head != self._kept_head and not (self.read_only or self.disposable):
+            with explained("The autosave failed"):
+                self._work().write(contents, self._key)
+            self._kept_head = contents.head
+
+    @contextmanager
+    def _adding(self, steps: Sequence[Step]) -> Iterator[Contents]:
+        """The contents to write. They become the case's once that has succeeded, ahead of what was typed meanwhile."""
+        with self._changing:
+            contents, self._recorded_while_writing = self.contents.after(*steps), []
+        yield contents
+        if steps:
+            with self._changing:
+                self.contents = contents.after(*self._recorded_while_writing)
+
     def _take_up(self, work: Abandoned) -> None:
         if (workspace := Workspace.claim(work.folder)) is None:
             return
@@ -248,30 +274,27 @@ class CaseFile:
         except InputError:
             workspace.leave()
             return
-        if self.contents.continues(kept) and not workspace.journals:
+        if self.contents.continues(kept) and not workspace.growing_files:
             workspace.remove()
         elif kept.continues(self.contents) or self.contents.continues(kept):
             self.contents = max(self.contents, kept, key=lambda contents: len(contents.trail))
             self._workspace, self._kept_head, self.recovered = workspace, self.contents.head, True
-            self.record("recover", "Recovered unsaved work after the program ended unexpectedly")
+            self.record("recover", "Took up work that had not been saved")
         else:
             workspace.leave()
 
-    def _save(self, path: Path | None, key: sealing.Key | None, progress: Progress) -> None:
+    def _save(self, path: Path | None, key: sealing.Key | None, progress: Progress, steps: Sequence[Step] = ()) -> None:
         path = path.resolve() if path else self.path
         if path is None:
             raise InputError("The case has no file yet. Choose where to save it.")
         in_place = path == self.path and not self.read_only
-        lock, obstacle = (self._file_lock, "") if in_place else lock_case(path)
-        if obstacle:
-            raise InputError(f"{obstacle} Save under another name, or in another folder.")
-        contents = self.contents
+        lock = self._file_lock if in_place else _claim(path)
         try:
-            if path == self.path:
-                self._refuse_if_replaced(path)
+            self._refuse_to_replace(path)
             with (
+                self._adding(steps) as contents,
                 explained(f"{path.name} was not saved"),
-                replacing(path) as temporary,
+                replacing(path, is_case=True) as temporary,
                 temporary.open("wb") as output,
                 self._reading(progress, "Saving the case", contents.case.files.values()) as blocks_of,
             ):
@@ -285,6 +308,7 @@ class CaseFile:
         new_key = key is not self._key
         self.path, self._stored_at, self._file_lock, self._key, self.read_only = path, path, lock, key, ""
         self._saved_head = self._kept_head = contents.head
+        self.disposable = False
         if self._workspace and new_key:
             self._workspace.remove()
             self._workspace = None
@@ -296,18 +320,18 @@ class CaseFile:
         with suppress(InputError):
             self.autosave()
 
-    def _refuse_if_replaced(self, path: Path) -> None:
-        """A lock does not reach every shared or synchronised folder."""
-        try:
-            with self.archive() as archive:
-                unchanged = archive.contents().head == self._saved_head
-        except InputError:
-            unchanged = not path.exists()
-        if not unchanged:
-            raise InputError(
-                f"{path.name} was changed by another program since it was opened here. "
-                "Save under another name, so that neither version is lost."
-            )
+    def _refuse_to_replace(self, path: Path) -> None:
+        """Only an earlier state of this very case may go. Its own file is checked too: locks miss shared folders."""
+        if not path.is_file() or not path.stat().st_size:
+            return
+        with suppress(InputError), read_archive(path, self._key) as archive:
+            there = archive.contents()
+            if there.head == self._saved_head if path == self.path else there.trail and self.contents.continues(there):
+                return
+        cause = "was changed by another program" if path == self._stored_at else "holds another case or history"
+        raise InputError(
+            f"{path.name} {cause}, and was not replaced. Save under another name, so that neither is lost."
+        )
 
     @contextmanager
     def _reading(
@@ -332,3 +356,10 @@ class CaseFile:
 
         with ExitStack() as stack:
             yield blocks_of
+
+
+def _claim(path: Path) -> BaseFileLock | None:
+    lock, obstacle = lock_case(path)
+    if obstacle:
+        raise InputError(f"{obstacle} Save under another name, or in another folder.")
+    return lock

@@ -37,7 +37,7 @@ def lock_case(path: Path) -> tuple[BaseFileLock | None, str]:
     except OSError as error:
         return None, f"The folder of {path.name} cannot be written to: {error.strerror}."
     if lock is None:
-        return None, f"{path.name} is open in another window."
+        return None, f"{path.name} is open in another window or program."
     # Left by saves that were killed. With the lock held, no other save of this case is under way.
     for unfinished in path.parent.glob(f".{glob.escape(path.name[:40])}.????????.part"):
         with suppress(OSError):

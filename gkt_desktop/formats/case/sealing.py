@@ -31,8 +31,9 @@ _COST = 17
 _MOST_COST = 20
 # Magic, version, log2 of scrypt's N, the passphrase's salt, the file's salt, the key's check value.
 _HEADER = struct.Struct("8sBB16s16s16s")
+HEADER_BYTES = _HEADER.size
 _PIECE = 1 << 16
-_TAG = 16
+TAG = 16
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,12 @@ class Pieces:
         self._cipher = AESGCM(secret)
 
     @classmethod
-    def of(cls, file: IO[bytes], key: Key) -> "Pieces":
-        return cls(key, _read_header(file))
+    def mended(cls, key: Key, header: bytes) -> "Pieces":
+        """For a header that may be damaged: the key gives all but the file's salt, which the check value tests."""
+        *_, salt, check = _HEADER.unpack(header)
+        flipped = ((int.from_bytes(salt) ^ 1 << bit).to_bytes(16) for bit in range(128))
+        salt = next((one for one in (salt, *flipped) if _for_file(key, one)[1] == check), salt)
+        return cls(key, _HEADER.pack(MAGIC, _VERSION, key.cost, key.salt, salt, _for_file(key, salt)[1]))
 
     def seal(self, number: int, plain: bytes, last: bool = False) -> bytes:
         return self._cipher.encrypt(_nonce(number, last), plain, self.header)
@@ -133,9 +138,9 @@ class _Sealing(io.RawIOBase):
 
 class _Opening(io.RawIOBase):
     def __init__(self, file: IO[bytes], key: Key) -> None:
-        self._file, self._pieces, self._position = file, Pieces.of(file, key), 0
-        sealed_size = file.seek(0, os.SEEK_END) - _HEADER.size
-        self._count = max(1, -(-sealed_size // (_PIECE + _TAG)))
+        self._file, self._pieces, self._position = file, Pieces(key, _read_header(file)), 0
+        sealed_size = file.seek(0, os.SEEK_END) - HEADER_BYTES
+        self._count = max(1, -(-sealed_size // (_PIECE + TAG)))
         self._size = (self._count - 1) * _PIECE + len(self._piece(self._count - 1))
 
     def readable(self) -> bool:
@@ -161,14 +166,14 @@ class _Opening(io.RawIOBase):
         return len(plain)
 
     def _piece(self, number: int) -> bytes:
-        self._file.seek(_HEADER.size + number * (_PIECE + _TAG))
-        return self._pieces.open(number, self._file.read(_PIECE + _TAG), number == self._count - 1)
+        self._file.seek(HEADER_BYTES + number * (_PIECE + TAG))
+        return self._pieces.open(number, self._file.read(_PIECE + TAG), number == self._count - 1)
 
 
 def _read_header(file: IO[bytes]) -> bytes:
     file.seek(0)
-    header = file.read(_HEADER.size)
-    if len(header) < _HEADER.size:
+    header = file.read(HEADER_BYTES)
+    if len(header) < HEADER_BYTES:
         raise AlteredCase("The protected file is cut short. Open a backup copy.")
     return header
 

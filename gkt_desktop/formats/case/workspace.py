@@ -18,7 +18,7 @@ from gkt_desktop.folders import user_folder
 from gkt_desktop.formats.atomic import replacing, write_bytes
 from gkt_desktop.formats.case import sealing
 from gkt_desktop.formats.case.archive import Contents, checked_blocks, read_archive, write_archive
-from gkt_desktop.formats.case.journal import Journal
+from gkt_desktop.formats.case.growing import GrowingFile
 from gkt_desktop.formats.case.locks import release, try_lock
 from gkt_desktop.formats.case.scratch import private_folder
 from gkt_desktop.model.case import StoredFile
@@ -86,13 +86,13 @@ class Workspace:
         for file in files:
             self._staged(file.sha256).unlink(missing_ok=True)
 
-    def journal(self, examination: str, suffix: str) -> Journal:
+    def growing_file(self, name: str) -> GrowingFile:
         (self.folder / "recording").mkdir(exist_ok=True)
-        return Journal(self.folder / "recording" / f"{examination}{suffix}")
+        return GrowingFile(self.folder / "recording" / name)
 
     @property
-    def journals(self) -> list[Journal]:
-        return [Journal(path) for path in sorted(self.folder.glob("recording/[!.]*"))]
+    def growing_files(self) -> list[GrowingFile]:
+        return [GrowingFile(path) for path in sorted(self.folder.glob("recording/[!.]*"))]
 
     def leave(self) -> None:
         """Keeps the work for a later recovery."""
@@ -118,6 +118,8 @@ class Abandoned:
     folder: Path
     origin: Path | None
     modified: float
+    recorded_bytes: int
+    """Of the recordings and other files that no saved case holds."""
 
     def discard(self) -> None:
         if workspace := Workspace.claim(self.folder):
@@ -130,9 +132,11 @@ def abandoned_work() -> list[Abandoned]:
     for folder in _root().glob("case-*"):
         if (workspace := Workspace.claim(folder)) is None:
             continue
-        work = [path for path in (workspace.autosave, *(one.path for one in workspace.journals)) if path.exists()]
+        work = [path for path in (workspace.autosave, *(one.path for one in workspace.growing_files)) if path.exists()]
         if work:
-            found.append(Abandoned(folder, workspace.origin, max(path.stat().st_mtime for path in work)))
+            held = [*folder.glob("*.staged"), *(one.path for one in workspace.growing_files)]
+            modified, size = max(path.stat().st_mtime for path in work), sum(path.stat().st_size for path in held)
+            found.append(Abandoned(folder, workspace.origin, modified, size))
             workspace.leave()
         else:
             workspace.remove()

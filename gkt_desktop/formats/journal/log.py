@@ -15,7 +15,6 @@ from gkt_desktop.model.progress import SILENT, Progress
 
 @dataclass
 class RunLog:
-    run: Run
     times_s: list[FloatArray] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     answers: dict[float, Answer] = field(default_factory=dict)
@@ -51,7 +50,7 @@ def read_log(path: Path, progress: Progress = SILENT) -> Log:
             header = _entry(first, path) if first and first.kind != SAMPLES else None
             if not isinstance(header, Header):
                 raise InputError(f"The start of {path.name} is missing or damaged, so it cannot be read. Use a copy.")
-            log = Log(header)
+            log = Log(header, damaged_places=int(bool(first and first.follows_damage)))
             for record in records:
                 progress.report(min(1.0, record.offset / size), "Reading the recording")
                 _take(log, record, path)
@@ -64,11 +63,9 @@ def _take(log: Log, record: Record, path: Path) -> None:
     entry = None if record.kind == SAMPLES else _entry(record, path)
     # A record torn by a crash is followed by a new run, and is part of the gap before it.
     log.damaged_places += record.follows_damage and not isinstance(entry, Run)
-    if isinstance(entry, Run):
-        log.runs.append(RunLog(entry))
-    elif not log.runs:
-        return
-    elif entry is None:
+    if isinstance(entry, Run) or not (log.runs or isinstance(entry, Header)):
+        log.runs.append(RunLog())
+    if entry is None:
         count = len(record.payload) // (TIME.itemsize + VALUE.itemsize * len(log.header.channels))
         log.runs[-1].times_s.append(np.frombuffer(record.payload, TIME, count).astype(np.float64))
         log.value_offsets.append(record.offset + count * TIME.itemsize)

@@ -31,6 +31,10 @@ class Draft(QObject):
         self._kept = protocol
         self.change(lambda _: protocol)
 
+    def forget(self, blank: Protocol) -> None:
+        self.protocol, self._kept, self._earlier = blank, blank, []
+        self.changed.emit()
+
     def mark_kept(self) -> None:
         self._kept = self.protocol
 

@@ -97,6 +97,8 @@ class Builder(QWidget):
         if not self.draft.unsaved:
             return True
         choice = ask.choose(self, "Unsaved test", "The test that you built has not been saved.", ["Save…", "Discard"])
+        if choice == "Discard":
+            self.draft.mark_kept()
         return choice == "Discard" or (choice is not None and self.save())
 
     def save(self) -> bool:

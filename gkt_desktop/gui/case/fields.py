@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QButtonGroup, QFormLayout, QLineEdit, QPlainTextEdit, QRadioButton, QWidget
 
-from gkt_desktop.gui.case.keeper import Keeper
+from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.widgets.layout import row
 from gkt_desktop.gui.widgets.text import label
@@ -30,7 +30,7 @@ class _Paragraphs(QPlainTextEdit):
 
 class TextField(QWidget):
     def __init__(
-        self, name: str, keeper: Keeper, write: Callable[[str], object], hint: str = "", long: bool = False
+        self, name: str, session: Session, write: Callable[[str], object], hint: str = "", long: bool = False
     ) -> None:
         super().__init__()
         self._write, self._stored = write, ""
@@ -42,7 +42,7 @@ class TextField(QWidget):
         self.editor.textChanged.connect(self._typed)
         if isinstance(self.editor, QLineEdit):
             self.editor.editingFinished.connect(self.hand_over)
-        keeper.typing_ends.connect(self.hand_over)
+        session.typing_ends.connect(self.hand_over)
         self.setLayout(row(self.editor))
         self.setFocusProxy(self.editor)
 

@@ -3,14 +3,15 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
-from gkt_desktop.engine.cases.verification import Verification, check_seal
+from gkt_desktop.engine.cases.verification import Status, Verification, check_seal
 from gkt_desktop.gui.theme import PADDING
-from gkt_desktop.gui.widgets.cards import TONE_ICONS, Banner
+from gkt_desktop.gui.widgets.cards import TONE_ICONS, Banner, Tone
 from gkt_desktop.gui.widgets.controls import Icon, button
 from gkt_desktop.gui.widgets.layout import column, row, scrolling
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.model.errors import InputError
 
+_TONES: dict[Status, Tone] = {Status.HOLDS: "good", Status.NOT_REPEATABLE: "warning", Status.ALTERED: "danger"}
 _LIMIT = (
     "This shows that the case agrees with itself. To show that its history is the one of an earlier day, enter "
     "the seal from a report of that day."
@@ -25,8 +26,8 @@ class Findings(QDialog):
         self.verification = verification
         checks = []
         for check in verification.checks:
-            tone = "danger" if check.faults else "good"
-            text = column(label(check.title, "strong"), *map(paragraph, check.faults or (check.summary,)), gap=2)
+            tone = _TONES[check.status]
+            text = column(label(check.title, "strong"), *map(paragraph, check.findings), gap=2)
             checks.append(row(column(Icon(TONE_ICONS[tone], tone), None), (text, 1)))
         self.seal, self.about_seal = QLineEdit(), paragraph()
         self.seal.setAccessibleName("Seal")
@@ -40,7 +41,7 @@ class Findings(QDialog):
             margin=PADDING,
         )
         self.setLayout(layout)
-        banner = Banner(tone="good" if verification.holds else "danger")
+        banner = Banner(tone=_TONES[verification.status])
         layout.insertWidget(0, banner)
         banner.say(verification.headline)
         self.resize(620, 480)
@@ -48,6 +49,6 @@ class Findings(QDialog):
     def _check_seal(self, seal: str) -> None:
         try:
             check = check_seal(self.verification.trail, seal)
-            self.about_seal.setText(" ".join(check.faults) or check.summary)
+            self.about_seal.setText(" ".join(check.findings))
         except InputError as error:
             self.about_seal.setText(str(error) if seal else "")

@@ -1,28 +1,27 @@
 """The steps that show and act: the test with its results, the report, and the audit trail."""
 
-from gkt_desktop.engine.cases.examining import outcome_words
 from gkt_desktop.engine.cases.history import basis_differences, describe, later_changes
-from gkt_desktop.gui.case import exports
-from gkt_desktop.gui.case.filing import filing_of
-from gkt_desktop.gui.case.keeper import Keeper
+from gkt_desktop.gui.case.commands import CaseCommands
 from gkt_desktop.gui.case.letterhead import Letterhead
 from gkt_desktop.gui.case.records import State, Step
+from gkt_desktop.gui.panels import KIND_PAGES
+from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.gui.widgets.text import paragraph
 from gkt_desktop.model.audit import seal_of, shown_time
-from gkt_desktop.model.case import GKT, Case, Examination
+from gkt_desktop.model.case import Case, Examination
 from gkt_desktop.model.labels import counted
 
 _MOST_ENTRIES_SHOWN = 300
 
 
 class ResultStep(Step):
-    def __init__(self, keeper: Keeper) -> None:
-        super().__init__(keeper)
-        session = keeper.session
+    def __init__(self, cases: CaseCommands) -> None:
+        super().__init__(cases)
+        session = self.session
         self.recording, self.lock = paragraph(), paragraph()
         self.open = button("Open recording…", lambda: session.run_command("open_recording"), "folder-open-outline")
         self.record = button("Record a test…", lambda: session.run_command("new_test"), "record-circle-outline")
@@ -33,18 +32,26 @@ class ResultStep(Step):
         self.setLayout(column(recording, Card("Result", self.lock, self.analyses, row(self.analyse, None)), None))
 
     def refresh(self, case: Case, examination: Examination) -> None:
-        source, analyses, session = examination.basis.source, examination.analyses, self.keeper.session
+        source, analyses, session = examination.basis.source, examination.analyses, self.session
         if source:
             size = sum(file.size for file in source.files) / 1e6
             self.recording.setText(
                 f"{source.name}: {counted(len(source.files), 'file')}, {size:,.1f} MB, stored unchanged with hashes."
             )
+        elif examination.unfinished:
+            self.recording.setText(
+                "The test is unfinished. The case holds all that was recorded; go on with it in Record."
+            )
+        elif examination.recording_began and not session.is_recording:
+            self.recording.setText(
+                f"A test was recorded from {shown_time(examination.recording_began)}, but not stored."
+            )
         else:
             self.recording.setText("This examination has no recording yet. The next that you open or record goes here.")
         self.open.setVisible(not examination.lock)
         self.record.setVisible(source is None)
-        self.data.setVisible(source is not None and examination.kind == GKT)
-        changes = later_changes(self.keeper.file.trail, self.keeper.key) if self.keeper.file else []
+        self.data.setVisible(source is not None)
+        changes = later_changes(self.session.case.trail, self.session.key) if self.session.case else []
         if examination.lock is None:
             text = "The first analysis locks the protocol. Later changes are allowed, but the report lists them."
         else:
@@ -54,38 +61,39 @@ class ResultStep(Step):
             text = f"The protocol was locked on {shown_time(examination.lock.time)}. {since}."
         self.lock.setText(text)
         rows = [
-            (str(n), shown_time(one.time), outcome_words(one), basis_differences(analyses[0].basis, one.basis))
+            (str(n), shown_time(one.time), one.stated.summary, basis_differences(analyses[0].basis, one.basis))
             for n, one in enumerate(analyses, 1)
         ]
         self.analyses.fill(rows, fit_rows=8)
         self.analyses.setVisible(bool(rows))
-        self.analyse.setVisible(examination.kind == GKT)
         self.analyse.setText("See the verdict" if examination.current else "Analyse")
-        self.analyse.setEnabled(session.recording is not None)
+        self.analyse.setEnabled(bool(session.recording or examination.current))
 
     @staticmethod
-    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
-        changes = keeper.file and later_changes(keeper.file.trail, keeper.key)
+    def state(session: Session, case: Case, examination: Examination) -> State:
+        changes = session.case and later_changes(session.case.trail, session.key)
         return "todo" if examination.current is None else "warning" if changes else "done"
 
     def _analyse(self) -> None:
-        session = self.keeper.session
-        if exports.can_report(self.keeper):
-            session.show_page("verdict")
+        session = self.session
+        if session.place and session.place.examination.current and not session.analysis.out_of_date:
+            if session.analysis.outcome is None and not session.analysis.running:
+                session.recall()
+            session.show_page(KIND_PAGES[session.inputs.kind.id].result)
         else:
             session.analyse()
 
 
 class ReportStep(Step):
-    def __init__(self, keeper: Keeper) -> None:
-        super().__init__(keeper)
-        session, filing = keeper.session, filing_of(keeper.session)
-        self.letterhead = Letterhead(keeper)
-        self.preview = button("Preview…", lambda: self._run(exports.preview_report), "eye-outline")
-        self.export = button("Export PDF…", lambda: self._run(exports.export_report), "file-pdf-box")
+    def __init__(self, cases: CaseCommands) -> None:
+        super().__init__(cases)
+        session = self.session
+        self.letterhead = Letterhead(session)
+        self.preview = button("Preview…", lambda: session.run_command("preview_report"), "eye-outline")
+        self.export = button("Export PDF…", lambda: session.run_command("export_pdf"), "file-pdf-box")
         self.waiting, self.protection = paragraph("The report needs a result. Analyse first.", "muted"), paragraph()
         self.protect = button("", lambda: session.run_command("protect_case"), "lock-outline")
-        self.unprotect = button("Remove the passphrase", filing.remove_passphrase)
+        self.unprotect = button("Remove the passphrase", cases.remove_passphrase)
         self.bids = button("Export as BIDS…", lambda: session.run_command("export_bids"), "database-export-outline")
         research = paragraph("The signals and markers, without names, dates, notes or the items' wording.")
         self.setLayout(
@@ -98,7 +106,7 @@ class ReportStep(Step):
         )
 
     def refresh(self, case: Case, examination: Examination) -> None:
-        file, ready = self.keeper.file, exports.can_report(self.keeper)
+        file, ready = self.session.case, self.session.analysis.current is not None
         protected = bool(file and file.protected)
         self.preview.setEnabled(ready)
         self.export.setEnabled(ready)
@@ -112,19 +120,13 @@ class ReportStep(Step):
         self.unprotect.setVisible(protected and not (file and file.read_only))
         self.bids.setEnabled(any(one.basis.source for one in case.examinations.values()))
 
-    def _run(self, command: "exports.Export") -> None:
-        with self.keeper.session.refusing():
-            command(self.keeper)
-
 
 class TrailStep(Step):
-    def __init__(self, keeper: Keeper) -> None:
-        super().__init__(keeper)
+    def __init__(self, cases: CaseCommands) -> None:
+        super().__init__(cases)
         self.table = TextTable("Audit trail", ("", "Time", "Exam.", "Entry"), figures=(0,), stretch=3)
         self.detail, self.seal = paragraph("", "muted"), paragraph("", "caption")
-        self.verify = button(
-            "Verify the case", lambda: keeper.session.run_command("verify_case"), "shield-check-outline"
-        )
+        self.verify = button("Verify the case", lambda: self.session.run_command("verify_case"), "shield-check-outline")
         self.table.itemSelectionChanged.connect(self._show_detail)
         self._head = ""
         hint = "Every import, edit, setting, analysis and export, the newest first. Each entry is chained to the last."
@@ -133,7 +135,7 @@ class TrailStep(Step):
         self.setLayout(column(card))
 
     def refresh(self, case: Case, examination: Examination) -> None:
-        file = self.keeper.file
+        file = self.session.case
         if file and file.contents.head != self._head:
             self._head, newest = file.contents.head, file.trail[: -_MOST_ENTRIES_SHOWN - 1 : -1]
             self.table.fill([(str(one.number), shown_time(one.time), one.examination, one.summary) for one in newest])
@@ -142,11 +144,11 @@ class TrailStep(Step):
             self.table.selectRow(0)
 
     @staticmethod
-    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
-        return "warning" if keeper.file and keeper.file.faults else ""
+    def state(session: Session, case: Case, examination: Examination) -> State:
+        return "warning" if session.case and session.case.faults else ""
 
     def _show_detail(self) -> None:
-        cell, file = self.table.item(self.table.currentRow(), 0), self.keeper.file
+        cell, file = self.table.item(self.table.currentRow(), 0), self.session.case
         entry = next((one for one in file.trail if str(one.number) == cell.text()), None) if file and cell else None
         if entry:
             by = f" by {entry.actor}" if entry.actor else ""

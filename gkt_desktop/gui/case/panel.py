@@ -1,11 +1,12 @@
 """The Case panel: the steps of an examination, in their order."""
 
+from functools import partial
+
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
 from gkt_desktop.engine.cases import changes
-from gkt_desktop.gui.case.filing import filing_of
-from gkt_desktop.gui.case.keeper import keeper_of
+from gkt_desktop.gui.case.commands import CaseCommands
 from gkt_desktop.gui.case.outcome import ReportStep, ResultStep, TrailStep
 from gkt_desktop.gui.case.records import CaseStep, ChecklistStep, DebriefStep, ExamineeStep, SecrecyStep, Step
 from gkt_desktop.gui.session import Session
@@ -37,9 +38,9 @@ _STATES = {
 
 
 class CasePanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, cases: CaseCommands) -> None:
         super().__init__(session, "briefcase-outline")
-        self.keeper, self._filing = keeper_of(session), filing_of(session)
+        self._cases = cases
         self._built: dict[int, tuple[Step, QWidget]] = {}
         self.step_list, self._pages = QListWidget(), QStackedWidget()
         self.step_list.setAccessibleName("Steps")
@@ -53,8 +54,8 @@ class CasePanel(Panel):
         self.examinations.activated.connect(self._show_examination)
         self.add = button("Add", icon="plus")
         menu = QMenu(self.add)
-        menu.addAction("Another examinee", lambda: self._add(same_examinee=False))
-        menu.addAction("Another examination of this examinee", lambda: self._add(same_examinee=True))
+        menu.addAction("Another examinee", lambda: self._add("new examinee"))
+        menu.addAction("Another examination of this examinee", lambda: self._add("same examinee"))
         self.add.setMenu(menu)
         self.saved, self.notice = ElidedLabel("", "muted"), Banner(tone="warning")
         self.save = button("Save", lambda: session.run_command("save_case"), "content-save-outline")
@@ -68,10 +69,10 @@ class CasePanel(Panel):
         self.step_list.currentRowChanged.connect(self._turn)
         self.step_list.setCurrentRow(0)
         self.watch(
-            self.keeper.changed,
-            self._filing.abandoned_changed,
+            self.session.case_changed,
+            self._cases.abandoned_changed,
             session.recording_changed,
-            session.protocol_changed,
+            session.plan_changed,
             session.analysis.state_changed,
             theme().changed,
         )
@@ -82,16 +83,15 @@ class CasePanel(Panel):
         return self._current_step()
 
     def refresh(self) -> None:
-        file, examination = self.keeper.file, self.keeper.examination
-        if file is None or examination is None:
+        if (shown := self.session.place) is None:
             self._offer_a_case()
             return
         self.show_content()
-        case = file.case
+        file, case, examination = shown.file, shown.file.case, shown.examination
         self.examinations.offer((case.examination_title(key), key) for key in case.examinations)
-        self.examinations.set_value(self.keeper.key)
+        self.examinations.set_value(self.session.key)
         for place, (title, kind) in enumerate(_STEPS.items()):
-            icon, tone, words = _STATES[kind.state(self.keeper, case, examination)]
+            icon, tone, words = _STATES[kind.state(self.session, case, examination)]
             item = self.step_list.item(place)
             item.setIcon(theme().icon(icon, tone))
             item.setToolTip(f"{title}: {words}" if words else title)
@@ -99,7 +99,7 @@ class CasePanel(Panel):
         step.refresh(case, examination)
         step.setEnabled(not file.read_only or isinstance(step, _USABLE_READ_ONLY))
         self.add.setEnabled(not file.read_only)
-        self.remove.setVisible(changes.can_remove(file, self.keeper.key))
+        self.remove.setVisible(changes.can_remove(shown))
         state = "changes are autosaved" if file.unsaved else "saved"
         self.saved.setText(f"{file.path.name}: {state}" if file.path else "Not saved yet")
         self.save.setText("Save" if file.path and not file.read_only else "Save as…")
@@ -113,7 +113,7 @@ class CasePanel(Panel):
     def _current_step(self) -> Step:
         place = self.step_list.currentRow()
         if place not in self._built:
-            step = list(_STEPS.values())[place](self.keeper)
+            step = list(_STEPS.values())[place](self._cases)
             self._built[place] = (step, scrolling(step))
             self._pages.addWidget(self._built[place][1])
         step, page = self._built[place]
@@ -122,13 +122,17 @@ class CasePanel(Panel):
 
     def _offer_a_case(self) -> None:
         session = self.session
+        if file := session.case:
+            add = partial(session.in_case, lambda _: changes.add_examination(file), partial(session.show, file))
+            self.show_empty("This case has no examination yet", file.case.details.title, ("Add one", add))
+            return
         begin = "Begin a case with this recording" if session.recording else "New case"
         actions = [
             (begin, lambda: session.run_command("new_case")),
             ("Open case…", lambda: session.run_command("open_case")),
         ]
-        if self._filing.abandoned:
-            actions.append(("Recover unsaved work…", self._filing.offer_recovery))
+        if self._cases.abandoned:
+            actions.append(("Recover unsaved work…", self._cases.offer_recovery))
         text = (
             "A case is one file with the examinee's consent, the protocol, the recordings, the results and a record "
             "of every change. A reviewer can check it on another computer."
@@ -136,33 +140,35 @@ class CasePanel(Panel):
         self.show_empty("No case is open", text, *actions)
 
     def _turn(self, place: int) -> None:
-        self.keeper.typing_ends.emit()
+        self.session.typing_ends.emit()
         self.next.setVisible(place < len(_STEPS) - 1)
-        self.keeper.changed.emit()
+        self.session.case_changed.emit()
 
     def _show_examination(self) -> None:
         with self.session.refusing():
-            if self.examinations.value() != self.keeper.key or self.session.recording is None:
-                self.keeper.show(self.examinations.value())
-        self.keeper.changed.emit()
+            if self.examinations.value() != self.session.key or self.session.recording is None:
+                self.session.show(self.session.case, self.examinations.value())
+        self.session.case_changed.emit()
 
-    def _add(self, same_examinee: bool) -> None:
-        keeper, like = self.keeper, self.keeper.key
-
-        def show(key: str) -> None:
-            keeper.show(key)
+    def _add(self, whose: changes.Whose) -> None:
+        def show(added: changes.Place) -> None:
+            session.show(added.file, added.key)
             self.turn_to("Examinee")
 
-        with self.session.refusing():
-            keeper.require_no_live_recording()
-            keeper.typing_ends.emit()
-            keeper.disposable = False
-            keeper.change_case(lambda file, progress: changes.add_examination_like(file, like, same_examinee), show)
+        session = self.session
+        with session.refusing():
+            session.require_no_test()
+            session.typing_ends.emit()
+            if like := session.place:
+                like.file.disposable = False
+                session.in_case(lambda progress: changes.add_examination_like(like, whose), show)
 
     def _remove(self) -> None:
-        keeper, key = self.keeper, self.keeper.key
+        session, place = self.session, self.session.place
         text = "Its answers and its copy of the recording go. What was typed stays in the audit trail."
-        if keeper.file and ask.confirm(self, "Remove this examination", text, "Remove"):
-            with self.session.refusing():
-                keeper.show(next(other for other in reversed(keeper.file.case.examinations) if other != key))
-                keeper.change_case(lambda file, progress: changes.remove_examination(file, key))
+        if place and ask.confirm(self, "Remove this examination", text, "Remove"):
+            with session.refusing():
+                session.show(
+                    place.file, next(key for key in reversed(place.file.case.examinations) if key != place.key)
+                )
+                session.in_case(lambda progress: changes.remove_examination(place))

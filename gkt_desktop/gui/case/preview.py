@@ -1,7 +1,5 @@
 """The report's pages as they will be printed."""
 
-from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
@@ -9,8 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QPixmapCache
 from PySide6.QtWidgets import QDialog, QWidget
 
-from gkt_desktop.gui.case.keeper import Keeper
+from gkt_desktop.gui.case.exports import ask_report_path, report_builder
 from gkt_desktop.gui.case.letterhead import Letterhead
+from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import PADDING, theme
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import button
@@ -19,7 +18,6 @@ from gkt_desktop.gui.widgets.text import paragraph
 from gkt_desktop.model.progress import Progress
 
 if TYPE_CHECKING:
-    from gkt_desktop.report.blocks import Document
     from gkt_desktop.report.typeset import Rendered
 
 _SCREEN_PPI = 96
@@ -48,36 +46,31 @@ class _Page(QWidget):
 
 
 class Preview(QDialog):
-    def __init__(
-        self,
-        keeper: Keeper,
-        builder: Callable[[], Callable[[Progress], "Document"]],
-        ask_path: Callable[[], Path | None],
-    ) -> None:
-        super().__init__(keeper.window)
+    def __init__(self, window: QWidget, session: Session) -> None:
+        super().__init__(window)
         self.setWindowTitle("Report preview")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._keeper, self._builder, self._ask_path = keeper, builder, ask_path
+        self._session = session
         self.rendered: Rendered | None = None
         self._wanted: object = None
         self._pages, self.status = column(gap=PADDING), paragraph("", "muted")
-        self.letterhead = Letterhead(keeper)
+        self.letterhead = Letterhead(session)
         self.letterhead.changed.connect(self._render)
         self.export = button("Export PDF…", self._export, "file-pdf-box", "primary")
         card = Card("Letterhead", self.letterhead)
         card.setFixedWidth(340)
         side = column(card, self.status, None, row(None, button("Close", self.reject), self.export))
         self.setLayout(row((scrolling(row(None, column(self._pages, None), None)), 1), side, margin=PADDING))
-        self.resize(1230, max(560, keeper.window.height() - 40))
+        self.resize(1230, max(560, window.height() - 40))
         self._render()
 
     def done(self, result: int) -> None:
-        self._keeper.typing_ends.emit()
+        self._session.typing_ends.emit()
         self._wanted = None
         super().done(result)
 
     def _render(self) -> None:
-        build, scale = self._builder(), self.devicePixelRatioF()
+        build, scale = report_builder(self._session), self.devicePixelRatioF()
         self._wanted = wanted = object()
         self.export.setEnabled(False)
         self.status.setText("Laying out the report…")
@@ -99,7 +92,9 @@ class Preview(QDialog):
                 self.status.setText(f"{len(rendered.pages)} pages, PDF/A.")
                 self.export.setEnabled(True)
 
-        self._keeper.tasks.add(work, show, "Laying out the report", lambda message: self._say(message, wanted))
+        self._session.queue.add(
+            work, show, label="Laying out the report", failed=lambda message: self._say(message, wanted)
+        )
 
     def _say(self, message: str, wanted: object) -> None:
         if self._wanted is wanted:
@@ -108,16 +103,19 @@ class Preview(QDialog):
     def _export(self) -> None:
         from gkt_desktop.formats.atomic import write_bytes
 
-        self._keeper.typing_ends.emit()
+        self._session.typing_ends.emit()
         rendered, wanted = self.rendered, self._wanted
-        if rendered is None or not self.export.isEnabled() or (path := self._ask_path()) is None:
+        if rendered is None or not self.export.isEnabled() or (path := ask_report_path(self, self._session)) is None:
             return
 
-        def done(_: None) -> None:
-            self._keeper.session.exported("the report", path)
+        def done() -> None:
             if self._wanted is wanted:
                 self.accept()
 
-        self._keeper.tasks.add(
-            lambda progress: write_bytes(path, rendered.pdf), done, failed=lambda message: self._say(message, wanted)
+        self._session.export(
+            "the report",
+            path,
+            lambda _: write_bytes(path, rendered.pdf),
+            done,
+            failed=lambda text: self._say(text, wanted),
         )

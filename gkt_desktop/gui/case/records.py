@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 from PySide6.QtWidgets import QWidget
 
+from gkt_desktop.gui.case.commands import CaseCommands
 from gkt_desktop.gui.case.fields import TextField, YesNo, form
-from gkt_desktop.gui.case.keeper import Keeper
+from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button
@@ -24,16 +25,16 @@ _LONG = ("incident", "purpose", "notes", "deviations", "remarks", "kept")
 class Step(QWidget):
     """Built when it is first shown."""
 
-    def __init__(self, keeper: Keeper) -> None:
+    def __init__(self, cases: CaseCommands) -> None:
         super().__init__()
-        self.keeper = keeper
+        self.session = cases.session
         self.fields: dict[str, TextField] = {}
 
     def refresh(self, case: Case, examination: Examination) -> None:
         raise NotImplementedError
 
     @staticmethod
-    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+    def state(session: Session, case: Case, examination: Examination) -> State:
         """Empty for a step with nothing to tick off."""
         return ""
 
@@ -43,7 +44,7 @@ class Step(QWidget):
         for name in names:
             info = kind.model_fields[name]
             title = info.title or name
-            field = TextField(title, self.keeper, partial(write, name, title), info.description or "", name in _LONG)
+            field = TextField(title, self.session, partial(write, name, title), info.description or "", name in _LONG)
             self.fields[name] = field
             rows.append((title, field))
         return holding(form(*rows, aligned=True))
@@ -54,13 +55,13 @@ class Step(QWidget):
                 field.show_text(getattr(record, name))
 
     def write_examination(self, name: str, title: str, text: str) -> None:
-        key = self.keeper.key
-        self.keeper.edit(f"Edited: {title.lower()}", lambda case: case.with_examination(key, **{name: text}))
+        key = self.session.key
+        self.session.edit(f"Edited: {title.lower()}", lambda case: case.with_examination(key, **{name: text}))
 
 
 class CaseStep(Step):
-    def __init__(self, keeper: Keeper) -> None:
-        super().__init__(keeper)
+    def __init__(self, cases: CaseCommands) -> None:
+        super().__init__(cases)
         about = self.text_form(Details, ("reference", "title", "requested_by", "incident", "purpose"), self._write)
         people = self.text_form(Details, ("examiner", "qualifications", "reviewer", "notes"), self._write)
         self.setLayout(column(Card("The case", about), Card("Examiner and reviewer", people), None))
@@ -69,18 +70,18 @@ class CaseStep(Step):
         self.show_texts(case.details)
 
     @staticmethod
-    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+    def state(session: Session, case: Case, examination: Examination) -> State:
         return "done" if case.details.examiner and case.details.incident and case.details.purpose else "todo"
 
     def _write(self, name: str, title: str, text: str) -> None:
-        self.keeper.edit(
+        self.session.edit(
             f"Edited: {title.lower()}", lambda case: case.changed(details=case.details.changed(**{name: text})), False
         )
 
 
 class ExamineeStep(Step):
-    def __init__(self, keeper: Keeper) -> None:
-        super().__init__(keeper)
+    def __init__(self, cases: CaseCommands) -> None:
+        super().__init__(cases)
         person = self.text_form(Examinee, ("name", "born", "reference", "notes"), self._write)
         sitting = self.text_form(Examination, ("date", "place", "instrument"), self.write_examination)
         self.setLayout(column(Card("Examinee", person), Card("This examination", sitting), None))
@@ -91,25 +92,27 @@ class ExamineeStep(Step):
         self.show_texts(examination)
 
     @staticmethod
-    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+    def state(session: Session, case: Case, examination: Examination) -> State:
         examinee = case.examinees[examination.examinee]
         return "done" if examinee.name or examinee.reference else "todo"
 
     def _write(self, name: str, title: str, text: str) -> None:
-        key = self.keeper.key
-        self.keeper.edit(f"Edited the examinee: {title.lower()}", lambda case: case.with_examinee(key, **{name: text}))
+        key = self.session.key
+        self.session.edit(f"Edited the examinee: {title.lower()}", lambda case: case.with_examinee(key, **{name: text}))
 
 
 class _Interview(Step):
-    def __init__(self, keeper: Keeper, part: str, points: Mapping[str, Point]) -> None:
-        super().__init__(keeper)
+    def __init__(self, cases: CaseCommands, part: str, points: Mapping[str, Point]) -> None:
+        super().__init__(cases)
         self._part, self._points = part, points
         self.answers, self.notes = {}, {}
         self.questions = column(gap=PADDING)
         self.questions.setContentsMargins(0, GAP, 0, 0)
         for name, point in points.items():
             self.answers[name] = YesNo(point.question, partial(self._write, name, "answer"))
-            self.notes[name] = TextField(f"Note: {point.question}", keeper, partial(self._write, name, "note"), "Note")
+            self.notes[name] = TextField(
+                f"Note: {point.question}", self.session, partial(self._write, name, "note"), "Note"
+            )
             line = row(self.answers[name], (self.notes[name], 1))
             self.questions.addLayout(column(label(point.question, wrap=True), line, gap=4))
 
@@ -122,35 +125,35 @@ class _Interview(Step):
 
     def _write(self, name: str, field: str, text: str) -> None:
         summary = f"{self._part.capitalize()}: {name.replace('_', ' ')}"
-        _write_entry(self.keeper, summary, self._part, name, Answer(), {field: text})
+        _write_entry(self.session, summary, self._part, name, Answer(), {field: text})
 
 
 class ChecklistStep(_Interview):
-    def __init__(self, keeper: Keeper) -> None:
-        super().__init__(keeper, "checklist", CHECKLIST)
+    def __init__(self, cases: CaseCommands) -> None:
+        super().__init__(cases, "checklist", CHECKLIST)
         hint = "Do not test without consent, or someone who reacts to flashing light. The report prints every answer."
         self.setLayout(column(Card("Before the test", self.questions, hint=hint), None))
 
     @staticmethod
-    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+    def state(session: Session, case: Case, examination: Examination) -> State:
         return _state_of(CHECKLIST, examination.checklist)
 
 
 class DebriefStep(_Interview):
-    def __init__(self, keeper: Keeper) -> None:
-        super().__init__(keeper, "debrief", DEBRIEF)
+    def __init__(self, cases: CaseCommands) -> None:
+        super().__init__(cases, "debrief", DEBRIEF)
         remarks = self.text_form(Examination, ("deviations", "remarks"), self.write_examination)
         hint = "Ask before telling the examinee the result."
         self.setLayout(column(Card("Debrief", self.questions, hint=hint), Card("For the report", remarks), None))
 
     @staticmethod
-    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
+    def state(session: Session, case: Case, examination: Examination) -> State:
         return _state_of(DEBRIEF, examination.debrief)
 
 
 class SecrecyStep(Step):
-    def __init__(self, keeper: Keeper) -> None:
-        super().__init__(keeper)
+    def __init__(self, cases: CaseCommands) -> None:
+        super().__init__(cases)
         self._question = ""
         self.chooser = Chooser("Question")
         self.chooser.setMaximumWidth(520)
@@ -171,7 +174,7 @@ class SecrecyStep(Step):
         self.setLayout(column(Card("Secrecy of the probes", self._missing, self._editor, hint=hint), None))
 
     def refresh(self, case: Case, examination: Examination) -> None:
-        probes = _probes(self.keeper)
+        probes = _probes(self.session)
         self.chooser.offer(
             (f"{name}: {probe}" + ("" if _complete(examination.secrecy.get(name)) else " (to do)"), name)
             for name, probe in probes.items()
@@ -185,50 +188,50 @@ class SecrecyStep(Step):
         self.to_all.setVisible(_complete(record) and any(name not in examination.secrecy for name in probes))
 
     @staticmethod
-    def state(keeper: Keeper, case: Case, examination: Examination) -> State:
-        probes = _probes(keeper)
+    def state(session: Session, case: Case, examination: Examination) -> State:
+        probes = _probes(session)
         if any(one.leaked == "yes" for one in examination.secrecy.values()):
             return "warning"
         return "done" if probes and all(_complete(examination.secrecy.get(name)) for name in probes) else "todo"
 
     def _turn(self) -> None:
-        self.keeper.typing_ends.emit()
-        self.keeper.changed.emit()
+        self.session.typing_ends.emit()
+        self.session.case_changed.emit()
 
     def _write(self, name: str, title: str, text: str) -> None:
         summary = f"Secrecy of the probe: {self._question}"
-        _write_entry(self.keeper, summary, "secrecy", self._question, Secrecy(), {name: text})
+        _write_entry(self.session, summary, "secrecy", self._question, Secrecy(), {name: text})
 
     def _copy(self) -> None:
-        self.keeper.typing_ends.emit()
-        key = self.keeper.key
+        self.session.typing_ends.emit()
+        key = self.session.key
 
         def change(case: Case) -> Case:
             records = case.examinations[key].secrecy
             return case.with_examination(
-                key, secrecy=dict.fromkeys(_probes(self.keeper), records[self._question]) | records
+                key, secrecy=dict.fromkeys(_probes(self.session), records[self._question]) | records
             )
 
-        self.keeper.edit("Secrecy of the other probes", change)
+        self.session.edit("Secrecy of the other probes", change)
 
 
 def _state_of(points: Mapping[str, Point], given: Mapping[str, Answer]) -> State:
     return "warning" if concerns(points, given) else "todo" if unanswered(points, given) else "done"
 
 
-def _probes(keeper: Keeper) -> dict[str, str]:
-    return {one.name: one.probe.text or one.probe.label for one in keeper.session.protocol.questions if one.probe}
+def _probes(session: Session) -> dict[str, str]:
+    return {one.name: one.probe.text or one.probe.label for one in session.protocol.questions if one.probe}
 
 
 def _complete(record: Secrecy | None) -> bool:
     return bool(record and record.kept and record.leaked)
 
 
-def _write_entry(keeper: Keeper, summary: str, part: str, name: str, blank: Stored, values: dict[str, Any]) -> None:
-    key = keeper.key
+def _write_entry(session: Session, summary: str, part: str, name: str, blank: Stored, values: dict[str, Any]) -> None:
+    key = session.key
 
     def change(case: Case) -> Case:
         entries = getattr(case.examinations[key], part)
         return case.with_examination(key, **{part: entries | {name: entries.get(name, blank).changed(**values)}})
 
-    keeper.edit(summary, change)
+    session.edit(summary, change)

@@ -85,9 +85,10 @@ class CohortActions(QObject):
         def done(made: tuple[TrainedModel, Evaluation]) -> None:
             self._take(made[1], None)
             self._session.note(f"Saved {path.name}")
-            text = f"{path.name} is saved. Use it whenever {method_id} decides in this window?"
+            text = f"{path.name} is saved. Have {method_id} decide with it in this window?"
             if ask.confirm(self._panel, "The model is trained", text, "Use the model"):
-                self._session.set_model(made[0], path)
+                self._session.set_model(self._session.protocol.changed(method=method_id), made[0])
+                self._session.model_path = path
 
         self._session.jobs.start(WORK, work, done, label=f"Training {method_id}")
 
@@ -132,10 +133,10 @@ class CohortActions(QObject):
         def give_roles() -> None:
             if session.recording:
                 with session.refusing():
-                    session.set_protocol(protocol_of(row, session.recording, settings)[0], "Take the cohort's roles")
+                    session.set_plan(protocol_of(row, session.recording, settings)[0], "Take the cohort's roles")
                     session.analyse()
 
-        session.open(row.source, settings.changed(questions=()), then=give_roles)
+        session.open(row.source, settings.changed(questions=()), apart=True, then=give_roles)
 
     def _ran(self, method_id: str) -> bool:
         return self.evaluation is None or bool(self.evaluation.methods[method_id].judged)

@@ -73,7 +73,7 @@ class CohortPanel(Panel):
         header = row((column(self.name, self.size_note, gap=0), 1), *menus)
         body = row(self.choices, (column(self.simulated, self.stale, (self.tabs, 1)), 1), gap=PADDING)
         self.set_content(column(header, (body, 1), margin=PADDING))
-        self.watch(does.changed, self.choices.changed, session.jobs.changed, session.protocol_changed)
+        self.watch(does.changed, self.choices.changed, session.jobs.changed, session.plan_changed)
 
     def refresh(self) -> None:
         cohort, evaluation = self.does.cohort, self.does.evaluation

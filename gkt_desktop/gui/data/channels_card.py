@@ -196,6 +196,4 @@ class ChannelsCard(Card):
 
     def _set_channels(self, names: Sequence[str], description: str) -> None:
         protocol = self._session.protocol
-        self._session.set_protocol(
-            protocol.changed(preparation=protocol.preparation.changed(channels=names)), description
-        )
+        self._session.set_plan(protocol.changed(preparation=protocol.preparation.changed(channels=names)), description)

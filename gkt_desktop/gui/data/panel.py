@@ -50,7 +50,7 @@ class DataPanel(Panel):
         self.roles.several.toggled.connect(partial(_fit_side, side))
         main = row((column((self.signal, 3), (holding(below), 2), gap=PADDING), 5), (side, 4), gap=PADDING)
         self.set_content(column(self._top_row(), (main, 1), gap=PADDING, margin=PADDING))
-        self.watch(session.recording_changed, session.protocol_changed, session.analysis.trials_changed)
+        self.watch(session.recording_changed, session.plan_changed, session.analysis.trials_changed)
 
     def refresh(self) -> None:
         recording, source = self.session.recording, self.session.source

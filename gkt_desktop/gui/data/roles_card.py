@@ -54,7 +54,7 @@ class RolesCard(Card):
         self.several = QCheckBox("Several questions")
         self.several.toggled.connect(self._show_roles)
         self.status = paragraph("", "muted")
-        self.analyse = button("Analyse", session.analyse, "play", "primary")
+        self.analyse = button("Analyse", lambda: session.analyse(Protocol), "play", "primary")
         self.body.addWidget(self.table, 1)
         self.body.addLayout(row(self.unknown, self.several, None))
         self.body.addLayout(row((self.status, 1), self.analyse))
@@ -176,5 +176,5 @@ class RolesCard(Card):
         if (recording := self._session.recording) is not None:
             with self._session.refusing():
                 self._own_change = changed(recording, self._session.protocol)
-                self._session.set_protocol(self._own_change, description)
+                self._session.set_plan(self._own_change, description)
             self.refresh()

@@ -1,8 +1,6 @@
 """Exports of what the workbench shows."""
 
-from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
@@ -13,7 +11,6 @@ from gkt_desktop.gui.trials.bench import Bench, measured
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.progress import Progress
 from gkt_desktop.report.feature_export import check_epochs_path, check_features_path, write_epochs, write_features
 from gkt_desktop.report.script import Screen, script_for
 from gkt_desktop.simulation.demo import is_demo
@@ -33,15 +30,14 @@ def export_button(session: Session, figure: QWidget) -> QPushButton:
     return made
 
 
-def export_features(session: Session, parent: QWidget) -> None:
-    bench, recording = Bench.of(session), session.recording
+def export_features(bench: Bench, parent: QWidget) -> None:
+    session, recording = bench.session, bench.session.recording
     trials, exploration = bench.trials, bench.exploration
     filters = "CSV table (*.csv);;Excel workbook (*.xlsx)"
     if trials and recording and (path := ask.save_file(parent, "Export features", "features.csv", filters)):
         check_features_path(path, recording)
-        _write(
-            session,
-            "Features",
+        session.export(
+            "the features",
             path,
             lambda progress: write_features(measured(trials, exploration, progress), recording, path),
         )
@@ -55,16 +51,16 @@ def export_epochs(session: Session, parent: QWidget) -> None:
         and (path := ask.save_file(parent, "Export trials", "trials-epo.fif", "MNE epochs (*.fif)"))
     ):
         check_epochs_path(path, recording)
-        _write(session, "Epochs", path, lambda _: write_epochs(trials, recording, path))
+        session.export("the trials", path, lambda _: write_epochs(trials, recording, path))
 
 
-def copy_python(session: Session) -> None:
-    bench, analysis = Bench.of(session), session.analysis
+def copy_python(bench: Bench) -> None:
+    session = bench.session
     if bench.trials is None or session.original is None:
         return
     if session.source is None and not is_demo(session.original):
         raise InputError("A script reads its recording from a file, and this one has none. Save it and open the file.")
-    inputs = analysis.result_inputs if not analysis.out_of_date else None
+    has_verdict = session.analysis.current is not None
     screen = Screen(
         session.source,
         session.edits,
@@ -72,12 +68,8 @@ def copy_python(session: Session) -> None:
         bench.exploration,
         bench.index if bench.index is not None and bench.trials.kept[bench.index] else None,
         bench.contrast,
-        has_verdict=inputs is not None,
-        model=session.model_path if inputs and inputs.model else None,
+        has_verdict=has_verdict,
+        model=session.model_path if session.model else None,
     )
     QGuiApplication.clipboard().setText(script_for(screen))
     session.note("A Python script that reproduces this is on the clipboard")
-
-
-def _write(session: Session, what: str, path: Path, work: Callable[[Progress], None]) -> None:
-    session.jobs.start(f"export {path}", work, lambda _: session.exported(what, path), label=f"Writing {path.name}")

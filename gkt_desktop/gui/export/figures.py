@@ -56,7 +56,7 @@ def export_figure(view: QWidget) -> None:
         if path := ask.save_file(view, "Export picture", "plot.png", _FILTERS):
             write_figure(view, path)
             if session:
-                session.exported("Picture", path)
+                session.export("a picture", path, lambda _: None)
     except InputError as error:
         session.refuse(str(error)) if session else ask.tell(view, "Export picture", str(error))
 

@@ -19,9 +19,9 @@ _SETTINGS_WIDTH = 280
 
 
 class FeaturesPanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, bench: Bench) -> None:
         super().__init__(session, "chart-scatter-plot")
-        self.bench = bench = Bench.of(session)
+        self.bench = bench
         self.inspector = Inspector(bench)
         self.settings: SettingsForm | None = None
         self.in_band = QCheckBox()

@@ -1,23 +1,25 @@
 """The Record panel: design a test, check the signal, give the test."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
 
+from PySide6.QtCore import SignalInstance
 from PySide6.QtWidgets import QTabWidget
 
-from gkt_desktop.acquisition.drafting import presentation_of, presets
+from gkt_desktop.acquisition.drafting import FIRST_PRESET, presentation_of, presets
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.sitting import Phase, Sitting
 from gkt_desktop.engine import live
-from gkt_desktop.engine.cases.live import discard_recording
-from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.formats.case.journal import Journal
+from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.cases.recording import drop_empty_recording, finish_recording, unfinished_examinations
 from gkt_desktop.formats.journal.log import Log
 from gkt_desktop.gui.builder.view import Builder
-from gkt_desktop.gui.case.keeper import keeper_of
+from gkt_desktop.gui.case.commands import CaseCommands
+from gkt_desktop.gui.case.placing import place_test
 from gkt_desktop.gui.live.running import END, RunningTest
 from gkt_desktop.gui.live.setup import Setup
 from gkt_desktop.gui.live.watch import Watch
+from gkt_desktop.gui.panels import KIND_PAGES
 from gkt_desktop.gui.presenter.keys import check_keys
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
@@ -25,22 +27,22 @@ from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Banner
 from gkt_desktop.gui.widgets.layout import column, holding
 from gkt_desktop.gui.widgets.panel import Panel
-from gkt_desktop.model.case import GKT
+from gkt_desktop.model.labels import counted
 from gkt_desktop.model.protocol import Protocol
-from gkt_desktop.model.screening import SCREENING
 from gkt_desktop.model.trained import TrainedModel
 
 DESIGN, SIGNAL, TEST = range(3)
 _STEPS = ("1  Design", "2  Signal", "3  Test")
-_READ = "read the unfinished recording"
 
 
 class RecordPanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(
+        self, session: Session, cases: CaseCommands, close_guards: list[Callable[[], bool]], closed: SignalInstance
+    ) -> None:
         super().__init__(session, "record-circle-outline")
+        self._cases = cases
         self.test: RunningTest | None = None
-        self._taking_up: tuple[Journal, Log] | None = None
-        self._is_guarding = False
+        self._taking_up: tuple[Place, Log] | None = None
         self.builder = Builder(session)
         self.unfinished = Banner(tone="warning")
         self.take_up_button = self.unfinished.add_button("Go on with the test", partial(self._read_unfinished, True))
@@ -58,6 +60,10 @@ class RecordPanel(Panel):
         self.builder.finished.connect(lambda: self.steps.setCurrentIndex(SIGNAL))
         self.steps.currentChanged.connect(self._turned)
         self.watch(session.case_changed)
+        close_guards.insert(0, self._may_close)
+        closed.connect(self._release)
+        cases.close_guards.append(self.builder.may_drop_draft)
+        cases.case_closed.connect(self._forget_the_test)
 
     @cached_property
     def setup(self) -> Setup:
@@ -78,13 +84,12 @@ class RecordPanel(Panel):
             self.builder.start_from(presets()[preset])
 
     def refresh(self) -> None:
-        self._guard_window()
-        journal, is_live = self._unfinished_journal(), self.test is not None
-        if self._taking_up and self._taking_up[0] != journal:
+        place, is_live = self._unfinished_place(), self.test is not None
+        if self._taking_up and self._taking_up[0] != place:
             self._taking_up = None
             self._turned(self.steps.currentIndex())
-        title = self.session.case.case.examination_title(journal.examination) if journal else ""
-        self.unfinished.say(f"{title} was interrupted. All that was recorded is kept." if journal else "")
+        title = place.file.case.examination_title(place.key) if place else ""
+        self.unfinished.say(f"{title} is unfinished. All that was recorded is kept in the case." if place else "")
         self.take_up_button.setVisible(self._taking_up is None)
         for step, is_open in ((TEST, is_live), (SIGNAL, not is_live), (DESIGN, not (is_live or self._taking_up))):
             self.steps.setTabEnabled(step, is_open)
@@ -103,31 +108,26 @@ class RecordPanel(Panel):
             return
         with self.session.refusing():
             if self._taking_up:
-                journal, log = self._taking_up
+                place, log = self._taking_up
                 show = self.setup.display.make_display
-                self._run(
-                    live.take_up_test(self.session.case, journal, log, recorder, show, self.session.model), journal
-                )
+                self._run(live.take_up_test(place, log, recorder, show, self.session.inputs.model), place)
                 return
             delay_ms = self.setup.display.delay_ms.value()
             protocol = self._protocol.changed(preparation=self._protocol.preparation.changed(display_delay_ms=delay_ms))
             check_keys(presentation_of(protocol).response_keys)
             live.check_ready(recorder.stream, protocol, self.session.model)
-            begin = partial(self._begin, recorder, protocol, self.session.model)
-            keeper_of(self.session).prepare_recording(begin, SCREENING if live.is_screening(protocol) else GKT)
+            inputs = live.inputs_for(recorder.stream, protocol, self.session.inputs.model)
+            place_test(self._cases, inputs, partial(self._begin, recorder, protocol, inputs.model))
 
-    def _begin(
-        self, recorder: Recorder, protocol: Protocol, model: TrainedModel | None, file: CaseFile, key: str
-    ) -> None:
+    def _begin(self, recorder: Recorder, protocol: Protocol, model: TrainedModel | None, place: Place) -> None:
         if recorder is not self.setup.recorder or self.test:
             return
         with self.session.refusing():
-            show = self.setup.display.make_display
-            self._run(*live.begin_test(file, key, recorder, protocol, show, model))
+            self._run(live.begin_test(place, recorder, protocol, self.setup.display.make_display, model), place)
             self.builder.draft.mark_kept()
 
-    def _run(self, sitting: Sitting, journal: Journal) -> None:
-        self.test = RunningTest(self.session, sitting, journal, self.watching, self.setup.display.outlet)
+    def _run(self, sitting: Sitting, place: Place) -> None:
+        self.test = RunningTest(self.session, sitting, place, self.watching, self.setup.display.outlet)
         self.test.over.connect(self._test_over)
         self._taking_up = None
         self.session.show_page("record")
@@ -145,45 +145,53 @@ class RecordPanel(Panel):
         if test and is_finished:
             if covered and not test.sitting.recorder.stream.has_markers:
                 ask.tell(self, "The test is over", "Please call the examiner. The result is shown next.")
-            self._store(test.journal)
+            self._finish(test.place)
 
-    def _store(self, journal: Journal) -> None:
-        self._taking_up = None
+    def _finish(self, place: Place) -> None:
+        def go_on() -> None:
+            pages = KIND_PAGES[place.examination.kind]
+            # A kind that asks for its roles on the page of its result waits there for them.
+            session.show_page(pages.first) if pages.first == pages.result else session.analyse()
+
+        session, self._taking_up = self.session, None
         self.unfinished.say("")
-        is_screening = self.session.case.case.examinations[journal.examination].kind == SCREENING
-        keeper_of(self.session).finish_recording(journal, analyse=not is_screening)
-        if is_screening:
-            self.session.show_page("screening")
+        session.in_case(
+            partial(finish_recording, place), lambda _: session.show(place.file, place.key, then=go_on), save=True
+        )
 
-    def _unfinished_journal(self) -> Journal | None:
+    def _unfinished_place(self) -> Place | None:
         file = self.session.case
-        return next(iter(file.journals), None) if file and self.test is None else None
+        keys = unfinished_examinations(file) if file and self.test is None else []
+        return Place(file, self.session.key if self.session.key in keys else keys[0]) if file and keys else None
 
     def _read_unfinished(self, goes_on: bool) -> None:
-        file, journal = self.session.case, self._unfinished_journal()
-        if journal is None:
+        if (place := self._unfinished_place()) is None:
             return
+
+        def take_up(log: Log) -> None:
+            self._taking_up = (place, log)
+            self.refresh()
+            self.steps.setCurrentIndex(SIGNAL)
+            self._turned(SIGNAL)
+            if log.damaged_places:
+                self.session.refuse(
+                    f"The recording is damaged in {counted(log.damaged_places, 'place')}. The rest is kept."
+                )
 
         def take(log: Log) -> None:
             if goes_on and log.end is None:
-                self._taking_up = (journal, log)
-                self.refresh()
-                self.steps.setCurrentIndex(SIGNAL)
-                self._turned(SIGNAL)
+                self.session.show(place.file, place.key, then=partial(take_up, log))
             elif log.n_samples:
-                self._store(journal)
+                self._finish(place)
             else:
-                discard_recording(file, journal, "it holds no samples")
-                self.refresh()
+                self.session.in_case(lambda progress: drop_empty_recording(place))
 
-        self.session.jobs.start(_READ, partial(live.unfinished_log, file, journal), take, label="Reading the recording")
+        self.session.in_case(partial(live.unfinished_log, place), take, label="Reading the recording")
 
-    def _guard_window(self) -> None:
-        window: Any = self.window()
-        if not self._is_guarding:
-            self._is_guarding = True
-            window.close_guards.insert(0, self._may_close)
-            window.closed.connect(self._release)
+    def _forget_the_test(self) -> None:
+        """Its probes, instructions and picks were the closed case's."""
+        self.builder.draft.forget(presets()[FIRST_PRESET])
+        self.steps.setCurrentIndex(DESIGN)
 
     def _may_close(self) -> bool:
         if self.test:

@@ -8,15 +8,14 @@ from gkt_desktop.acquisition.marker_outlet import MarkerOutlet
 from gkt_desktop.acquisition.screens import GO_ON_KEY, PAUSE_KEY
 from gkt_desktop.acquisition.sitting import Phase, Sitting
 from gkt_desktop.engine import live
-from gkt_desktop.engine.cases.live import remark
-from gkt_desktop.formats.case.journal import Journal
-from gkt_desktop.gui.case.keeper import keeper_of
+from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.cases.recording import store_unfinished
+from gkt_desktop.engine.examining import Outcome
 from gkt_desktop.gui.live.watch import Watch
 from gkt_desktop.gui.presenter.keys import key_press
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.model.labels import format_p
-from gkt_desktop.model.result import Result
 
 SET_ASIDE, END = "Set it aside", "End it and analyse"
 _LOOK = "show the result so far"
@@ -28,10 +27,10 @@ class RunningTest(QObject):
     """Finished or set aside: the file is closed and the examinee's screen is gone."""
 
     def __init__(
-        self, session: Session, sitting: Sitting, journal: Journal, watch: Watch, outlet: MarkerOutlet | None
+        self, session: Session, sitting: Sitting, place: Place, watch: Watch, outlet: MarkerOutlet | None
     ) -> None:
         super().__init__(watch)
-        self.sitting, self.journal, self._session, self._watch = sitting, journal, session, watch
+        self.sitting, self.place, self._session, self._watch = sitting, place, session, watch
         self._keys: set[str] = set()
         self._is_closed = False
         if isinstance(sitting, Conductor):
@@ -40,7 +39,9 @@ class RunningTest(QObject):
             if outlet:
                 outlet.follow(sitting.protocol)
                 sitting.listeners.append(outlet.send)
-        keeper_of(session).recording_live = True
+        session.is_recording = True
+        # From now on the saved case says that a test began, whatever becomes of it.
+        session.in_case(lambda progress: None, save=True)
         watch.window().windowHandle().installEventFilter(self)
         watch.ended.connect(self._ended)
         watch.stop.clicked.connect(self._ask_to_stop)
@@ -59,9 +60,9 @@ class RunningTest(QObject):
         if isinstance(self.sitting, Conductor):
             self.sitting.display.close()
         self._watch.follow(None)
-        keeper_of(self._session).recording_live = False
-        with self._session.refusing():
-            remark(self._session.case, self.journal.examination, self.sitting.outcome or "Set the test aside")
+        self._session.is_recording = False
+        self.place.file.record("recording", self.sitting.outcome or "Set the test aside", examination=self.place.key)
+        self._session.in_case(lambda progress: store_unfinished(self.place.file), save=True)
         self.over.emit()
         self.deleteLater()
 
@@ -98,10 +99,12 @@ class RunningTest(QObject):
         if ask.confirm(self._watch, "Show the result so far", text, "Show it"):
             sitting, model = self.sitting, self._session.model
             self._session.jobs.start(
-                _LOOK, lambda progress: live.result_so_far(sitting, model, progress), self._show, label="Analysing"
+                _LOOK,
+                lambda progress: live.result_so_far(self.place, sitting, model, progress),
+                self._show,
+                label="Analysing",
             )
 
-    def _show(self, result: Result) -> None:
-        trials = int(result.trials.kept.sum())
-        self._watch.result.setText(f"{result.verdict.words} on {trials:,} trials so far, {format_p(result.p_value)}.")
-        remark(self._session.case, self.journal.examination, "Looked at the result while the test was running")
+    def _show(self, outcome: Outcome) -> None:
+        stated, trials = outcome.stated, int(outcome.shown.trials.kept.sum())
+        self._watch.result.setText(f"{stated.words} on {trials:,} trials so far, {format_p(stated.p_value)}.")

@@ -44,7 +44,8 @@ class Setup(QWidget):
 
     def prepare_for(self, protocol: Protocol) -> None:
         """A simulated examinee knows one test, so another test gets a new one."""
-        is_new, self._protocol = protocol != self._protocol, protocol
+        is_new = (protocol.questions, protocol.presentation) != (self._protocol.questions, self._protocol.presentation)
+        self._protocol = protocol
         self.display.follow(self.recorder, protocol)
         if is_new and self.recorder and isinstance(self.recorder.source, SimulatedSource):
             self._connect()

@@ -89,8 +89,7 @@ class MemoryPanel(Panel):
 
     def open_demo(self) -> None:
         def take(recording: Recording) -> None:
-            self.session.adopt(recording, Protocol())
-            self._is_demo = True
+            self.session.adopt(recording, Protocol(), apart=True, then=lambda: setattr(self, "_is_demo", True))
 
         self.session.jobs.start(OPEN, simulate_demo, take, label="Simulating an experiment")
 
@@ -117,10 +116,7 @@ class MemoryPanel(Panel):
         if comparison and (
             path := ask.save_file(self, "Export", f"{Path(comparison.name).stem}-memory.{suffix}", filters)
         ):
-            done = partial(self.session.exported, "the memory analysis", path)
-            self.session.jobs.start(
-                f"memory {suffix}", lambda _: write(comparison, path), lambda _: done(), label="Exporting"
-            )
+            self.session.export("the memory analysis", path, lambda _: write(comparison, path))
 
     def _side(self) -> Card:
         choices = QGridLayout()

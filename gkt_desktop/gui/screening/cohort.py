@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 
-from gkt_desktop.gui.screening.desk import Desk
 from gkt_desktop.gui.screening.setup import MODELS
+from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Banner, Card
 from gkt_desktop.gui.widgets.controls import Chooser, button
@@ -16,7 +16,7 @@ from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.gui.widgets.text import ElidedLabel, label, paragraph
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.screening import SCREENING
+from gkt_desktop.model.screening import SCREENING, ScreeningSettings
 from gkt_desktop.model.screening_model import CLASSIFIERS, FEATURE_SETS, REDUCTIONS, RULES, Pipeline
 from gkt_desktop.report import screening_tables as tables
 
@@ -31,8 +31,8 @@ _MOST_WARNINGS = 3
 
 
 class CohortView(Card):
-    def __init__(self, desk: Desk, go_back: Callable[[], object]) -> None:
-        self._desk, self._session = desk, desk.session
+    def __init__(self, session: Session, go_back: Callable[[], object]) -> None:
+        self._session = session
         self._path: Path | None = None
         self.evaluation: Evaluation | None = None
         self.name = ElidedLabel()
@@ -99,7 +99,7 @@ class CohortView(Card):
             return trained
 
         def take(trained: "tuple[TrainedModel, Evaluation]") -> None:
-            self._desk.use_model(trained[0])
+            self._session.set_model(self._session.plan(ScreeningSettings), trained[0])
             self._show(trained[1])
             self._session.note(f"Saved {out.name}. The screening now uses it.")
 

@@ -7,11 +7,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
-from gkt_desktop.gui.case.exports import export_report
-from gkt_desktop.gui.case.stationery import stationery
 from gkt_desktop.gui.screening.chart import Chart
 from gkt_desktop.gui.screening.cohort import CohortView
-from gkt_desktop.gui.screening.desk import Subject, desk_of
 from gkt_desktop.gui.screening.setup import Setup
 from gkt_desktop.gui.screening.views import FeatureTable, Spots
 from gkt_desktop.gui.session import Session
@@ -23,11 +20,17 @@ from gkt_desktop.gui.widgets.layout import clear, column, holding, row, scrollin
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.inference.screening import LIMITS, error_sentences
-from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import Recording
-from gkt_desktop.model.screening import NO_CHANNEL, AskedQuestion, FingerSignals, QuestionRole, ScreeningSettings
+from gkt_desktop.model.screening import (
+    NO_CHANNEL,
+    SCREENING,
+    AskedQuestion,
+    FingerSignals,
+    QuestionRole,
+    ScreeningSettings,
+)
 from gkt_desktop.model.screening_result import ScreeningResult
 from gkt_desktop.preparation.autonomic.sensors import has_finger_sensors
 from gkt_desktop.report.screening_tables import VERDICT_TONES, feature_table
@@ -49,20 +52,19 @@ class _Preview:
 class ScreeningPanel(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "account-search-outline")
-        self.desk = desk = desk_of(session)
         self._preview = _Preview()
-        self._naming: Subject | None = None
+        self._naming: Recording | None = None
         self._previewed: tuple[Recording, ScreeningSettings] | None = None
-        self.setup, self.chart, self.features = Setup(desk), Chart(), FeatureTable()
+        self.setup, self.chart, self.features = Setup(session), Chart(), FeatureTable()
         self.spots: Spots | None = None
         self.cohort: CohortView | None = None
         self._spots_room = column()
         self.verdict, self.headline, self.reason = label("", "title"), paragraph("", "strong"), paragraph("", "muted")
         self._sign, self._notes = Icon("circle", "faint", 16), column()
         self.exports = [
-            button("Export PDF…", self.export_pdf, "file-pdf-box"),
+            button("Export PDF…", partial(session.run_command, "export_pdf"), "file-pdf-box"),
             button("Export table…", self.export_table, "table"),
-            button("Save in a case", desk.keep, "briefcase-outline"),
+            button("Save in a case", partial(session.run_command, "save_case"), "briefcase-outline"),
         ]
         self.tabs = QTabWidget()
         for view, name in ((self.chart, "Chart"), (self.features, "Features"), (holding(self._spots_room), "Spots")):
@@ -77,75 +79,63 @@ class ScreeningPanel(Panel):
         self.show_empty("")
         self.chart.question_chosen.connect(self.features.selectRow)
         self.features.itemSelectionChanged.connect(self._mark_question)
-        self.watch(desk.changed, theme().changed)
+        self.watch(session.recording_changed, session.plan_changed, session.analysis.state_changed, theme().changed)
+
+    @property
+    def result(self) -> ScreeningResult | None:
+        """It goes as soon as anything that it rests on changes."""
+        outcome = self.session.analysis.current
+        return outcome.result if outcome and isinstance(outcome.result, ScreeningResult) else None
 
     def refresh(self) -> None:
-        subject, settings = self.desk.subject, self.desk.settings
+        recording, settings = self.session.recording, self.session.plan(ScreeningSettings)
+        demo = partial(self.session.run_command, "screening_demo")
         if self._pages.currentWidget() is self.cohort:
             self.show_content()
-        elif subject is None:
+        elif recording is None:
             self.show_empty(
                 "No recording is open",
                 _WHAT,
                 ("Open recording…", lambda: self.session.run_command("open_recording")),
                 ("Record a test", lambda: self.session.run_command("new_screening")),
-                ("Try the demo", self.desk.open_demo),
+                ("Try the demo", demo),
                 ("Train and compare", lambda: self._turn_to_cohort(True)),
             )
-        elif not has_finger_sensors(subject.recording) and not subject.examination and self._naming is not subject:
+        elif (
+            not has_finger_sensors(recording)
+            and settings is not self.session.inputs.plan
+            and self._naming is not recording
+        ):
             self.show_empty(
                 "This recording has no skin conductance or pulse",
                 _WHAT,
                 ("Name the sensors", self._name_sensors),
-                ("Try the screening demo", self.desk.open_demo),
+                ("Try the screening demo", demo),
                 ("Train and compare", lambda: self._turn_to_cohort(True)),
             )
-        elif self._previewed != (subject.recording, settings):
-            if not self._previewed or self._previewed[0] is not subject.recording:
+        elif self._previewed != (recording, settings):
+            if not self._previewed or self._previewed[0] is not recording:
                 self.show_empty("Preparing the signals…")
-            take = partial(self._take_preview, subject.recording, settings)
-            self.session.jobs.start("screening preview", partial(_preview, subject.recording, settings), take)
+            take = partial(self._take_preview, recording, settings)
+            self.session.jobs.start("screening preview", partial(_preview, recording, settings), take)
         else:
             self.show_content()
-            self._draw(subject.recording, self.desk.result)
-
-    def export_pdf(self) -> None:
-        subject, result, paper = self.desk.subject, self.desk.result, stationery()
-        if subject is None or result is None:
-            return
-        if subject.examination:
-            with self.session.refusing():
-                export_report(self.desk.keeper)
-        elif path := ask.save_file(
-            self, "Export PDF", f"{Path(result.recording_name).stem}-screening.pdf", "PDF (*.pdf)"
-        ):
-
-            def work(progress: Progress) -> None:
-                from gkt_desktop.report.screening import build_report
-                from gkt_desktop.report.typeset import write_pdf
-
-                document = build_report(result, subject.recording, progress)
-                write_pdf(replace(document, laboratory=paper.laboratory, paper=paper.paper, logo=paper.logo), path)
-
-            done = partial(self.session.exported, "the screening report", path)
-            self.session.jobs.start("screening report", work, lambda _: done(), label="Writing the report")
+            self._draw(recording, self.result)
 
     def export_table(self) -> None:
-        result, filters = self.desk.result, "CSV (*.csv);;Excel (*.xlsx)"
+        result, filters = self.result, "CSV (*.csv);;Excel workbook (*.xlsx)"
         if result and (
             path := ask.save_file(self, "Export table", f"{Path(result.recording_name).stem}-features.csv", filters)
         ):
-            with self.session.refusing():
-                write_tables(path, feature_table(result))
-                self.session.exported("the screening's features", path)
+            self.session.export("the screening's features", path, lambda _: write_tables(path, feature_table(result)))
 
     def _name_sensors(self) -> None:
-        self._naming = self.desk.subject
+        self._naming = self.session.recording
         self.refresh()
 
     def _turn_to_cohort(self, cohort: bool) -> None:
         if self.cohort is None:
-            self.cohort = CohortView(self.desk, lambda: self._turn_to_cohort(False))
+            self.cohort = CohortView(self.session, lambda: self._turn_to_cohort(False))
             self._pages.addWidget(self.cohort)
         self._pages.setCurrentIndex(int(cohort))
         self.refresh()
@@ -155,24 +145,28 @@ class ScreeningPanel(Panel):
         self.refresh()
 
     def _mark_question(self) -> None:
-        if self.desk.result and (rows := self.features.selectionModel().selectedRows()):
+        if self.result and (rows := self.features.selectionModel().selectedRows()):
             self.chart.mark(rows[0].row())
 
     def _draw(self, recording: Recording, result: ScreeningResult | None) -> None:
-        preview = self._preview
+        preview, analysis = self._preview, self.session.analysis
         self.setup.draw(recording, preview.roles, preview.signals)
-        self.setup.run.setEnabled(result is None and not preview.problem)
+        self.setup.run.setEnabled(result is None and not preview.problem and not analysis.running)
         self.session.jobs.steps.start("screening views", self._draw_views(preview, result))
         for control in self.exports:
             control.setEnabled(result is not None)
-        self.exports[-1].setVisible(not (self.desk.subject and self.desk.subject.examination))
+        self.exports[-1].setVisible(self.session.case is None)
         for tab in (1, 2):
             self.tabs.setTabEnabled(tab, result is not None)
-        if result is None:
+        if analysis.current and analysis.current.notice and self.session.inputs.kind.id == SCREENING:
+            stated = analysis.current.stated
+            self._say("faint", stated.words, stated.headline, analysis.problem or analysis.current.notice)
+            self.exports[0].setEnabled(True)
+        elif result is None:
             self._say(
                 "faint",
-                "Not screened yet",
-                preview.problem or "Check each question's role, then confirm.",
+                "Screening…" if analysis.running else "Not screened yet",
+                analysis.problem or preview.problem or "Check each question's role, then confirm.",
                 _WHAT,
             )
             self.tabs.setCurrentIndex(0)
@@ -201,14 +195,14 @@ class ScreeningPanel(Panel):
         self._sign.change("circle", tone)
         self.verdict.setText(verdict)
         self.headline.setText(headline)
-        # The window's own notice covers only the session's recording, not a case's screening.
-        subject = self.desk.subject
-        is_unmarked = subject is not None and subject.recording.simulated and self.session.recording is None
-        self.reason.setText(f"{SIMULATED_NOTICE} {reason}" if is_unmarked else reason)
+        self.reason.setText(reason)
 
     def _draw_notes(self, recording: Recording, result: ScreeningResult | None) -> None:
         warnings = result.warnings if result else recording.warnings
-        rates = error_sentences(self.desk.settings, result.model if result else None)
+        outcome = self.session.analysis.outcome
+        rates = (
+            outcome.error_rates if outcome and result else error_sentences(self.session.plan(ScreeningSettings), None)
+        )
         reasons = [*result.finding.reasons, result.finding.advice] if result else []
         sections = {
             "Warnings": warnings,

@@ -6,7 +6,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout
 
-from gkt_desktop.gui.screening.desk import Desk
+from gkt_desktop.engine.screening.analysis import screening_model
+from gkt_desktop.formats.model_file import read_model
+from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button, icon_button
@@ -14,7 +16,8 @@ from gkt_desktop.gui.widgets.layout import clear, column, row, scrolling
 from gkt_desktop.gui.widgets.text import ElidedLabel, as_html, label
 from gkt_desktop.model.labels import label_key, short_label
 from gkt_desktop.model.recording import Recording
-from gkt_desktop.model.screening import NO_CHANNEL, FingerSignals, QuestionRole
+from gkt_desktop.model.screening import NO_CHANNEL, FingerSignals, QuestionRole, ScreeningSettings
+from gkt_desktop.model.trained import TrainedModel
 
 MODELS = "Models (*.gktmodel);;All files (*)"
 _MOST_ROLES_SHOWN = 200
@@ -25,15 +28,15 @@ _LINE_LENGTH = (
 
 
 class Setup(Card):
-    def __init__(self, desk: Desk) -> None:
-        self._desk, self._grid = desk, QGridLayout()
+    def __init__(self, session: Session) -> None:
+        self._session, self._grid = session, QGridLayout()
         self.roles: dict[str, Chooser] = {}
         self.skin, self.pulse = Chooser("Skin conductance channel"), Chooser("Pulse channel")
         self.line_length = Chooser("Pulse line length", [("Differences", "differences"), ("Sum (paper)", "sum")])
         self.line_length.setToolTip(as_html(_LINE_LENGTH))
         self.model_name = ElidedLabel()
-        self._drop_model = icon_button("close", "Do without the model", lambda: desk.use_model(None))
-        self.run = button("Confirm roles and screen", desk.run, kind="primary")
+        self._drop_model = icon_button("close", "Do without the model", lambda: self._use_model(None))
+        self.run = button("Confirm roles and screen", partial(session.analyse, ScreeningSettings), kind="primary")
         sensors = QGridLayout()
         choosers = {"skin_channel": self.skin, "pulse_channel": self.pulse, "line_length": self.line_length}
         for place, (name, (field, chooser)) in enumerate(
@@ -57,7 +60,7 @@ class Setup(Card):
             self._list(recording, list(roles)[:_MOST_ROLES_SHOWN])
         for name, chooser in self.roles.items():
             chooser.set_value(roles[name])
-        settings, model = self._desk.settings, self._desk.model
+        settings, model = self._settings, self._session.inputs_for(ScreeningSettings).model
         for chooser, chosen, sensor in (
             (self.skin, settings.skin_channel, signals and signals.skin),
             (self.pulse, settings.pulse_channel, signals and signals.pulse),
@@ -71,7 +74,16 @@ class Setup(Card):
 
     def choose_model(self) -> None:
         if path := ask.open_file(self, "Choose a screening model", MODELS):
-            self._desk.open_model(path)
+            with self._session.refusing():
+                screening_model(model := read_model(path))
+                self._use_model(model)
+
+    @property
+    def _settings(self) -> ScreeningSettings:
+        return self._session.plan(ScreeningSettings)
+
+    def _use_model(self, model: TrainedModel | None) -> None:
+        self._session.set_model(self._settings, model)
 
     def _list(self, recording: Recording, labels: list[str]) -> None:
         clear(self._grid)
@@ -83,13 +95,15 @@ class Setup(Card):
             )
             chooser.activated.connect(partial(self._choose_role, name))
             self._grid.addWidget(shown := ElidedLabel(short_label(name)), place, 0)
-            shown.setToolTip(as_html(self._desk.settings.texts.get(short_label(name), name)))
+            shown.setToolTip(as_html(self._settings.texts.get(short_label(name), name)))
             self._grid.addWidget(label(f"{counts[label_key(name)]}×", "caption"), place, 1)
             self._grid.addWidget(chooser, place, 2)
 
     def _choose_role(self, name: str, _: int = 0) -> None:
-        others = {key: role for key, role in self._desk.settings.roles.items() if label_key(key) != label_key(name)}
-        self._desk.change(roles=others | {name: self.roles[name].value()})
+        others = {key: role for key, role in self._settings.roles.items() if label_key(key) != label_key(name)}
+        self._session.set_plan(
+            self._settings.changed(roles=others | {name: self.roles[name].value()}), f"Change the role of {name}"
+        )
 
     def _choose(self, field: str, chooser: Chooser, _: int = 0) -> None:
-        self._desk.change(**{field: chooser.value()})
+        self._session.set_plan(self._settings.changed(**{field: chooser.value()}), "Change the screening's settings")

@@ -66,7 +66,7 @@ def shown_trial(
 
 
 class Bench(QObject):
-    """One per session, shared by the Trials and Features panels: get it with `Bench.of(session)`."""
+    """Shared by the Trials and Features panels."""
 
     trials_changed = Signal()
     scores_changed = Signal()
@@ -98,10 +98,6 @@ class Bench(QObject):
         self._selection.channel_changed.connect(self._channel_changed)
         self._selection.band_changed.connect(self._band_changed)
         self._follow_trials()
-
-    @classmethod
-    def of(cls, session: Session) -> "Bench":
-        return session.findChild(cls) or cls(session)
 
     @property
     def channel(self) -> str:

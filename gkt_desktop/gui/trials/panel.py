@@ -26,9 +26,9 @@ _CURSOR_STEP_MS = 20
 
 
 class TrialsPanel(Panel):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, bench: Bench) -> None:
         super().__init__(session, "view-grid-outline")
-        self.bench = bench = Bench.of(session)
+        self.bench = bench
         self.list, self.viewer = TrialList(bench), Viewer(bench)
         self.settings: SettingsForm | None = None
         self.mark = button("Mark bad", lambda: toggle_marks(bench), tip="Leave the selected trials out (B)")

@@ -137,7 +137,7 @@ class SettingsForm(QWidget):
         self.apply = button("Apply to protocol…", self._apply)
         self.setLayout(column((scrolling(self._form), 1), self.status, row(self.reset, (self.apply, 1))))
         bench.settings_changed.connect(self._fill)
-        self._session.protocol_changed.connect(self._fill)
+        self._session.plan_changed.connect(self._fill)
         self._fill()
 
     def _add(self, name: str, title: str, editor: Editor, hint: str) -> None:
@@ -198,4 +198,4 @@ class SettingsForm(QWidget):
         with self._session.refusing():
             changed = applied(exploration, protocol)
             if ask.confirm(self, "Apply to the protocol", question, "Apply"):
-                self._session.set_protocol(changed, "Apply explored recurrence settings")
+                self._session.set_plan(changed, "Apply explored recurrence settings")

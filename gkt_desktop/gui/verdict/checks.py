@@ -1,6 +1,6 @@
 """The cards of text: gates, error rates, warnings and limits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from gkt_desktop.engine.knowledge.error_rates import error_rates
 from gkt_desktop.gui.verdict.words import bullet, entry
@@ -44,8 +44,10 @@ class ListCard(Card):
 class MethodCard(Card):
     """What a method does and how often it errs. The rates never show without their caveat."""
 
-    def show_method(self, method_id: str, model: TrainedModel | None) -> None:
-        method, rates = get_method(method_id), error_rates(method_id, model)
+    def show_method(self, method_id: str, model: TrainedModel | None, recorded: Sequence[str] = ()) -> None:
+        """`recorded` are the rates that were known at an analysis, the caveat last."""
+        method = get_method(method_id)
+        *rates, caveat = recorded or error_rates(method_id, model).sentences
         clear(self.body)
         about = [paragraph(method.title, "strong"), paragraph(method.summary)]
         if method.source:
@@ -54,6 +56,6 @@ class MethodCard(Card):
             cohort = f" on {model.cohort.words}" if model.cohort else ""
             about.append(paragraph(f"With a model trained{cohort}.", "caption"))
         self.body.addLayout(column(*about, gap=2))
-        self.body.addLayout(column(label("Measured error rates", "strong"), *map(bullet, rates.lines), gap=3))
-        self.body.addLayout(entry("alert-outline", "warning", paragraph(rates.caveat, "muted")))
+        self.body.addLayout(column(label("Measured error rates", "strong"), *map(bullet, rates), gap=3))
+        self.body.addLayout(entry("alert-outline", "warning", paragraph(caveat, "muted")))
         self.body.addStretch()

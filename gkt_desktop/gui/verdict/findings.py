@@ -110,7 +110,7 @@ class Findings(QWidget):
         self._session.jobs.steps.start("findings", self._fill_rows(result, notes))
 
     def _fill_rows(self, result: Result, notes: list[str]) -> Iterator[None]:
-        inputs, valid = self._session.analysis.result_inputs, result.verdict is not Verdict.INVALID
+        outcome, valid = self._session.analysis.outcome, result.verdict is not Verdict.INVALID
         self.averages.show_result(result)
         yield
         self.questions.show_result(result)
@@ -126,7 +126,8 @@ class Findings(QWidget):
         yield
         self._rows[1].show()
         yield
-        self.method.show_method(result.method, inputs.model if inputs else None)
+        if outcome:
+            self.method.show_method(result.method, outcome.inputs.model, outcome.error_rates)
         self._rows[2].show()
         yield
         self.limits.show_lines(limits(result))

@@ -50,9 +50,10 @@ class MethodDialog(Dialog):
         method = get_method(METHOD_IDS[self.methods.currentRow()])
         if method.needs_model and not (self._model and self._model.method == method.id):
             raise InputError("This method needs a trained model. Choose one, or train one in the Cohort panel.")
-        if self._model is not self._session.model:
-            self._session.set_model(self._model, self._model_path)
-        self._session.set_protocol(self._session.protocol.changed(method=method.id), f"Decide by {method.id}")
+        session, model = self._session, self._model if self._model and self._model.method == method.id else None
+        if (method.id, model) != (session.protocol.method, session.model):
+            session.set_model(session.protocol.changed(method=method.id), model, f"Decide by {method.id}")
+            session.model_path = self._model_path
 
     def _show_method(self) -> None:
         method = get_method(METHOD_IDS[self.methods.currentRow()])

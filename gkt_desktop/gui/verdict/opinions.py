@@ -28,12 +28,12 @@ class OpinionsCard(Card):
         self._shown: dict[str, object] = {}
 
     def refresh(self) -> None:
-        result, inputs, running = self._analysis.result, self._analysis.result_inputs, self._analysis.opinions_running
+        result, outcome, running = self._analysis.result, self._analysis.outcome, self._analysis.opinions_running
         in_detail = self.details.isChecked()
-        if result is None or inputs is None:
+        if result is None or outcome is None:
             return
         have = {opinion.method: opinion for opinion in result.opinions}
-        wanted = list(dict.fromkeys([*opinion_ids(result.protocol, inputs.recording), *have]))
+        wanted = list(dict.fromkeys([*opinion_ids(result.protocol, outcome.inputs.recording), *have]))
         if wanted != list(self._entries):
             clear(self.body)
             self._entries, self._shown = {method_id: column() for method_id in wanted}, {}
@@ -57,7 +57,7 @@ def _opinion(opinion: Opinion, in_detail: bool) -> QLayout:
     if decision is None or evidence is None:
         why = paragraph(opinion.cannot_run or "", "muted")
         return entry("minus-circle-outline", "faint", _title(opinion.title, "Cannot run"), why)
-    lines = list(decision.reasons)
+    lines: list[str] = list(decision.reasons)
     if decision.verdict is not Verdict.INVALID:
         test, published = evidence.test, evidence.published
         brief = f"{format_p(test.p_value)}, effect {signed(test.effect)} SD." if test else decision.headline

@@ -5,10 +5,11 @@ from functools import cached_property
 
 from PySide6.QtWidgets import QStackedWidget
 
-from gkt_desktop.gui.analysis import ANALYSE
+from gkt_desktop.gui.panels import KIND_PAGES
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.verdict.findings import Findings
 from gkt_desktop.gui.verdict.ready import Ready
+from gkt_desktop.gui.verdict.recorded import Recorded
 from gkt_desktop.gui.verdict.shuffles import ShufflesCard
 from gkt_desktop.gui.verdict.waveforms import AveragesCard
 from gkt_desktop.gui.widgets.panel import Panel
@@ -28,6 +29,10 @@ class VerdictPanel(Panel):
         return Ready(self.session, self._choose_method)
 
     @cached_property
+    def recorded(self) -> Recorded:
+        return Recorded(self.session)
+
+    @cached_property
     def findings(self) -> Findings:
         return Findings(self.session, self._choose_method, self._averages, self._shuffles)
 
@@ -42,12 +47,15 @@ class VerdictPanel(Panel):
     def refresh(self) -> None:
         session, analysis = self.session, self.session.analysis
         session.jobs.steps.cancel("verdict")
-        if self.lacks_recording():
-            return
         if analysis.running:
-            cancel = ("Cancel", lambda: session.jobs.cancel(ANALYSE))
+            cancel = ("Cancel", analysis.cancel)
             self.show_empty("Analysing…", "The trials are scored without knowing which item is the probe.", cancel)
-        elif analysis.result is None and not session.protocol.questions:
+        elif self._view == "ready" and self.lacks_recording():
+            return
+        elif self._view == "ready" and (page := KIND_PAGES[session.inputs.kind.id].result) != "verdict":
+            go = (f"Go to {page.capitalize()}", lambda: session.show_page(page))
+            self.show_empty(f"This is a {session.inputs.kind.title}", "Its result has a panel of its own.", go)
+        elif self._view == "ready" and not session.protocol.questions:
             self.show_empty(
                 "Which item is the probe?",
                 "Give the items their roles in the Data panel: the probe, the irrelevant items and any target.",
@@ -59,8 +67,15 @@ class VerdictPanel(Panel):
             next(steps, None)
             session.jobs.steps.start("verdict", steps)
 
+    @property
+    def _view(self) -> str:
+        analysis = self.session.analysis
+        return (
+            "findings" if analysis.result else "recorded" if analysis.current and analysis.current.notice else "ready"
+        )
+
     def _show_view(self) -> Iterator[object]:
-        name = "findings" if self.session.analysis.result else "ready"
+        name = self._view
         if name not in self._placed:
             self.show_empty("", "Loading…")
             yield None

@@ -14,7 +14,7 @@ from gkt_desktop.gui.widgets.layout import column, holding, row, scrolling
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.model.labels import listed
-from gkt_desktop.model.protocol import Role
+from gkt_desktop.model.protocol import Protocol, Role
 
 
 class Ready(QWidget):
@@ -22,7 +22,7 @@ class Ready(QWidget):
         super().__init__()
         self._session = session
         self.problem = Banner(tone="danger")
-        self.analyse = button("Analyse", session.analyse, "play", "primary")
+        self.analyse = button("Analyse", lambda: session.analyse(Protocol), "play", "primary")
         self._title = label("", "title")
         headers = ("Question", "Probe", "Irrelevant items", "Target", "Trials kept")
         self._questions = TextTable("Questions", headers, (4,), stretch=2)

@@ -4,15 +4,17 @@ from dataclasses import replace
 import mne
 import pytest
 
-from gkt_desktop.engine.cases import changes
 from gkt_desktop.engine.cases.bids import export_bids
-from gkt_desktop.engine.cases.examining import examine
+from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.cases.storing import load_inputs, store_inputs
+from gkt_desktop.engine.examining import examine
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.interview import Answer
 from gkt_desktop.model.recording import Event, EventKind
 from gkt_desktop.model.source import Edits
-from tests.cases import retitle, small_test
+from tests.cases import new_place, retitle, small_test
 
 
 @pytest.fixture
@@ -25,9 +27,8 @@ def file():
     with CaseFile.new() as file:
         retitle(file, "SECRET")
         for _ in range(2):
-            key = changes.add_examination(file, changes.add_examinee(file, "SECRET"))
-            changes.set_plan(file, key, protocol.changed(name="SECRET", questions=(question,)))
-            changes.attach_recording(file, key, recording, None)
+            inputs = Inputs(protocol.changed(name="SECRET", questions=(question,))).with_recording(recording)
+            store_inputs(new_place(file, "SECRET"), inputs)
         file.record(
             "details", "Refused", lambda case: case.with_examination("2", checklist={"consent": Answer(answer="no")})
         )
@@ -45,10 +46,11 @@ def test_the_export_holds_no_wording_and_nobody_who_refused(file, tmp_path):
 
 
 def test_the_export_gives_the_same_result(file, gkt, tmp_path):
-    changes.set_edits(file, "1", Edits(bad_trial_onsets_s=(4.0,)))
+    place = Place(file, "1")
+    first = examine(load_inputs(place).with_edits(Edits(bad_trial_onsets_s=(4.0,))), place=place).result
     export_bids(file, tmp_path / "set")
     recording, protocol = next(tmp_path.rglob("*.vhdr")), next(tmp_path.rglob("*.toml"))
-    again, first = gkt("analyse", recording, "--protocol", protocol, "--json").json, examine(file, "1")[0]
+    again = gkt("analyse", recording, "--protocol", protocol, "--json").json
     assert (again["p_value"], again["effect"]) == pytest.approx((first.p_value, first.effect), abs=1e-3)
 
 

@@ -5,12 +5,14 @@ import shutil
 import pytest
 
 from benchmarks.case_kills import kill_during_saves
-from gkt_desktop.engine.cases.storing import store_bytes
+from gkt_desktop.engine.cases.copying import store_bytes
+from gkt_desktop.formats.atomic import write_bytes
+from gkt_desktop.formats.case.archive import Step
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.workspace import abandoned_work
 from gkt_desktop.model.errors import Cancelled, InputError
 from gkt_desktop.model.progress import Progress
-from tests.cases import retitle
+from tests.cases import PASSPHRASE, retitle
 
 
 @pytest.fixture
@@ -101,6 +103,52 @@ def test_a_file_replaced_behind_the_lock_is_not_overwritten(file, tmp_path):
     with pytest.raises(InputError, match="changed by another program"):
         file.save()
     assert title_on_disk(file.path) == "synchronised in"
+
+
+@pytest.mark.parametrize("passphrase", [None, PASSPHRASE])
+def test_a_new_case_never_replaces_another(file, tmp_path, passphrase):
+    file.protect(passphrase)
+    file.close()
+    before = file.path.read_bytes()
+    with CaseFile.new() as other, pytest.raises(InputError, match="holds another case"):
+        other.save(file.path)
+    with pytest.raises(InputError, match="ending of a case"):
+        write_bytes(file.path, b"an export")
+    assert file.path.read_bytes() == before
+
+
+def test_an_earlier_copy_of_the_same_case_may_be_replaced_but_not_one_that_went_on(file, tmp_path):
+    for name in ("earlier.gkt", "went-on.gkt"):
+        shutil.copy(file.path, tmp_path / name)
+    with CaseFile.open(tmp_path / "went-on.gkt") as other:
+        retitle(other, "elsewhere")
+        other.save()
+    retitle(file, "later")
+    with pytest.raises(InputError, match="another case or history"):
+        file.save(other.path)
+    file.save(tmp_path / "earlier.gkt")
+    assert (title_on_disk(file.path), title_on_disk(other.path)) == ("later", "elsewhere")
+
+
+def test_a_commit_is_unseen_until_it_is_saved_and_keeps_what_is_typed_meanwhile(file):
+    seen = []
+
+    def while_saving(share, step):
+        seen.append(file.trail[-1].summary)
+        retitle(file, "typed meanwhile")
+
+    file.commit(Step("analysis", "A verdict"), progress=Progress(while_saving))
+    assert seen and "A verdict" not in seen
+    assert [entry.summary for entry in file.trail[-2:]] == ["A verdict", "Edited: title"]
+    assert title_on_disk(file.path) == "saved"
+    file.save()
+    assert title_on_disk(file.path) == "typed meanwhile"
+
+
+def test_a_commit_that_does_not_reach_the_disk_never_happened(file):
+    with pytest.raises(Cancelled):
+        file.commit(Step("analysis", "A verdict"), progress=Progress(is_cancelled=lambda: True))
+    assert not file.unsaved
 
 
 def test_a_full_disk_keeps_the_saved_case_and_the_changes(file, tmp_path, monkeypatch):

@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
-from gkt_desktop.engine.cases.storing import store_bytes
+from gkt_desktop.engine.cases.copying import store_bytes
 from gkt_desktop.formats.case import scratch, sealing
 from gkt_desktop.formats.case.errors import AlteredCase, NeedsPassphrase
 from gkt_desktop.formats.case.file import CaseFile
@@ -98,25 +98,51 @@ def test_nothing_of_a_protected_case_lies_plain_in_the_file_the_autosave_or_a_gr
         file.protect(PASSPHRASE, tmp_path / "a.gkt")
         retitle(file, "SECRET later")
         logo = add_logo(file, b"SECRET picture")
-        with file.start_journal("1", ".gktrec") as growing:
+        with file.grow("1.gktrec") as growing:
             growing.write(b"SECRET samples")
         assert b"SECRET" not in on_disk(*folders)
     with CaseFile.open(file.path, PASSPHRASE) as again:
         assert (again.case.details.title, again.read(logo)) == ("SECRET later", b"SECRET picture")
-        assert b"".join(again.journal_blocks(again.journals[0])) == b"SECRET samples"
+        assert b"".join(again.blocks_of(again.growing_files[0])) == b"SECRET samples"
 
 
-def test_a_sealed_recording_goes_on_after_a_torn_write(tmp_path):
-    with CaseFile.new() as file:
-        file.protect(PASSPHRASE, tmp_path / "a.gkt")
-        with file.start_journal("1", ".gktrec") as growing:
-            growing.write(b"one ")
-            growing.flush()
-            growing.write(b"torn")
-        growing.journal.path.write_bytes(growing.journal.path.read_bytes()[:-3])
-        with file.start_journal("1", ".gktrec") as growing:
-            growing.write(b"two")
-        assert b"".join(file.journal_blocks(growing.journal)) == b"one two"
+@pytest.fixture
+def grown(tmp_path):
+    """A protected case, and its growing file of twenty pieces."""
+    with CaseFile.new(tmp_path / "a.gkt", PASSPHRASE) as file:
+        with file.grow("1.gktrec") as growing:
+            for piece in PIECES:
+                growing.write(piece)
+                growing.flush()
+        yield file, growing.file
+
+
+PIECES = [f"<piece {number:02}>".encode() for number in range(20)]
+
+
+def test_a_torn_write_costs_only_itself(grown):
+    file, growing = grown
+    growing.path.write_bytes(growing.path.read_bytes()[:-3])
+    assert list(file.blocks_of(growing)) == PIECES[:-1]
+
+
+def test_a_flipped_bit_anywhere_costs_one_piece_at_most_and_leaves_a_mark(grown):
+    file, growing = grown
+    whole = growing.path.read_bytes()
+    for place in range(len(whole)):
+        growing.path.write_bytes(whole[:place] + bytes([whole[place] ^ 1 << place % 8]) + whole[place + 1 :])
+        plain = b"".join(file.blocks_of(growing))
+        lost = [piece for piece in PIECES if piece not in plain]
+        assert len(lost) == (place >= sealing.HEADER_BYTES), place
+        assert (b"\xff" in plain) == (lost not in ([], PIECES[-1:])), place
+
+
+def test_a_wiped_stretch_costs_only_the_pieces_in_it(grown):
+    file, growing = grown
+    whole = growing.path.read_bytes()
+    growing.path.write_bytes(whole[:150] + bytes(200) + whole[350:])
+    plain = b"".join(file.blocks_of(growing))
+    assert [number for number, piece in enumerate(PIECES) if piece not in plain] == list(range(3, 10))
 
 
 def test_unpacked_files_go_when_their_program_is_killed():

@@ -89,9 +89,10 @@ def test_mock_suspects_see_no_role_and_their_picks_become_a_warning(builder, set
     assert '3 of 3 mock suspects picked "watch"' in builder.review.notes[0]
 
 
-def test_a_narrow_window_keeps_the_next_step_in_sight(builder, window, settle):
+def test_a_narrow_window_keeps_the_next_step_in_sight(builder, window, qtbot):
+    button = builder.next_button
     for width, is_beside in ((1000, False), (1366, True)):
         window.resize(width, 600)
-        settle()
-        assert builder.next_button.mapTo(window, builder.next_button.rect().topRight()).x() < width
-        assert builder.preview.isVisible() == is_beside
+        # Nested layouts take several rounds of the event loop to settle.
+        qtbot.waitUntil(lambda: 0 < window.width() - button.mapTo(window, button.rect().topRight()).x() < 50)
+        qtbot.waitUntil(lambda is_beside=is_beside: builder.preview.isVisible() == is_beside)

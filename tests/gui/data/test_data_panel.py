@@ -49,7 +49,7 @@ def roles_of(session):
 def test_examiner_reaches_a_real_verdict_with_the_mouse_alone(shared_data, qtbot, session, open_files, pick):
     panel = open_files(shared_data / "number-test/person-04.vhdr")
     assert not panel.roles.analyse.isEnabled()
-    session.set_protocol(session.protocol.changed(second_opinions=()))
+    session.set_plan(session.protocol.changed(second_opinions=()))
     pick(panel.roles.role_choosers["7"], "Probe")
     assert roles_of(session) == {"Question 1": {str(n): "probe" if n == 7 else "irrelevant" for n in range(1, 10)}}
     qtbot.mouseClick(panel.roles.analyse, LEFT)

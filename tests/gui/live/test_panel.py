@@ -6,26 +6,17 @@ from PySide6.QtTest import QTest
 from gkt_desktop.acquisition.screens import Shown
 from gkt_desktop.acquisition.sitting import Phase
 from gkt_desktop.acquisition.sources.base import Chunk, LiveSource, Stream
+from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.live import unfinished_log
+from gkt_desktop.formats.case.file import CaseFile
+from gkt_desktop.formats.case.workspace import abandoned_work
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.gui.live.channels import NAME, QUALITY
 from gkt_desktop.gui.live.delay import stored_delay_ms
-from gkt_desktop.gui.live.display import DisplayCard
 from gkt_desktop.gui.live.running import END, SET_ASIDE
 from gkt_desktop.model.recording import Channel, ChannelType
 from gkt_desktop.model.source import Source
-from tests.live_bench import Bench, FakeDisplay, preset
-
-
-@pytest.fixture
-def bench(monkeypatch):
-    bench = Bench(monkeypatch)
-    monkeypatch.setattr(
-        DisplayCard, "make_display", lambda *_: setattr(bench, "display", FakeDisplay()) or bench.display
-    )
-    monkeypatch.setattr("gkt_desktop.gui.live.running._FAREWELL_MS", 0)
-    monkeypatch.setattr("gkt_desktop.engine.knowledge.opinions.opinion_ids", lambda *_: ())
-    yield bench
-    bench.close()
+from tests.live_bench import preset
 
 
 @pytest.fixture
@@ -90,7 +81,7 @@ def test_a_test_that_was_set_aside_is_offered_again_and_goes_on(panel, bench, st
     bench.run_trials(20)
     answers.give(SET_ASIDE)
     panel.watching.stop.click()
-    assert "was interrupted" in panel.unfinished.text()
+    assert "is unfinished" in panel.unfinished.text()
     panel.take_up_button.click()
     settle()
     assert panel.setup.start_button.text() == "Go on with the test"
@@ -102,6 +93,46 @@ def test_a_test_that_was_set_aside_is_offered_again_and_goes_on(panel, bench, st
     qtbot.waitUntil(lambda: session.analysis.result is not None, timeout=60_000)
     assert "The examiner ended the test after 30 of 36 planned trials." in session.analysis.result.warnings
     assert len(session.recording.breaks) == 1
+
+
+def test_a_test_that_was_set_aside_is_in_the_saved_case_after_a_clean_quit(
+    panel, bench, start, run, window, answers, qtbot, gkt, tmp_path
+):
+    run("new_case")
+    run("save_case", tmp_path / "a.gkt")
+    start()
+    bench.run_trials(20)
+    answers.give("Set it aside and close")
+    window.close()
+    qtbot.waitUntil(lambda: not window.isVisible(), timeout=60_000)
+    assert not abandoned_work() and gkt("verify", tmp_path / "a.gkt").code == 0
+    with CaseFile.open(tmp_path / "a.gkt") as file:
+        assert unfinished_log(Place(file, "1")).n_samples / 250 == pytest.approx(bench.sitting.recorded_s)
+        assert not file.recovered
+
+
+def test_discarding_a_recording_that_a_crash_left_names_it_and_the_case_shows_the_loss(
+    bench, window, answers, settle, gkt, tmp_path
+):
+    bench.file.save(tmp_path / "a.gkt")
+    bench.begin(preset())
+    bench.file.save()
+    bench.run_trials(20)
+    bench.close()
+    answers.give("Discard", "Discard")
+    window.cases.look_for_abandoned(offer=True)
+    settle()
+    assert all("MB of EEG" in question[1] for question in answers.asked)
+    finished = gkt("verify", tmp_path / "a.gkt")
+    assert finished.code == 2 and "the case holds none of it" in finished.out
+
+
+def test_closing_a_case_that_was_never_saved_names_its_recording(panel, bench, start, answers, run, session):
+    start()
+    answers.give(SET_ASIDE)
+    panel.watching.stop.click()
+    run("close", None)
+    assert "the only copy of the signal" in answers.asked[-1][1] and session.case is not None
 
 
 def test_a_key_that_does_not_exist_is_refused_before_the_test(panel, window):

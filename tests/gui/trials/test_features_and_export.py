@@ -86,7 +86,7 @@ def test_the_copied_script_gives_the_values_on_screen(panel, session, window, se
     panel.in_band.click()
     panel.bench.change(dim=2, clusters=4, radius=0.7, radius_unit="sd", offsets=((0, 1), (2, 2)))
     session.analysis.ask_opinions = lambda: None
-    session.analysis.run()
+    session.examine()
     settle()
     window.commands.run("copy_python")
 

@@ -114,7 +114,7 @@ def test_a_trial_marked_bad_is_listed_with_its_reason_and_can_be_restored(panel,
 
 def test_the_top_row_of_all_trials_opens_the_one_with_the_highest_score(panel, session, settle, monkeypatch):
     monkeypatch.setattr(session.analysis, "ask_opinions", lambda: None)
-    session.analysis.run()
+    session.examine()
     settle()
     image = panel.viewer.view.image
     QTest.mouseClick(image.viewport(), LEFT, pos=image.pixel_at(0, -1).toPoint())

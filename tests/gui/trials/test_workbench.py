@@ -66,9 +66,9 @@ def test_settings_change_the_plots_at_once_and_unfit_ones_say_why(panel, enter, 
 
 def test_exploring_leaves_the_verdict_alone_until_it_is_applied_and_recorded(panel, enter, session, settle, answers):
     recorded, protocol = [], session.protocol
-    session.audit.protocol_changed.connect(lambda what, before, after: recorded.append(what))
+    session.plan_changed.connect(lambda: recorded.append(True))
     session.analysis.ask_opinions = lambda: None
-    session.analysis.run()
+    session.examine()
     enter("clusters", "4")
     answers.give(None)
     QTest.mouseClick(panel.settings.apply, LEFT)
@@ -78,7 +78,7 @@ def test_exploring_leaves_the_verdict_alone_until_it_is_applied_and_recorded(pan
     QTest.mouseClick(panel.settings.apply, LEFT)
     assert session.protocol.method_settings["frp-knn"]["recurrence"]["clusters"] == 4
     assert session.analysis.out_of_date
-    assert recorded == ["Apply explored recurrence settings"]
+    assert session.undo.undoText() == "Apply explored recurrence settings"
     assert not panel.settings.apply.isEnabled()
 
 
@@ -159,7 +159,7 @@ def test_trials_that_end_before_the_band_are_drawn_or_say_why_not(
     )
     session.open(Source(paths=[path]))
     settle()
-    session.set_protocol(with_roles(session.recording, session.protocol.changed(questions=()), search=True)[0])
+    session.set_plan(with_roles(session.recording, session.protocol.changed(questions=()), search=True)[0])
     for title in ("All trials", "Embedding"):
         assert view(title).empty.isVisible() is not (has_plots or title == "All trials")
     assert ("too few" not in panel.viewer.current.trio.plot.notice) is has_plots
@@ -168,7 +168,7 @@ def test_trials_that_end_before_the_band_are_drawn_or_say_why_not(
 def test_a_file_of_averages_without_targets_breaks_no_view(view, session, shared_data, settle, show):
     session.open(Source(paths=[shared_data / "number-averages" / "person-101-ave.fif"]))
     settle()
-    session.set_protocol(with_roles(session.recording, session.protocol, probe="3")[0])
+    session.set_plan(with_roles(session.recording, session.protocol, probe="3")[0])
     reasons = {title: shown.empty.text.text() for title in VIEWS if (shown := view(title)).empty.isVisible()}
     assert set(reasons) == {"Pinned", "Score", "Scalp"}
     assert "only averages" in reasons["Score"]

@@ -78,7 +78,7 @@ def test_choosing_a_question_shows_its_items_and_their_averages(judged, session,
 
 def test_a_changed_setting_marks_the_result_until_it_is_undone(judged, window, session, settle, three_questions):
     findings = judged(*three_questions)
-    session.set_protocol(session.protocol.changed(seed=3))
+    session.set_plan(session.protocol.changed(seed=3))
     settle()
     assert findings.stale.isVisible()
     assert not findings.export.isEnabled()

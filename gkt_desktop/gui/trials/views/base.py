@@ -45,7 +45,7 @@ class View(Panel):
         """Work of this view's own. A `label` shows it in the status bar, with Cancel."""
         made: Derived = Derived(self.session.jobs, purpose, self, label)
         self.watch(made.changed)
-        self.session.audit.opened.connect(made.clear)
+        self.session.opened.connect(made.clear)
         return made
 
     def ready(self, derived: Derived[T], missing: str) -> T | None:

@@ -30,7 +30,7 @@ class DriversView(View):
         self._drivers: Derived[Drivers] = self.derived("score drivers", "Scoring with frp-timed")
         self.set_content(row(self.times, self.clusters, gap=0))
         self.watch(self.selection.trials_changed, self.selection.channel_changed)
-        self.watch(self.session.protocol_changed, self.session.model_changed)
+        self.watch(self.session.plan_changed)
 
     def draw(self, trials: Trials) -> None:
         session, index = self.session, self.bench.index
