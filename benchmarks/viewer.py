@@ -18,6 +18,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks import window_driving
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.gui.launch import start_window
 from gkt_desktop.gui.trials.plots.pointing import PointingPlot
 from gkt_desktop.gui.window import MainWindow
@@ -92,7 +93,8 @@ def main() -> None:
     window = start_window()
     window.resize(1366, 740)
     window.activateWindow()
-    window.session.adopt(recording, protocol.changed(preparation=protocol.preparation.changed(rate_hz=1000)))
+    fine = protocol.changed(preparation=protocol.preparation.changed(rate_hz=1000))
+    window.session.adopt(Inputs(fine).with_recording(recording))
     window.show_page("trials")
     window_driving.settle(window)
     QTest.qWaitForWindowActive(window)

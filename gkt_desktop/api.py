@@ -11,7 +11,7 @@ from gkt_desktop.engine.cases.requests import examined, examined_in_case, is_cas
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.knowledge.opinions import with_opinions
 from gkt_desktop.engine.knowledge.request import PathLike, ProtocolLike, Request, open_test, read_trained, requested
-from gkt_desktop.formats.atomic import check_writable
+from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.case import GKT
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
@@ -63,7 +63,8 @@ def analyse(
         protocol, _text(probe), _texts(irrelevant), _text(target), search, method, preset, _texts(channels)
     )
     source = _source(path, events, options, edits)
-    report_path = None if report is None else _checked_report_path(Path(report))
+    report_path = None if report is None else Path(report)
+    check_outputs(report=report_path)
     analysing, finishing = progress.part(0, 0.5), progress.part(0.5, 1)
     if isinstance(source, Source) and is_case(source.paths[0]):
         if source != Source(paths=source.paths[:1]) or save_case is not None:
@@ -122,14 +123,6 @@ def _source(
 
 def _opened(source: Source | Inputs, progress: Progress = SILENT) -> Inputs:
     return source if isinstance(source, Inputs) else Inputs().with_source(source, progress)
-
-
-def _checked_report_path(path: Path) -> Path:
-    # The extension keeps a slip of the keyboard from writing over the recording.
-    if path.suffix.lower() != ".pdf":
-        raise InputError(f"The report cannot be written to {path}. Give a file name that ends in .pdf.")
-    check_writable(path)
-    return path
 
 
 def _paths(paths: Paths | None) -> Sequence[PathLike]:

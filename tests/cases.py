@@ -24,15 +24,14 @@ def small_test(questions=1, seed=0):
     return recording, protocol.changed(second_opinions=(), rule=protocol.rule.changed(shuffles=500))
 
 
-def small_inputs(seed=0):
-    recording, protocol = small_test(seed=seed)
-    return Inputs(protocol).with_recording(recording)
+def inputs_of(recording, plan):
+    return Inputs(plan).with_recording(recording)
 
 
 def small_case(path=None, name="Examinee A"):
     """Open, analysed, and saved if there is a path."""
     file = CaseFile.new()
-    examine(small_inputs(), place=new_place(file, name))
+    examine(inputs_of(*small_test()), place=new_place(file, name))
     if path:
         file.save(path)
     return file

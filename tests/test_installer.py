@@ -14,7 +14,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from PIL import Image
 
-from gkt_desktop.model.case import CASE_SUFFIX
+from gkt_desktop.formats.atomic import CASE_SUFFIX
 from installer import icons, licences, packages
 
 ROOT = packages.ROOT

@@ -9,7 +9,7 @@ from gkt_desktop.cli import options
 from gkt_desktop.cli.case import Again, ExaminationKey, passphrase_for
 from gkt_desktop.cli.import_options import with_import_options
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
-from gkt_desktop.cli.verdict_text import print_recorded, print_result
+from gkt_desktop.cli.verdict_text import print_result, print_verdict
 from gkt_desktop.methods import METHOD_IDS
 
 if TYPE_CHECKING:
@@ -78,7 +78,10 @@ def command(
     if as_json:
         print_json(result.to_dict())
         return
-    print_result(result) if isinstance(result, Result) else print_recorded(result)
+    if isinstance(result, Result):
+        print_result(result)
+    else:
+        print_verdict(result.to_dict(), *result.warnings)
     for what, path in (("report", report), ("case", save_case)):
         if path:
             print_text(f"Wrote the {what} to {path}", "bold")

@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from gkt_desktop.cli.options import AsJson
 from gkt_desktop.cli.output import print_json, print_table, print_text, print_warnings, progress_bar
+from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="Read, fill in, print, protect and export a case file.")
@@ -91,12 +92,9 @@ def report(
     from gkt_desktop.engine.cases.changes import Place, choose_examination
     from gkt_desktop.engine.cases.requests import changing
     from gkt_desktop.engine.examining import recall
-    from gkt_desktop.formats.atomic import check_writable
     from gkt_desktop.report.kinds import write_report
-    from gkt_desktop.report.typeset import check_pdf_path
 
-    check_pdf_path(pdf)
-    check_writable(pdf)
+    check_outputs([case], pdf)
     with changing(case, passphrase_for(case)) as file, progress_bar() as progress:
         outcome = recall(Place(file, choose_examination(file.case, examination)), progress.part(0, 0.2))
         write_report(outcome, pdf, progress.part(0.2, 1))

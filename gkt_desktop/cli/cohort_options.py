@@ -10,7 +10,7 @@ from gkt_desktop.cli.output import print_table, print_text, print_warnings
 
 if TYPE_CHECKING:
     from gkt_desktop.engine.cohort.figures import Evaluation
-    from gkt_desktop.model.cohort import Cohort
+    from gkt_desktop.engine.screening import figures as screening
     from gkt_desktop.model.protocol import Protocol
 
 CohortFile = Annotated[Path, Argument(metavar="COHORT.csv", help="A table with one test per row.", show_default=False)]
@@ -34,16 +34,6 @@ def settings_from(protocol_file: Path | None, channels: Sequence[str] | None) ->
 
     protocol = read_protocol(protocol_file) if protocol_file else Protocol()
     return protocol.changed(preparation=protocol.preparation.changed(channels=channels)) if channels else protocol
-
-
-def check_outputs(outputs: Sequence[Path | None], cohort: "Cohort", inputs: Sequence[Path | None]) -> None:
-    """Before the long work: each can be written, and would replace neither an input nor another output."""
-    from gkt_desktop.formats.atomic import check_writable
-
-    for path in filter(None, outputs):
-        check_writable(path)
-        cohort.refuse_to_replace(path, *filter(None, inputs))
-        inputs = [*inputs, path]
 
 
 def print_evaluation(evaluation: "Evaluation") -> None:
@@ -70,3 +60,20 @@ def print_evaluation(evaluation: "Evaluation") -> None:
     for line in (*tables.obstacles(evaluation), tables.CAVEAT):
         print_text(f"\n{line}")
     print_warnings(evaluation.warnings)
+
+
+def print_screening(evaluation: "screening.Evaluation", written: Path | None) -> None:
+    from gkt_desktop.inference.wording import SIMULATED_NOTICE
+    from gkt_desktop.report import screening_tables as tables
+
+    print_text(evaluation.description.words, "bold")
+    if evaluation.description.simulated:
+        print_text(SIMULATED_NOTICE, "yellow")
+    rows = [(name, *row[1:]) for name, row in zip(evaluation.methods, tables.cohort_rows(evaluation), strict=True)]
+    # Two tables, since one would not fit 80 columns.
+    for columns in ((0, 1, 2, 3), (0, 4, 5, 6, 7)):
+        print_table([tables.COHORT_HEADINGS[at] for at in columns], ([row[at] for at in columns] for row in rows))
+    print_text(f"\n{tables.COHORT_NOTE}")
+    print_warnings(evaluation.warnings)
+    if written:
+        print_text(f"Wrote {written}", "bold")

@@ -9,6 +9,7 @@ from typer import Argument, Option
 from gkt_desktop.cli import options
 from gkt_desktop.cli.import_options import with_import_options
 from gkt_desktop.cli.output import print_json, print_table, print_text, print_warnings, progress_bar
+from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,18 +38,17 @@ def command(
     from gkt_desktop.formats.people_table import is_people_table, read_people
     from gkt_desktop.model.source import Source
     from gkt_desktop.report.memory_tables import write_comparison
-    from gkt_desktop.report.outputs import check_outputs
+    from gkt_desktop.report.tables import check_table_path
 
     settings, conditions = _settings(settings_file, region, two_sided), condition or []
-    check_outputs(report, out, [*files, *(events or ()), settings_file])
+    check_table_path(out)
+    check_outputs([*files, *(events or ()), settings_file], out, report=report)
     with progress_bar() as progress:
         if is_people_table(files[0]):
             if len(files) > 1 or events:
                 raise InputError("A cohort's table lists its own recordings and events. Give the table alone.")
             name, sources = read_people(files[0], import_options)
-            check_outputs(
-                report, out, (path for source in sources.values() for path in (*source.paths, *source.events))
-            )
+            check_outputs([path for one in sources.values() for path in (*one.paths, *one.events)], out, report=report)
             people = {person: partial(open_recording, source) for person, source in sources.items()}
             comparison = compare_cohort(name, people, conditions, settings, progress)
         else:

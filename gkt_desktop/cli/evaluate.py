@@ -8,6 +8,7 @@ from typer import Option
 from gkt_desktop.cli import cohort_options as shared
 from gkt_desktop.cli import options
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
+from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
 
 
@@ -46,34 +47,38 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Measure methods' error rates on people whose truth is known."""
+    from gkt_desktop.formats.cohort_table import read_cohort
     from gkt_desktop.formats.model_file import read_model
+    from gkt_desktop.report.tables import check_table_path
 
     model = read_model(model_file) if model_file else None
     named = method or ([model.method] if model else [])
-    if any(map(shared.is_screening, named)):
-        from gkt_desktop.cli.screen_cohort import evaluate_screening
+    is_screening = any(map(shared.is_screening, named))
+    if is_screening and any((out, figures, adopt, scheduler, by_channel, by_trials, folds, channel, protocol_file)):
+        raise InputError("A screening cohort takes only --method, --model, --report and --json. Leave out the rest.")
+    cohort = read_cohort(cohort_file)
+    check_table_path(out, figures)
+    check_outputs([*cohort.files, cohort_file, model_file, protocol_file], report, out, figures)
+    if is_screening:
+        from gkt_desktop.engine.screening import cohort as screening
+        from gkt_desktop.report.screening import write_cohort_report as write_screening_report
 
-        if out or figures or adopt or scheduler or by_channel or by_trials or folds or channel or protocol_file:
-            raise InputError(
-                "A screening cohort takes only --method, --model, --report and --json. Leave out the rest."
-            )
-        evaluate_screening(cohort_file, named, model_file, as_json, report)
+        with progress_bar() as progress:
+            screened = screening.evaluate(cohort.name, screening.members_of(cohort), named, model, progress)
+        if report:
+            write_screening_report(screened, report)
+        print_json(screened.to_dict()) if as_json else shared.print_screening(screened, report)
         return
 
     from gkt_desktop.engine.cohort.evaluation import evaluate
     from gkt_desktop.engine.cohort.rows import Plan
     from gkt_desktop.engine.cohort.workers import Workers
     from gkt_desktop.engine.knowledge.error_rates import adopt_validation
-    from gkt_desktop.formats.cohort_table import read_cohort
     from gkt_desktop.methods import METHOD_IDS
     from gkt_desktop.report import cohort_export
     from gkt_desktop.report.cohort_report import write_cohort_report
-    from gkt_desktop.report.tables import check_table_path
 
-    cohort, protocol = read_cohort(cohort_file), shared.settings_from(protocol_file, channel)
-    for table in filter(None, (out, figures)):
-        check_table_path(table)
-    shared.check_outputs([report, out, figures], cohort, [cohort_file, model_file, protocol_file])
+    protocol = shared.settings_from(protocol_file, channel)
     methods = [
         one for name in named or [protocol.method] for one in (METHOD_IDS if name.casefold() == "all" else [name])
     ]

@@ -85,10 +85,7 @@ def command(
     request = Request(protocol, probe, irrelevant or (), target, search, channels=channels or ())
     with progress_bar() as progress:
         recording, settled = open_test(Inputs().with_source(source, progress.part(0, 0.1)), request)
-        if out:
-            feature_export.check_features_path(out, recording)
-        if epochs:
-            feature_export.check_epochs_path(epochs, recording)
+        feature_export.check_paths(recording, out, epochs)
         trials = prepare(recording, settled, progress.part(0.1, 0.3))
         if out:
             start = exploration_of(settled, strict=True)

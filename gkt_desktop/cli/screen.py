@@ -1,6 +1,7 @@
 """gkt screen"""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,12 +11,12 @@ from gkt_desktop.cli import options
 from gkt_desktop.cli.case import Again, ExaminationKey, passphrase_for
 from gkt_desktop.cli.import_options import with_import_options
 from gkt_desktop.cli.output import print_json, print_table, print_text, print_warnings, progress_bar
-from gkt_desktop.cli.verdict_text import print_recorded
+from gkt_desktop.cli.verdict_text import print_verdict
+from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
 
 if TYPE_CHECKING:
     from gkt_desktop.engine.examining import Outcome
-    from gkt_desktop.engine.inputs import Inputs
     from gkt_desktop.model.screening import ScreeningSettings
     from gkt_desktop.model.screening_result import ScreeningResult
     from gkt_desktop.model.source import ImportOptions
@@ -54,23 +55,23 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Compare arousal at relevant and comparison questions, from skin conductance and pulse."""
-    from gkt_desktop.cli.screen_cohort import write_demo_cohort
     from gkt_desktop.engine.cases.requests import examined, examined_in_case, is_case
     from gkt_desktop.engine.inputs import Inputs
     from gkt_desktop.formats.model_file import read_model
     from gkt_desktop.model.screening import SCREENING
     from gkt_desktop.model.source import Source
-    from gkt_desktop.report.outputs import check_outputs
+    from gkt_desktop.report.tables import check_table_path
 
     if (bool(files), demo, bool(write_demo)).count(True) != 1:
         raise InputError("Give one of these: a recording, --demo or --write-demo.")
     if write_demo:
-        write_demo_cohort(write_demo)
+        _write_demo_cohort(write_demo)
         return
     roles = {"relevant": relevant, "comparison": comparison, "irrelevant": irrelevant, "unscored": unscored}
     settings = _settings(settings_file, roles, skin, pulse)
     model = read_model(model_file) if model_file else None
-    check_outputs(report, out, [*(files or ()), *(events or ()), model_file, settings_file, save_case])
+    check_table_path(out)
+    check_outputs([*(files or ()), *(events or ()), model_file, settings_file], out, report=report)
     case = files[0] if files and is_case(files[0]) else None
     passphrase = passphrase_for(path) if (path := case or save_case) else None
     with progress_bar() as progress:
@@ -79,18 +80,24 @@ def command(
                 raise InputError("A case holds its own recording and settings. Change them in the window.")
             change = (lambda inputs: inputs.with_plan(inputs.plan, model)) if model else None
             examining = examined_in_case(case, SCREENING, change, examination, passphrase, again, progress)
-        else:
-            source = Source(paths=tuple(files), events=tuple(events or ()), options=import_options) if files else None
-            inputs = Inputs(settings, model)
-            inputs = inputs.with_source(source, progress.part(0, 0.4)) if source else _demo(inputs)
-            check_outputs(report, out, inputs.recording.files if inputs.recording else ())
+        elif files:
+            source = Source(paths=tuple(files), events=tuple(events or ()), options=import_options)
+            inputs = Inputs(settings, model).with_source(source, progress.part(0, 0.4))
+            check_outputs(inputs.to_analyse().files, out, report=report)
             examining = examined(inputs, save_case, passphrase, progress.part(0.4, 1))
+        else:
+            from gkt_desktop.engine.screening.cohort import demo_inputs
+
+            examining = examined(demo_inputs(settings, model), save_case, passphrase, progress)
         with examining as outcome:
             _write(outcome, report, out)
     if as_json:
         print_json(outcome.shown.to_dict())
         return
-    _print(outcome.shown) if outcome.result else print_recorded(outcome.shown)
+    print_verdict(outcome.shown.to_dict())
+    if outcome.result:
+        _print_figures(outcome.shown)
+    print_warnings(outcome.shown.warnings)
     for path in filter(None, (report, out, save_case)):
         print_text(f"Wrote {path}", "bold")
 
@@ -112,11 +119,22 @@ def _settings(path: Path | None, named: Mapping[str, list[str] | None], skin: st
     )
 
 
-def _demo(inputs: "Inputs") -> "Inputs":
-    from gkt_desktop.engine.screening.cohort import demo_model
-    from gkt_desktop.simulation.screening import simulate_screening
+def _write_demo_cohort(folder: Path) -> None:
+    from gkt_desktop.formats.writing import write_recording
+    from gkt_desktop.report.tables import Table, write_tables
+    from gkt_desktop.simulation.screening import simulated_cohort
 
-    return inputs.with_plan(inputs.plan, inputs.model or demo_model()).with_recording(simulate_screening())
+    # If the folder cannot be made, writing the first file says why.
+    with suppress(OSError):
+        folder.mkdir(exist_ok=True)
+    if (table := folder / "cohort.csv").exists():
+        raise InputError(f"{table} exists, and would be replaced. Choose another folder.")
+    rows = []
+    for number, (person, knowing, simulate) in enumerate(simulated_cohort(), 1):
+        write_recording(simulate(), folder / (name := f"simulated-{number:02}.edf"))
+        rows.append((person, name, "knowing" if knowing else "unknowing"))
+    write_tables(table, Table("Cohort", ("person", "recording", "truth"), rows))
+    print_text(f"Wrote {len(rows)} simulated screening tests, listed in {table}")
 
 
 def _write(outcome: "Outcome", report: Path | None, out: Path | None) -> None:
@@ -135,18 +153,11 @@ def _write(outcome: "Outcome", report: Path | None, out: Path | None) -> None:
             outcome.place.exported("the features", out)
 
 
-def _print(result: "ScreeningResult") -> None:
+def _print_figures(result: "ScreeningResult") -> None:
     from gkt_desktop.inference.screening import LIMITS
-    from gkt_desktop.inference.wording import SIMULATED_NOTICE
     from gkt_desktop.report import screening_tables as tables
 
-    if result.simulated:
-        print_text(SIMULATED_NOTICE, "yellow")
-    print_text(f"{result.verdict.words}. {result.finding.headline}", "bold")
-    for line in filter(None, (*result.finding.reasons, result.finding.advice)):
-        print_text(f"  {line}")
     print_table(tables.question_headings(result), map(tables.question_row, result.questions))
     if result.spots:
         print_table(tables.SPOT_HEADINGS, tables.spot_rows(result))
     print_text(f"\n{LIMITS[0]} {LIMITS[-1]}")
-    print_warnings(result.warnings)

@@ -8,6 +8,7 @@ from typer import Option
 from gkt_desktop.cli import cohort_options as shared
 from gkt_desktop.cli import options
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
+from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
 
 
@@ -24,22 +25,28 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Train a method on a cohort, measure its errors on people it has not seen, and write a model file."""
-    if shared.is_screening(method):
-        from gkt_desktop.cli.screen_cohort import train_screening
+    from gkt_desktop.formats.cohort_table import read_cohort
+    from gkt_desktop.formats.model_file import write_model
 
-        if protocol_file or channel or folds or scheduler:
-            raise InputError("A screening cohort takes only --method, --out and --json. Leave out the rest.")
-        train_screening(cohort_file, method, out, as_json)
+    if (is_screening := shared.is_screening(method)) and (protocol_file or channel or folds or scheduler):
+        raise InputError("A screening cohort takes only --method, --out and --json. Leave out the rest.")
+    cohort = read_cohort(cohort_file)
+    check_outputs([*cohort.files, cohort_file, protocol_file], out)
+    if is_screening:
+        from gkt_desktop.engine.screening import cohort as screening
+
+        with progress_bar() as progress:
+            model, screened = screening.train(cohort.name, screening.members_of(cohort), method, progress)
+        write_model(model, out)
+        about = {"model": str(out), "method": model.method}
+        print_json(about | screened.to_dict()) if as_json else shared.print_screening(screened, out)
         return
 
     from gkt_desktop.engine.cohort.evaluation import train
     from gkt_desktop.engine.cohort.workers import Workers
-    from gkt_desktop.formats.cohort_table import read_cohort
-    from gkt_desktop.formats.model_file import write_model
     from gkt_desktop.report.cohort_export import as_dict
 
-    cohort, protocol = read_cohort(cohort_file), shared.settings_from(protocol_file, channel)
-    shared.check_outputs([out], cohort, [cohort_file, protocol_file])
+    protocol = shared.settings_from(protocol_file, channel)
     with progress_bar() as progress:
         workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
         model, evaluation = train(cohort, method, protocol, workers, progress, folds)

@@ -1,36 +1,33 @@
 """A result as text for the terminal."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from gkt_desktop.cli.output import print_table, print_text, print_warnings
 
 if TYPE_CHECKING:
-    from gkt_desktop.model.recorded import RecordedResult
     from gkt_desktop.model.result import Result
 
 
-def print_recorded(result: "RecordedResult") -> None:
+def print_verdict(result: Mapping[str, Any], *notes: str) -> None:
+    """The head of any kind's result, from its JSON."""
     from gkt_desktop.inference.wording import SIMULATED_NOTICE
+    from gkt_desktop.model.recorded import RecordedResult
 
-    if result.simulated:
+    stated = RecordedResult(**result)
+    if stated.simulated:
         print_text(SIMULATED_NOTICE, "yellow")
-    print_text(f"{result.words}. {result.headline}", "bold")
-    for line in filter(None, (*result.reasons, result.advice)):
+    print_text(f"{stated.words}. {stated.headline}", "bold")
+    for line in filter(None, (*stated.reasons, stated.advice, *notes)):
         print_text(f"  {line}")
-    print_warnings(result.warnings)
 
 
 def print_result(result: "Result") -> None:
-    from gkt_desktop.inference.wording import SIMULATED_NOTICE, limits
+    from gkt_desktop.inference.wording import limits
     from gkt_desktop.model.labels import format_p
 
-    if result.simulated:
-        print_text(SIMULATED_NOTICE, "yellow")
-    print_text(f"{result.verdict.words}. {result.decision.headline}", "bold")
-    for reason in (*result.decision.reasons, result.decision.advice, *result.evidence.notes):
-        if reason:
-            print_text(f"  {reason}")
-    print_text(f"  Method: {result.method}. Channels: {', '.join(result.trials.channels)}.")
+    channels = ", ".join(result.trials.channels)
+    print_verdict(result.to_dict(), *result.evidence.notes, f"Method: {result.method}. Channels: {channels}.")
     if result.p_value is not None and (published := result.evidence.published):
         print_text(f"  By its paper's own rule: {published.call.words.lower()}. {published.rule}")
 

@@ -12,12 +12,12 @@ from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.cases.comparing import differences, this_build
 from gkt_desktop.engine.cases.storing import load_inputs, store_inputs, with_stored_recording
 from gkt_desktop.engine.inputs import Inputs
-from gkt_desktop.engine.kinds import AnyResult
 from gkt_desktop.formats.case.archive import Step
 from gkt_desktop.formats.case.errors import AlteredCase
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.model.audit import now, storable
 from gkt_desktop.model.case import Analysis, Case
+from gkt_desktop.model.decision import AnyResult
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import SILENT, Progress
@@ -32,7 +32,7 @@ class Outcome:
     inputs: Inputs
     stated: RecordedResult
     error_rates: tuple[str, ...]
-    result: AnyResult | None = None
+    result: AnyResult[Any] | None = None
     """With all that its pictures need. None where a rerun did not give the recorded result."""
     place: Place | None = None
     differences: Mapping[str, str] = field(default_factory=dict)

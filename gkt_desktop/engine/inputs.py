@@ -45,8 +45,13 @@ class Inputs:
 
     def with_plan(self, plan: Stored, model: TrainedModel | None = None) -> "Inputs":
         """The present model stays, unless another is given or the plan has no use for it."""
-        kept = self.model if self.model and kind_of(plan).takes(plan, self.model) else None
+        kept = self.model if self.model and self.model.method == getattr(plan, "method", None) else None
         return replace(self, plan=plan, model=model or kept)
+
+    def following(self, earlier: "Inputs", is_same_examinee: bool) -> "Inputs":
+        """With the plan and model that were last used, or that were chosen before any recording."""
+        plan = earlier.kind.carried_over(earlier.plan, self.to_analyse(), is_same_examinee or not earlier.recording)
+        return replace(self, plan=plan, model=earlier.model)
 
     def with_recording(
         self, original: Recording, source: Source | None = None, stored: StoredSource | None = None

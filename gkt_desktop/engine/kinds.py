@@ -3,9 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from importlib import import_module
-from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from gkt_desktop.model.case import GKT
+from gkt_desktop.model.decision import AnyResult
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recorded import RecordedResult
@@ -17,23 +18,17 @@ from gkt_desktop.model.trained import TrainedModel
 _MODULES = {"screening": "screening.kind", GKT: "knowledge.kind"}
 
 
-class AnyResult(Protocol):
-    def to_dict(self) -> dict[str, Any]:
-        """With at least the keys of a `RecordedResult`."""
-
-    def as_recorded(self, recorded: RecordedResult) -> Self:
-        """A rerun's pictures, with the words and figures of the record."""
-
-
 P = TypeVar("P", bound=Stored)
-R = TypeVar("R", bound=AnyResult)
+R = TypeVar("R", bound=AnyResult[Any])
 
 
 class Kind(ABC, Generic[P, R]):
     id: ClassVar[str]
     title: ClassVar[str]
+    limits: ClassVar[tuple[str, ...]]
+    """What no result of this kind means."""
     plan_type: type[P]
-    """Has a `method_revision`, and defaults for all else."""
+    """Has `method` and `method_revision`, and defaults throughout."""
 
     @abstractmethod
     def fits(self, recording: Recording) -> bool: ...
@@ -41,10 +36,6 @@ class Kind(ABC, Generic[P, R]):
     @abstractmethod
     def carried_over(self, plan: P, recording: Recording, keeps_roles: bool) -> P:
         """The plan for another recording. Roles that were given by hand belong to one examinee."""
-
-    @abstractmethod
-    def takes(self, plan: P, model: TrainedModel) -> bool:
-        """Whether the model was trained for the plan's method."""
 
     @abstractmethod
     def settle(self, plan: P, model: TrainedModel | None) -> P:
@@ -60,10 +51,6 @@ class Kind(ABC, Generic[P, R]):
     @abstractmethod
     def error_rates(self, plan: P, model: TrainedModel | None) -> tuple[str, ...]:
         """Sentences, the caveat last."""
-
-    @abstractmethod
-    def limits(self) -> tuple[str, ...]:
-        """What no result of this kind means."""
 
 
 def get_kind(kind: str) -> Kind[Any, Any]:

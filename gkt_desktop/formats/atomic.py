@@ -4,12 +4,13 @@ import errno
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from gkt_desktop.model.case import CASE_SUFFIX
 from gkt_desktop.model.errors import InputError
+
+CASE_SUFFIX = ".gkt"
 
 
 @contextmanager
@@ -38,10 +39,24 @@ def write_text(path: Path, text: str) -> None:
     write_bytes(path, text.encode("utf-8"))
 
 
-def check_writable(path: Path) -> None:
-    """Fails now, before long work, if `path` could not be written afterwards."""
-    with _scratch_folder(path) as folder:
-        (folder / path.name).touch()
+def check_outputs(inputs: Iterable[Path | None] = (), *outputs: Path | None, report: Path | None = None) -> None:
+    """Fails now, before long work, if one could not be written, or would replace an input or another output."""
+    if report and report.suffix.lower() != ".pdf":
+        raise InputError(f'A report cannot be written as "{report.name}". Give a file name that ends in .pdf.')
+    taken = {_identity(path) for path in inputs if path}
+    for path in filter(None, (report, *outputs)):
+        if _identity(path) in taken:
+            raise InputError(f"{path} is another of this work's files, and would be replaced. Choose another name.")
+        taken.add(_identity(path))
+        with _scratch_folder(path) as folder:
+            (folder / path.name).touch()
+
+
+def _identity(path: Path) -> object:
+    """The same under any link or spelling."""
+    with suppress(OSError):
+        return (found := path.stat()).st_dev, found.st_ino or os.path.realpath(path)
+    return os.path.realpath(path)
 
 
 @contextmanager

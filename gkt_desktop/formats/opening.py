@@ -22,8 +22,6 @@ from gkt_desktop.model.recording import ChannelType, Layout, Recording
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.source import ImportOptions, Source
 
-__all__ = ["apply_edits", "open_recording", "with_events", "with_events_tables"]
-
 _FOLDER_FORMATS = (".mff", ".mefd", ".ds")
 
 
@@ -44,13 +42,6 @@ def open_recording(source: Source, progress: Progress = SILENT) -> Recording:
         events = source.events[number] if source.events else None
         runs.append(_open_run(path, events, options, progress.part(number / count, (number + 1) / count)))
     return apply_edits(join_runs(runs), source.edits)
-
-
-def with_events_tables(recording: Recording, source: Source) -> Recording:
-    """`recording` is `source` as it opens without its events tables. A single run keeps its `signal`."""
-    if len(source.paths) == len(source.events) == 1 and not source.options.photodiode:
-        return with_events(recording, source.events[0], source.options.label_field)
-    return open_recording(source) if source.events else recording
 
 
 def _open_run(path: Path, events: Path | None, options: ImportOptions, progress: Progress) -> Recording:

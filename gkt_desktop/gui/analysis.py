@@ -11,7 +11,6 @@ from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.gui.jobs import Jobs
 from gkt_desktop.gui.queue import Queue
 from gkt_desktop.gui.selection import Selection
-from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Recording
@@ -189,9 +188,4 @@ def _next_opinion(result: Result, recording: Recording, progress: Progress) -> O
     have = {one.method for one in result.opinions}
     missing = [get_method(method_id) for method_id in opinion_ids(result.protocol, recording) if method_id not in have]
     method = min(missing, key=lambda one: one.needs_kernels, default=None)
-    if method is None:
-        return None
-    try:
-        return opinion(recording, result.protocol, method.id, progress)
-    except InputError as obstacle:
-        return Opinion(method.id, method.title, cannot_run=str(obstacle))
+    return opinion(recording, result.protocol, method.id, progress) if method else None

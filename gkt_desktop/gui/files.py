@@ -5,12 +5,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from gkt_desktop.formats.atomic import CASE_SUFFIX
+from gkt_desktop.formats.protocol_file import read_protocol, write_protocol
 from gkt_desktop.gui.case.commands import CaseCommands
 from gkt_desktop.gui.panels import KIND_PAGES
 from gkt_desktop.gui.preferences import remember_recent
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
-from gkt_desktop.model.case import CASE_SUFFIX
 
 _PROTOCOLS = "Protocols (*.toml)"
 _FORMATS = "BrainVision (*.vhdr);;EDF+ (*.edf);;BDF+ (*.bdf);;MNE (*.fif)"
@@ -40,8 +41,6 @@ class Files:
             self.open_protocol(path)
 
     def open_protocol(self, path: Path) -> None:
-        from gkt_desktop.formats.protocol_file import read_protocol
-
         protocol = read_protocol(path)
         if not protocol.questions:
             protocol = protocol.changed(questions=self._session.protocol.questions)
@@ -49,8 +48,6 @@ class Files:
         self._session.note(f"Using the protocol {path.name}")
 
     def save_protocol(self) -> None:
-        from gkt_desktop.formats.protocol_file import write_protocol
-
         protocol = self._session.protocol
         if path := ask.save_file(self._window, "Save protocol", "protocol.toml", _PROTOCOLS):
             self._session.export("the protocol", path, lambda _: write_protocol(protocol, path))

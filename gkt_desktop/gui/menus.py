@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, get_args
 from PySide6.QtGui import QActionGroup, QKeySequence
 from PySide6.QtWidgets import QDialog, QMenu
 
-from gkt_desktop.gui.case import exports
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.gui.panels import PAGES
 from gkt_desktop.gui.preferences import ThemeChoice, preferences, remember
-from gkt_desktop.gui.screening.demo import open_demo
+from gkt_desktop.gui.session import OPEN
 from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.trouble import open_log_folder
 from gkt_desktop.gui.widgets.text import as_button_text
+from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.screening import ScreeningSettings
 
 if TYPE_CHECKING:
     from gkt_desktop.gui.window import MainWindow
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 def bind_commands(window: "MainWindow") -> None:
     session, files, cases = window.session, window.files, window.cases
     manual = cache(lambda: _module("help").Manual(window))
+    show_demo = partial(session.adopt, apart=True, then=session.analyse)
 
     def close() -> None:
         session.show(None)
@@ -44,12 +47,12 @@ def bind_commands(window: "MainWindow") -> None:
         "open_case": cases.choose,
         "demo": cases.demo,
         "new_screening": new_screening,
-        "screening_demo": partial(open_demo, session),
+        "screening_demo": lambda: session.jobs.start(OPEN, _screening_demo, show_demo, label="Simulating a cohort"),
         "save_case": cases.save,
         "save_case_as": cases.save_as,
         "protect_case": cases.set_passphrase,
-        "preview_report": partial(exports.preview_report, window, session),
-        "export_pdf": partial(exports.export_report, window, session),
+        "preview_report": lambda: _module("case.preview").Preview(window, session).open(),
+        "export_pdf": lambda: _module("case.exports").export_report(window, session),
         "close": partial(cases.leave, close),
         "quit": window.close,
         "analyse": session.analyse,
@@ -58,8 +61,8 @@ def bind_commands(window: "MainWindow") -> None:
         "settings": partial(_open_dialog, window, "settings", lambda m: m.SettingsDialog(session, window)),
         "open_protocol": files.choose_protocol,
         "save_protocol": files.save_protocol,
-        "verify_case": partial(exports.verify_case, cases),
-        "export_bids": partial(exports.export_bids, window, session),
+        "verify_case": lambda: _module("case.exports").verify_case(cases),
+        "export_bids": lambda: _module("case.exports").export_bids(window, session),
         "export_picture": lambda: _module("export.figures").export_figure(window.pages),
         "export_features": lambda: _module("export.actions").export_features(window.bench, window),
         "export_epochs": lambda: _module("export.actions").export_epochs(session, window),
@@ -82,6 +85,12 @@ def bind_commands(window: "MainWindow") -> None:
 def _open_dialog(window: "MainWindow", module: str, make: Callable[[ModuleType], QDialog]) -> None:
     """Its module may need libraries that are still loading, so it is imported on a worker."""
     window.session.jobs.start("dialog", lambda _: _module(module), lambda m: make(m).open())
+
+
+def _screening_demo(progress: Progress) -> Inputs:
+    from gkt_desktop.engine.screening.cohort import demo_inputs
+
+    return demo_inputs(ScreeningSettings(), progress=progress)
 
 
 def _module(name: str) -> ModuleType:

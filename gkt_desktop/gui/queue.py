@@ -10,6 +10,8 @@ from PySide6.QtCore import QObject, Signal
 from gkt_desktop.gui.jobs import Jobs
 from gkt_desktop.model.progress import Progress
 
+Work = Callable[[Progress], Any]
+Done = Callable[[Any], object] | None
 _PURPOSE = "examination"
 
 
@@ -28,21 +30,13 @@ class Queue(QObject):
     def idle(self) -> bool:
         return self._running is None and not self._waiting
 
-    def add(
-        self,
-        work: Callable[[Progress], Any],
-        done: Callable[[Any], object] | None = None,
-        name: str = "",
-        **options: Any,
-    ) -> None:
+    def add(self, work: Work, done: Done = None, name: str = "", **options: Any) -> None:
         """`options` are those of `Jobs.start`. Only work with a label can be cancelled by the user."""
         self._waiting.append((name, partial(self._jobs.start, _PURPOSE, work, done, **options)))
         self._start_next()
 
     def has(self, name: str) -> bool:
-        return (self._running == name and self._jobs.is_running(_PURPOSE)) or any(
-            one == name for one, _ in self._waiting
-        )
+        return (self._running == name and self._jobs.is_running(_PURPOSE)) or name in dict(self._waiting)
 
     def cancel(self, name: str) -> None:
         self._waiting = deque(one for one in self._waiting if one[0] != name)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,7 +19,7 @@ from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.gui.analysis import Analysis
 from gkt_desktop.gui.jobs import Jobs
 from gkt_desktop.gui.panels import KIND_PAGES
-from gkt_desktop.gui.queue import Queue
+from gkt_desktop.gui.queue import Done, Queue, Work
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.model.case import Case
 from gkt_desktop.model.errors import InputError
@@ -46,6 +46,7 @@ class FurtherRecording:
     open_alone: Callable[[], object]
     then: Then = None
     failed: Callable[[str], object] | None = None
+    other_kinds: dict[type[Stored], Inputs] = field(default_factory=dict)
 
 
 class _Change(QUndoCommand):
@@ -157,48 +158,34 @@ class Session(QObject):
         """
         is_again = bool(self.source and set(self.source.paths) & set(source.paths))
         last = self.inputs if is_again else self._before_apart or self.inputs
-        earlier = self._other_kinds | {type(last.plan): last}
+        earlier = ({} if self._before_apart else self._other_kinds) | {type(last.plan): last}
 
-        def read(progress: Progress) -> Inputs:
+        def read(progress: Progress) -> FurtherRecording:
             inputs = last.with_source(source, progress)
-            if plan is not None or inputs.recording is None:
-                return inputs.with_plan(plan or last.plan)
-            kind = last.kind if is_again else kind_for(inputs.recording)
-            start = earlier.get(kind.plan_type) or Inputs(kind.plan_type())
-            carried = kind.carried_over(start.plan, inputs.recording, is_again or start.recording is None)
-            return replace(inputs, plan=carried, model=start.model)
+            kind = last.kind if is_again else kind_for(inputs.to_analyse())
+            starts = {kind.plan_type: Inputs(kind.plan_type())} | earlier
+            kinds = {plan_type: inputs.following(start, is_again) for plan_type, start in starts.items()}
+            chosen = kinds[kind.plan_type] if plan is None else inputs.with_plan(plan)
+            return FurtherRecording(chosen, is_again, apart, alone, then, failed, {} if apart else kinds)
 
         alone = partial(self.open, source, plan, apart=apart, then=then, failed=failed)
-        self.jobs.start(
-            OPEN,
-            read,
-            lambda inputs: self._receive(FurtherRecording(inputs, is_again, apart, alone, then, failed)),
-            label=f"Opening {source.paths[0].name}",
-            failed=failed,
-        )
+        self.jobs.start(OPEN, read, self._receive, label=f"Opening {source.paths[0].name}", failed=failed)
 
-    def adopt(
-        self,
-        recording: Recording,
-        plan: Stored,
-        model: TrainedModel | None = None,
-        apart: bool = False,
-        then: Then = None,
-    ) -> None:
+    def adopt(self, inputs: Inputs, apart: bool = False, then: Then = None) -> None:
         """Takes a recording that exists only in memory."""
         self.jobs.cancel(OPEN)
-        alone = partial(self.adopt, recording, plan, model, apart, then)
-        self._receive(FurtherRecording(Inputs(plan, model).with_recording(recording), False, apart, alone, then))
+        self._receive(FurtherRecording(inputs, False, apart, partial(self.adopt, inputs, apart, then), then))
 
     def show(self, case: CaseFile | None, key: str = "", inputs: Inputs | None = None, then: Then = None) -> None:
         """Puts a case's examination on show with its recorded verdict; or, without a case, nothing at all."""
         self.require_no_test()
         self.typing_ends.emit()
-        self.jobs.cancel(OPEN)
+        if case is None or case is not self.case:
+            self.jobs.cancel(OPEN)
         self.case, self.key, self.unrecorded, self._before_apart, self.model_path = case, key, [], None, None
         place = self.place
         # Until it is loaded, nothing that the window holds may be taken for this examination's.
-        self._replace(inputs or Inputs(), is_loaded=place is None or inputs is not None)
+        self._replace(inputs or Inputs(), {}, is_loaded=place is None or inputs is not None)
         self.case_changed.emit()
 
         def take(loaded: Inputs) -> None:
@@ -253,13 +240,7 @@ class Session(QObject):
                 self.in_case(lambda progress: None)
         self.case_changed.emit()
 
-    def in_case(
-        self,
-        work: Callable[[Progress], Any],
-        done: Callable[[Any], object] | None = None,
-        save: bool = False,
-        **options: Any,
-    ) -> None:
+    def in_case(self, work: Work, done: Done = None, save: bool = False, **options: Any) -> None:
         """Queues work on the open case, then an autosave or a `save`. `done` is dropped if the case has closed."""
         if (file := self.case) is None:
             return
@@ -271,9 +252,7 @@ class Session(QObject):
 
         self.queue.add(run, lambda value: done(value) if done and self.case is file else None, **options)
 
-    def export(
-        self, what: str, path: Path, write: Callable[[Progress], object], then: Then = None, **options: Any
-    ) -> None:
+    def export(self, what: str, path: Path, write: Work, then: Then = None, **options: Any) -> None:
         """Writes in the background. The audit trail of the case that is open now notes it."""
         place = self.place
 
@@ -324,12 +303,12 @@ class Session(QObject):
         if further.is_apart or not further.is_read_again:
             self.unrecorded = []
             self._before_apart = (self._before_apart or self.inputs) if further.is_apart else None
-        self._replace(further.inputs)
+        self._replace(further.inputs, further.other_kinds)
         if further.then:
             further.then()
 
-    def _replace(self, inputs: Inputs, is_loaded: bool = True) -> None:
-        self.inputs, self._is_loaded, self._other_kinds = inputs, is_loaded, {}
+    def _replace(self, inputs: Inputs, other_kinds: dict[type[Stored], Inputs], is_loaded: bool = True) -> None:
+        self.inputs, self._is_loaded, self._other_kinds = inputs, is_loaded, other_kinds
         self.undo.clear()
         self.analysis.follow(inputs, afresh=True)
         self.recording_changed.emit()

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from functools import partial
 
+from gkt_desktop.model.decision import Decision
 from gkt_desktop.model.evidence import Evidence, ShuffleTest, Verdict
 from gkt_desktop.model.findings import Finding
-from gkt_desktop.model.result import Decision, Gate, GateStatus
+from gkt_desktop.model.result import Gate, GateStatus
 from gkt_desktop.model.settings import RuleSettings
 
 
 def decide(
     evidence: Evidence, gates: Sequence[Gate], rule: RuleSettings, shown_sensitive: bool, are_averages: bool = False
-) -> Decision:
+) -> Decision[Verdict]:
     """`shown_sensitive`: the method is known to find a P300, so it may clear someone in a test without targets."""
     invalid, more_trials = Finding("headline.invalid"), Finding("advice.more_trials")
     if failed := [gate for gate in gates if gate.status is GateStatus.FAILED]:

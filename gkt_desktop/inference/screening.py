@@ -10,11 +10,12 @@ import numpy as np
 from gkt_desktop.inference import shuffling
 from gkt_desktop.inference.measure import BestScore
 from gkt_desktop.model.arrays import BoolArray, FloatArray
+from gkt_desktop.model.decision import Decision
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.screening import AskedQuestion, QuestionRole, ScreeningSettings
 from gkt_desktop.model.screening_model import ScreeningModel, Zone
-from gkt_desktop.model.screening_result import Arousal, ArousalTest, Conclusion, Placing
+from gkt_desktop.model.screening_result import Arousal, ArousalTest, Placing
 
 MOST_ENUMERATED = 30_000
 ZONE_VERDICTS = {Zone.RED: Arousal.STRONGER, Zone.YELLOW: Arousal.INCONCLUSIVE, Zone.GREEN: Arousal.NOT_STRONGER}
@@ -47,7 +48,9 @@ def shuffle_test(
     return ArousalTest(shuffling.p_value(effect, shuffled), 1 / (1 + len(shuffled)), effect, shuffled)
 
 
-def invalid_finding(compared: Sequence[AskedQuestion], others: QuestionRole, most_dropped: float) -> Conclusion | None:
+def invalid_decision(
+    compared: Sequence[AskedQuestion], others: QuestionRole, most_dropped: float
+) -> Decision[Arousal] | None:
     """Why the relevant and the other questions allow no result, if they do not."""
     dropped = Counter(question.dropped for question in compared if question.dropped)
     kept = Counter(question.role for question in compared if not question.dropped)
@@ -61,10 +64,10 @@ def invalid_finding(compared: Sequence[AskedQuestion], others: QuestionRole, mos
         extent = Finding("screening_reason.too_many_dropped", dropped=lost, compared=total, limit=most_dropped)
     causes = (Finding("screening_reason.dropped_for", questions=n, reason=why) for why, n in dropped.most_common())
     headline, advice = Finding("screening_headline.invalid"), Finding("screening_advice.check_sensors")
-    return Conclusion(Arousal.INVALID, headline, (extent, *causes), advice)
+    return Decision(Arousal.INVALID, headline, (extent, *causes), advice)
 
 
-def shuffle_finding(test: ArousalTest, others: QuestionRole, settings: ScreeningSettings) -> Conclusion:
+def shuffle_decision(test: ArousalTest, others: QuestionRole, settings: ScreeningSettings) -> Decision[Arousal]:
     p, alpha = test.p_value, settings.alpha
     chance = Finding("screening_reason.chance", p=p)
     size = Finding("screening_reason.higher" if test.effect > 0 else "screening_reason.lower", size=abs(test.effect))
@@ -79,7 +82,9 @@ def shuffle_finding(test: ArousalTest, others: QuestionRole, settings: Screening
     return _concluded(Arousal.NOT_STRONGER, others, chance, size)
 
 
-def model_finding(test: ArousalTest, others: QuestionRole, model: ScreeningModel, placing: Placing) -> Conclusion:
+def model_decision(
+    test: ArousalTest, others: QuestionRole, model: ScreeningModel, placing: Placing
+) -> Decision[Arousal]:
     placed = Finding("screening_reason.zone", zone=placing.zone.value, maximum=placing.maximum, overall=placing.overall)
     chance = Finding("screening_reason.without_model", p=test.p_value)
     return _concluded(ZONE_VERDICTS[placing.zone], others, placed, model_record(model), chance)
@@ -105,10 +110,10 @@ def error_sentences(settings: ScreeningSettings, model: ScreeningModel | None) -
     return model_record(model), Finding("screening_errors.only_for_cohort")
 
 
-def _concluded(verdict: Arousal, others: QuestionRole, *reasons: Finding) -> Conclusion:
+def _concluded(verdict: Arousal, others: QuestionRole, *reasons: Finding) -> Decision[Arousal]:
     if verdict is Arousal.INCONCLUSIVE:
         headline = Finding("screening_headline.unclear", others=others.value)
-        return Conclusion(verdict, headline, reasons, Finding("screening_advice.ask_again"))
+        return Decision(verdict, headline, reasons, Finding("screening_advice.ask_again"))
     if verdict is Arousal.STRONGER:
-        return Conclusion(verdict, Finding("screening_headline.stronger", others=others.value), reasons)
-    return Conclusion(verdict, Finding("screening_headline.not_stronger", others=others.value), reasons)
+        return Decision(verdict, Finding("screening_headline.stronger", others=others.value), reasons)
+    return Decision(verdict, Finding("screening_headline.not_stronger", others=others.value), reasons)

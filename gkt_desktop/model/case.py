@@ -11,7 +11,6 @@ from gkt_desktop.model.interview import Answer, Secrecy
 from gkt_desktop.model.recorded import RecordedResult
 from gkt_desktop.model.stored import Record
 
-CASE_SUFFIX = ".gkt"
 GKT = "gkt"
 
 

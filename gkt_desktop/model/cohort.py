@@ -1,11 +1,9 @@
 """A cohort: tests of people whose truth is known."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.source import Source
 
 MOST_ROWS = 20_000
@@ -45,8 +43,6 @@ class Cohort:
     def people(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(row.person for row in self.rows))
 
-    def refuse_to_replace(self, output: Path, *others: Path) -> None:
-        """Raises if writing `output` would replace one of the cohort's files, or of `others`."""
-        files = {file for row in self.rows for file in (*row.recordings, *row.events)}
-        if os.path.realpath(output) in map(os.path.realpath, (*files, *others)):
-            raise InputError(f"{output} is another of this cohort's files, and would be replaced. Choose another name.")
+    @property
+    def files(self) -> set[Path]:
+        return {file for row in self.rows for file in (*row.recordings, *row.events)}

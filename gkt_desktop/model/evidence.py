@@ -2,23 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import StrEnum
 from typing import Any
 
 from gkt_desktop.model.arrays import BoolArray, FloatArray
+from gkt_desktop.model.decision import AnyVerdict
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.protocol import Role
 
 
-class Verdict(StrEnum):
+class Verdict(AnyVerdict):
     RECOGNISED = "recognised"
     NOT_RECOGNISED = "not_recognised"
     INCONCLUSIVE = "inconclusive"
     INVALID = "invalid"
-
-    @property
-    def words(self) -> str:
-        return self.replace("_", " ").capitalize()
 
 
 @dataclass(frozen=True)

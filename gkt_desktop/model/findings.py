@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from string import Formatter
 from typing import Any, Self
@@ -31,13 +31,6 @@ class Finding(str):
 
     def to_dict(self) -> dict[str, Any]:
         return {"code": self.code, "values": {name: _plain(value) for name, value in self.values.items()}}
-
-
-def coded(**parts: Iterable[str]) -> list[dict[str, Any]]:
-    """The findings of each part of a result, for its JSON."""
-    return [
-        {"part": part, **one.to_dict()} for part, found in parts.items() for one in found if isinstance(one, Finding)
-    ]
 
 
 @cache

@@ -87,6 +87,10 @@ def format_p(p_value: float | None, with_name: bool = True) -> str:
     return f"p = {figure}" if with_name else figure
 
 
+def signed(value: float | None) -> str:
+    return "–" if value is None else f"{round(value, 2) + 0:.2f}".replace("-", "−")
+
+
 @lru_cache(_REMEMBERED)
 def _unprefixed(label: str) -> str:
     return label_key(short_label(label)).replace(" ", "")

@@ -1,18 +1,15 @@
 """The result of one examination."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
+from gkt_desktop.model.decision import AnyResult, Decision
 from gkt_desktop.model.evidence import Evidence, QuestionEvidence, Verdict
-from gkt_desktop.model.findings import Finding, coded
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recorded import RecordedResult, as_written
 from gkt_desktop.model.trials import Trials
-from gkt_desktop.version import __version__
-
-RESULT_VERSION = 1
 
 
 class GateStatus(StrEnum):
@@ -33,22 +30,13 @@ class Gate:
     """This caution turns "not recognised" into "inconclusive"."""
 
 
-@dataclass(frozen=True)
-class Decision:
-    verdict: Verdict
-    headline: Finding
-    """One plain sentence."""
-    reasons: tuple[Finding, ...] = ()
-    advice: Finding | Literal[""] = ""
-
-
 @dataclass(frozen=True, eq=False)
 class Opinion:
     """Another method's view of the same trials, or why it cannot give one."""
 
     method: str
     title: str
-    decision: Decision | None = None
+    decision: Decision[Verdict] | None = None
     evidence: Evidence | None = None
     cannot_run: str | None = None
 
@@ -62,23 +50,13 @@ class Opinion:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
-    decision: Decision
+class Result(AnyResult[Verdict]):
     evidence: Evidence
     gates: tuple[Gate, ...]
     protocol: Protocol
     trials: Trials
-    recording_name: str
-    simulated: bool = False
-    warnings: tuple[Finding, ...] = ()
     opinions: tuple[Opinion, ...] = ()
     """Empty until second opinions are asked for."""
-    recorded: Mapping[str, Any] | None = None
-    """What a case holds of it, where this is a rerun."""
-
-    @property
-    def verdict(self) -> Verdict:
-        return self.decision.verdict
 
     @property
     def method(self) -> str:
@@ -99,36 +77,20 @@ class Result:
     def questions(self) -> tuple[QuestionEvidence, ...]:
         return self.evidence.questions
 
-    def as_recorded(self, recorded: RecordedResult) -> "Result":
-        """With the words and the gates of then, whatever this release would say or check."""
-        headline, advice, *reasons = as_written(recorded.headline, recorded.advice, *recorded.reasons)
+    def as_recorded(self, recorded: RecordedResult) -> Self:
+        """With the gates of then too, whatever this release would check."""
         written = {gate.name: as_written(gate.finding, gate.advice) for gate in recorded.gates}
         gates = [replace(one, finding=own[0], advice=own[1]) for one in self.gates if (own := written.get(one.name))]
-        return replace(
-            self,
-            decision=Decision(self.verdict, headline, tuple(reasons), advice),
-            gates=tuple(gates),
-            warnings=as_written(*recorded.warnings),
-            recorded=self.to_dict() | recorded.to_dict(),
-        )
+        return replace(super().as_recorded(recorded), gates=tuple(gates))
 
     def to_dict(self) -> dict[str, Any]:
-        """What `gkt analyse --json` prints."""
-        opinions = [opinion.to_dict() for opinion in self.opinions]
-        if self.recorded:
-            return {**self.recorded, "second_opinions": opinions}
+        return super().to_dict() | {"second_opinions": [opinion.to_dict() for opinion in self.opinions]}
+
+    def figures(self) -> dict[str, Any]:
         valid = self.verdict is not Verdict.INVALID
         test, ranks = (self.evidence.test, self.evidence.ranks) if valid else (None, None)
         target = self.evidence.target
         return {
-            "version": RESULT_VERSION,
-            "software": __version__,
-            "recording": self.recording_name,
-            "simulated": self.simulated,
-            "verdict": self.verdict.value,
-            "headline": self.decision.headline,
-            "reasons": list(self.decision.reasons),
-            "advice": self.decision.advice,
             "method": self.method,
             "method_revision": self.protocol.method_revision,
             **_figures(self.decision, self.evidence),
@@ -140,22 +102,14 @@ class Result:
             "channels": list(self.trials.channels),
             "questions": [_question(question, valid) for question in self.questions],
             "gates": [
-                {"name": gate.name, "status": gate.status.value, "finding": gate.finding, "advice": gate.advice}
-                for gate in self.gates
+                {"name": one.name, "status": one.status.value, "finding": one.finding, "advice": one.advice}
+                | one.finding.to_dict()
+                for one in self.gates
             ],
-            "second_opinions": opinions,
-            "warnings": list(self.warnings),
-            "findings": coded(
-                headline=[self.decision.headline],
-                reason=self.decision.reasons,
-                advice=[self.decision.advice],
-                gate=[gate.finding for gate in self.gates],
-                warning=self.warnings,
-            ),
         }
 
 
-def _figures(decision: Decision | None, evidence: Evidence | None) -> dict[str, Any]:
+def _figures(decision: Decision[Verdict] | None, evidence: Evidence | None) -> dict[str, Any]:
     """An invalid test gives no figures, so that none can be quoted from it."""
     valid = decision is not None and decision.verdict is not Verdict.INVALID
     test, published = (evidence.test, evidence.published) if valid and evidence else (None, None)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -33,6 +33,7 @@ class QuestionRole(StrEnum):
 
 
 class ScreeningSettings(Stored):
+    method: ClassVar[str] = SCREENING
     version: Literal[1] = 1
     roles: dict[str, QuestionRole] = Field(default_factory=dict)
     """By label. A label that is not listed gets the role that its name suggests."""

@@ -1,39 +1,23 @@
 """The result of a screening test. It speaks of arousal: the sensors cannot tell why someone responds."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from enum import StrEnum
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import Any
 
 from gkt_desktop.model.arrays import FloatArray
-from gkt_desktop.model.findings import Finding, coded
-from gkt_desktop.model.recorded import RecordedResult, as_written
+from gkt_desktop.model.decision import AnyResult, AnyVerdict
 from gkt_desktop.model.screening import SCREENING, AskedQuestion, FingerSignals, QuestionRole, ScreeningSettings
 from gkt_desktop.model.screening_features import FEATURE_NAMES
 from gkt_desktop.model.screening_model import ScreeningModel, Zone
-from gkt_desktop.version import __version__
 
 
-class Arousal(StrEnum):
+class Arousal(AnyVerdict):
     """Whether the relevant questions drew stronger responses than those they were compared with."""
 
     STRONGER = "stronger_arousal"
     NOT_STRONGER = "no_stronger_arousal"
     INCONCLUSIVE = "inconclusive"
     INVALID = "invalid"
-
-    @property
-    def words(self) -> str:
-        return self.replace("_", " ").capitalize()
-
-
-@dataclass(frozen=True)
-class Conclusion:
-    verdict: Arousal
-    headline: Finding
-    reasons: tuple[Finding, ...] = ()
-    advice: Finding | Literal[""] = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,57 +53,27 @@ class Placing:
 
 
 @dataclass(frozen=True, eq=False)
-class ScreeningResult:
-    finding: Conclusion
+class ScreeningResult(AnyResult[Arousal]):
     questions: tuple[AskedQuestion, ...]
     compared_with: QuestionRole
     signals: FingerSignals
     settings: ScreeningSettings
-    recording_name: str
-    simulated: bool = False
-    warnings: tuple[Finding, ...] = ()
     test: ArousalTest | None = None
     """None for an invalid test, which gives no figure that could be quoted."""
     spots: tuple[Spot, ...] = ()
     overall: Spot | None = None
     model: ScreeningModel | None = None
     placing: Placing | None = None
-    recorded: Mapping[str, Any] | None = None
-    """What a case holds of it, where this is a rerun."""
-
-    @property
-    def verdict(self) -> Arousal:
-        return self.finding.verdict
 
     @property
     def p_value(self) -> float | None:
         return self.test.p_value if self.test else None
 
-    def as_recorded(self, recorded: RecordedResult) -> "ScreeningResult":
-        headline, advice, *reasons = as_written(recorded.headline, recorded.advice, *recorded.reasons)
-        return replace(
-            self,
-            finding=Conclusion(self.verdict, headline, tuple(reasons), advice),
-            warnings=as_written(*recorded.warnings),
-            recorded=self.to_dict() | recorded.to_dict(),
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `gkt screen --json` prints."""
-        if self.recorded:
-            return dict(self.recorded)
+    def figures(self) -> dict[str, Any]:
         skin, pulse, model, placing = self.signals.skin, self.signals.pulse, self.model, self.placing
         return {
-            "version": 1,
-            "software": __version__,
-            "recording": self.recording_name,
-            "simulated": self.simulated,
             "method": SCREENING,
             "method_revision": self.settings.method_revision,
-            "verdict": self.verdict.value,
-            "headline": self.finding.headline,
-            "reasons": list(self.finding.reasons),
-            "advice": self.finding.advice,
             "p_value": self.p_value,
             "effect": self.test and self.test.effect,
             "compared_with": self.compared_with.value,
@@ -138,13 +92,6 @@ class ScreeningResult:
                 "overall_spot": placing.overall,
                 "zone": placing.zone.value,
             },
-            "warnings": list(self.warnings),
-            "findings": coded(
-                headline=[self.finding.headline],
-                reason=self.finding.reasons,
-                advice=[self.finding.advice],
-                warning=self.warnings,
-            ),
         }
 
 

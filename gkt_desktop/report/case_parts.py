@@ -16,6 +16,7 @@ from gkt_desktop.report.blocks import (
     Block,
     Cell,
     Document,
+    bullets,
     facts,
     heading,
     inline,
@@ -86,6 +87,18 @@ def alerts(case: CaseView | None) -> list[Block]:
     if "consent" in unanswered(CHECKLIST, examination.checklist):
         found.insert(0, "No consent is recorded.")
     return [*blocks, *([_alert("From the examiner's record:", " ".join(found))] if found else [])]
+
+
+def reasons_and_limits(
+    reasons: Sequence[str], warnings: Sequence[str], limits: Sequence[str], rates: Sequence[str]
+) -> list[Block]:
+    pointer = f"See also {counted(len(warnings), 'point')} under “Deviations and assumptions”." if warnings else ""
+    parts = {
+        "Why this result": filter(None, (*reasons, pointer)),
+        "What the result does not mean": limits,
+        "How often the method is wrong": rates,
+    }
+    return [block for title, points in parts.items() for block in (heading(title), bullets(points))]
 
 
 def conduct(case: CaseView | None, warnings: tuple[str, ...] = ()) -> list[Block]:

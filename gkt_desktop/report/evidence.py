@@ -8,7 +8,7 @@ from gkt_desktop.methods import get_method
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.evidence import ItemEvidence, QuestionEvidence, Verdict
-from gkt_desktop.model.labels import format_p
+from gkt_desktop.model.labels import format_p, signed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import FRP_METHOD, Item, Role
 from gkt_desktop.model.result import Opinion, Result
@@ -76,7 +76,7 @@ def _all_questions(result: Result) -> list[Block]:
             question.name,
             next((item_name(item) for item in question.items if item.label == question.tested_label), "–"),
             f"{question.tested_rank} of {len(question.ranked)}" if question.tested_rank else "not tested",
-            _number(question.effect),
+            signed(question.effect),
             format_p(question.p_value, False),
             format_p(question.holm_p_value, False),
         ]
@@ -140,7 +140,7 @@ def _ranking(question: QuestionEvidence, items: dict[str, Item], case: CaseView 
             name += ["\n", picture(image, 9) if image else muted(PurePath(path).name)]
         drawn = "" if item.score is None else bar(item.score, min(scores), max(scores), colour)
         role = styled(item.role.value, colour=role_colour(item.role))
-        rows.append([str(item.rank or "–"), name, role, f"{item.kept}/{item.trials}", _number(item.score), drawn])
+        rows.append([str(item.rank or "–"), name, role, f"{item.kept}/{item.trials}", signed(item.score), drawn])
     return table(("", "Item", "Role", "Kept", "Score", ""), rows, "r 2.4 l r r 1", small=True)
 
 
@@ -150,7 +150,7 @@ def _shuffles(result: Result) -> list[Block]:
         return []
     caption = (
         f"The trials' labels were shuffled {len(test.shuffled):,} times, to see how large a response chance alone "
-        f"gives. It is as large as the true one with {format_p(test.p_value)}. The effect is {_number(test.effect)} SD "
+        f"gives. It is as large as the true one with {format_p(test.p_value)}. The effect is {signed(test.effect)} SD "
         f"(standard error {test.standard_error:.2f}); recognition needs more than {test.effect_needed:.2f} SD."
     )
     return [heading("Could it be chance?"), figure(plots.shuffles(test), caption)]
@@ -216,7 +216,3 @@ def _single_trials(result: Result, progress: Progress) -> list[Block]:
         "time, and the square marks 300 to 600 ms. These pictures illustrate; no verdict is read from them by eye."
     )
     return [title, figure(plots.trials_with_images(trials, images), caption)]
-
-
-def _number(value: float | None) -> str:
-    return "–" if value is None else f"{round(value, 2) + 0:.2f}".replace("-", "−")

@@ -3,18 +3,17 @@
 from collections.abc import Sequence
 
 from gkt_desktop.engine.knowledge.opinions import with_opinions
-from gkt_desktop.inference.wording import SIMULATED_NOTICE, limits
+from gkt_desktop.inference.wording import limits
 from gkt_desktop.methods import get_method
-from gkt_desktop.model.audit import digest
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.labels import counted, format_p, listed
-from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import GateStatus, Result
 from gkt_desktop.report import case_parts
 from gkt_desktop.report.annex import annex
-from gkt_desktop.report.blocks import Block, Document, banner, bullets, facts, heading, inline, paragraph
+from gkt_desktop.report.blocks import Block, banner, facts, heading, inline, paragraph
 from gkt_desktop.report.evidence import evidence
 from gkt_desktop.report.palette import verdict_colour
 
@@ -36,39 +35,27 @@ _P_VALUE = (
 )
 
 
-def build_report(
-    result: Result,
-    recording: Recording,
-    rates: Sequence[str],
-    progress: Progress = SILENT,
-    case: CaseView | None = None,
-) -> Document:
+def report_blocks(
+    result: Result, recording: Recording, rates: Sequence[str], progress: Progress, case: CaseView | None
+) -> list[Block]:
     """Second opinions that the result lacks are computed."""
     result = with_opinions(result, recording, progress.part(0, 0.6))
-    blocks = [
+    return [
         *_first_page(result, case, rates),
         *evidence(result, case, progress.part(0.6, 1)),
         *case_parts.conduct(case, result.warnings),
         *annex(result, recording),
         *case_parts.provenance(recording.files, case),
     ]
-    document = Document(
-        "Report of a Guilty Knowledge Test",
-        blocks,
-        report_id=digest([result.to_dict(), result.protocol.model_dump(mode="json")])[:16],
-        notice=SIMULATED_NOTICE if result.simulated else "",
-    )
-    return case_parts.framed(document, case)
 
 
 def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> list[Block]:
-    decision, warnings = result.decision, result.warnings
+    decision = result.decision
     cautions = [
         f"Caution: {gate.finding}"
         for gate in result.gates
         if gate.status is GateStatus.CAUTION and gate.finding not in decision.reasons
     ]
-    pointer = f"See also {counted(len(warnings), 'point')} under “Deviations and assumptions”." if warnings else ""
     method = get_method(result.method).title
     test = f"{counted(len(result.questions), 'question')}, {int(result.trials.kept.sum()):,} of {len(result.trials):,} "
     test += "averages used" if result.trials.are_averages else "showings (trials) usable"
@@ -79,6 +66,7 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> 
         ("Probes" if len(result.questions) > 1 else "Probe", _probes(result)),
         ("Method", method if result.p_value is None else f"{method}, {format_p(result.p_value)}"),
     ]
+    reasons = (*decision.reasons, *cautions, decision.advice)
     explanation = (_SEARCH if result.protocol.is_search else _WITH_PROBE) + (_P_VALUE if result.p_value else "")
     return [
         facts(about),
@@ -86,12 +74,7 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> 
         *case_parts.alerts(case),
         heading("What the test does"),
         paragraph(explanation),
-        heading("Why this result"),
-        bullets([*decision.reasons, *cautions, *filter(None, [decision.advice, pointer])]),
-        heading("What the result does not mean"),
-        bullets(limits(result)),
-        heading("How often the method is wrong"),
-        bullets(rates),
+        *case_parts.reasons_and_limits(reasons, result.warnings, limits(result), rates),
     ]
 
 

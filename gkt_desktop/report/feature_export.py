@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gkt_desktop.engine.exploring.features import FeatureTable
-from gkt_desktop.formats.atomic import check_writable, replacing
+from gkt_desktop.formats.atomic import check_outputs, replacing
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import Recording
@@ -48,22 +48,11 @@ def write_epochs(trials: Trials, recording: Recording, path: Path) -> None:
         epochs.save(partial, fmt="double", overwrite=True, verbose="error")
 
 
-def check_features_path(path: Path, recording: Recording) -> None:
-    check_table_path(path)
-    _check_free(path, recording)
-
-
-def check_epochs_path(path: Path, recording: Recording) -> None:
-    if path.suffix != ".fif":
-        raise InputError(f'Epochs cannot be written as "{path.name}". End the name in -epo.fif.')
-    _check_free(path, recording)
-
-
-def _check_free(path: Path, recording: Recording) -> None:
-    check_writable(path)
-    # Recordings and events tables have the same endings as these exports.
-    if path.exists() and any(file.exists() and path.samefile(file) for file in recording.files):
-        raise InputError(f"{path} is part of the recording, and would be lost. Choose another name.")
+def check_paths(recording: Recording, features: Path | None = None, epochs: Path | None = None) -> None:
+    check_table_path(features)
+    if epochs and epochs.suffix != ".fif":
+        raise InputError(f'Epochs cannot be written as "{epochs.name}". End the name in -epo.fif.')
+    check_outputs(recording.files, features, epochs)
 
 
 def _as_epochs(trials: Trials, recording: Recording) -> "EpochsArray":

@@ -1,31 +1,38 @@
-"""The report of any outcome. A kind's module has `build_report(result, recording, rates, progress, case)`."""
+"""The report of any outcome. A kind's module has `report_blocks(result, recording, rates, progress, case)`."""
 
 from importlib import import_module
 from pathlib import Path
 
 from gkt_desktop.engine.cases.pictures import view
 from gkt_desktop.engine.examining import Outcome
-from gkt_desktop.model.case import GKT
+from gkt_desktop.engine.kinds import get_kind
+from gkt_desktop.inference.wording import SIMULATED_NOTICE
+from gkt_desktop.model.audit import digest
+from gkt_desktop.model.case import GKT, CaseView
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import format_p
 from gkt_desktop.model.progress import SILENT, Progress
-from gkt_desktop.report.blocks import Document
-from gkt_desktop.report.recorded import recorded_report
+from gkt_desktop.report import case_parts
+from gkt_desktop.report.blocks import MUTED, Block, Document, banner, facts, heading, note, table
+from gkt_desktop.report.palette import gate_colour
 from gkt_desktop.report.typeset import write_pdf
 
 _MODULES = {GKT: "examination", "screening": "screening"}
 
 
 def report_of(outcome: Outcome, progress: Progress = SILENT) -> Document:
-    case = view(outcome.place) if outcome.place else None
-    if case and not (case.examination.current and case.examination.current.stated == outcome.stated):
+    case, inputs, stated = view(outcome.place) if outcome.place else None, outcome.inputs, outcome.stated
+    if case and not (case.examination.current and case.examination.current.stated == stated):
         raise InputError("The case has changed since this result. Analyse again, then export the report.")
+    kind = get_kind(case.examination.kind) if case else inputs.kind
     if case and outcome.notice:
-        return recorded_report(outcome.stated, outcome.notice, outcome.error_rates, case)
-    module = import_module(f"{__package__}.{_MODULES[outcome.inputs.kind.id]}")
-    document: Document = module.build_report(
-        outcome.result, outcome.inputs.recording, outcome.error_rates, progress, case
-    )
-    return document
+        blocks = _as_recorded(outcome, kind.limits, case)
+    else:
+        module = import_module(f"{__package__}.{_MODULES[kind.id]}")
+        blocks = module.report_blocks(outcome.result, inputs.recording, outcome.error_rates, progress, case)
+    report_id = digest([stated.to_dict(), inputs.plan.model_dump(mode="json")])[:16]
+    notice = SIMULATED_NOTICE if stated.simulated else ""
+    return case_parts.framed(Document(f"Report of a {kind.title}", blocks, report_id=report_id, notice=notice), case)
 
 
 def write_report(outcome: Outcome, path: Path, progress: Progress = SILENT) -> None:
@@ -33,3 +40,24 @@ def write_report(outcome: Outcome, path: Path, progress: Progress = SILENT) -> N
     write_pdf(report_of(outcome, progress), path)
     if outcome.place:
         outcome.place.exported("the report", path)
+
+
+def _as_recorded(outcome: Outcome, limits: tuple[str, ...], case: CaseView) -> list[Block]:
+    """For a verdict that could not be run again: what the case records, and no pictures."""
+    result = outcome.stated
+    method = result.method if result.p_value is None else f"{result.method}, {format_p(result.p_value)}"
+    gates = [
+        [*(text.replace("_", " ").capitalize() for text in (gate.name, gate.status)), f"{gate.finding} {gate.advice}"]
+        for gate in result.gates
+    ]
+    checks = [heading("Checks on the test's quality", 1), table(("Check", "Outcome", "Finding"), gates, "1 l 2.4")]
+    return [
+        facts([*case_parts.identity(case), ("Recording", result.recording), ("Method", method)]),
+        banner(result.words, result.headline, MUTED),
+        note(outcome.notice or "", gate_colour("caution")),
+        *case_parts.alerts(case),
+        *case_parts.reasons_and_limits((*result.reasons, result.advice), result.warnings, limits, outcome.error_rates),
+        *(checks if gates else []),
+        *case_parts.conduct(case, result.warnings),
+        *case_parts.provenance((), case),
+    ]

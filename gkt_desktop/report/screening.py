@@ -1,16 +1,17 @@
 """The report of one screening test, and that of a screening cohort."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 import numpy as np
 
+from gkt_desktop.engine.screening.figures import Evaluation
 from gkt_desktop.inference.screening import LIMITS
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.audit import digest
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.labels import counted, format_p, listed
-from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.screening import SCORED_UNTIL_S
 from gkt_desktop.model.screening_features import FEATURES
@@ -31,9 +32,7 @@ from gkt_desktop.report.blocks import (
     together,
 )
 from gkt_desktop.report.palette import verdict_colour
-
-if TYPE_CHECKING:
-    from gkt_desktop.engine.screening.figures import Evaluation
+from gkt_desktop.report.typeset import write_pdf
 
 _STRIP_S = 190.0
 _QUESTIONS_PER_TABLE = 7
@@ -45,14 +44,10 @@ _WHAT = (
 )
 
 
-def build_report(
-    result: ScreeningResult,
-    recording: Recording,
-    rates: Sequence[str],
-    progress: Progress = SILENT,
-    case: CaseView | None = None,
-) -> Document:
-    blocks = [
+def report_blocks(
+    result: ScreeningResult, recording: Recording, rates: Sequence[str], progress: Progress, case: CaseView | None
+) -> list[Block]:
+    return [
         *_first_page(result, case, rates),
         *_chart(result, progress),
         *_evidence(result),
@@ -64,16 +59,9 @@ def build_report(
         together(heading("Settings"), settings_table("Screening", result.settings.changed(texts={}))),
         *case_parts.provenance(recording.files, case),
     ]
-    document = Document(
-        "Report of a screening test",
-        blocks,
-        report_id=digest([result.to_dict(), result.settings.model_dump(mode="json")])[:16],
-        notice=SIMULATED_NOTICE if result.simulated else "",
-    )
-    return case_parts.framed(document, case)
 
 
-def cohort_report(evaluation: "Evaluation") -> Document:
+def write_cohort_report(evaluation: Evaluation, path: Path) -> None:
     blocks = [
         facts([("Cohort", evaluation.description.words)]),
         paragraph(tables.COHORT_NOTE),
@@ -83,13 +71,12 @@ def cohort_report(evaluation: "Evaluation") -> Document:
         *([heading("Warnings"), bullets(evaluation.warnings)] if evaluation.warnings else []),
     ]
     notice = SIMULATED_NOTICE if evaluation.description.simulated else ""
-    return Document(
-        "Screening pipelines on a cohort", blocks, report_id=digest(evaluation.to_dict())[:16], notice=notice
-    )
+    report_id = digest(evaluation.to_dict())[:16]
+    write_pdf(Document("Screening pipelines on a cohort", blocks, report_id=report_id, notice=notice), path)
 
 
 def _first_page(result: ScreeningResult, case: CaseView | None, rates: Sequence[str]) -> list[Block]:
-    finding, signals = result.finding, result.signals
+    decision, signals = result.decision, result.signals
     dropped = sum(bool(question.dropped) for question in result.questions)
     named = (("skin conductance", signals.skin), ("pulse", signals.pulse))
     sensors = listed(f"{what} ({one.channel})" for what, one in named if one)
@@ -100,21 +87,14 @@ def _first_page(result: ScreeningResult, case: CaseView | None, rates: Sequence[
         ("Sensors", sensors[:1].upper() + sensors[1:]),
         ("Decided by", method if result.model or result.p_value is None else f"{method}, {format_p(result.p_value)}"),
     ]
-    noted = [f"“Deviations and assumptions” lists {counted(len(result.warnings), 'point')}."] * bool(result.warnings)
+    reasons = [*(reason for reason in decision.reasons if reason not in rates), decision.advice]
     return [
         facts(about),
-        banner(result.verdict.words, finding.headline, verdict_colour(tables.VERDICT_TONES[result.verdict])),
+        banner(result.verdict.words, decision.headline, verdict_colour(tables.VERDICT_TONES[result.verdict])),
         *case_parts.alerts(case),
         heading("What the test does"),
         paragraph(_WHAT.format(others=result.compared_with)),
-        heading("Why this result"),
-        bullets(
-            [*(reason for reason in finding.reasons if reason not in rates), *noted, *filter(None, [finding.advice])]
-        ),
-        heading("What the result does not mean"),
-        bullets(LIMITS),
-        heading("How often the method is wrong"),
-        paragraph(" ".join(rates)),
+        *case_parts.reasons_and_limits(reasons, result.warnings, LIMITS, rates),
     ]
 
 

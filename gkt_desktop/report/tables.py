@@ -35,9 +35,10 @@ def write_tables(path: Path, table: Table, *further: Table) -> None:
     write_bytes(path, _as_csv(table) if path.suffix.lower() == ".csv" else _as_workbook((table, *further)))
 
 
-def check_table_path(path: Path) -> None:
-    if path.suffix.lower() not in TABLE_SUFFIXES:
-        raise InputError(f'A table cannot be written as "{path.name}". End the name in .csv or .xlsx.')
+def check_table_path(*paths: Path | None) -> None:
+    for path in paths:
+        if path and path.suffix.lower() not in TABLE_SUFFIXES:
+            raise InputError(f'A table cannot be written as "{path.name}". End the name in .csv or .xlsx.')
 
 
 def _plain(cell: object) -> str | float | bool | None:

@@ -26,17 +26,12 @@ class Rendered:
     """One PNG per page, if they were asked for."""
 
 
-def check_pdf_path(path: Path) -> None:
-    """A slip of the hand must not put a report in the place of a recording or a case."""
-    with suppress(OSError):
-        if path.suffix.lower() != ".pdf" and path.is_file() and path.stat().st_size:
-            with path.open("rb") as file:
-                if file.read(4) != b"%PDF":
-                    raise InputError(f"{path} exists and is no PDF, so it was left as it is. End the name in .pdf.")
-
-
 def write_pdf(document: Document, path: Path) -> None:
-    check_pdf_path(path)
+    """A slip of the hand must not put a report in the place of a recording."""
+    if path.suffix.lower() != ".pdf" and path.is_file() and path.stat().st_size:
+        with suppress(OSError), path.open("rb") as file:
+            if file.read(4) != b"%PDF":
+                raise InputError(f"{path} exists and is no PDF, so it was left as it is. End the name in .pdf.")
     write_bytes(path, render(document).pdf)
 
 

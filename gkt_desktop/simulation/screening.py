@@ -1,7 +1,6 @@
 """Simulated finger sensors. The responses follow textbook shapes; no real examinee's size of effect is implied."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +8,6 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import fftconvolve
 
 from gkt_desktop.model.arrays import FloatArray
-from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, Recording
 from gkt_desktop.model.screening import QUESTION_INTERVAL_S, QUESTION_ORDER
 
@@ -81,18 +79,3 @@ def simulated_cohort(people: int = DEMO_PEOPLE, seed: int = 1) -> Iterator[tuple
         knowing = number % 2 == 0
         simulate = partial(simulate_screening, knowing, int(rng.integers(2**31)), rng.lognormal(0.5, 0.3))
         yield f"Simulated examinee {number + 1}", knowing, simulate
-
-
-def with_finger_sensors(recording: Recording, protocol: Protocol, knowing: bool = True, seed: int = 0) -> Recording:
-    """A simulated knowledge test with skin conductance and pulse beside its EEG."""
-    rng = np.random.default_rng(seed)
-    usual = {Role.IRRELEVANT: 0.5, Role.TARGET: 1.2, Role.PROBE: 1.2 if knowing else 0.5}
-    size_of = {item.label: usual[item.role] for question in protocol.questions for item in question.items}
-    shown = [event for event in recording.events if event.label in size_of]
-    n_samples = recording.signal.n_samples
-    sizes = [size_of[event.label] for event in shown]
-    fingers = finger_signals([event.onset_s for event in shown], sizes, n_samples, recording.sfreq, rng)
-    eeg = recording.signal.read(range(len(recording.channels)), 0, n_samples)
-    return replace(
-        recording, channels=recording.channels + FINGER_CHANNELS, signal=ArraySignal(np.vstack([eeg, fingers]))
-    )

@@ -110,5 +110,5 @@ def test_of_programs_that_create_one_case_at_once_none_loses_its_examination(gkt
 
 def test_a_report_never_takes_the_place_of_its_case(gkt, path):
     before = path.read_bytes()
-    assert "is no PDF" in gkt("case", "report", path, path).err
+    assert "would be replaced" in gkt("case", "report", path, path).err
     assert path.read_bytes() == before

@@ -62,5 +62,5 @@ def test_bad_input_gets_one_message_and_no_file(gkt, recording, tmp_path, monkey
 
 def test_the_recording_itself_is_never_written_over(gkt, recording):
     before = recording.read_bytes()
-    assert "part of the recording" in gkt("features", recording, "--epochs", recording).err
+    assert "would be replaced" in gkt("features", recording, "--epochs", recording).err
     assert recording.read_bytes() == before

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from gkt_desktop.formats.opening import apply_edits, with_events
+from gkt_desktop.formats.editing import apply_edits
+from gkt_desktop.formats.events_table import with_events
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import ChannelType, EventKind, Layout, Span
 from gkt_desktop.model.source import Edits

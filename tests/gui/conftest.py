@@ -8,6 +8,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QThread
 from gkt_desktop.gui.live.display import DisplayCard
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.window import MainWindow
+from tests.cases import inputs_of
 from tests.live_bench import Bench, FakeDisplay
 
 _QUESTIONS = ("open_file", "open_files", "save_file", "folder", "choose", "line")
@@ -132,6 +133,6 @@ def simulated():
 @pytest.fixture
 def opened(session, simulated, settle):
     """The session, with the simulated recording open and its trials prepared."""
-    session.adopt(*simulated)
+    session.adopt(inputs_of(*simulated))
     settle()
     return session

@@ -3,13 +3,14 @@ from PySide6.QtCore import QPointF, Qt
 
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.simulation.memory import simulate_old_new
+from tests.cases import inputs_of
 
 LEFT = Qt.MouseButton.LeftButton
 
 
 @pytest.fixture
 def panel(session, show):
-    session.adopt(simulate_old_new(trials=10, sfreq=125), Protocol())
+    session.adopt(inputs_of(simulate_old_new(trials=10, sfreq=125), Protocol()))
     return show("memory")
 
 

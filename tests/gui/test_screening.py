@@ -10,6 +10,7 @@ from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.model.screening import QuestionRole
 from gkt_desktop.model.screening_result import Arousal
 from gkt_desktop.simulation.screening import simulate_screening
+from tests.cases import inputs_of
 
 
 @pytest.fixture
@@ -81,7 +82,7 @@ def test_a_stored_screening_shows_its_signal_in_data_and_records_other_sensors(
 
 
 def test_a_recording_without_markers_says_what_to_do(session, show, simulated):
-    session.adopt(replace(simulate_screening(), events=()), simulated[1].changed(questions=()))
+    session.adopt(inputs_of(replace(simulate_screening(), events=()), simulated[1].changed(questions=())))
     panel = show("screening")
     assert "has no markers" in panel.headline.text()
     assert not panel.setup.run.isEnabled()

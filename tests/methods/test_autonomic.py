@@ -9,8 +9,23 @@ from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.recording import ArraySignal
 from gkt_desktop.simulation.examinee import Examinee
-from gkt_desktop.simulation.screening import with_finger_sensors
+from gkt_desktop.simulation.screening import FINGER_CHANNELS, finger_signals
 from gkt_desktop.simulation.session import Design, simulate
+
+
+def with_finger_sensors(recording, protocol, knowing=True, seed=0):
+    """A simulated knowledge test with skin conductance and pulse beside its EEG."""
+    rng = np.random.default_rng(seed)
+    usual = {Role.IRRELEVANT: 0.5, Role.TARGET: 1.2, Role.PROBE: 1.2 if knowing else 0.5}
+    size_of = {item.label: usual[item.role] for question in protocol.questions for item in question.items}
+    shown = [event for event in recording.events if event.label in size_of]
+    n_samples = recording.signal.n_samples
+    sizes = [size_of[event.label] for event in shown]
+    fingers = finger_signals([event.onset_s for event in shown], sizes, n_samples, recording.sfreq, rng)
+    eeg = recording.signal.read(range(len(recording.channels)), 0, n_samples)
+    return replace(
+        recording, channels=recording.channels + FINGER_CHANNELS, signal=ArraySignal(np.vstack([eeg, fingers]))
+    )
 
 
 def knowledge_test(knowing=True, interval_s=14.0, p300_uv=9.0):

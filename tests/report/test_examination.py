@@ -8,12 +8,14 @@ from pypdf import PdfReader
 
 from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.cases.pictures import set_letterhead
+from gkt_desktop.engine.examining import Outcome
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.kinds import get_kind
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.model.interview import Answer, Secrecy
 from gkt_desktop.model.protocol import Role
+from gkt_desktop.model.recorded import RecordedResult
 from gkt_desktop.model.result import Opinion
-from gkt_desktop.report.examination import build_report
 from gkt_desktop.report.kinds import report_of
 from gkt_desktop.report.typeset import render, write_pdf
 from gkt_desktop.simulation.examinee import Examinee
@@ -35,7 +37,11 @@ def blank_figures(monkeypatch):
 
 
 def document_of(result, recording):
-    return build_report(result, recording, get_kind("gkt").error_rates(result.protocol, None))
+    inputs, rates = (
+        Inputs(result.protocol).with_recording(recording),
+        get_kind("gkt").error_rates(result.protocol, None),
+    )
+    return report_of(Outcome(inputs, RecordedResult(**result.to_dict()), rates, result))
 
 
 def pages_of(result, recording):

@@ -9,8 +9,8 @@ from gkt_desktop.engine.cases.recording import store_unfinished
 from gkt_desktop.engine.cases.storing import load_inputs, store_inputs
 from gkt_desktop.engine.examining import Outcome, examine, recall
 from gkt_desktop.engine.inputs import Inputs
+from gkt_desktop.formats.atomic import CASE_SUFFIX
 from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.model.case import CASE_SUFFIX
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
 

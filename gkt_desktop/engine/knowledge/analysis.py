@@ -59,7 +59,7 @@ def judge(
     gates = check_gates(trials, evidence, slow_item, _gate_settings(method, protocol), checks)
     rule, looks = rule_in_force(protocol, trials)
     decision = decide(evidence, gates, rule, method.shown_sensitive, trials.are_averages)
-    return Result(replace(decision, reasons=(*decision.reasons, *looks)), evidence, gates, protocol, trials, "")
+    return Result(replace(decision, reasons=(*decision.reasons, *looks)), evidence, gates, protocol, trials)
 
 
 def trials_for(method: Method[Any], recording: Recording, protocol: Protocol, progress: Progress = SILENT) -> Trials:

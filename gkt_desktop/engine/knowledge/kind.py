@@ -24,6 +24,7 @@ _FIGURES = "published_call published_share standard_error effect_needed target_e
 class KnowledgeTest(Kind[Protocol, Result]):
     id = GKT
     title = "Guilty Knowledge Test"
+    limits = LIMITS
     plan_type = Protocol
 
     def fits(self, recording: Recording) -> bool:
@@ -39,9 +40,6 @@ class KnowledgeTest(Kind[Protocol, Result]):
             return with_roles(recording, blank)[0]
         return blank
 
-    def takes(self, plan: Protocol, model: TrainedModel) -> bool:
-        return model.method == plan.method
-
     def settle(self, plan: Protocol, model: TrainedModel | None) -> Protocol:
         return settled(plan, model)
 
@@ -55,9 +53,6 @@ class KnowledgeTest(Kind[Protocol, Result]):
 
     def error_rates(self, plan: Protocol, model: TrainedModel | None) -> tuple[str, ...]:
         return error_rates(plan.method, model).sentences
-
-    def limits(self) -> tuple[str, ...]:
-        return LIMITS
 
 
 KIND = KnowledgeTest()

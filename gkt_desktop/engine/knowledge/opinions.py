@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.methods import get_method
-from gkt_desktop.model.errors import CannotRun
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import FRP_METHOD, Protocol
 from gkt_desktop.model.recording import ChannelType, Recording
@@ -24,7 +24,7 @@ def opinion(recording: Recording, protocol: Protocol, method_id: str, progress: 
     method = get_method(method_id)
     try:
         result = analyse(recording, protocol.changed(method=method.id), progress)
-    except CannotRun as obstacle:
+    except InputError as obstacle:
         return Opinion(method.id, method.title, cannot_run=str(obstacle))
     return Opinion(method.id, method.title, result.decision, result.evidence)
 

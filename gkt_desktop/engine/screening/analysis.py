@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from gkt_desktop.engine.model_check import was_trained_on
-from gkt_desktop.inference.screening import invalid_finding, model_finding, shuffle_finding, shuffle_test
+from gkt_desktop.inference.screening import invalid_decision, model_decision, shuffle_decision, shuffle_test
 from gkt_desktop.methods.screening import arousal
 from gkt_desktop.methods.screening.features import question_features
 from gkt_desktop.methods.screening.spots import find_spots
@@ -52,9 +53,9 @@ def screen(
     if model and was_trained_on(model, recording):
         warnings = (Finding("screening_warning.seen_in_training"), *warnings)
     compared = [question for question in questions if question.role in (QuestionRole.RELEVANT, others)]
-    about = (others, signals, settings, recording.name, recording.simulated, warnings)
-    if invalid := invalid_finding(compared, others, settings.most_dropped):
-        return ScreeningResult(invalid, tuple(questions), *about)
+    found = partial(ScreeningResult, recording_name=recording.name, simulated=recording.simulated, warnings=warnings)
+    if invalid := invalid_decision(compared, others, settings.most_dropped):
+        return found(invalid, tuple(questions), others, signals, settings)
 
     kept = [question for question in compared if not question.dropped]
     until_s = arousal.response_window_s(_scored_onsets_s(questions))
@@ -62,14 +63,9 @@ def screen(
     scored = {question: replace(question, arousal=float(score)) for question, score in zip(kept, scores, strict=True)}
     is_relevant = np.array([question.role is QuestionRole.RELEVANT for question in kept])
     test = shuffle_test(scores, is_relevant, settings, progress.part(0.9, 1))
-    spots, overall = find_spots(
-        *(
-            [question for question in scored.values() if question.role is role]
-            for role in (QuestionRole.RELEVANT, others)
-        )
-    )
-    questions = [scored.get(question, question) for question in questions]
-    result = ScreeningResult(shuffle_finding(test, others, settings), tuple(questions), *about, test, spots, overall)
+    by_role = ([one for one in scored.values() if one.role is role] for role in (QuestionRole.RELEVANT, others))
+    decision, measured = shuffle_decision(test, others, settings), tuple(scored.get(one, one) for one in questions)
+    result = found(decision, measured, others, signals, settings, test, *find_spots(*by_role))
     return with_model(result, learnt) if learnt else result
 
 
@@ -95,7 +91,7 @@ def with_model(result: ScreeningResult, model: ScreeningModel) -> ScreeningResul
     placing = Placing(max(scores), overall, model.boundary.zone(max(scores), overall))
     return replace(
         result,
-        finding=model_finding(result.test, result.compared_with, model, placing),
+        decision=model_decision(result.test, result.compared_with, model, placing),
         spots=tuple(replace(spot, score=score) for spot, score in zip(result.spots, scores, strict=True)),
         overall=replace(result.overall, score=overall),
         model=model,

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.model_check import fingerprint, was_trained_on
 from gkt_desktop.engine.screening.analysis import screen, screening_model, with_model
 from gkt_desktop.engine.screening.figures import Evaluation, Outcome, figures_of
@@ -23,7 +24,7 @@ from gkt_desktop.model.screening import SCREENING, QuestionRole, ScreeningSettin
 from gkt_desktop.model.screening_model import HeldOutTest, Pipeline, ScreeningModel
 from gkt_desktop.model.screening_result import Arousal, Placing, ScreeningResult
 from gkt_desktop.model.trained import TrainedModel
-from gkt_desktop.simulation.screening import simulated_cohort
+from gkt_desktop.simulation.screening import simulate_screening, simulated_cohort
 
 _SEED = 0
 
@@ -65,9 +66,10 @@ def simulated_members() -> list[Member]:
     return [Member(person, knowing, simulate, ScreeningSettings()) for person, knowing, simulate in simulated_cohort()]
 
 
-def demo_model(progress: Progress = SILENT) -> TrainedModel:
-    """Trained on simulated people. It says so, and is refused for any recording that is not simulated."""
-    return train("Simulated cohort", simulated_members(), progress=progress)[0]
+def demo_inputs(settings: ScreeningSettings, model: TrainedModel | None = None, progress: Progress = SILENT) -> Inputs:
+    """A simulated examinee. The model is by default of simulated people: it says so, and is refused for real ones."""
+    model = model or train("Simulated cohort", simulated_members(), progress=progress)[0]
+    return Inputs(settings, model).with_recording(simulate_screening())
 
 
 def evaluate(

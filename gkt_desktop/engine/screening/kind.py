@@ -16,6 +16,7 @@ from gkt_desktop.model.trained import TrainedModel
 class Screening(Kind[ScreeningSettings, ScreeningResult]):
     id = SCREENING
     title = "screening test"
+    limits = LIMITS
     plan_type = ScreeningSettings
 
     def fits(self, recording: Recording) -> bool:
@@ -24,9 +25,6 @@ class Screening(Kind[ScreeningSettings, ScreeningResult]):
 
     def carried_over(self, plan: ScreeningSettings, recording: Recording, keeps_roles: bool) -> ScreeningSettings:
         return plan if keeps_roles else plan.changed(roles={}, texts={}, skin_channel="", pulse_channel="")
-
-    def takes(self, plan: ScreeningSettings, model: TrainedModel) -> bool:
-        return model.method == SCREENING
 
     def settle(self, plan: ScreeningSettings, model: TrainedModel | None) -> ScreeningSettings:
         return plan.changed(line_length=screening_model(model).line_length) if model else plan
@@ -44,9 +42,6 @@ class Screening(Kind[ScreeningSettings, ScreeningResult]):
 
     def error_rates(self, plan: ScreeningSettings, model: TrainedModel | None) -> tuple[str, ...]:
         return error_sentences(plan, screening_model(model) if model else None)
-
-    def limits(self) -> tuple[str, ...]:
-        return LIMITS
 
 
 KIND = Screening()

@@ -15,6 +15,7 @@ from gkt_desktop.engine.cases.pictures import set_letterhead
 from gkt_desktop.engine.cases.recording import store_unfinished, unfinished_examinations
 from gkt_desktop.engine.examining import take_in
 from gkt_desktop.engine.inputs import Inputs
+from gkt_desktop.formats.atomic import CASE_SUFFIX
 from gkt_desktop.formats.case import scratch
 from gkt_desktop.formats.case.errors import NeedsPassphrase
 from gkt_desktop.formats.case.file import CaseFile
@@ -23,7 +24,6 @@ from gkt_desktop.gui.case.stationery import stationery
 from gkt_desktop.gui.preferences import remember_recent
 from gkt_desktop.gui.session import OPEN, Session, Then
 from gkt_desktop.gui.widgets import ask
-from gkt_desktop.model.case import CASE_SUFFIX
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import Progress

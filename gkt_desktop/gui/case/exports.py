@@ -4,30 +4,29 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.engine.cases.verification import Verification, verify
 from gkt_desktop.gui.case.commands import CaseCommands
+from gkt_desktop.gui.case.findings import Findings
 from gkt_desktop.gui.case.stationery import stationery
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
+from gkt_desktop.report.blocks import Document
+from gkt_desktop.report.typeset import write_pdf
 
-if TYPE_CHECKING:
-    from gkt_desktop.report.blocks import Document
 
-
-def report_builder(session: Session) -> Callable[[Progress], "Document"]:
+def report_builder(session: Session) -> Callable[[Progress], Document]:
     """Builds the report of what is on show now, on a worker thread."""
     session.typing_ends.emit()
     if (outcome := session.analysis.current) is None:
         raise InputError("There is no result to report. Analyse the recording first.")
     paper = stationery()
 
-    def build(progress: Progress) -> "Document":
+    def build(progress: Progress) -> Document:
         from gkt_desktop.report.kinds import report_of
 
         document = report_of(outcome, progress)
@@ -45,8 +44,6 @@ def ask_report_path(window: QWidget, session: Session) -> Path | None:
 
 def export_report(window: QWidget, session: Session) -> None:
     def write(path: Path, progress: Progress) -> None:
-        from gkt_desktop.report.typeset import write_pdf
-
         document = build(progress.part(0, 0.9))
         progress.report(0.9, "Typesetting the report")
         write_pdf(document, path)
@@ -54,12 +51,6 @@ def export_report(window: QWidget, session: Session) -> None:
     build = report_builder(session)
     if path := ask_report_path(window, session):
         session.export("the report", path, partial(write, path))
-
-
-def preview_report(window: QWidget, session: Session) -> None:
-    from gkt_desktop.gui.case.preview import Preview
-
-    Preview(window, session).open()
 
 
 def export_bids(window: QWidget, session: Session) -> None:
@@ -87,10 +78,7 @@ def verify_case(cases: CaseCommands) -> None:
         with file.saved_copy() as saved:
             return verify(saved, progress=progress)
 
-    def show(verification: Verification) -> None:
-        from gkt_desktop.gui.case.findings import Findings
-
-        Findings(cases.window, verification).open()
-
-    start = partial(cases.session.queue.add, work, show, label="Verifying the case")
+    start = partial(
+        cases.session.queue.add, work, lambda found: Findings(cases.window, found).open(), label="Verifying"
+    )
     start() if file.path and (file.read_only or not file.unsaved) else cases.save(start)

@@ -1,12 +1,12 @@
 """The report's pages as they will be printed."""
 
-from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QPixmapCache
 from PySide6.QtWidgets import QDialog, QWidget
 
+from gkt_desktop.formats.atomic import write_bytes
 from gkt_desktop.gui.case.exports import ask_report_path, report_builder
 from gkt_desktop.gui.case.letterhead import Letterhead
 from gkt_desktop.gui.session import Session
@@ -16,9 +16,7 @@ from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import clear, column, row, scrolling
 from gkt_desktop.gui.widgets.text import paragraph
 from gkt_desktop.model.progress import Progress
-
-if TYPE_CHECKING:
-    from gkt_desktop.report.typeset import Rendered
+from gkt_desktop.report.typeset import Rendered, render
 
 _SCREEN_PPI = 96
 
@@ -75,15 +73,13 @@ class Preview(QDialog):
         self.export.setEnabled(False)
         self.status.setText("Laying out the report…")
 
-        def work(progress: Progress) -> "Rendered":
-            from gkt_desktop.report.typeset import render
-
+        def work(progress: Progress) -> Rendered:
             stopping = Progress(progress.on_report, lambda: progress.is_cancelled() or self._wanted is not wanted)
             document = build(stopping.part(0, 0.8))
             stopping.report(0.8, "Typesetting the report")
             return render(document, _SCREEN_PPI * scale)
 
-        def show(rendered: "Rendered") -> None:
+        def show(rendered: Rendered) -> None:
             if self._wanted is wanted:
                 self.rendered = rendered
                 clear(self._pages)
@@ -101,8 +97,6 @@ class Preview(QDialog):
             self.status.setText(message)
 
     def _export(self) -> None:
-        from gkt_desktop.formats.atomic import write_bytes
-
         self._session.typing_ends.emit()
         rendered, wanted = self.rendered, self._wanted
         if rendered is None or not self.export.isEnabled() or (path := ask_report_path(self, self._session)) is None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from gkt_desktop.folders import user_folder
+from gkt_desktop.formats.atomic import write_bytes
 from gkt_desktop.gui.preferences import preferences, remember_for_panel
 
 
@@ -25,8 +26,6 @@ def stationery() -> Stationery:
 
 
 def remember_stationery(chosen: Stationery) -> None:
-    from gkt_desktop.formats.atomic import write_bytes
-
     remember_for_panel("letterhead", {"laboratory": chosen.laboratory, "paper": chosen.paper})
     write_bytes(_logo_file(), chosen.logo or b"")
 

@@ -13,7 +13,7 @@ from gkt_desktop.engine.cohort.figures import Evaluation
 from gkt_desktop.engine.cohort.rows import Plan, protocol_of
 from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.engine.knowledge.error_rates import adopt_validation, forget_validation
-from gkt_desktop.formats.atomic import check_writable
+from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.formats.cohort_folder import draft_cohort
 from gkt_desktop.formats.cohort_table import Cells, cells_of, read_cohort
 from gkt_desktop.formats.model_file import MODEL_SUFFIX, write_model
@@ -155,7 +155,6 @@ class CohortActions(QObject):
             and (path := ask.save_file(self._panel, title, self.cohort.name + ending, filters))
         ):
             with self._session.refusing():
-                check_writable(path)
-                self.cohort.refuse_to_replace(path, self.path)
+                check_outputs([*self.cohort.files, self.path], path)
                 return path
         return None

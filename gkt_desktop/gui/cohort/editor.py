@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem, QWidget
 
+from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.formats.catalogue import dialog_filter
 from gkt_desktop.formats.cohort_table import COLUMNS, Cells, cells_of, cohort_from, path_from
 from gkt_desktop.gui.widgets import ask
@@ -73,7 +74,7 @@ class CohortEditor(Dialog):
             cohort = cohort_from([self._cells(line) for line in range(self.table.rowCount())], self._path)
             path = ask.save_file(self, "Save the cohort's table", str(self._path.with_suffix(".csv")), "CSV (*.csv)")
             if path is not None:
-                cohort.refuse_to_replace(path)
+                check_outputs(cohort.files, path)
                 rows = [cells_of(test, path.absolute().parent) for test in cohort.rows]
                 write_tables(
                     path, Table("Cohort", self._columns, [[one[name] for name in self._columns] for one in rows])

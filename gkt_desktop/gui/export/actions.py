@@ -11,7 +11,7 @@ from gkt_desktop.gui.trials.bench import Bench, measured
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.report.feature_export import check_epochs_path, check_features_path, write_epochs, write_features
+from gkt_desktop.report.feature_export import check_paths, write_epochs, write_features
 from gkt_desktop.report.script import Screen, script_for
 from gkt_desktop.simulation.demo import is_demo
 
@@ -35,7 +35,7 @@ def export_features(bench: Bench, parent: QWidget) -> None:
     trials, exploration = bench.trials, bench.exploration
     filters = "CSV table (*.csv);;Excel workbook (*.xlsx)"
     if trials and recording and (path := ask.save_file(parent, "Export features", "features.csv", filters)):
-        check_features_path(path, recording)
+        check_paths(recording, features=path)
         session.export(
             "the features",
             path,
@@ -50,7 +50,7 @@ def export_epochs(session: Session, parent: QWidget) -> None:
         and recording
         and (path := ask.save_file(parent, "Export trials", "trials-epo.fif", "MNE epochs (*.fif)"))
     ):
-        check_epochs_path(path, recording)
+        check_paths(recording, epochs=path)
         session.export("the trials", path, lambda _: write_epochs(trials, recording, path))
 
 

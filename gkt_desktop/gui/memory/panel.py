@@ -6,9 +6,10 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QGridLayout, QTabWidget
 
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.gui.memory.head import RegionEditor
 from gkt_desktop.gui.memory.views import Courses, DimensionCurves, Grid
-from gkt_desktop.gui.memory.work import Material, of_cohort, of_recording, simulate_demo, write_report
+from gkt_desktop.gui.memory.work import Material, of_cohort, of_recording
 from gkt_desktop.gui.session import OPEN, Session
 from gkt_desktop.gui.theme import GAP, PADDING, theme
 from gkt_desktop.gui.widgets import ask
@@ -22,9 +23,11 @@ from gkt_desktop.gui.widgets.text import ElidedLabel, label, paragraph
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.memory import Comparison, MemorySettings
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.report import memory_tables as tables
+from gkt_desktop.report.memory import memory_report
+from gkt_desktop.report.typeset import write_pdf
+from gkt_desktop.simulation.memory import simulate_old_new
 
 _JOB, _LOOK = "memory", "memory material"
 _WHAT = "Compares two conditions, such as old and new items, by recurrence measures over time."
@@ -89,9 +92,11 @@ class MemoryPanel(Panel):
 
     def open_demo(self) -> None:
         def take(recording: Recording) -> None:
-            self.session.adopt(recording, Protocol(), apart=True, then=lambda: setattr(self, "_is_demo", True))
+            self.session.adopt(
+                Inputs().with_recording(recording), apart=True, then=lambda: setattr(self, "_is_demo", True)
+            )
 
-        self.session.jobs.start(OPEN, simulate_demo, take, label="Simulating an experiment")
+        self.session.jobs.start(OPEN, lambda _: simulate_old_new(), take, label="Simulating an experiment")
 
     def compare(self) -> None:
         if self.material is None:
@@ -106,7 +111,7 @@ class MemoryPanel(Panel):
             )
 
     def export_pdf(self) -> None:
-        self._export("pdf", "PDF (*.pdf)", write_report)
+        self._export("pdf", "PDF (*.pdf)", lambda comparison, path: write_pdf(memory_report(comparison), path))
 
     def export_table(self) -> None:
         self._export("csv", "The table, as CSV (*.csv);;All data, as Excel (*.xlsx)", tables.write_comparison)

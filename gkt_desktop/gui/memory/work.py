@@ -5,10 +5,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from gkt_desktop.engine.memory import compare, compare_cohort
+from gkt_desktop.formats.opening import open_recording
+from gkt_desktop.formats.people_table import read_people
 from gkt_desktop.model.labels import counted, label_key, natural_order, plainest_names
 from gkt_desktop.model.memory import Comparison, MemorySettings, Regions
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import EventKind, Recording
+from gkt_desktop.preparation.regions import eeg_names, head_places, propose_regions
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +28,6 @@ class Material:
 
 
 def of_recording(recording: Recording, progress: Progress) -> Material:
-    from gkt_desktop.engine.memory import compare
-    from gkt_desktop.preparation.regions import eeg_names, head_places, propose_regions
-
     counts = recording.label_counts(EventKind.STIMULUS) + recording.label_counts(EventKind.RESPONSE)
     names, electrodes = plainest_names(counts), eeg_names(recording)
     commonest = sorted((names[label] for label, _ in counts.most_common(2)), key=natural_order)
@@ -39,26 +40,9 @@ def of_recording(recording: Recording, progress: Progress) -> Material:
 
 def of_cohort(path: Path, progress: Progress) -> Material:
     """The labels and electrodes on offer are the first person's."""
-    from gkt_desktop.engine.memory import compare_cohort
-    from gkt_desktop.formats.opening import open_recording
-    from gkt_desktop.formats.people_table import read_people
-
     name, sources = read_people(path)
     people = {person: partial(open_recording, source) for person, source in sources.items()}
     first = of_recording(next(iter(people.values()))(), progress)
     return replace(
         first, name=f"{name}, {counted(len(people), 'participant')}", compare=partial(compare_cohort, name, people)
     )
-
-
-def simulate_demo(progress: Progress) -> Recording:
-    from gkt_desktop.simulation.memory import simulate_old_new
-
-    return simulate_old_new()
-
-
-def write_report(comparison: Comparison, path: Path) -> None:
-    from gkt_desktop.report.memory import memory_report
-    from gkt_desktop.report.typeset import write_pdf
-
-    write_pdf(memory_report(comparison), path)

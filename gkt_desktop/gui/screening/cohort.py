@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 
+from gkt_desktop.engine.screening.figures import Evaluation
+from gkt_desktop.formats.cohort_table import read_cohort
+from gkt_desktop.formats.model_file import write_model
 from gkt_desktop.gui.screening.setup import MODELS
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
@@ -18,12 +21,12 @@ from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.screening import SCREENING, ScreeningSettings
 from gkt_desktop.model.screening_model import CLASSIFIERS, FEATURE_SETS, REDUCTIONS, RULES, Pipeline
+from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.report import screening_tables as tables
+from gkt_desktop.report.screening import write_cohort_report
 
 if TYPE_CHECKING:
     from gkt_desktop.engine.screening.cohort import Member
-    from gkt_desktop.engine.screening.figures import Evaluation
-    from gkt_desktop.model.trained import TrainedModel
 
 _JOB = "screening cohort"
 _STEPS = {"features": FEATURE_SETS, "reduction": REDUCTIONS, "classifier": CLASSIFIERS, "rule": RULES}
@@ -78,7 +81,7 @@ class CohortView(Card):
         path, ids = self._path, [self._pipeline().id]
         ids += [f"{SCREENING}:{self.scope.value()}"] if self.scope.value() else []
 
-        def work(progress: Progress) -> "Evaluation":
+        def work(progress: Progress) -> Evaluation:
             from gkt_desktop.engine.screening.cohort import evaluate
 
             return evaluate(*_members(path), ids, progress=progress)
@@ -90,37 +93,25 @@ class CohortView(Card):
         if (out := ask.save_file(self, "Save the model", "screening.gktmodel", MODELS)) is None:
             return
 
-        def work(progress: Progress) -> "tuple[TrainedModel, Evaluation]":
+        def work(progress: Progress) -> tuple[TrainedModel, Evaluation]:
             from gkt_desktop.engine.screening.cohort import train
-            from gkt_desktop.formats.model_file import write_model
 
             trained = train(*_members(path), pipeline.id, progress)
             write_model(trained[0], out)
             return trained
 
-        def take(trained: "tuple[TrainedModel, Evaluation]") -> None:
-            self._session.set_model(self._session.plan(ScreeningSettings), trained[0])
+        def take(trained: tuple[TrainedModel, Evaluation]) -> None:
             self._show(trained[1])
-            self._session.note(f"Saved {out.name}. The screening now uses it.")
+            if ask.confirm(self, "The model is trained", f"{out.name} is saved. Screen with it?", "Use the model"):
+                self._session.set_model(self._session.plan(ScreeningSettings), trained[0])
 
         self._session.jobs.start(_JOB, work, take, label="Training")
 
     def export(self) -> None:
         evaluation = self.evaluation
         if evaluation and (path := ask.save_file(self, "Export PDF", "screening-cohort.pdf", "PDF (*.pdf)")):
-
-            def work(progress: Progress) -> None:
-                from gkt_desktop.report.screening import cohort_report
-                from gkt_desktop.report.typeset import write_pdf
-
-                write_pdf(cohort_report(evaluation), path)
-
-            self._session.jobs.start(
-                "screening cohort report",
-                work,
-                lambda _: self._session.note(f"Saved {path.name}"),
-                label="Writing the report",
-            )
+            jobs, done = self._session.jobs, lambda _: self._session.saved.emit(path)
+            jobs.start(f"export {path}", lambda _: write_cohort_report(evaluation, path), done, label="Writing")
 
     def _pipeline(self) -> Pipeline:
         return Pipeline(**{step: chooser.value() for step, chooser in self.steps.items()})
@@ -131,7 +122,7 @@ class CohortView(Card):
         self.name.setText(str(path) if path else "A simulated cohort, to try the tools")
         self._show(None)
 
-    def _show(self, evaluation: "Evaluation | None") -> None:
+    def _show(self, evaluation: Evaluation | None) -> None:
         self.evaluation = evaluation
         self._export.setEnabled(evaluation is not None)
         self.table.fill(tables.cohort_rows(evaluation) if evaluation else [])
@@ -142,7 +133,6 @@ class CohortView(Card):
 
 def _members(path: Path | None) -> "tuple[str, list[Member]]":
     from gkt_desktop.engine.screening.cohort import members_of, simulated_members
-    from gkt_desktop.formats.cohort_table import read_cohort
 
     if path is None:
         return "Simulated cohort", simulated_members()

@@ -32,7 +32,9 @@ from gkt_desktop.model.screening import (
     ScreeningSettings,
 )
 from gkt_desktop.model.screening_result import ScreeningResult
+from gkt_desktop.preparation.autonomic.questions import compared_role, find_questions, question_roles
 from gkt_desktop.preparation.autonomic.sensors import has_finger_sensors
+from gkt_desktop.preparation.autonomic.signals import prepare_fingers
 from gkt_desktop.report.screening_tables import VERDICT_TONES, feature_table
 from gkt_desktop.report.tables import write_tables
 
@@ -171,12 +173,12 @@ class ScreeningPanel(Panel):
             )
             self.tabs.setCurrentIndex(0)
         else:
-            finding = result.finding
+            decision = result.decision
             self._say(
                 VERDICT_TONES[result.verdict],
                 result.verdict.words,
-                finding.headline,
-                f"{finding.reasons[0]} This measures arousal, not its cause.",
+                decision.headline,
+                f"{decision.reasons[0]} This measures arousal, not its cause.",
             )
         self._draw_notes(recording, result)
 
@@ -203,7 +205,7 @@ class ScreeningPanel(Panel):
         rates = (
             outcome.error_rates if outcome and result else error_sentences(self.session.plan(ScreeningSettings), None)
         )
-        reasons = [*result.finding.reasons, result.finding.advice] if result else []
+        reasons = [*result.decision.reasons, result.decision.advice] if result else []
         sections = {
             "Warnings": warnings,
             "Why this result": [reason for reason in reasons if reason and reason not in rates],
@@ -219,9 +221,6 @@ class ScreeningPanel(Panel):
 
 
 def _preview(recording: Recording, settings: ScreeningSettings, progress: Progress) -> _Preview:
-    from gkt_desktop.preparation.autonomic.questions import compared_role, find_questions, question_roles
-    from gkt_desktop.preparation.autonomic.signals import prepare_fingers
-
     preview = _Preview()
     if not has_finger_sensors(recording) and {settings.skin_channel, settings.pulse_channel} <= {"", NO_CHANNEL}:
         return _Preview(problem="Choose the channel that holds skin conductance, the pulse, or both.")

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QFrame, QLayout
 
 from gkt_desktop.gui.theme import PADDING
-from gkt_desktop.gui.verdict.words import VERDICT_ICONS, bullet, entry, signed
+from gkt_desktop.gui.verdict.words import VERDICT_ICONS, bullet, entry
 from gkt_desktop.gui.widgets.controls import Icon, button
 from gkt_desktop.gui.widgets.layout import clear, column, row
 from gkt_desktop.gui.widgets.text import label, paragraph, set_style
 from gkt_desktop.inference.wording import limits
 from gkt_desktop.model.evidence import Verdict
-from gkt_desktop.model.labels import counted, format_p
+from gkt_desktop.model.labels import counted, format_p, signed
 from gkt_desktop.model.result import GateStatus, Result
 
 

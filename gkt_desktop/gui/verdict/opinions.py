@@ -4,14 +4,14 @@ from PySide6.QtWidgets import QCheckBox, QLayout, QVBoxLayout
 
 from gkt_desktop.engine.knowledge.opinions import opinion_ids
 from gkt_desktop.gui.analysis import Analysis
-from gkt_desktop.gui.verdict.words import VERDICT_ICONS, entry, signed
+from gkt_desktop.gui.verdict.words import VERDICT_ICONS, entry
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import clear, column, row
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.evidence import Evidence, PublishedCall, Verdict
-from gkt_desktop.model.labels import format_p
+from gkt_desktop.model.labels import format_p, signed
 from gkt_desktop.model.result import Opinion
 
 

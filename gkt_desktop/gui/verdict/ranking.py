@@ -6,14 +6,14 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPointF, QRectF, 
 from PySide6.QtGui import QPainter, QPolygonF
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
-from gkt_desktop.gui.verdict.words import item_name, shortened, signed
+from gkt_desktop.gui.verdict.words import item_name, shortened
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.plot import fill, pen
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.model.evidence import ItemEvidence, Verdict
-from gkt_desktop.model.labels import format_p
+from gkt_desktop.model.labels import format_p, signed
 from gkt_desktop.model.result import Result
 
 _MOST_ROWS = 10

@@ -34,7 +34,7 @@ class Recorded(QWidget):
         self.again.setVisible(self._session.recording is not None)
         lists: list[tuple[str, ...]] = [(*stated.reasons, stated.advice), (), outcome.error_rates, stated.warnings]
         with self._session.refusing():
-            lists[1] = get_kind(outcome.place.examination.kind).limits()
+            lists[1] = get_kind(outcome.place.examination.kind).limits
         for card, lines in zip(self._cards, lists, strict=True):
             card.show_lines(filter(None, lines))
             card.setVisible(any(lines))

@@ -25,10 +25,6 @@ def shortened(text: str, most: int = 24) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
-def signed(value: float | None) -> str:
-    return "–" if value is None else f"{round(value, 2) + 0:.2f}".replace("-", "−")
-
-
 def bullet(text: str) -> QLayout:
     dot = label("•", "muted")
     dot.setAlignment(Qt.AlignmentFlag.AlignTop)

@@ -105,13 +105,13 @@ def test_a_dead_sensor_makes_the_test_invalid_until_it_is_left_out():
     recording = changed(put(PULSE, slice(None), lambda x: 0))
     result = screen(recording)
     assert (result.verdict, result.p_value) == (Arousal.INVALID, None)
-    assert "17 questions: the pulse signal is flat." in result.finding.reasons
+    assert "17 questions: the pulse signal is flat." in result.decision.reasons
     assert screen(recording, ScreeningSettings(pulse_channel="none")).verdict is Arousal.STRONGER
 
 
 def test_noise_in_place_of_a_pulse_is_not_scored():
     recording = changed(put(PULSE, slice(None), lambda x: np.random.default_rng(0).standard_normal(len(x))))
-    assert "no steady pulse" in " ".join(screen(recording).finding.reasons)
+    assert "no steady pulse" in " ".join(screen(recording).decision.reasons)
 
 
 def test_units_offsets_and_resistance_leave_the_result_unchanged(clean):

@@ -17,6 +17,7 @@ from gkt_desktop.model.source import Source
 from gkt_desktop.version import __version__
 from tests.cases import (
     PASSPHRASE,
+    inputs_of,
     leave_figures_blank,
     retitle,
     rewrite_json,
@@ -97,7 +98,7 @@ def test_verdicts_seen_before_the_case_was_begun_are_in_it(session, run, settle,
 def test_each_examinee_keeps_their_own_recording_and_answers(qtbot, session, run, show, settle, answers, path):
     run("open_case", path)
     answers.give("New examinee")
-    session.adopt(*small_test(seed=1))
+    session.adopt(inputs_of(*small_test(seed=1)))
     panel = show("case")
     name = panel.turn_to("Examinee").fields["name"]
     qtbot.keyClicks(name.editor, "Examinee B")
@@ -186,7 +187,7 @@ def test_a_passphrase_is_asked_for_until_it_is_right(window, session, run, path,
 
 
 def test_the_report_is_exported_without_a_case(window, session, run, tmp_path):
-    session.adopt(*small_test())
+    session.adopt(inputs_of(*small_test()))
     run("analyse")
     run("export_pdf", tmp_path / "absent" / "a.pdf")
     assert "folder does not exist" in window.message.text()
@@ -286,7 +287,7 @@ def test_a_recording_whose_copying_was_cancelled_is_not_on_show(
     first = session.recording
     monkeypatch.setattr("gkt_desktop.gui.case.placing.with_stored_recording", until_cancelled)
     answers.give("New examinee")
-    session.adopt(*small_test(seed=1))
+    session.adopt(inputs_of(*small_test(seed=1)))
     assert [job.label for job in session.jobs.shown] == ["Adding to the case"]
     run("cancel")
     assert session.recording is first and list(session.case.case.examinations) == ["1"] and not session.case.unsaved

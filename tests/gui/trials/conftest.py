@@ -4,6 +4,7 @@ from PySide6.QtTest import QTest
 
 from gkt_desktop.simulation.examinee import SITES
 from gkt_desktop.simulation.session import Design, simulate
+from tests.cases import inputs_of
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -17,7 +18,7 @@ def short_test():
 def small(session, short_test, settle):
     """The session with 50 simulated trials at 100 Hz, whose features take no time even without the kernels."""
     recording, protocol = short_test
-    session.adopt(recording, protocol.changed(preparation=protocol.preparation.changed(rate_hz=100)))
+    session.adopt(inputs_of(recording, protocol.changed(preparation=protocol.preparation.changed(rate_hz=100))))
     settle()
     return session
 

@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 
 from gkt_desktop.gui.trials.trial_list import ITEM, SCORE
 from gkt_desktop.model.protocol import Role
+from tests.cases import inputs_of
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -124,7 +125,7 @@ def test_the_top_row_of_all_trials_opens_the_one_with_the_highest_score(panel, s
 def test_a_trial_without_signal_says_why_it_has_no_plots(panel, trio, session, settle):
     recording, first = session.recording, session.analysis.trials.rows[0]
     late = replace(recording.events[0], label=first.label, onset_s=recording.duration_s - 0.1)
-    session.adopt(replace(recording, events=(*recording.events, late)), session.protocol)
+    session.adopt(inputs_of(replace(recording, events=(*recording.events, late)), session.protocol))
     settle()
     session.selection.select([len(session.analysis.trials) - 1])
     settle()

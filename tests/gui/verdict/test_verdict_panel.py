@@ -18,6 +18,7 @@ from gkt_desktop.model.source import Source
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.simulation.examinee import Examinee
 from gkt_desktop.simulation.session import Design, simulate
+from tests.cases import inputs_of
 
 QUICK = {"rule": {"shuffles": 1000}, "second_opinions": ("bad",)}
 
@@ -32,7 +33,7 @@ def three_questions():
 @pytest.fixture
 def judged(session, show, settle, qtbot):
     def run(recording, protocol):
-        session.adopt(recording, protocol)
+        session.adopt(inputs_of(recording, protocol))
         panel = show("verdict")
         qtbot.mouseClick(panel.ready.analyse, Qt.MouseButton.LeftButton)
         settle()
@@ -142,7 +143,7 @@ def test_what_cannot_be_analysed_says_why_once(judged, window, three_questions, 
 
 def test_cancel_leads_back_to_the_way_in(window, session, show, settle, qtbot, three_questions):
     recording, protocol = three_questions
-    session.adopt(recording, protocol.changed(rule={"shuffles": 1_000_000}))
+    session.adopt(inputs_of(recording, protocol.changed(rule={"shuffles": 1_000_000})))
     panel = show("verdict")
     panel.ready.analyse.click()
     qtbot.waitUntil(window.status.cancel.isVisible)
