@@ -130,9 +130,7 @@ def set_details(
         set_letterhead(file, **letterhead)
         if examinee is not None:
             key = choose_examination(file.case, examination)
-            file.record(
-                "details", "Edited the examinee: name", lambda held: held.with_examinee(key, name=examinee), key
-            )
+            file.record("details", "Named the examinee", lambda held: held.with_examinee(key, name=examinee), key)
     print_text(f"Saved {case}")
 
 

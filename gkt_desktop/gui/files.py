@@ -31,11 +31,6 @@ class Files:
 
             open_files(self._window, self._session, others, self._opened)
 
-    def choose_recordings(self) -> None:
-        from gkt_desktop.gui.data.importing import choose_recordings
-
-        self.open(choose_recordings(self._window, "Open recording"))
-
     def choose_protocol(self) -> None:
         if path := ask.open_file(self._window, "Open protocol", _PROTOCOLS):
             self.open_protocol(path)

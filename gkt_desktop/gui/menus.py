@@ -43,7 +43,7 @@ def bind_commands(window: "MainWindow") -> None:
     handlers: dict[str, Callable[[], object]] = {
         "new_test": partial(window.show_page, "record"),
         "new_case": cases.new,
-        "open_recording": files.choose_recordings,
+        "open_recording": lambda: files.open(_module("data.importing").choose_recordings(window, "Open recording")),
         "open_case": cases.choose,
         "demo": cases.demo,
         "new_screening": new_screening,

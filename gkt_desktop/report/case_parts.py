@@ -3,8 +3,6 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 from gkt_desktop.engine.cases.history import basis_differences, describe, later_changes, related_examinations
@@ -15,7 +13,6 @@ from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.report.blocks import (
     Block,
     Cell,
-    Document,
     bullets,
     facts,
     heading,
@@ -32,22 +29,6 @@ from gkt_desktop.report.palette import gate_colour
 
 _CAUTION = gate_colour("caution")
 _UNRECORDED = muted("Not recorded")
-
-
-def framed(document: Document, case: CaseView | None) -> Document:
-    """With the case's name, letterhead, date and seal."""
-    if case is None:
-        return document
-    details, letterhead, last = case.case.details, case.case.letterhead, sealed(case.trail)[-1]
-    return replace(
-        document,
-        subtitle=" · ".join(map(inline, filter(None, (details.reference, details.title)))) or document.subtitle,
-        report_id=f"{last.hash[:16]}/{case.key}",
-        laboratory=letterhead.laboratory,
-        logo=case.images.get(letterhead.logo.path) if letterhead.logo else None,
-        paper=letterhead.paper,
-        timestamp=_seconds(last.time),
-    )
 
 
 def identity(case: CaseView | None) -> list[tuple[str, Cell]]:
@@ -179,13 +160,6 @@ def provenance(read: Sequence[Path], case: CaseView | None) -> list[Block]:
         table(("", "Time", "Entry", "Hash"), rows, "r l 1 l", small=True),
         together(paragraph(["Seal: ", styled(trail[-1].hash, mono=True)]), paragraph(check, small=True)),
     ]
-
-
-def _seconds(time: str) -> int:
-    try:
-        return int(datetime.fromisoformat(time).timestamp())
-    except ValueError:
-        return 0
 
 
 def _alert(lead: str, text: str) -> Block:

@@ -1,5 +1,8 @@
 """The report of any outcome. A kind's module has `report_blocks(result, recording, rates, progress, case)`."""
 
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
 from importlib import import_module
 from pathlib import Path
 
@@ -7,13 +10,13 @@ from gkt_desktop.engine.cases.pictures import view
 from gkt_desktop.engine.examining import Outcome
 from gkt_desktop.engine.kinds import get_kind
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
-from gkt_desktop.model.audit import digest
+from gkt_desktop.model.audit import digest, sealed
 from gkt_desktop.model.case import GKT, CaseView
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import format_p
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.report import case_parts
-from gkt_desktop.report.blocks import MUTED, Block, Document, banner, facts, heading, note, table
+from gkt_desktop.report.blocks import MUTED, Block, Document, banner, facts, heading, inline, note, table
 from gkt_desktop.report.palette import gate_colour
 from gkt_desktop.report.typeset import write_pdf
 
@@ -30,9 +33,20 @@ def report_of(outcome: Outcome, progress: Progress = SILENT) -> Document:
     else:
         module = import_module(f"{__package__}.{_MODULES[kind.id]}")
         blocks = module.report_blocks(outcome.result, inputs.recording, outcome.error_rates, progress, case)
-    report_id = digest([stated.to_dict(), inputs.plan.model_dump(mode="json")])[:16]
-    notice = SIMULATED_NOTICE if stated.simulated else ""
-    return case_parts.framed(Document(f"Report of a {kind.title}", blocks, report_id=report_id, notice=notice), case)
+    document = Document(f"Report of a {kind.title}", blocks, notice=SIMULATED_NOTICE if stated.simulated else "")
+    if case is None:
+        return replace(document, report_id=digest([stated.to_dict(), inputs.plan.model_dump(mode="json")])[:16])
+    details, letterhead, last = case.case.details, case.case.letterhead, sealed(case.trail)[-1]
+    with suppress(ValueError):
+        document = replace(document, timestamp=int(datetime.fromisoformat(last.time).timestamp()))
+    return replace(
+        document,
+        subtitle=" · ".join(map(inline, filter(None, (details.reference, details.title)))),
+        report_id=f"{last.hash[:16]}/{case.key}",
+        laboratory=letterhead.laboratory,
+        logo=case.images.get(letterhead.logo.path) if letterhead.logo else None,
+        paper=letterhead.paper,
+    )
 
 
 def write_report(outcome: Outcome, path: Path, progress: Progress = SILENT) -> None:

@@ -1,17 +1,14 @@
 """A screening's tables and colours, as the terminal, the window and the report all show them."""
 
 import math
-from typing import TYPE_CHECKING
 
+from gkt_desktop.engine.screening.figures import Evaluation
 from gkt_desktop.model.rates import Estimate, Share
 from gkt_desktop.model.screening import AskedQuestion, QuestionRole
 from gkt_desktop.model.screening_features import FEATURE_NAMES
 from gkt_desktop.model.screening_model import Zone
 from gkt_desktop.model.screening_result import Arousal, ScreeningResult
 from gkt_desktop.report.tables import Table
-
-if TYPE_CHECKING:
-    from gkt_desktop.engine.screening.figures import Evaluation
 
 NONE = "–"
 # The keys under which `report.palette` and the window's theme hold the colours.
@@ -71,7 +68,7 @@ def feature_table(result: ScreeningResult) -> Table:
     return Table("Questions", headings, rows)
 
 
-def cohort_rows(evaluation: "Evaluation") -> list[tuple[str, ...]]:
+def cohort_rows(evaluation: Evaluation) -> list[tuple[str, ...]]:
     def count(share: Share | None) -> str:
         return f"{share.count} of {share.total}" if share else NONE
 

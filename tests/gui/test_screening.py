@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
@@ -6,6 +7,7 @@ from PySide6.QtCore import Qt
 
 from gkt_desktop.engine.screening import cohort as screening_cohort
 from gkt_desktop.formats.case.file import CaseFile
+from gkt_desktop.formats.model_file import read_model
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.model.screening import QuestionRole
 from gkt_desktop.model.screening_result import Arousal
@@ -86,6 +88,20 @@ def test_a_recording_without_markers_says_what_to_do(session, show, simulated):
     panel = show("screening")
     assert "has no markers" in panel.headline.text()
     assert not panel.setup.run.isEnabled()
+
+
+def test_a_chosen_model_serves_the_next_examinee_but_the_demos_does_not(panel, run, answers, session, tmp_path):
+    model = Path(__file__).parents[1] / "samples" / "0.1.0" / "screening.gktmodel"
+    answers.give(model)
+    panel.setup.choose_model()
+    write_recording(simulate_screening(seed=1), tmp_path / "next.edf")
+    run("open_recording", [tmp_path / "next.edf"])
+    assert (session.recording.name, session.inputs.model) == ("next.edf", read_model(model))
+    run("close")
+    run("screening_demo")
+    assert session.analysis.outcome.result.model is not None
+    run("open_recording", [tmp_path / "next.edf"])
+    assert session.inputs.model is None
 
 
 def test_the_demo_and_its_cohort_say_that_they_are_simulated(window, show, settle, monkeypatch):

@@ -66,9 +66,8 @@ def add_examination(file: CaseFile, examinee: str | None = None, kind: str = GKT
     """Returns its key. Without an `examinee`, one is added."""
     key = _next_key(file.case.examinations)
     new = Examination(examinee=examinee or add_examinee(file), kind=kind, date=str(date.today()) if today else "")
-    file.record(
-        "details", f"Added examination {key}", lambda c: c.changed(examinations=c.examinations | {key: new}), key
-    )
+    summary = f"Added examination {key}"
+    file.record("details", summary, lambda case: case.changed(examinations=case.examinations | {key: new}), key)
     return key
 
 

@@ -28,13 +28,9 @@ class ErrorRates:
     caveat: str
 
     @property
-    def lines(self) -> tuple[str, ...]:
-        """One sentence per cohort. Show `caveat` with them."""
-        return tuple(_sentence(rates) for rates in self.rates) or ("Its error rates have not been measured.",)
-
-    @property
     def sentences(self) -> tuple[str, ...]:
-        return (*self.lines, self.caveat)
+        """One for each cohort, and then the caveat."""
+        return *(list(map(_sentence, self.rates)) or ["Its error rates have not been measured."]), self.caveat
 
 
 def error_rates(method_id: str, model: TrainedModel | None = None) -> ErrorRates:

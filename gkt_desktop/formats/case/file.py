@@ -280,6 +280,8 @@ class CaseFile:
             self.contents = max(self.contents, kept, key=lambda contents: len(contents.trail))
             self._workspace, self._kept_head, self.recovered = workspace, self.contents.head, True
             self.record("recover", "Took up work that had not been saved")
+            with suppress(InputError):
+                self.autosave()
         else:
             workspace.leave()
 

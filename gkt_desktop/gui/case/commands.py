@@ -20,7 +20,7 @@ from gkt_desktop.formats.case import scratch
 from gkt_desktop.formats.case.errors import NeedsPassphrase
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.workspace import Abandoned, abandoned_work
-from gkt_desktop.gui.case.stationery import stationery
+from gkt_desktop.gui.case.letterhead import stationery
 from gkt_desktop.gui.preferences import remember_recent
 from gkt_desktop.gui.session import OPEN, Session, Then
 from gkt_desktop.gui.widgets import ask
@@ -56,7 +56,7 @@ class CaseCommands(QObject):
         inputs, shown = (session.inputs, session.unrecorded) if with_recording else (Inputs(), [])
 
         def fill(file: CaseFile, progress: Progress) -> Place:
-            set_letterhead(file, laboratory=paper.laboratory, paper=paper.paper, logo=paper.logo)
+            set_letterhead(file, **vars(paper))
             return take_in(file, inputs, shown, progress)
 
         def take(place: Place) -> None:

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.engine.cases.verification import Verification, verify
 from gkt_desktop.gui.case.commands import CaseCommands
-from gkt_desktop.gui.case.findings import Findings
-from gkt_desktop.gui.case.stationery import stationery
+from gkt_desktop.gui.case.letterhead import stationery
+from gkt_desktop.gui.case.verification import VerificationDialog
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.model.errors import InputError
@@ -78,7 +78,7 @@ def verify_case(cases: CaseCommands) -> None:
         with file.saved_copy() as saved:
             return verify(saved, progress=progress)
 
-    start = partial(
-        cases.session.queue.add, work, lambda found: Findings(cases.window, found).open(), label="Verifying"
-    )
+    def start() -> None:
+        cases.session.queue.add(work, lambda found: VerificationDialog(cases.window, found).open(), label="Verifying")
+
     start() if file.path and (file.read_only or not file.unsaved) else cases.save(start)

@@ -1,18 +1,43 @@
 """The laboratory's name and logo, and the paper size."""
 
-from dataclasses import replace
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.engine.cases.pictures import read_logo, set_letterhead
+from gkt_desktop.folders import user_folder
+from gkt_desktop.formats.atomic import write_bytes
 from gkt_desktop.gui.case.fields import TextField, form
-from gkt_desktop.gui.case.stationery import remember_stationery, stationery
+from gkt_desktop.gui.preferences import preferences, remember_for_panel
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.layout import holding, row
+
+
+@dataclass(frozen=True)
+class Stationery:
+    """This computer's letterhead. New cases, and reports without a case, start from it."""
+
+    laboratory: str = ""
+    paper: Literal["a4", "letter"] = "a4"
+    logo: bytes | None = None
+
+
+def stationery() -> Stationery:
+    kept, logo = preferences().panels.get("letterhead"), None
+    kept = kept if isinstance(kept, dict) else {}
+    with suppress(OSError):
+        logo = _logo_file().read_bytes() or None
+    return Stationery(str(kept.get("laboratory", "")), "letter" if kept.get("paper") == "letter" else "a4", logo)
+
+
+def _logo_file() -> Path:
+    return user_folder("config") / "logo.png"
 
 
 class Letterhead(QWidget):
@@ -51,8 +76,10 @@ class Letterhead(QWidget):
             self._session.queue.add(lambda progress: read_logo(path), lambda logo: self._change(logo=logo))
 
     def _change(self, **changes: Any) -> None:
+        chosen = replace(stationery(), **changes)
+        remember_for_panel("letterhead", {"laboratory": chosen.laboratory, "paper": chosen.paper})
         with self._session.refusing():
-            remember_stationery(replace(stationery(), **changes))
+            write_bytes(_logo_file(), chosen.logo or b"")
         if file := self._session.case:
             self._session.in_case(lambda progress: set_letterhead(file, **changes))
         self.changed.emit()

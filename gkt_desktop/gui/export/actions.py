@@ -62,7 +62,7 @@ def copy_python(bench: Bench) -> None:
         raise InputError("A script reads its recording from a file, and this one has none. Save it and open the file.")
     has_verdict = session.analysis.current is not None
     screen = Screen(
-        session.source,
+        None if is_demo(session.original) else session.source,
         session.edits,
         session.protocol,
         bench.exploration,

@@ -91,12 +91,8 @@ class MemoryPanel(Panel):
             self._look_at(partial(of_cohort, path))
 
     def open_demo(self) -> None:
-        def take(recording: Recording) -> None:
-            self.session.adopt(
-                Inputs().with_recording(recording), apart=True, then=lambda: setattr(self, "_is_demo", True)
-            )
-
-        self.session.jobs.start(OPEN, lambda _: simulate_old_new(), take, label="Simulating an experiment")
+        adopt = partial(self.session.adopt, apart=True, then=lambda: setattr(self, "_is_demo", True))
+        self.session.jobs.start(OPEN, lambda _: Inputs().with_recording(simulate_old_new()), adopt, label="Simulating")
 
     def compare(self) -> None:
         if self.material is None:

@@ -160,7 +160,7 @@ def test_a_model_holds_its_channels_cohort_and_measured_errors(model):
     assert (model.channels, model.cohort.people, len(model.fingerprints)) == (("Fz", "Cz", "Pz"), 4, 4)
     assert model.settings["bin_ms"] == 50
     quoted = error_rates("p300", model)
-    assert "recognised 4 of 4 knowing" in quoted.lines[0]
+    assert "recognised 4 of 4 knowing" in quoted.sentences[0]
     assert "simulated" in quoted.caveat
 
 
@@ -188,7 +188,7 @@ def test_every_eeg_method_has_bundled_error_rates_with_the_caveat():
     for method_id in set(METHOD_IDS) - {"response-time", "autonomic", "fused"}:
         quoted = error_rates(method_id)
         assert (quoted.source, quoted.caveat) == ("bundled", BUNDLED_CAVEAT)
-    assert "not been measured" in error_rates("autonomic").lines[0]
+    assert "not been measured" in error_rates("autonomic").sentences[0]
 
 
 def test_a_laboratorys_validation_takes_the_place_of_the_bundled_one(cohort):

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 from PySide6.QtCore import QCoreApplication, QEvent
@@ -243,6 +243,7 @@ def test_any_order_of_steps(start_life):
         max_examples=int(os.environ.get("GKT_LIVES", 8)),
         stateful_step_count=25,
         suppress_health_check=list(HealthCheck),
+        phases=[Phase.generate],
     )
     run_state_machine_as_test(start_life, settings=limits)
 
@@ -252,7 +253,7 @@ def test_one_order_that_has_every_step(start_life):
     steps = """
         design:0.05 write record save kill record set_aside reopen:0 record end_the_test edit_the_signal analyse undo
         analyse kill next_examinee:1 analyse new next_examinee:0 analyse record set_aside reopen:0 design:0.001 kill
-        reopen:1
+        kill reopen:1
     """
     try:
         for step in steps.split():

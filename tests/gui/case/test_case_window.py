@@ -13,6 +13,7 @@ from gkt_desktop.formats.case import sealing
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.workspace import abandoned_work
 from gkt_desktop.formats.writing import write_recording
+from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.source import Source
 from gkt_desktop.version import __version__
 from tests.cases import (
@@ -69,6 +70,31 @@ def test_an_examiner_goes_from_a_new_case_to_a_verified_one(qtbot, window, sessi
     findings = window.findChild(QDialog)
     findings.seal.setText(findings.verification.seal[:16])
     assert findings.verification.status == "holds" and "Nothing was changed" in findings.about_seal.text()
+
+
+def test_the_case_panel_leads_to_the_verdict_and_to_every_export(window, session, run, show, settle, answers, path):
+    run("open_case", path)
+    panel = show("case")
+    result = panel.turn_to("Test and result")
+    assert result.analyses.item(0, 2).text().startswith("recognised") and "Unchanged since" in result.lock.text()
+    result.analyse.click()
+    assert window.pages.current == "verdict"
+    sharing = show("case").turn_to("Report and sharing")
+    for button, answer in ((sharing.export, path.with_suffix(".pdf")), (sharing.bids, path.parent)):
+        answers.give(answer)
+        button.click()
+        settle()
+    assert path.with_suffix(".pdf").exists() and (path.parent / "gkt-bids" / "participants.tsv").exists()
+    assert [entry.action for entry in session.case.trail[-3:]] == ["analysis", "export", "export"]
+
+
+def test_screening_a_locked_knowledge_test_makes_a_further_examination(session, run, settle, path):
+    run("open_case", path)
+    session.set_plan(ScreeningSettings(skin_channel="Fz"))
+    run("close")
+    first, second = saved(path).case.examinations.values()
+    assert (first.kind, second.kind, second.examinee) == ("gkt", "screening", first.examinee)
+    assert first.current and second.basis.source == first.basis.source
 
 
 def test_looking_at_a_case_changes_nothing(window, session, run, show, path):

@@ -127,6 +127,19 @@ def test_discarding_a_recording_that_a_crash_left_names_it_and_the_case_shows_th
     assert finished.code == 2 and "the case holds none of it" in finished.out
 
 
+def test_a_look_during_the_test_is_saved_before_it_is_shown(panel, bench, start, run, answers, settle, tmp_path):
+    run("new_case")
+    run("save_case", tmp_path / "a.gkt")
+    start()
+    bench.run_trials(32)
+    answers.give("Show it")
+    panel.watching.unblind.click()
+    settle()
+    with CaseFile.open(tmp_path / "a.gkt", write=False) as file:
+        verdict = panel.watching.result.text().partition(" on ")[0].lower()
+        assert file.trail[-1].summary.startswith(f"Looked at the result while the test was running: {verdict}")
+
+
 def test_closing_a_case_that_was_never_saved_names_its_recording(panel, bench, start, answers, run, session):
     start()
     answers.give(SET_ASIDE)

@@ -54,7 +54,7 @@ def test_the_panel_shows_the_engines_result_with_its_limits_and_error_rates(judg
     findings, expected = judged(*three_questions), analyse(*three_questions)
     shown, rates = words(findings), error_rates("p300")
     assert findings.headline.sentence.text() == expected.decision.headline
-    for line in (*expected.decision.reasons, *limits(expected), *rates.lines, rates.caveat):
+    for line in (*expected.decision.reasons, *limits(expected), *rates.sentences):
         assert line in shown
     assert all(gate.finding in shown for gate in expected.gates)
     assert column(findings.questions.table, 5) == [format_p(one.holm_p_value, False) for one in expected.questions]

@@ -18,7 +18,7 @@ _LIMIT = (
 )
 
 
-class Findings(QDialog):
+class VerificationDialog(QDialog):
     def __init__(self, parent: QWidget, verification: Verification) -> None:
         super().__init__(parent)
         self.setWindowTitle("Verification")
