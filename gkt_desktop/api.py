@@ -10,8 +10,9 @@ from typing import Any, cast
 from gkt_desktop.engine.cases.requests import examined, examined_in_case, is_case
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.knowledge.opinions import with_opinions
-from gkt_desktop.engine.knowledge.request import PathLike, ProtocolLike, Request, open_test, read_trained, requested
+from gkt_desktop.engine.knowledge.request import PathLike, ProtocolLike, Request, open_test, requested
 from gkt_desktop.formats.atomic import check_outputs
+from gkt_desktop.formats.model_file import read_model
 from gkt_desktop.model.case import GKT
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
@@ -57,7 +58,7 @@ def analyse(
     A case gives its recorded verdict, unless something is changed or it is to be analysed `again`.
     """
     progress = Progress(on_progress) if on_progress else SILENT
-    trained = read_trained(model)
+    trained = None if model is None else read_model(Path(model))
     method = method or (trained.method if trained else None)
     request = Request(
         protocol, _text(probe), _texts(irrelevant), _text(target), search, method, preset, _texts(channels)

@@ -142,7 +142,7 @@ def _write(outcome: "Outcome", report: Path | None, out: Path | None) -> None:
     from gkt_desktop.report.tables import write_tables
 
     if out and outcome.notice:
-        raise InputError(f"{outcome.notice} So are its features: gkt case show --json lists the recorded ones.")
+        raise InputError(f"{outcome.notice} For its recorded features, use gkt case show --json.")
     if report:
         from gkt_desktop.report.kinds import write_report
 

@@ -24,7 +24,6 @@ from gkt_desktop.report.blocks import (
     table,
     together,
 )
-from gkt_desktop.version import __version__
 
 _MOST_NAMED = 64
 
@@ -36,7 +35,7 @@ def annex(result: Result, recording: Recording) -> list[Block]:
     groups += [(f"Method {one.id}", one.settings_from(protocol)) for one in methods]
     groups += [("Presentation", protocol.presentation)] if protocol.presentation else []
     about = [
-        ("Software", f"GKT Desktop {__version__}"),
+        ("Software", f"GKT Desktop {result.to_dict()['software']}"),
         ("Protocol", protocol.name),
         ("Deciding method", f"{method.title} ({method.id}, revision {protocol.method_revision}). {method.summary}"),
         ("Source", method.source),

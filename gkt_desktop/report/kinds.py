@@ -64,11 +64,11 @@ def _as_recorded(outcome: Outcome, limits: tuple[str, ...], case: CaseView) -> l
         [*(text.replace("_", " ").capitalize() for text in (gate.name, gate.status)), f"{gate.finding} {gate.advice}"]
         for gate in result.gates
     ]
-    checks = [heading("Checks on the test's quality", 1), table(("Check", "Outcome", "Finding"), gates, "1 l 2.4")]
+    checks = [heading("Checks on the test's quality"), table(("Check", "Outcome", "Finding"), gates, "1 l 2.4")]
     return [
         facts([*case_parts.identity(case), ("Recording", result.recording), ("Method", method)]),
         banner(result.words, result.headline, MUTED),
-        note(outcome.notice or "", gate_colour("caution")),
+        note(f"{outcome.notice} This report therefore has no pictures.", gate_colour("caution")),
         *case_parts.alerts(case),
         *case_parts.reasons_and_limits((*result.reasons, result.advice), result.warnings, limits, outcome.error_rates),
         *(checks if gates else []),

@@ -47,7 +47,7 @@ def test_saving_to_an_existing_case_adds_an_examinee(gkt, path, recording):
 
 def test_another_method_from_the_terminal_is_a_recorded_change(gkt, path):
     assert gkt("analyse", path, "--method", "bad", "--json").json["method"] == "bad"
-    assert 'method: "p300" → "bad"' in gkt("case", "log", path).out
+    assert '(method: "p300" → "bad")' in gkt("case", "log", path).out
     assert len(gkt("case", "show", path, "--json").json["case"]["examinations"]["1"]["analyses"]) == 2
 
 

@@ -113,6 +113,7 @@ def test_the_demo_and_its_cohort_say_that_they_are_simulated(window, show, settl
     assert window.simulated.isVisible()
     assert "simulated cohort" in panel.spots.note.text()
     panel.tabs.cornerWidget().click()
+    settle()
     panel.cohort.scope.set_value("")
     panel.cohort.compare()
     settle()

@@ -1,9 +1,10 @@
 """What the audit trail says about an examination, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from gkt_desktop.model.audit import Change, Entry, differences, place_name, value_name
 from gkt_desktop.model.case import Basis, Case
+from gkt_desktop.model.revisions import FIRST, revisions, revisions_of
 
 _MOST_DESCRIBED = 6
 _PARTS = {"source": "recording", "model": "trained model", "stimuli": "stimulus files", "plan": "protocol"}
@@ -45,13 +46,19 @@ def describe(entry: Entry) -> str:
     if entry.action in ("create", "lock", "analysis"):
         return ""
     changes = [change for change in entry.changes if change.old or len(change.place) > 2]
-    return _listed([_words(change) for change in changes if change.old != (None,) or "basis" not in change.place[-2:]])
+    return _listed(change for change in changes if change.old != (None,) or "basis" not in change.place[-2:])
 
 
 def basis_differences(first: Basis, other: Basis) -> str:
-    return _listed(
-        [_words(change) for change in differences(first.model_dump(mode="json"), other.model_dump(mode="json"))]
-    )
+    return _listed(differences(first.model_dump(mode="json"), other.model_dump(mode="json")))
+
+
+def _only_writes_out(change: Change) -> bool:
+    """A method's defaults, and the first revision, mean what their absence does."""
+    name, held = str(change.place[-1]), [*change.old, *change.new]
+    if change.place[-2:-1] == ("method_settings",):
+        return any(held == [revisions()[number]["methods"][name]["settings"]] for number in revisions_of(name))
+    return name == "method_revision" and held == [FIRST]
 
 
 def _words(change: Change) -> str:
@@ -64,7 +71,7 @@ def _words(change: Change) -> str:
     return f"{place_name(place)}: {value_name(change.old)} → {value_name(change.new)}"
 
 
-def _listed(phrases: list[str]) -> str:
-    phrases = list(dict.fromkeys(phrases))
+def _listed(changes: Iterable[Change]) -> str:
+    phrases = list(dict.fromkeys(_words(change) for change in changes if not _only_writes_out(change)))
     more = len(phrases) - _MOST_DESCRIBED
     return "; ".join(phrases[:_MOST_DESCRIBED]) + (f"; and {more} more" if more > 0 else "")

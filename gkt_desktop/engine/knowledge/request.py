@@ -8,7 +8,6 @@ from typing import Any
 
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.knowledge.questions import with_roles
-from gkt_desktop.formats.model_file import read_model
 from gkt_desktop.formats.protocol_file import read_protocol
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.protocol import Protocol
@@ -69,7 +68,3 @@ def _protocol(request: Request) -> Protocol:
         own = {**protocol.method_settings.get(protocol.method, {}), "preset": request.preset}
         protocol = protocol.changed(method_settings={**protocol.method_settings, protocol.method: own})
     return protocol
-
-
-def read_trained(path: PathLike | None) -> TrainedModel | None:
-    return None if path is None else read_model(Path(path))

@@ -251,10 +251,11 @@ class CaseCommands(QObject):
         self.session.typing_ends.emit()
         if (file := self.session.case) is None:
             return
+        was_unsaved = file.unsaved
 
         def done(_: None) -> None:
             self._unsaveable = None
-            if file.path:
+            if file.path and (was_unsaved or otherwise is None):
                 remember_recent(file.path)
                 self.session.note(f"Saved {file.path.name}")
             if then and self.session.case is file:

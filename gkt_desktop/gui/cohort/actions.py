@@ -28,7 +28,7 @@ from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.trained import TrainedModel
 
 WORK = "cohort"
-_READING, _EXPORTING = "cohort-table", "cohort-export"
+_READING = "cohort-table"
 # One core is left to the window.
 _WORKERS = Workers(jobs=max(1, min(4, (os.cpu_count() or 1) - 1)), processes=False)
 
@@ -94,12 +94,8 @@ class CohortActions(QObject):
 
     def export(self, write: Callable[[Evaluation, Path], None], ending: str, filters: str) -> None:
         if (evaluation := self.evaluation) and (path := self._output("Export", ending, filters)):
-            self._session.jobs.start(
-                f"{_EXPORTING}{ending}",
-                lambda progress: write(evaluation, path),
-                lambda nothing: self._session.note(f"Saved {path.name}"),
-                label=f"Writing {path.name}",
-            )
+            jobs, done = self._session.jobs, lambda _: self._session.saved.emit(path)
+            jobs.start(f"export {path}", lambda _: write(evaluation, path), done, label=f"Writing {path.name}")
 
     def adopt(self) -> None:
         if self.evaluation is None:

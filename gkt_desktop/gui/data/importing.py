@@ -29,7 +29,7 @@ def open_files(parent: QWidget, session: Session, paths: Sequence[Path], opened:
     def proceed(found: tuple[list[Path], list[Path], Preview | None]) -> None:
         runs, tables, look = found
         if look is None:
-            _use_events(session, tables)
+            use_events(session, tables)
             return
         source, then = Source(paths=tuple(runs), events=tuple(tables)), partial(opened, runs[0])
         if look.explains_itself:
@@ -63,11 +63,7 @@ def add_runs(parent: QWidget, session: Session) -> None:
 
 def choose_events(parent: QWidget, session: Session) -> None:
     if session.source is not None and (tables := _choose_tables(parent, session.source.paths)):
-        _use_events(session, tables)
-
-
-def use_own_markers(session: Session) -> None:
-    _use_events(session, [])
+        use_events(session, tables)
 
 
 def _ask_choices(
@@ -88,7 +84,7 @@ def _choose_tables(parent: QWidget, runs: Sequence[Path]) -> list[Path]:
     return tables
 
 
-def _use_events(session: Session, tables: Sequence[Path]) -> None:
+def use_events(session: Session, tables: Sequence[Path]) -> None:
     if session.source is None:
         raise InputError(
             f"{counted(len(tables), 'events table')} came alone. Open the recording first, or both at once."

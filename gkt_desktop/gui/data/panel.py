@@ -19,9 +19,10 @@ from gkt_desktop.gui.widgets.controls import button, icon_button
 from gkt_desktop.gui.widgets.layout import column, holding, row, scrolling
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.gui.widgets.text import ElidedLabel, as_html, paragraph
+from gkt_desktop.model.case import GKT
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.recording import ChannelType, Recording
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.preparation.channels import propose_channels
 
@@ -45,7 +46,7 @@ class DataPanel(Panel):
         self.channels.chosen.connect(self._choose_channel)
         below = row((self.channels, 3), (self.spectrum, 2), gap=PADDING)
         self._assumed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        side = holding(column((self.roles, 1), self._assumed, gap=PADDING))
+        side = holding(column((self.roles, 100), self._assumed, None, gap=PADDING))
         _fit_side(side, several=False)
         self.roles.several.toggled.connect(partial(_fit_side, side))
         main = row((column((self.signal, 3), (holding(below), 2), gap=PADDING), 5), (side, 4), gap=PADDING)
@@ -66,8 +67,15 @@ class DataPanel(Panel):
         self._own_markers.setEnabled(bool(source and source.events))
         if recording is not self._shown:
             self._examine(recording)
+        self.roles.setVisible(self._may_have_eeg)
         self.roles.refresh()
         self.session.jobs.steps.start("data-panel", self._show_signal_and_channels())
+
+    @property
+    def _may_have_eeg(self) -> bool:
+        """Another kind of examination gives its roles in its own panel."""
+        inputs = self.session.inputs
+        return inputs.kind.id == GKT or bool(inputs.recording and inputs.recording.channels_of(ChannelType.EEG))
 
     def _show_signal_and_channels(self) -> Iterator[None]:
         self.signal.refresh()
@@ -92,9 +100,7 @@ class DataPanel(Panel):
         self.events = button("Markers", icon="table-arrow-left", tip="Where the markers come from")
         menu = QMenu(self.events)
         self.events_table = menu.addAction("From an events table…", partial(self._do, importing.choose_events))
-        self._own_markers = menu.addAction(
-            "From the recording itself", partial(importing.use_own_markers, self.session)
-        )
+        self._own_markers = menu.addAction("From the recording itself", lambda: importing.use_events(self.session, []))
         self.events.setMenu(menu)
         self.import_choices = button(
             "Import choices…",
@@ -147,7 +153,7 @@ class DataPanel(Panel):
         )
         self._show_spectrum()
         notes = [*recording.warnings, *(channel_warnings(recording, qualities) if qualities else ())]
-        if self._proposal[1] and not self.session.protocol.preparation.channels:
+        if self._proposal[1] and self._may_have_eeg and not self.session.protocol.preparation.channels:
             notes.append(self._proposal[1])
         self.assumptions.setText(
             "\n".join(f"• {for_the_window(note)}" for note in notes) or "Nothing had to be assumed."

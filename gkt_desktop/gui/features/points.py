@@ -58,9 +58,6 @@ class TrialPoints(TitledPlot):
             )
         self._ring_selection()
 
-    def pixel_of(self, index: int) -> QPoint:
-        return self.pixel_at(*self.points[index]).toPoint()
-
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._drag_start = event.position().toPoint() if event.button() == Qt.MouseButton.LeftButton else None
 

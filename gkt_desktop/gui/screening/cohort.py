@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 
+from gkt_desktop.engine.screening import cohort as engine
 from gkt_desktop.engine.screening.figures import Evaluation
 from gkt_desktop.formats.cohort_table import read_cohort
 from gkt_desktop.formats.model_file import write_model
@@ -24,9 +24,6 @@ from gkt_desktop.model.screening_model import CLASSIFIERS, FEATURE_SETS, REDUCTI
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.report import screening_tables as tables
 from gkt_desktop.report.screening import write_cohort_report
-
-if TYPE_CHECKING:
-    from gkt_desktop.engine.screening.cohort import Member
 
 _JOB = "screening cohort"
 _STEPS = {"features": FEATURE_SETS, "reduction": REDUCTIONS, "classifier": CLASSIFIERS, "rule": RULES}
@@ -80,13 +77,9 @@ class CohortView(Card):
     def compare(self) -> None:
         path, ids = self._path, [self._pipeline().id]
         ids += [f"{SCREENING}:{self.scope.value()}"] if self.scope.value() else []
-
-        def work(progress: Progress) -> Evaluation:
-            from gkt_desktop.engine.screening.cohort import evaluate
-
-            return evaluate(*_members(path), ids, progress=progress)
-
-        self._session.jobs.start(_JOB, work, self._show, label="Comparing pipelines")
+        self._session.jobs.start(
+            _JOB, lambda progress: engine.evaluate(*_members(path), ids, None, progress), self._show, label="Comparing"
+        )
 
     def train(self) -> None:
         path, pipeline = self._path, self._pipeline()
@@ -94,9 +87,7 @@ class CohortView(Card):
             return
 
         def work(progress: Progress) -> tuple[TrainedModel, Evaluation]:
-            from gkt_desktop.engine.screening.cohort import train
-
-            trained = train(*_members(path), pipeline.id, progress)
+            trained = engine.train(*_members(path), pipeline.id, progress)
             write_model(trained[0], out)
             return trained
 
@@ -131,10 +122,8 @@ class CohortView(Card):
         self.warnings.say("\n".join([*notes[:_MOST_WARNINGS], *more]))
 
 
-def _members(path: Path | None) -> "tuple[str, list[Member]]":
-    from gkt_desktop.engine.screening.cohort import members_of, simulated_members
-
+def _members(path: Path | None) -> tuple[str, list[engine.Member]]:
     if path is None:
-        return "Simulated cohort", simulated_members()
+        return "Simulated cohort", engine.simulated_members()
     cohort = read_cohort(path)
-    return cohort.name, members_of(cohort)
+    return cohort.name, engine.members_of(cohort)

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
-from PySide6.QtWidgets import QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from gkt_desktop.gui.screening.chart import Chart
-from gkt_desktop.gui.screening.cohort import CohortView
 from gkt_desktop.gui.screening.setup import Setup
 from gkt_desktop.gui.screening.views import FeatureTable, Spots
 from gkt_desktop.gui.session import Session
@@ -59,7 +60,7 @@ class ScreeningPanel(Panel):
         self._previewed: tuple[Recording, ScreeningSettings] | None = None
         self.setup, self.chart, self.features = Setup(session), Chart(), FeatureTable()
         self.spots: Spots | None = None
-        self.cohort: CohortView | None = None
+        self.cohort: QWidget | None = None
         self._spots_room = column()
         self.verdict, self.headline, self.reason = label("", "title"), paragraph("", "strong"), paragraph("", "muted")
         self._sign, self._notes = Icon("circle", "faint", 16), column()
@@ -125,22 +126,25 @@ class ScreeningPanel(Panel):
             self._draw(recording, self.result)
 
     def export_table(self) -> None:
-        result, filters = self.result, "CSV (*.csv);;Excel workbook (*.xlsx)"
-        if result and (
-            path := ask.save_file(self, "Export table", f"{Path(result.recording_name).stem}-features.csv", filters)
-        ):
-            self.session.export("the screening's features", path, lambda _: write_tables(path, feature_table(result)))
+        if result := self.result:
+            name = f"{Path(result.recording_name).stem}-features.csv"
+            if path := ask.save_file(self, "Export table", name, "CSV (*.csv);;Excel workbook (*.xlsx)"):
+                self.session.export("the features", path, lambda _: write_tables(path, feature_table(result)))
 
     def _name_sensors(self) -> None:
         self._naming = self.session.recording
         self.refresh()
 
     def _turn_to_cohort(self, cohort: bool) -> None:
-        if self.cohort is None:
-            self.cohort = CohortView(self.session, lambda: self._turn_to_cohort(False))
-            self._pages.addWidget(self.cohort)
-        self._pages.setCurrentIndex(int(cohort))
-        self.refresh()
+        def turn(module: ModuleType) -> None:
+            if self.cohort is None:
+                self.cohort = module.CohortView(self.session, lambda: self._turn_to_cohort(False))
+                self._pages.addWidget(self.cohort)
+            self._pages.setCurrentIndex(int(cohort))
+            self.refresh()
+
+        # Its classifiers take a second to load.
+        self.session.jobs.start("screening cohort view", lambda _: import_module(f"{__package__}.cohort"), turn)
 
     def _take_preview(self, recording: Recording, settings: ScreeningSettings, preview: _Preview) -> None:
         self._previewed, self._preview = (recording, settings), preview

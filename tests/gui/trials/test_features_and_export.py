@@ -38,7 +38,8 @@ def test_a_click_on_a_point_opens_its_trial(panel, session, settle):
     settle()
     assert inspector.meaning.text().startswith("Trapping time")
     highest = int(np.nanargmax(inspector.distribution.points[:, 0]))
-    QTest.mouseClick(inspector.distribution.viewport(), LEFT, pos=inspector.distribution.pixel_of(highest))
+    plot = inspector.distribution
+    QTest.mouseClick(plot.viewport(), LEFT, pos=plot.pixel_at(*plot.points[highest]).toPoint())
     settle()
     shown = inspector.current.trio.shown
     assert shown.index == session.selection.trial == highest
