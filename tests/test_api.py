@@ -1,3 +1,4 @@
+import inspect
 import subprocess
 import sys
 
@@ -61,6 +62,21 @@ def test_a_report_never_replaces_a_file_that_is_no_pdf(path):
 
 def test_every_public_name_resolves():
     assert all(getattr(gkt_desktop, name) for name in gkt_desktop.__all__)
+
+
+@pytest.mark.parametrize(
+    ("name", "released"),
+    [
+        ("analyse", "path probe irrelevant target events method model"),
+        ("load_trials", "path probe irrelevant target events"),
+        ("recurrence_table", "trials channels band_ms"),
+        ("Result", "decision evidence gates protocol trials recording_name simulated warnings opinions"),
+    ],
+)
+def test_released_arguments_keep_their_places(name, released):
+    parameters = inspect.signature(getattr(gkt_desktop, name)).parameters.values()
+    placed = [one.name for one in parameters if one.kind is one.POSITIONAL_OR_KEYWORD]
+    assert placed[: len(released.split())] == released.split()
 
 
 def test_help_imports_no_scientific_library():

@@ -50,11 +50,21 @@ class Opinion:
 
 
 @dataclass(frozen=True, eq=False)
-class Result(AnyResult[Verdict]):
+class _Weighed:
+    """A base of its own, so that these lead the public `Result`'s arguments."""
+
+    decision: Decision[Verdict]
     evidence: Evidence
     gates: tuple[Gate, ...]
     protocol: Protocol
     trials: Trials
+
+
+@dataclass(frozen=True, eq=False)
+class Result(AnyResult[Verdict], _Weighed):
+    recording_name: str = ""
+    simulated: bool = False
+    warnings: tuple[Finding, ...] = ()
     opinions: tuple[Opinion, ...] = ()
     """Empty until second opinions are asked for."""
 
