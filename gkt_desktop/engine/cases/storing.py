@@ -57,7 +57,9 @@ def store_inputs(place: Place, inputs: Inputs, summary: str = "", progress: Prog
         edited = source.changed(edits=edits[0] if edits else inputs.edits.model_dump(mode="json"))
         change("edit", summary or "Edited the recording", source=edited)
     plan, stimuli = store_stimuli(file, plan)
-    plan = next((one.plan for one in reversed(written) if _means(place, one, plan)), plan)
+    # One that is not yet locked is written out in full, for the lock to fix.
+    if examination.lock:
+        plan = next((one.plan for one in reversed(written) if _means(place, one, plan)), plan)
     change("setting", summary or f"{'Changed' if written[0].plan else 'Set'} the protocol", plan=plan, stimuli=stimuli)
     if (same := next((one for one in written if _model(file, one) == inputs.model), None)) or not inputs.model:
         model = same and same.model
@@ -120,8 +122,7 @@ def _plan(place: Place, values: dict[str, Any] | None) -> Stored:
 def _means(place: Place, basis: Basis, plan: dict[str, Any]) -> bool:
     with suppress(InputError):
         held = get_kind(place.examination.kind).settle(_plan(place, basis.plan), _model(place.file, basis))
-        # One that is not yet locked is written out in full, for the lock to fix.
-        return bool(place.examination.lock and held.model_dump(mode="json") == plan)
+        return bool(held.model_dump(mode="json") == plan)
     return False
 
 

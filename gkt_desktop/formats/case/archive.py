@@ -51,17 +51,21 @@ class Contents:
 
     def after(self, *steps: Step) -> "Contents":
         """A change that changes nothing leaves no entry."""
-        if not steps:
+        contents = self
+        for step in steps:
+            contents = contents._after(step)
+        return contents
+
+    def _after(self, step: Step) -> "Contents":
+        case, state = step.change(self.case) if step.change else self.case, self.state
+        if not self.trail or case != self.case:
+            before = self.case.model_dump(mode="json") if self.trail else {}
+            state = rewritten(state, before, case.model_dump(mode="json"))
+        elif step.change:
             return self
-        (action, summary, change, examination), *later = steps
-        case = change(self.case) if change else self.case
-        if change and self.trail and case == self.case:
-            return self.after(*later)
-        before = self.case.model_dump(mode="json") if self.trail else {}
-        state = rewritten(self.state, before, case.model_dump(mode="json"))
         changes = list(differences(self.state, state))
-        entry = next_entry(self.trail, case.details.examiner, action, examination, summary, changes)
-        return Contents(state, case, (*self.trail, entry)).after(*later)
+        entry = next_entry(self.trail, case.details.examiner, step.action, step.examination, step.summary, changes)
+        return Contents(state, case, (*self.trail, entry))
 
     def continues(self, earlier: "Contents") -> bool:
         return self.trail[: len(earlier.trail)] == earlier.trail
