@@ -247,7 +247,10 @@ class Session(QObject):
 
         def run(progress: Progress) -> Any:
             value = work(progress)
-            file.save() if save and file.path and file.unsaved and not file.read_only else file.autosave()
+            if save and file.path and file.unsaved and not file.read_only:
+                file.save()
+            else:
+                file.autosave()
             return value
 
         self.queue.add(run, lambda value: done(value) if done and self.case is file else None, **options)

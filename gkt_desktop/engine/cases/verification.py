@@ -153,9 +153,7 @@ def _rerun(place: Place, number: int, progress: Progress) -> Check:
 
 def _check(title: str, summary: str, faults: Sequence[str] = ()) -> Check:
     """`summary` is what was found if there are no faults."""
-    more = [f"And {len(faults) - _MOST_FINDINGS:,} more."] * (len(faults) > _MOST_FINDINGS)
-    return (
-        Check(title, Status.ALTERED, (*faults[:_MOST_FINDINGS], *more))
-        if faults
-        else Check(title, Status.HOLDS, (summary,))
-    )
+    if not faults:
+        return Check(title, Status.HOLDS, (summary,))
+    more = [f"And {len(faults) - _MOST_FINDINGS:,} more."] if len(faults) > _MOST_FINDINGS else []
+    return Check(title, Status.ALTERED, (*faults[:_MOST_FINDINGS], *more))

@@ -328,7 +328,9 @@ class CaseFile:
             return
         with suppress(InputError), read_archive(path, self._key) as archive:
             there = archive.contents()
-            if there.head == self._saved_head if path == self.path else there.trail and self.contents.continues(there):
+            if path == self.path and there.head == self._saved_head:
+                return
+            if path != self.path and there.trail and self.contents.continues(there):
                 return
         cause = "was changed by another program" if path == self._stored_at else "holds another case or history"
         raise InputError(

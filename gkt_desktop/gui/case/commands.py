@@ -166,8 +166,12 @@ class CaseCommands(QObject):
                 text += f" It holds the only copy of the signal recorded in examination {listed(keys)}."
                 text += " Discard deletes that for good."
             choice = ask.choose(self.window, "Close the case", text, [_SAVE, _DISCARD])
-            path = self._ask_path() if choice == _SAVE else None
-            go(keep_unsaved=False) if choice == _DISCARD else save(path) if path else stay()
+            if choice == _DISCARD:
+                go(keep_unsaved=False)
+            elif choice == _SAVE and (path := self._ask_path()):
+                save(path)
+            else:
+                stay()
 
     def can_leave(self) -> bool:
         file = self.session.case
