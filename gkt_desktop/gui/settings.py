@@ -11,13 +11,13 @@ from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.dialog import Dialog
-from gkt_desktop.gui.widgets.fields import in_words
 from gkt_desktop.gui.widgets.form import Form
 from gkt_desktop.gui.widgets.layout import Part, column, row, scrolling
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.methods import METHOD_IDS, get_method
 from gkt_desktop.methods.base import Method
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import in_words
 from gkt_desktop.model.protocol import FRP_METHOD, Protocol
 
 _PARTS = {

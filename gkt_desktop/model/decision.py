@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any, Generic, Literal, Self, TypeVar
 
 from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.labels import in_words
 from gkt_desktop.model.recorded import RecordedResult, as_written
 from gkt_desktop.version import __version__
 
@@ -16,7 +17,7 @@ RESULT_VERSION = 1
 class AnyVerdict(StrEnum):
     @property
     def words(self) -> str:
-        return self.replace("_", " ").capitalize()
+        return in_words(self)
 
 
 V = TypeVar("V", bound=AnyVerdict)

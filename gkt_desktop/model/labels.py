@@ -77,6 +77,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def in_words(name: str) -> str:
+    """`Start (ms)` for `start_ms`."""
+    units = {"ms": "ms", "s": "s", "hz": "Hz", "uv": "µV", "sd": "SD"}
+    *words, last = name.split("_")
+    text = f"{' '.join(words)} ({units[last]})" if words and last in units else " ".join([*words, last])
+    return text[:1].upper() + text[1:]
+
+
 def format_p(p_value: float | None, with_name: bool = True) -> str:
     """`p = 0.0123`, `p = 0.35` or `p < 0.0001`; a dash for none."""
     if p_value is None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from gkt_desktop.model.findings import Finding
-from gkt_desktop.model.labels import format_p
+from gkt_desktop.model.labels import format_p, in_words
 from gkt_desktop.model.stored import Record
 
 
@@ -31,7 +31,7 @@ class RecordedResult(Record):
 
     @property
     def words(self) -> str:
-        return self.verdict.replace("_", " ").capitalize()
+        return in_words(self.verdict)
 
     @property
     def summary(self) -> str:

@@ -8,7 +8,7 @@ from gkt_desktop.methods import get_method
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.evidence import ItemEvidence, QuestionEvidence, Verdict
-from gkt_desktop.model.labels import format_p, signed
+from gkt_desktop.model.labels import format_p, in_words, signed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import FRP_METHOD, Item, Role
 from gkt_desktop.model.result import Opinion, Result
@@ -160,9 +160,7 @@ def _gates(result: Result) -> list[Block]:
     rows: list[list[Cell]] = [
         [
             gate.title,
-            styled(
-                gate.status.replace("_", " ").capitalize(), gate.status != "not_applicable", gate_colour(gate.status)
-            ),
+            styled(in_words(gate.status), gate.status != "not_applicable", gate_colour(gate.status)),
             f"{gate.finding} {gate.advice}".strip(),
         ]
         for gate in result.gates

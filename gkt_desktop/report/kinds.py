@@ -13,7 +13,7 @@ from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.audit import digest, sealed
 from gkt_desktop.model.case import GKT, CaseView
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import format_p
+from gkt_desktop.model.labels import format_p, in_words
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.report import case_parts
 from gkt_desktop.report.blocks import MUTED, Block, Document, banner, facts, heading, inline, note, table
@@ -60,10 +60,7 @@ def _as_recorded(outcome: Outcome, limits: tuple[str, ...], case: CaseView) -> l
     """For a verdict that could not be run again: what the case records, and no pictures."""
     result = outcome.stated
     method = result.method if result.p_value is None else f"{result.method}, {format_p(result.p_value)}"
-    gates = [
-        [*(text.replace("_", " ").capitalize() for text in (gate.name, gate.status)), f"{gate.finding} {gate.advice}"]
-        for gate in result.gates
-    ]
+    gates = [[in_words(gate.name), in_words(gate.status), f"{gate.finding} {gate.advice}"] for gate in result.gates]
     checks = [heading("Checks on the test's quality"), table(("Check", "Outcome", "Finding"), gates, "1 l 2.4")]
     return [
         facts([*case_parts.identity(case), ("Recording", result.recording), ("Method", method)]),

@@ -13,6 +13,7 @@ from PySide6.QtCore import SignalInstance
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from gkt_desktop.gui.widgets.controls import Chooser
+from gkt_desktop.model.labels import in_words
 
 
 @dataclass(frozen=True)
@@ -33,14 +34,6 @@ def without_none(annotation: Any) -> tuple[Any, bool]:
         others = [one for one in get_args(annotation) if one is not NoneType]
         return without_none(others[0])[0] if len(others) == 1 else annotation, True
     return annotation, False
-
-
-def in_words(name: str) -> str:
-    """`Start (ms)` for `start_ms`."""
-    units = {"ms": "ms", "s": "s", "hz": "Hz", "uv": "µV", "sd": "SD"}
-    *words, last = name.split("_")
-    text = f"{' '.join(words)} ({units[last]})" if words and last in units else " ".join([*words, last])
-    return text[:1].upper() + text[1:]
 
 
 def editor_for(annotation: Any, title: str, choices: Sequence[Any] = ()) -> Editor:

@@ -9,10 +9,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from gkt_desktop.gui.theme import PADDING
-from gkt_desktop.gui.widgets.fields import Editor, editor_for, in_words
+from gkt_desktop.gui.widgets.fields import Editor, editor_for
 from gkt_desktop.gui.widgets.layout import column
 from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import in_words
 
 T = TypeVar("T")
 
