@@ -33,16 +33,18 @@ def _until_input_ends() -> threading.Event:
 def examinee(known_codes: list[int], p300_uv: float) -> None:
     """Answers every marker with the usual waves, and those of the known codes with a P300 as well."""
     from gkt_desktop.simulation.examinee import Examinee, add_at
+from gkt_desktop.simulation.head import head_of
 
     sites, sfreq, rng, person = ("Fz", "Cz", "Pz"), 250.0, np.random.default_rng(0), Examinee()
-    eeg = person.background(sites, round(1200 * sfreq), sfreq, rng)
+    head = head_of(sites, rng)
+    eeg = person.background(head, round(1200 * sfreq), sfreq, rng)
     outlet, resolver, inlet = _outlet("Simulated examinee", list(sites), sfreq), lsl().ContinuousResolver(), None
     ended, began_s, sent = _until_input_ends(), lsl().local_clock(), 0
     while not ended.wait(_CHUNK_S):
         if inlet is None and (found := [info for info in resolver.results() if info.type() == "Markers"]):
             inlet = lsl().StreamInlet(found[0])
         for (code,), time_s in zip(*inlet.pull_chunk(), strict=True) if inlet else ():
-            wave = person.response(p300_uv * (code in known_codes), sites, sfreq, rng)
+            wave = person.response(p300_uv * (code in known_codes), head, sfreq, rng)
             add_at(eeg, round((time_s - began_s) * sfreq), wave)
         if (due := int((lsl().local_clock() - began_s) * sfreq)) > sent:
             outlet.push_chunk(np.ascontiguousarray(eeg[:, sent:due].T, np.float32), began_s + (due - 1) / sfreq)

@@ -23,7 +23,8 @@ from gkt_desktop.gui.launch import start_window
 from gkt_desktop.gui.trials.plots.pointing import PointingPlot
 from gkt_desktop.gui.window import MainWindow
 from gkt_desktop.recurrence.warmup import warm_up
-from gkt_desktop.simulation.examinee import SITES, Examinee
+from gkt_desktop.simulation.examinee import Examinee
+from gkt_desktop.simulation.head import SITES
 from gkt_desktop.simulation.session import Design, simulate
 
 STEP_AIM_MS, CURSOR_AIM_MS = 50, 16

@@ -11,6 +11,9 @@ _SITE = re.compile(
     rf"(?:(?:eeg|raw)[\s._:-]*)?({'|'.join(_ROWS)})(z|10|[1-9])(?:\s*[-_:/]\s*(?:{_REFERENCES}))?[\s.]*(?:[(\[].*[)\]])?",
     re.IGNORECASE,
 )
+_STEPS_FORWARD = {"Fp": 4, "AF": 3, "F": 2, "FC": 1, "FT": 1, "CP": -1, "TP": -1, "P": -2, "PO": -3, "O": -4, "I": -5}
+_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_STEP = 0.225
 
 
 def site_of(channel_name: str) -> str | None:
@@ -19,6 +22,28 @@ def site_of(channel_name: str) -> str | None:
     if match is None:
         return None
     return next(row for row in _ROWS if row.lower() == match[1].lower()) + match[2].lower()
+
+
+def row_of(channel_name: str) -> str:
+    """`Fp` for `EEG Fp1`; empty for a name that is no site."""
+    return (site_of(channel_name) or "").rstrip("z0123456789")
+
+
+def rough_place(channel_name: str) -> tuple[float, float] | None:
+    """From the name alone, seen from above: Cz at (0, 0), T8 at (0.9, 0), Fpz at (0, 0.9).
+
+    Results rest on it, so it must not follow a library's montage.
+    """
+    if (site := site_of(channel_name)) is None:
+        return None
+    site = _OLD_NAMES.get(site, site)
+    row = row_of(site)
+    y, column = _STEP * _STEPS_FORWARD.get(row, 0), site[len(row) :]
+    if column == "z":
+        return 0.0, y
+    side, steps = (-1 if int(column) % 2 else 1), 5 if row in ("A", "M") else (int(column) + 1) // 2
+    # Rows grow shorter towards the forehead and the back of the head.
+    return side * _STEP * steps * (1 - 0.3 * (y / 0.9) ** 2), y * (1 - 0.015 * steps**2)
 
 
 def find_channel(wanted: str, names: Sequence[str]) -> int | None:

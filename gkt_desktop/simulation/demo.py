@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import Recording
-from gkt_desktop.simulation.examinee import SITES, Examinee
+from gkt_desktop.simulation.examinee import Examinee
+from gkt_desktop.simulation.head import SITES
 from gkt_desktop.simulation.session import Design, simulate
 
 _NAME = "Simulated examinee (demo)"

@@ -8,10 +8,12 @@ from gkt_desktop.acquisition.sources.base import Chunk, Stream
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import Channel, ChannelType
 from gkt_desktop.simulation.examinee import Examinee
+from gkt_desktop.simulation.head import head_of
 
 SFREQ = 500
 TIMES_S = np.arange(4 * SFREQ) / SFREQ
-EEG = Examinee(blinks_per_minute=0).background(("Cz", "Pz"), len(TIMES_S), SFREQ, np.random.default_rng(0))
+RNG = np.random.default_rng(0)
+EEG = Examinee(blinks_per_minute=0).background(head_of(("Cz", "Pz"), RNG), len(TIMES_S), SFREQ, RNG)
 STREAM = Stream("Bench", SFREQ, (Channel("Cz"), Channel("Pz")))
 DURING = (TIMES_S > 1) & (TIMES_S < 1.5)
 

@@ -3,7 +3,8 @@ import pytest
 
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.preparation.cutting import prepare
-from gkt_desktop.simulation.examinee import SITES, Examinee
+from gkt_desktop.simulation.examinee import Examinee
+from gkt_desktop.simulation.head import SITES
 from gkt_desktop.simulation.session import Design, simulate
 from tests.handmade import add_bump, noise_recording, protocol_of
 

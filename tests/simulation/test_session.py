@@ -5,6 +5,7 @@ from scipy.signal import welch
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.preparation.cutting import prepare
 from gkt_desktop.simulation.examinee import Examinee
+from gkt_desktop.simulation.head import head_of
 from gkt_desktop.simulation.session import Design, simulate
 
 
@@ -26,11 +27,13 @@ def test_only_a_knowing_examinee_has_a_p300_of_the_chosen_size(knowing, expected
 
 
 def test_the_background_falls_with_frequency_but_for_alpha():
-    hz, power = welch(Examinee().background(("Pz",), 60_000, 250, np.random.default_rng(0))[0], 250, nperseg=250)
+    rng = np.random.default_rng(0)
+    hz, power = welch(Examinee().background(head_of(("Pz",), rng), 60_000, 250, rng)[0], 250, nperseg=250)
     assert power[hz == 2] > 2 * power[hz == 6] > 8 * power[hz == 30]
     assert power[(hz >= 9) & (hz <= 11)].max() > 2 * power[hz == 6]
 
 
 def test_the_background_has_the_chosen_size():
     plain = Examinee(background_uv=7, alpha_uv=0, drift_uv=0, blinks_per_minute=0)
-    assert plain.background(("Fz", "Pz"), 100_000, 250, np.random.default_rng(0)).std() == pytest.approx(7, rel=0.05)
+    rng = np.random.default_rng(0)
+    assert plain.background(head_of(("Fz", "Pz"), rng), 100_000, 250, rng).std() == pytest.approx(7, rel=0.05)

@@ -12,7 +12,8 @@ from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.presentation import Paradigm, Presentation
 from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.recording import Channel, ChannelType
-from gkt_desktop.simulation.examinee import SITES, TARGET_KEY, Examinee, add_at
+from gkt_desktop.simulation.examinee import TARGET_KEY, Examinee, add_at
+from gkt_desktop.simulation.head import SITES, head_of
 from gkt_desktop.simulation.screening import FINGER_CHANNELS, finger_signals
 
 NAME = "Simulated examinee"
@@ -79,9 +80,11 @@ class SimulatedSource(LiveSource):
 
 class SimulatedEeg(SimulatedSource):
     def __init__(self, protocol: Protocol, examinee: Examinee, seed: int) -> None:
-        self._examinee, self._sites = examinee, tuple(SITES)
+        personal = np.random.default_rng([seed, 1])
+        self._examinee, self._head = examinee, head_of(tuple(SITES), personal)
+        self._slowing_s = examinee.probe_slowing_s(personal)
         super().__init__(
-            tuple(Channel(name, ChannelType.EOG if name == "EOG" else ChannelType.EEG) for name in self._sites), seed
+            tuple(Channel(name, ChannelType.EOG if name == "EOG" else ChannelType.EEG) for name in SITES), seed
         )
         self._keys = (protocol.presentation or Presentation()).response_keys
         self._roles = {item.label: item.role for question in protocol.questions for item in question.items}
@@ -92,15 +95,15 @@ class SimulatedEeg(SimulatedSource):
             self.remarks += (f'The simulated examinee had chosen "{chosen.text or chosen.label}".',)
 
     def _background(self, n_samples: int) -> FloatArray:
-        return self._examinee.background(self._sites, n_samples, SFREQ, self._rng)
+        return self._examinee.background(self._head, n_samples, SFREQ, self._rng)
 
     def _response(self, showing: Showing) -> FloatArray:
-        return self._examinee.response(self._examinee.p300_to(self._role(showing)), self._sites, SFREQ, self._rng)
+        return self._examinee.response(self._examinee.p300_to(self._role(showing)), self._head, SFREQ, self._rng)
 
     def _press(self, showing: Showing) -> tuple[str, float] | None:
         if not showing.right_key:
             return None
-        key, delay_s = self._examinee.key_press(self._role(showing), self._rng)
+        key, delay_s = self._examinee.key_press(self._role(showing), self._slowing_s, self._rng)
         if showing.right_key == self._keys.seen:
             return showing.right_key, delay_s
         return self._keys.target if key == TARGET_KEY else self._keys.other, delay_s

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from gkt_desktop.simulation.examinee import SITES
+from gkt_desktop.simulation.head import SITES
 from gkt_desktop.simulation.session import Design, simulate
 from tests.cases import inputs_of
 
