@@ -110,6 +110,15 @@ class Knn:
             study.tell(attempt, float(accuracy_for_each_k(choice.distance)[choice.neighbours - 1]))
         return Choice(**study.best_params)
 
+    def best_choice(self, seed: int, progress: Progress) -> Choice:
+        """What `tune` searches for, found by trying every K and distance. That spares the time Optuna itself takes."""
+        distances, accuracies = tuple(dict.fromkeys(self.settings.distances)), []
+        for distance in distances:
+            progress.check()
+            accuracies.append(self.accuracy(self.cross_validated_votes(distance, self.largest_k, seed)))
+        best_distance, best_k = divmod(int(np.argmax(accuracies)), self.largest_k)
+        return Choice(best_k + 1, distances[best_distance])
+
     def _weights(self) -> FloatArray:
         if not self.settings.equal_class_weights:
             return np.ones(len(self.is_target))

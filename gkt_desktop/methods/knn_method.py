@@ -1,5 +1,6 @@
 """What `frp-knn` and `rqa-knn` share: recurrence features of single trials, classified by nearest neighbours."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -61,6 +62,9 @@ class _Trained:
     knn: Knn
     choice: Choice
     columns: BoolArray
+
+    def votes(self, features: FloatArray) -> FloatArray:
+        return self.knn.votes(features[:, self.columns], self.choice)
 
 
 class RecurrenceKnn(Method[RecurrenceKnnSettings]):
@@ -142,8 +146,24 @@ def blind_scores(
     return cross_fit(features, is_target, fit_and_score, seed, progress)
 
 
-def _train(
+def _out_of_fold_calls(
     features: FloatArray, is_target: BoolArray, settings: RecurrenceKnnSettings, seed: int, progress: Progress
+) -> BoolArray:
+    """Whether each trial is target-like. A K or features chosen with its help would part the classes even in noise."""
+
+    def fit_and_vote(known: FloatArray, known_is_target: BoolArray, held_out: FloatArray) -> FloatArray:
+        return _train(known, known_is_target, settings, seed, progress, Knn.best_choice).votes(held_out)
+
+    return is_majority(cross_fit(features, is_target, fit_and_vote, seed, progress))
+
+
+def _train(
+    features: FloatArray,
+    is_target: BoolArray,
+    settings: RecurrenceKnnSettings,
+    seed: int,
+    progress: Progress,
+    choose: Callable[[Knn, int, Progress], Choice] = Knn.tune,
 ) -> _Trained:
     columns = np.ones(features.shape[1], dtype=bool)
     if settings.genetic_selection:
@@ -151,7 +171,7 @@ def _train(
             features, is_target, settings.genetic, seed, Progress(is_cancelled=progress.is_cancelled)
         )
     knn = Knn(features[:, columns], is_target, settings)
-    return _Trained(knn, knn.tune(seed, progress), columns)
+    return _Trained(knn, choose(knn, seed, progress), columns)
 
 
 def _with_published_call(evidence: Evidence, features: FloatArray, task: Task[RecurrenceKnnSettings]) -> Evidence:
@@ -161,12 +181,11 @@ def _with_published_call(evidence: Evidence, features: FloatArray, task: Task[Re
     if not is_probe.any() or trials.has_role(Role.IRRELEVANT).sum() < FEWEST_TARGETS:
         return evidence
     task.progress.report(0.0, "Classifying the probe trials")
-    trained = _train(features[~is_probe], is_target[~is_probe], task.settings, seed, task.progress)
+    known, known_is_target = features[~is_probe], is_target[~is_probe]
+    trained = _train(known, known_is_target, task.settings, seed, task.progress)
     choice, target_like = trained.choice, np.empty(len(trials), dtype=bool)
-    target_like[is_probe] = is_majority(trained.knn.votes(features[is_probe][:, trained.columns], choice))
-    target_like[~is_probe] = is_majority(
-        trained.knn.cross_validated_votes(choice.distance, choice.neighbours, seed)[:, -1]
-    )
+    target_like[is_probe] = is_majority(trained.votes(features[is_probe]))
+    target_like[~is_probe] = _out_of_fold_calls(known, known_is_target, task.settings, seed, task.progress)
     share = float(target_like[is_probe].mean())
     call = Verdict.RECOGNISED if share > 0.5 else Verdict.NOT_RECOGNISED
     details: dict[str, Any] = {"neighbours": choice.neighbours, "distance": choice.distance}

@@ -56,3 +56,5 @@ def test_the_search_repeats_itself_and_comes_close_to_trying_everything():
     choice = knn.tune(3, SILENT)
     assert knn.tune(3, SILENT) == choice
     assert table[choice.distance][choice.neighbours - 1] >= np.quantile(list(table.values()), 0.85)
+    best = knn.best_choice(3, SILENT)
+    assert table[best.distance][best.neighbours - 1] == pytest.approx(np.max(list(table.values())))

@@ -11,6 +11,7 @@ from gkt_desktop.engine.knowledge.analysis import analyse, trials_for
 from gkt_desktop.methods import get_method
 from gkt_desktop.methods.base import Example, Task
 from gkt_desktop.methods.frp_timed_lda import fit_discriminant
+from gkt_desktop.methods.knn_method import RecurrenceKnn
 from gkt_desktop.model.errors import CannotRun, InputError
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.progress import SILENT
@@ -94,6 +95,27 @@ def test_probe_trials_take_no_part_in_the_published_classifier():
     with_wave, without = weigh("frp-knn", wave=BUMP), weigh("frp-knn", wave=BUMP, carriers="t")
     is_other = np.arange(80) % 5 > 0
     assert np.array_equal(with_wave.published.target_like[is_other], without.published.target_like[is_other])
+
+
+@pytest.mark.parametrize("method_id", KNN)
+def test_the_detection_rates_part_targets_that_differ(method_id):
+    calls = weigh(method_id, carriers="t").published.target_like
+    assert calls[4::5].mean() > 0.9 > 0.1 > calls[1::5].mean()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"search_steps": 8},
+        {"search_steps": 1, "genetic_selection": True, "genetic": {"population": 12, "generations": 3}},
+    ],
+)
+def test_with_random_roles_targets_are_detected_as_often_as_irrelevants(options, monkeypatch):
+    rng, names = np.random.default_rng(0), tuple("ABCDEFGHIJKL")
+    monkeypatch.setattr(RecurrenceKnn, "features", lambda *_: (rng.normal(size=(80, len(names))), names))
+    calls = np.array([weigh("frp-knn", options=options).published.target_like for _ in range(20)])
+    *_, b, c, d, target = calls.reshape(-1, 5).mean(axis=0)
+    assert target == pytest.approx((b + c + d) / 3, abs=0.08)
 
 
 @pytest.mark.parametrize(
