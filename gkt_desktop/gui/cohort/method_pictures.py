@@ -15,6 +15,8 @@ from gkt_desktop.model.result import Result
 from gkt_desktop.model.trials import Trials
 
 _USUAL_CONTRAST = "this examinee's targets against the other trials"
+_OUT_OF_FOLD = "The rates are out of fold: no trial helped to train or tune the classifier that classed it."
+_SEEN_IN_TRAINING = "The model was trained on this recording, so these rates are not out of fold."
 
 
 def has_pictures(result: Result) -> bool:
@@ -57,7 +59,8 @@ class MethodPictures(QWidget):
             self.rates.draw(
                 list(rates.values()), list(rates), [threshold], [("╌╌", "muted", f"Threshold {threshold:.0%}")]
             )
-            self._rule.setText(f"{evidence.published.rule} This is the paper's rule, not the verdict.")
+            origin = _SEEN_IN_TRAINING if _model_saw(evidence, self._result) else _OUT_OF_FOLD
+            self._rule.setText(f"{evidence.published.rule} This is the paper's rule, not the verdict. {origin}")
         details = evidence.details
         self._features_card.setVisible("t_values" in details)
         if "t_values" in details:
@@ -81,6 +84,11 @@ def _pictured(result: Result) -> dict[str, Evidence]:
         if decision and evidence and decision.verdict is not Verdict.INVALID
         if "t_values" in evidence.details or _detection_rates(evidence, result.trials)
     }
+
+
+def _model_saw(evidence: Evidence, result: Result) -> bool:
+    """Only the deciding method is given the model."""
+    return evidence is result.evidence and any(one.code == "model.seen_in_training" for one in result.warnings)
 
 
 def _detection_rates(evidence: Evidence, trials: Trials) -> dict[Role, float]:
