@@ -12,9 +12,11 @@ from scipy.stats import binomtest, kstest
 
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.simulation.examinee import Examinee
+from gkt_desktop.simulation.head import CAPS
 from gkt_desktop.simulation.session import Design, simulate
 
 UNKNOWING = {"knowing": False}
+CAP = {"channels": CAPS[32], "sfreq": 125}
 # name: (examinee, design, people)
 CONDITIONS = {
     "fair": (UNKNOWING, {}, 2000),
@@ -26,14 +28,19 @@ CONDITIONS = {
     "artefacts": (UNKNOWING | {"bursts_per_minute": 20}, {}, 500),
     "overlap": (UNKNOWING, {"interval_s": 0.3, "key_presses": False}, 2000),
     "items-differ-1uV": (UNKNOWING | {"item_spread_uv": 1}, {}, 300),
-    "items-differ-2uV": (UNKNOWING | {"item_spread_uv": 2}, {}, 300),
+    "items-differ-2uV": (UNKNOWING | {"item_spread_uv": 2}, {}, 1000),
     "items-differ-4uV": (UNKNOWING | {"item_spread_uv": 4}, {}, 300),
-    "items-differ-2uV-150-repetitions": (UNKNOWING | {"item_spread_uv": 2}, {"repetitions": 150}, 200),
+    "items-differ-2uV-150-repetitions": (UNKNOWING | {"item_spread_uv": 2}, {"repetitions": 150}, 600),
     "knowing": ({}, {}, 200),
     "knowing-5uV": ({"p300_uv": 5, "target_uv": 6}, {}, 200),
     "knowing-1-covert": ({"covert_items": 1}, {}, 200),
     "knowing-2-covert": ({"covert_items": 2}, {}, 200),
     "knowing-4-covert": ({"covert_items": 4}, {}, 200),
+    "cap": (UNKNOWING, CAP, 300),
+    "cap-items-differ-2uV": (UNKNOWING | {"item_spread_uv": 2}, CAP, 400),
+    "cap-items-differ-2uV-no-targets": (UNKNOWING | {"item_spread_uv": 2}, CAP | {"targets": False}, 400),
+    "knowing-cap": ({}, CAP, 100),
+    "knowing-cap-128": ({}, {"channels": CAPS[128], "sfreq": 125}, 40),
 }
 
 

@@ -33,7 +33,7 @@ def _until_input_ends() -> threading.Event:
 def examinee(known_codes: list[int], p300_uv: float) -> None:
     """Answers every marker with the usual waves, and those of the known codes with a P300 as well."""
     from gkt_desktop.simulation.examinee import Examinee, add_at
-from gkt_desktop.simulation.head import head_of
+    from gkt_desktop.simulation.head import head_of
 
     sites, sfreq, rng, person = ("Fz", "Cz", "Pz"), 250.0, np.random.default_rng(0), Examinee()
     head = head_of(sites, rng)

@@ -99,7 +99,7 @@ def load_trials(
     options: Mapping[str, Any] | None = None,
     edits: Mapping[str, Any] | None = None,
 ) -> Trials:
-    """The prepared trials that `analyse` would score, given the same arguments."""
+    """The prepared trials, by default at Fz, Cz and Pz: those that the papers' methods score, given these arguments."""
     request = Request(protocol, _text(probe), _texts(irrelevant), _text(target), search, channels=_texts(channels))
     return prepare(*open_test(_opened(_source(path, events, options, edits)), request))
 

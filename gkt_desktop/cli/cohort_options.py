@@ -47,6 +47,8 @@ def print_evaluation(evaluation: "Evaluation") -> None:
     for listing in (
         tables.summary(evaluation, narrow=True),
         tables.verdicts(evaluation),
+        tables.ratios(evaluation),
+        tables.cautions(evaluation),
         tables.own_rules(evaluation),
         tables.beside_published(evaluation),
         tables.comparisons(evaluation, only_first=True),

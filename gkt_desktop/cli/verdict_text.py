@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 def print_verdict(result: Mapping[str, Any], *notes: str) -> None:
     """The head of any kind's result, from its JSON."""
+    from gkt_desktop.engine.knowledge.likelihood import ratio_in_words
     from gkt_desktop.inference.wording import SIMULATED_NOTICE
     from gkt_desktop.model.recorded import RecordedResult
 
@@ -18,12 +19,12 @@ def print_verdict(result: Mapping[str, Any], *notes: str) -> None:
     if stated.simulated:
         print_text(SIMULATED_NOTICE, "yellow")
     print_text(f"{stated.words}. {stated.headline}", "bold")
-    for line in filter(None, (*stated.reasons, stated.advice, *notes)):
+    for line in filter(None, (*stated.reasons, stated.advice, *ratio_in_words(result.get("likelihood_ratio")), *notes)):
         print_text(f"  {line}")
 
 
 def print_result(result: "Result") -> None:
-    from gkt_desktop.inference.wording import limits
+    from gkt_desktop.engine.knowledge.limits import limits
     from gkt_desktop.model.labels import format_p
 
     channels = ", ".join(result.trials.channels)

@@ -18,6 +18,7 @@ _BLOCKS = 400
 _BLOCK_S, _AVERAGES_BLOCK_S = 0.25, 0.04
 _FEWEST_SIGNS = 100
 _AGREEMENT = 0.9
+_LEAST_SHARED = 0.65
 _SHAPING_SETTINGS = {
     "high_pass_hz": Finding("setting.high_pass_hz"),
     "low_pass_hz": Finding("setting.low_pass_hz"),
@@ -41,23 +42,28 @@ def check_model(model: TrainedModel, recording: Recording, protocol: Protocol) -
     return tuple(warnings)
 
 
-def on_model_channels(model: TrainedModel, trials: Trials) -> Trials:
-    """The trials with the model's channels, in its order."""
+def on_model_channels(model: TrainedModel, trials: Trials, may_lack: bool) -> Trials:
+    """The trials with the model's channels, in its order. A method of the whole cap `may_lack` a few."""
     if not model.channels or model.channels == trials.channels:
         return trials
-    if not all(find_channel(name, trials.channels) is not None for name in model.channels):
+    if (shared := shared_channels(model.channels, trials, may_lack)) is None:
         raise CannotRun(
             f"The model was trained on {listed(model.channels)}, and this analysis uses {listed(trials.channels)}. "
             "Choose the model's channels, or train a model on these."
         )
-    return on_channels(trials, model.channels)
+    return on_channels(trials, shared)
+
+
+def shared_channels(wanted: tuple[str, ...], trials: Trials, may_lack: bool) -> tuple[str, ...] | None:
+    """Those that the trials have; None if that is too few."""
+    shared = tuple(name for name in wanted if find_channel(name, trials.channels) is not None)
+    return shared if len(shared) >= len(wanted) * (_LEAST_SHARED if may_lack else 1) else None
 
 
 def on_channels(trials: Trials, names: tuple[str, ...]) -> Trials:
     """The same trials, kept and rejected alike, at some of their channels."""
-    places = [trials.channel_index(name) for name in names]
-    channels = tuple(trials.channels[place] for place in places)
-    return replace(trials, data_uv=trials.data_uv[:, places], channels=channels, stand_ins=stand_ins(channels))
+    chosen = trials.at([trials.channel_index(name) for name in names])
+    return replace(chosen, stand_ins=stand_ins(chosen.channels))
 
 
 def was_trained_on(model: TrainedModel, recording: Recording) -> bool:

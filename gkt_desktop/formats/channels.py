@@ -33,7 +33,7 @@ _TYPE_NAMES = {
     ChannelType.PULSE: r"\b(?:ppg|bvp|ple|plet|pleth\w*|pulse)\b",
     ChannelType.BREATH: r"\b(?:resp|rsp|respiration|breath\w*)\b|pneumo",
     ChannelType.OTHER: r"\b(?:acc[xyz]?|accel\w*|gyro?[xyz]?|gyroscope|mag[xyz]|battery|counter|aux|misc|temp|sao"
-    r"|temperature|spo|photo\w*|diode|light|audio|erg|dc"
+    r"|temperature|spo|photo\w*|diode|light|audio|erg|dc|ttl|stim ?tra?c?k|sound|mic|microphone|ldr|sync"
     r"|analog|digital|other|packet|validation|interpolated|impedance|time ?stamp|marker(?:index|type)|[ce]q)\b|\$",
 }
 _TYPE_WORDS = {

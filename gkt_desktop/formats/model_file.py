@@ -12,7 +12,7 @@ from gkt_desktop.model.trained import TrainedModel
 
 MODEL_SUFFIX = ".gktmodel"
 _MOST_BYTES = 64 * 2**20
-_VERSION = 1
+_VERSION = 2
 
 
 def read_model(path: Path) -> TrainedModel:

@@ -15,6 +15,7 @@ from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import Opinion, Result
+from gkt_desktop.model.sites import is_component
 from gkt_desktop.model.trials import Trials
 
 PREPARE, ANALYSE, OPINIONS = "prepare", "analyse", "opinions"
@@ -139,7 +140,7 @@ class Analysis(QObject):
         now = {onset_s: index for index, onset_s in enumerate(self._onsets_s)}
         moved = {old: now[before[old]] for old in selection.trials if old < len(before) and before[old] in now}
         selection.select(moved.values(), None if selection.trial is None else moved.get(selection.trial))
-        if selection.channel not in trials.channels:
+        if selection.channel not in trials.channels and not is_component(selection.channel):
             selection.set_channel("")
 
     def _take_outcome(self, outcome: Outcome) -> None:
@@ -167,8 +168,9 @@ class Analysis(QObject):
 
 
 def _trial_inputs(inputs: Inputs) -> object:
-    plan = inputs.plan
-    return inputs.recording, isinstance(plan, Protocol) and (plan.questions, plan.preparation, plan.seed)
+    if not isinstance(plan := inputs.plan, Protocol):
+        return inputs.recording
+    return inputs.recording, plan.questions, plan.preparation, plan.seed, plan.procedure
 
 
 # These run on a worker thread, and import there what takes long to load.

@@ -14,7 +14,7 @@ from gkt_desktop.gui.widgets.dialog import Dialog
 from gkt_desktop.gui.widgets.form import Form
 from gkt_desktop.gui.widgets.layout import Part, column, row, scrolling
 from gkt_desktop.gui.widgets.text import label, paragraph
-from gkt_desktop.methods import METHOD_IDS, get_method
+from gkt_desktop.methods import METHOD_IDS, get_method, method_under
 from gkt_desktop.methods.base import Method
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import in_words
@@ -126,7 +126,8 @@ class SettingsDialog(Dialog):
         self._session = session
         self._makers: dict[str, Callable[[], _Section]] = {"General": _GeneralSection}
         self._makers |= {title: partial(_PartSection, part) for part, (title, _) in _PARTS.items()}
-        self._makers |= {get_method(one).title: partial(_MethodSection, get_method(one)) for one in METHOD_IDS}
+        methods = [method_under(session.protocol, one) for one in METHOD_IDS]
+        self._makers |= {method.title: partial(_MethodSection, method) for method in methods}
         self._sections: dict[str, _Section] = {}
         self._titles, self._stack = QListWidget(), QStackedWidget()
         self._titles.setAccessibleName("Groups of settings")

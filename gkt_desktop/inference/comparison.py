@@ -37,17 +37,30 @@ class Comparison:
     """Each trial's place in `labels`."""
     trials_averaged: IntArray
     rounds: IntArray | None
-    """Each trial's round, where the items were shown in rounds."""
+    """Each trial's round or stretch of time, within which labels are shuffled."""
 
     @cached_property
     def sizes(self) -> IntArray:
         return np.bincount(self.items)
 
+    @cached_property
+    def _means(self) -> FloatArray:
+        sums = np.zeros((len(self.labels), self.features.shape[1]))
+        np.add.at(sums, self.items, self.features)
+        return np.asarray(sums / self.sizes[:, None])
+
+    @cached_property
+    def _scored(self) -> dict[bytes, FloatArray]:
+        """Many items suit the same few weights."""
+        return {}
+
     def mean(self, item: int) -> FloatArray:
-        return np.asarray(self.features[self.items == item].mean(axis=0))
+        return np.asarray(self._means[item])
 
     def scores(self, weights: FloatArray) -> FloatArray:
-        return standardise(self.features @ weights)
+        if (key := weights.tobytes()) not in self._scored:
+            self._scored[key] = standardise(self.features @ weights)
+        return self._scored[key]
 
     def scores_suiting(self, item: int) -> FloatArray:
         return self.scores(self.measure.weights(self.mean(item)))
@@ -78,12 +91,17 @@ class Comparison:
             None if self.rounds is None else self.rounds[rest],
         )
 
+    @cached_property
+    def largest_z(self) -> float:
+        """How far the item that stands out most does so, before any correction."""
+        if len(self.labels) < 2:
+            return 0.0
+        effects = (self.effect(item, self.scores_suiting(item)) for item in range(len(self.labels)))
+        return max(effect.size / effect.standard_error for effect in effects)
+
     def standout(self, rng: np.random.Generator, progress: Progress, questions: int = 1) -> Standout | None:
         """The item that stands out most, with p corrected for the items and `questions`; None if none comes close."""
-        if len(self.labels) < 2:
-            return None
-        effects = [self.effect(item, self.scores_suiting(item)) for item in range(len(self.labels))]
-        if max(effect.size / effect.standard_error for effect in effects) < _STANDOUT_LEAST_Z:
+        if self.largest_z < _STANDOUT_LEAST_Z:
             return None
         shuffles = _STANDOUT_SHUFFLES * max(1, questions // 4)
         item, observed, shuffled = shuffling.best_item(

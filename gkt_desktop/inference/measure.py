@@ -37,6 +37,10 @@ class Measure(ABC):
     def weights(self, item: FloatArray) -> FloatArray:
         """The weights that turn a trial's features into its score, as they best suit an item with these means."""
 
+    def freedom(self, weights: FloatArray) -> float:
+        """How many times the usual spread between fair items to allow for, under these weights."""
+        return 1.0
+
 
 class BestScore(Measure):
     """Each feature is a score, as under one template. An item is measured by the one that suits it best."""

@@ -1,6 +1,7 @@
 """The verdict rule, with its reasons."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from gkt_desktop.model.decision import Decision
@@ -14,6 +15,20 @@ def decide(
     evidence: Evidence, gates: Sequence[Gate], rule: RuleSettings, shown_sensitive: bool, are_averages: bool = False
 ) -> Decision[Verdict]:
     """`shown_sensitive`: the method is known to find a P300, so it may clear someone in a test without targets."""
+    decision = _decide(evidence, gates, rule, shown_sensitive, are_averages)
+    if decision.verdict is Verdict.INVALID:
+        return decision
+    named = [gate for gate in gates if gate.beside_verdict]
+    reasons = tuple(dict.fromkeys((*decision.reasons, *(gate.finding for gate in named))))
+    # More of the same would not help a test that has such a fault.
+    faults = [gate.advice for gate in named if gate.bars_recognition or gate.bars_clearing]
+    is_open = decision.verdict is Verdict.INCONCLUSIVE
+    return replace(decision, reasons=reasons, advice=faults[0] if faults and is_open else decision.advice)
+
+
+def _decide(
+    evidence: Evidence, gates: Sequence[Gate], rule: RuleSettings, shown_sensitive: bool, are_averages: bool
+) -> Decision[Verdict]:
     invalid, more_trials = Finding("headline.invalid"), Finding("advice.more_trials")
     if failed := [gate for gate in gates if gate.status is GateStatus.FAILED]:
         return Decision(Verdict.INVALID, invalid, tuple(gate.finding for gate in failed), failed[0].advice)
@@ -27,6 +42,9 @@ def decide(
     inconclusive = partial(Decision, Verdict.INCONCLUSIVE, unclear)
     if test.p_value <= rule.alpha:
         stands_out, reasons = _when_significant(evidence, test, rule)
+        if barring := [gate for gate in gates if gate.bars_recognition]:
+            withheld = Finding("reason.not_recognition", p=test.p_value)
+            return inconclusive((withheld, *(gate.finding for gate in barring)), barring[0].advice)
         if stands_out:
             return Decision(Verdict.RECOGNISED, recognised, reasons)
         return inconclusive(reasons, Finding("advice.more_questions"))

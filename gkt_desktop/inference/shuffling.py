@@ -1,6 +1,7 @@
 """The statistic under shuffled labels."""
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from gkt_desktop.inference.measure import Measure
 from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
@@ -36,7 +37,9 @@ def one_item(
     def random_sets(count: int) -> np.ndarray:
         if rounds is None:
             return _random_sets(len(features), size, count, rng)
-        return _one_from_each(rounds, rounds[is_item], count, rng)
+        if (sizes := np.bincount(rounds[is_item], minlength=rounds[-1] + 1)).max() == 1:
+            return _one_from_each(rounds, rounds[is_item], count, rng)
+        return np.vstack([_random_sets(*both, count, rng) for both in zip(np.bincount(rounds), sizes, strict=True)])
 
     single = features.astype(np.float32)
     shuffled = [
@@ -59,27 +62,29 @@ def best_item(
     sizes, total = np.bincount(items), features.sum(axis=0)
 
     def statistics(labellings: IntArray) -> FloatArray:
-        columns = []
-        for item, size in enumerate(sizes):
-            sums, others = (labellings == item) @ features, len(features) - size
-            columns.append(measure.statistic(sums / size, (total - sums) / others) / np.sqrt(1 / size + 1 / others))
-        return np.stack(columns, axis=-1)
+        """From trials × labellings, labellings × items. The matrix is sparse, so that more items cost no more."""
+        trials, count = labellings.shape
+        places, starts = (labellings + len(sizes) * np.arange(count)).ravel(), count * np.arange(trials + 1)
+        members = csc_array((np.ones(len(places)), places, starts), shape=(count * len(sizes), trials))
+        sums, others = (members @ features).reshape(count, len(sizes), -1), trials - sizes
+        found = measure.statistic(sums / sizes[:, None], (total - sums) / others[:, None])
+        return np.asarray(found / np.sqrt(1 / sizes + 1 / others))
 
     def shuffled_items(count: int) -> IntArray:
         if rounds is None:
             return rng.permuted(np.tile(items, (count, 1)), axis=1)
         return items[np.argsort(rounds + rng.random((count, len(items))), axis=1)]
 
-    observed = statistics(items)
+    observed = statistics(items[:, None])[0]
     shuffled = [
-        statistics(shuffled_items(count)).max(axis=1)
-        for count in progress.over(_batches(shuffles, features), "Shuffling labels")
+        statistics(shuffled_items(count).T).max(axis=1)
+        for count in progress.over(_batches(shuffles, features, len(sizes)), "Shuffling labels")
     ]
     return int(observed.argmax()), float(observed.max()), np.concatenate(shuffled)
 
 
-def _batches(shuffles: int, features: FloatArray) -> list[int]:
-    most = max(1, _VALUES_PER_BATCH // max(features.shape))
+def _batches(shuffles: int, features: FloatArray, items: int = 1) -> list[int]:
+    most = max(1, _VALUES_PER_BATCH // max(len(features), items * features.shape[1]))
     return [min(most, shuffles - done) for done in range(0, shuffles, most)]
 
 

@@ -46,7 +46,7 @@ def weigh(
         raise InputError(
             "Some questions have a probe and some have none. Give each a probe, or none to search them all."
         )
-    comparisons = _comparisons(measure, trials, len(protocol.questions))
+    comparisons = _comparisons(measure, trials, protocol)
     questions = list(list_items(trials, protocol).questions)
     for index, comparison in comparisons.items():
         questions[index] = _with_scores(questions[index], comparison)
@@ -68,14 +68,15 @@ def weigh(
         )
     ranked = [questions[one.question] for one in tested]
     is_target, is_irrelevant = (trials.has_role(role)[trials.kept] for role in (Role.TARGET, Role.IRRELEVANT))
+    target = None if held_out is None else target_response(held_out, is_target, is_irrelevant)
     return replace(
         evidence,
         questions=tuple(questions),
-        test=_combine(tested, protocol),
+        test=_combine(tested, protocol, target.effect if target else 0.0),
         ranks=None
         if protocol.is_search
         else weigh_ranks([q.tested_rank or 0 for q in ranked], [len(q.ranked) for q in ranked]),
-        target=None if held_out is None else target_response(held_out, is_target, is_irrelevant),
+        target=target,
         standout=_standout([one.comparison.without(one.item) for one in tested], protocol, progress.part(0.8, 1)),
     )
 
@@ -96,12 +97,12 @@ def standout_by_response_time(
 ) -> Standout | None:
     """A covert act after an irrelevant item, meant to hide the probe among others, slows the answer to it."""
     times_s = np.array([row.response_time_s or 0.0 for row in trials.rows])
-    tested = np.isin(trials.labels, [question.tested_label or "" for question in evidence.questions])
-    answered = trials.subset((times_s > 0) & ~tested)
+    tested = evidence.is_tested(trials.labels)
+    answered = trials.at([]).subset((times_s > 0) & ~tested)
     # An artefact spoils a trial's EEG, not its key press.
     answered = replace(answered, rows=tuple(replace(row, rejection=None) for row in answered.rows))
     measure = BestScore(np.log(times_s[(times_s > 0) & ~tested])[:, None])
-    return _standout(list(_comparisons(measure, answered, len(protocol.questions)).values()), protocol, progress)
+    return _standout(list(_comparisons(measure, answered, protocol).values()), protocol, progress)
 
 
 def _compared_trials(trials: Trials, question: int) -> BoolArray:
@@ -117,18 +118,31 @@ def _rounds(trials: Trials, question: int) -> IntArray | None:
     return None if rounds is None else rounds[trials.kept[shown]]
 
 
-def _comparisons(measure: Measure, trials: Trials, questions: int) -> dict[int, Comparison]:
+def _near_in_time(features: FloatArray, length: int) -> tuple[FloatArray, IntArray]:
+    """Stretches of about so many successive trials, and the features with every stretch brought to the same mean.
+
+    Responses grow and fade during a test. That must not favour an item that came more often in one part of it.
+    """
+    stretches = np.arange(len(features)) * max(1, round(len(features) / length)) // len(features)
+    _, starts, sizes = np.unique(stretches, return_index=True, return_counts=True)
+    means = np.add.reduceat(features, starts) / sizes[:, None]
+    return features - means[stretches] + features.mean(axis=0), stretches
+
+
+def _comparisons(measure: Measure, trials: Trials, protocol: Protocol) -> dict[int, Comparison]:
     averaged = np.array([row.trials_averaged for row in trials.rows], dtype=np.intp)[trials.kept]
-    comparisons = {}
-    for question in range(questions):
+    comparisons, labels, near = {}, trials.labels[trials.kept], protocol.procedure.near_trials
+    for question in range(len(protocol.questions)):
         chosen = _compared_trials(trials, question)
-        shown = trials.labels[trials.kept][chosen]
+        shown = labels[chosen]
         # Numbered by first showing, so that neither names nor roles can change a shuffle.
         places = {label: place for place, label in enumerate(dict.fromkeys(shown))}
         if len(places) > 1:
             items = np.array([places[label] for label in shown], dtype=np.intp)
             features = measure.within_question(measure.features[chosen])
             rounds = _rounds(trials, question)
+            if rounds is None and near and trials.order_is_known and not trials.are_averages:
+                features, rounds = _near_in_time(features, max(near, 2 * len(places)))
             comparisons[question] = Comparison(measure, features, tuple(places), items, averaged[chosen], rounds)
     return comparisons
 
@@ -137,8 +151,9 @@ def _with_scores(question: QuestionEvidence, comparison: Comparison) -> Question
     scores = dict(zip(comparison.labels, comparison.item_scores.tolist(), strict=True))
     # A tie counts against the probe.
     order = sorted(scores, key=lambda label: (-scores[label], label == question.tested_label))
+    ranks = {label: rank for rank, label in enumerate(order, 1)}
     items = tuple(
-        replace(item, score=scores[item.label], rank=order.index(item.label) + 1) if item.label in scores else item
+        replace(item, score=scores[item.label], rank=ranks[item.label]) if item.label in scores else item
         for item in question.items
     )
     return replace(question, items=items, tested_label=question.tested_label or order[0])
@@ -179,7 +194,7 @@ def _shuffle(comparisons: dict[int, Comparison], protocol: Protocol, progress: P
     return tested
 
 
-def _combine(tested: Sequence[_Tested], protocol: Protocol) -> ShuffleTest:
+def _combine(tested: Sequence[_Tested], protocol: Protocol, target_effect: float) -> ShuffleTest:
     # Row 0 holds the true labels. It is standardised along with the shuffles, so that the test stays exact.
     statistics = np.array([[one.statistic, *one.shuffled] for one in tested]).T
     spread = statistics.std(axis=0)
@@ -196,8 +211,10 @@ def _combine(tested: Sequence[_Tested], protocol: Protocol) -> ShuffleTest:
     others = np.array([effect.other_items for effect in effects])
     shares = (1 / variances) / (1 / variances).sum()
     estimated = np.dot([effect.spread_variance for effect in effects], others - 1) / max(1, (others - 1).sum())
-    spread_variance = max(protocol.rule.least_item_spread**2, estimated)
-    z = protocol.rule.allowance_z
+    # A score that sees the targets more sharply also sees more of the items' own differences.
+    least_spread = max(protocol.rule.least_item_spread, protocol.procedure.spread_per_target * target_effect)
+    spread_variance = max((least_spread * tested[0].comparison.measure.freedom(weights)) ** 2, estimated)
+    z = protocol.rule.allowance_z + protocol.procedure.added_z
     if protocol.is_search:
         # The best of several items must clear a higher bar than one named beforehand.
         z = -ndtri(np.exp(np.log(ndtr(-z)) - min(500, np.log(others + 1).sum())))
@@ -214,6 +231,9 @@ def _combine(tested: Sequence[_Tested], protocol: Protocol) -> ShuffleTest:
 
 def _standout(irrelevants: Sequence[Comparison], protocol: Protocol, progress: Progress) -> Standout | None:
     rng = np.random.default_rng(protocol.seed)
-    candidates = (comparison.standout(rng, progress, len(irrelevants)) for comparison in irrelevants)
+    shuffled = irrelevants
+    if protocol.procedure.one_standout_test:
+        shuffled = sorted(irrelevants, key=lambda one: -one.largest_z)[:1]
+    candidates = (comparison.standout(rng, progress, len(irrelevants)) for comparison in shuffled)
     found = [one for one in candidates if one and one.p_value <= protocol.gates.standout_p]
     return min(found, key=lambda one: one.p_value, default=None)

@@ -9,6 +9,7 @@ from gkt_desktop.model.revisions import revisions, revisions_of
 
 if TYPE_CHECKING:
     from gkt_desktop.methods.base import Method
+    from gkt_desktop.model.protocol import Protocol
 
 METHOD_IDS = tuple(dict.fromkeys(name for revision in revisions().values() for name in revision["methods"]))
 
@@ -26,3 +27,10 @@ def get_method(method_id: str, revision: int | None = None) -> "Method[Any]":
     module = revisions()[revision or known[-1]]["methods"][key]["module"]
     method: Method[Any] = import_module(f"{__name__}.{module}").METHOD
     return method
+
+
+def method_under(protocol: "Protocol", method_id: str | None = None) -> "Method[Any]":
+    """The deciding method or another, as of the revision that the protocol pins, if that has it."""
+    newest = get_method(method_id or protocol.method)
+    pinned = protocol.method_revision if protocol.method_revision in revisions_of(newest.id) else None
+    return get_method(newest.id, pinned)

@@ -68,14 +68,14 @@ class Autonomic(Method[FingerSettings]):
     source = "Lykken (1959); Saidi, Mohammadian, Daneshkohan and Seyyedsalehi (2016)"
     settings_type = FingerSettings
 
-    def cautions(self, recording: Recording, trials: Trials) -> tuple[Finding, ...]:
+    def cautions(self, recording: Recording, trials: Trials, settings: FingerSettings) -> tuple[Finding, ...]:
         return pace_warnings(trials)
 
     def weigh(self, task: Task[FingerSettings]) -> Evidence:
         found = finger_scores(task, task.settings)
         trials = task.trials.rejecting(found.faulty, Finding("rejection.sensor_fault"))
         evidence = weigh_scores(found.scores[trials.kept], trials, task.protocol, task.progress.part(0.2, 1))
-        return replace(evidence, notes=found.notes)
+        return replace(evidence, notes=found.notes, scored_ms=None)
 
 
 METHOD = Autonomic()

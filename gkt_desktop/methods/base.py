@@ -19,7 +19,7 @@ from gkt_desktop.model.revisions import revisions, revisions_of
 from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.stored import Stored
 from gkt_desktop.model.trained import TrainedModel
-from gkt_desktop.model.trials import BlindTrials, Trials
+from gkt_desktop.model.trials import BlindTrials, Trials, Waveforms
 
 S = TypeVar("S", bound=Stored)
 
@@ -65,6 +65,8 @@ class Method(ABC, Generic[S]):
     needs_kernels: ClassVar[bool] = False
     """Whether it runs the compiled recurrence kernels."""
     ranks_averages: ClassVar[bool] = False
+    uses_cap: ClassVar[bool] = False
+    """Whether it takes every EEG channel, where the protocol names none, and not Fz, Cz and Pz."""
     fewest_probe_trials: ClassVar[int] = 0
     """Where its paper asks for more than the protocol's gate does."""
 
@@ -89,7 +91,7 @@ class Method(ABC, Generic[S]):
     def weigh(self, task: Task[S]) -> Evidence:
         """Raises `CannotRun`, saying why, where the method lacks what it needs."""
 
-    def cautions(self, recording: Recording, trials: Trials) -> tuple[Finding, ...]:
+    def cautions(self, recording: Recording, trials: Trials, settings: S) -> tuple[Finding, ...]:
         """Warnings about using this method on this recording."""
         return ()
 
@@ -113,7 +115,7 @@ def require_targets(trials: BlindTrials, method_id: str, fewest: int = FEWEST_TA
         )
 
 
-def require_window(trials: BlindTrials, method_id: str, stop_ms: float) -> None:
+def require_window(trials: Waveforms, method_id: str, stop_ms: float) -> None:
     have_ms = 1000 * (trials.times_s[-1] + 1 / trials.sfreq)
     if have_ms < stop_ms - 1:
         raise CannotRun(

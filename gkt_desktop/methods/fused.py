@@ -10,6 +10,7 @@ from gkt_desktop.inference.weighing import weigh
 from gkt_desktop.methods import p300
 from gkt_desktop.methods.autonomic import FingerSettings, finger_scores, pace_warnings
 from gkt_desktop.methods.base import Method, Task
+from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.evidence import Evidence
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Recording
@@ -29,13 +30,16 @@ class Fused(Method[FusedSettings]):
     )
     settings_type = FusedSettings
 
-    def cautions(self, recording: Recording, trials: Trials) -> tuple[Finding, ...]:
+    def cautions(self, recording: Recording, trials: Trials, settings: FusedSettings) -> tuple[Finding, ...]:
         return pace_warnings(trials)
+
+    def eeg_scores(self, task: Task[FusedSettings]) -> tuple[FloatArray, FloatArray | None]:
+        settings = p300.METHOD.settings_from(task.protocol)
+        return p300.blind_scores(Task(task.trials, task.protocol, settings, None, task.progress))
 
     def weigh(self, task: Task[FusedSettings]) -> Evidence:
         fingers, share = finger_scores(task, task.settings), task.settings.finger_weight
-        eeg_task = Task(task.trials, task.protocol, p300.METHOD.settings_from(task.protocol), None, task.progress)
-        eeg, held_out = p300.blind_scores(eeg_task)
+        eeg, held_out = self.eeg_scores(task)
         others = ~task.trials.blind().is_target
         # Where a sensor failed, the trial keeps its EEG and gets the mean finger score.
         arousal = share * np.nan_to_num(fingers.scores[task.trials.kept])

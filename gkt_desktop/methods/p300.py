@@ -1,4 +1,4 @@
-"""The default method: matched filters for a P300, in single trials whitened by the examinee's own background EEG."""
+"""`p300`, revision 1: matched filters for a P300, in trials whitened by the examinee's own background EEG."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -120,14 +120,19 @@ def blind_scores(task: Task[P300Settings]) -> tuple[FloatArray, FloatArray | Non
 
 
 def _binned(trials: Waveforms, settings: P300Settings) -> Bins:
-    stop_ms = min(settings.stop_ms, 1000 * (trials.times_s[-1] + 1 / trials.sfreq))
-    starts_ms = np.arange(settings.start_ms, stop_ms - settings.bin_ms + 1e-6, settings.bin_ms)
-    if len(starts_ms) * len(trials.channels) > _MOST_FEATURES:
+    bins = binned(trials, settings)
+    if bins.flat.shape[1] > _MOST_FEATURES:
         raise CannotRun(
             f"p300 takes at most {_MOST_FEATURES:,} channels × bins. Choose fewer channels, or longer bins."
         )
+    return bins
+
+
+def binned(trials: Waveforms, settings: P300Settings) -> Bins:
+    stop_ms = min(settings.stop_ms, 1000 * (trials.times_s[-1] + 1 / trials.sfreq))
+    starts_ms = np.arange(settings.start_ms, stop_ms - settings.bin_ms + 1e-6, settings.bin_ms)
     means = [trials.data_uv[:, :, trials.window(start, start + settings.bin_ms)].mean(axis=2) for start in starts_ms]
-    return Bins(np.stack(means, axis=2), starts_ms + settings.bin_ms / 2)
+    return Bins(np.stack(means, axis=2, dtype=np.float64), starts_ms + settings.bin_ms / 2)
 
 
 def _trial_scores(

@@ -1,12 +1,11 @@
 """The shapes that the default method looks for, each over channels × bins and flattened."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from gkt_desktop.model.arrays import FloatArray
-from gkt_desktop.model.sites import site_of
+from gkt_desktop.model.sites import row_of
 
 # The P300's size by row of electrodes, against an ear, mastoid or nose reference.
 _SIZE_BY_ROW = {"Fp": 0.2, "AF": 0.35, "F": 0.5, "FC": 0.65, "C": 0.8, "CP": 0.9, "P": 1.0, "PO": 0.8, "O": 0.5}
@@ -22,16 +21,21 @@ _LEAST_SIGNAL_SHARE = 0.2
 def bumps(
     channels: Sequence[str], centres_ms: FloatArray, latencies_ms: Sequence[float], width_ms: float, rebound: float
 ) -> FloatArray:
-    """templates × features: a bump at each latency, for each way in which a P300 may spread over these channels.
+    """templates × features: each shape, for each way in which a P300 may spread over these channels."""
+    shapes = shapes_over_time(centres_ms, latencies_ms, width_ms, rebound)
+    return np.array([np.kron(spread, shape) for spread in spreads_over_scalp(channels) for shape in shapes])
 
-    Each comes alone, and followed by the negative wave that the field's peak-to-peak measure relies on.
-    """
+
+def shapes_over_time(
+    centres_ms: FloatArray, latencies_ms: Sequence[float], width_ms: float, rebound: float
+) -> FloatArray:
+    """A bump at each latency: alone, and followed by the negative wave that the peak-to-peak measure relies on."""
     after_ms = centres_ms - np.array(latencies_ms)[:, None]
     shapes = np.exp(-0.5 * (after_ms / width_ms) ** 2)
     if rebound:
         dips = np.exp(-0.5 * ((after_ms - _REBOUND_AFTER_MS) / _REBOUND_WIDTH_MS) ** 2)
         shapes = np.vstack([shapes, shapes - rebound * dips])
-    return np.array([np.kron(spread, shape) for spread in _spreads(channels) for shape in shapes])
+    return np.asarray(shapes)
 
 
 def denoised(difference: FloatArray, error: FloatArray, centres_ms: FloatArray) -> FloatArray:
@@ -46,9 +50,13 @@ def denoised(difference: FloatArray, error: FloatArray, centres_ms: FloatArray) 
     return np.asarray(prior @ np.linalg.solve(prior + error, difference))
 
 
-def _spreads(channels: Sequence[str]) -> list[FloatArray]:
-    rows = [re.sub(r"(z|\d+)$", "", site_of(name) or "") for name in channels]
-    if _CENTRAL_ROWS & set(rows):
+def is_near_the_crown(channels: Sequence[str]) -> bool:
+    return not _CENTRAL_ROWS.isdisjoint(map(row_of, channels))
+
+
+def spreads_over_scalp(channels: Sequence[str]) -> list[FloatArray]:
+    rows = list(map(row_of, channels))
+    if is_near_the_crown(channels):
         return [np.array([_SIZE_BY_ROW.get(row, _SIZE_ELSEWHERE) for row in rows])]
     # Far from the crown, as on a headband, even the wave's sign depends on where the reference sits.
     spreads = [np.ones(len(rows))]

@@ -42,7 +42,7 @@ class ResponseTime(Method[ResponseTimeSettings]):
             for role in Role
             if (chosen := trials.kept & trials.has_role(role)).any()
         ]
-        return replace(evidence, notes=(Finding("method.median_times", medians=medians),))
+        return replace(evidence, notes=(Finding("method.median_times", medians=medians),), scored_ms=None)
 
 
 METHOD = ResponseTime()

@@ -1,8 +1,10 @@
 """What one method found, before the gates and the rule turn it into a verdict."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.decision import AnyVerdict
@@ -123,5 +125,12 @@ class Evidence:
     published: PublishedCall | None = None
     notes: tuple[Finding, ...] = ()
     """What the method chose or assumed."""
+    scored_ms: tuple[float, float] | None = (0.0, 1000.0)
+    """The time within which the method looks at the EEG; None if it does not."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """The method's own arrays, for its pictures."""
+
+    def is_tested(self, labels: Iterable[str]) -> BoolArray:
+        """Which of these are a probe's or, in a search, a best item's."""
+        tested = {question.tested_label for question in self.questions}
+        return np.array([label in tested for label in labels], dtype=bool)

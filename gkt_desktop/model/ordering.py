@@ -1,5 +1,6 @@
 """The order in which items are shown."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from gkt_desktop.model.arrays import IntArray
 _LEAST_SHARE_IN_WHOLE_ROUNDS = 0.8
 # With two items, a free order too falls mostly into pairs.
 _FEWEST_ITEMS = 3
+_SHORTEST_RUN = 5
 
 
 def balanced_order(items: int, repetitions: int, rng: np.random.Generator) -> list[int]:
@@ -19,6 +21,13 @@ def balanced_order(items: int, repetitions: int, rng: np.random.Generator) -> li
         if items == 1 or not order or candidate[0] != order[-1]:
             order += candidate
     return order
+
+
+def is_sorted_by_item(shown: Sequence[str]) -> bool:
+    """Whether an item other than the commonest comes in long runs, as where a file keeps each one's trials together."""
+    repeats = Counter(label for label, before in zip(shown[1:], shown, strict=False) if label == before)
+    counts = Counter(shown).most_common()[1:]
+    return any(count >= _SHORTEST_RUN and repeats[label] >= count * (1 - 1 / _SHORTEST_RUN) for label, count in counts)
 
 
 def rounds_of(shown: Sequence[str]) -> IntArray | None:

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field, JsonValue, model_validator
 
 from gkt_desktop.model.labels import label_key
 from gkt_desktop.model.presentation import Presentation
-from gkt_desktop.model.revisions import revisions
+from gkt_desktop.model.revisions import Procedure, revision_or_newest, revisions, revisions_of
 from gkt_desktop.model.settings import GateSettings, PreparationSettings, RuleSettings
 from gkt_desktop.model.stored import NOT_BLANK, Stored
 
@@ -79,6 +79,10 @@ class Protocol(Stored):
     def is_search(self) -> bool:
         return all(question.probe is None for question in self.questions)
 
+    @property
+    def procedure(self) -> Procedure:
+        return Procedure(**revision_or_newest(self.method_revision).get("procedure", {}))
+
     def changed(self, **changes: Any) -> Self:
         """A pinned revision belongs to its method, as do its written-out defaults: neither passes to another."""
         if self.method_revision is None or changes.get("method", self.method) == self.method:
@@ -88,6 +92,11 @@ class Protocol(Stored):
         as_frozen = frozen is not None and own == frozen["settings"]
         kept = {name: values for name, values in self.method_settings.items() if name != self.method or not as_frozen}
         return super().changed(**{"method_revision": None, "method_settings": kept} | changes)
+
+    def decided_by(self, method_id: str) -> Self:
+        """The same analysis by another method: under the pinned revision, where that has it."""
+        pinned = self.method_revision if self.method_revision in revisions_of(method_id) else None
+        return self.changed(method=method_id, method_revision=pinned)
 
     @model_validator(mode="before")
     @classmethod

@@ -5,7 +5,12 @@ from typing import Literal
 from pydantic import Field
 
 from gkt_desktop.model.labels import counted
+from gkt_desktop.model.revisions import FIRST
 from gkt_desktop.model.stored import Stored
+
+# Of a figure's whole range. An interval wider than this says nothing, and is not printed.
+WIDEST_INTERVAL = 0.7
+_WIDEST_AUC_INTERVAL = 0.5
 
 
 class Estimate(Stored):
@@ -18,11 +23,16 @@ class Estimate(Stored):
     def as_percent(self) -> str:
         return f"{self.value:.0%}" + self._interval(100, "{:.0f}–{:.0f}%")
 
-    def as_number(self) -> str:
-        return f"{self.value:.2f}" + self._interval(1, "{:.2f}–{:.2f}")
+    @property
+    def with_interval(self) -> str:
+        """As in `2%, 95% interval 0–7%`."""
+        return self.as_percent().replace(" (", ", 95% interval ").removesuffix(")")
 
-    def _interval(self, scale: float, form: str) -> str:
-        if self.low is None or self.high is None:
+    def as_number(self) -> str:
+        return f"{self.value:.2f}" + self._interval(1, "{:.2f}–{:.2f}", _WIDEST_AUC_INTERVAL)
+
+    def _interval(self, scale: float, form: str, widest: float = WIDEST_INTERVAL) -> str:
+        if self.low is None or self.high is None or self.high - self.low > widest:
             return ""
         return f" ({form.format(scale * self.low, scale * self.high)})"
 
@@ -54,6 +64,7 @@ class MeasuredRates(Stored):
     """How one method did on one cohort. A figure is None where the cohort has no tests to measure it on."""
 
     method: str
+    method_revision: int = Field(FIRST, ge=1)
     cohort: CohortDescription
     trained: bool = False
     """Each person was judged by a model trained on other people."""
@@ -66,10 +77,16 @@ class MeasuredRates(Stored):
     invalid: Share | None = None
     auc: Estimate | None = None
     top_item: Share | None = None
+    cllr: float | None = None
+    """Of the likelihood ratios, where there is a calibration."""
+    misleading: Share | None = None
+    """Tests whose ratio points the wrong way."""
+    unfair_items: bool = False
+    """The cohort's items differ by nature, on purpose."""
     cannot_run: str | None = None
 
 
 class Validation(Stored):
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
     software: str
     rates: tuple[MeasuredRates, ...] = ()

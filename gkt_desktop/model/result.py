@@ -28,6 +28,10 @@ class Gate:
     advice: Finding | Literal[""] = ""
     bars_clearing: bool = False
     """This caution turns "not recognised" into "inconclusive"."""
+    bars_recognition: bool = False
+    """And this one does so to "recognised"."""
+    beside_verdict: bool = False
+    """Its finding stands among the reasons, whatever the verdict."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +71,8 @@ class Result(AnyResult[Verdict], _Weighed):
     warnings: tuple[Finding, ...] = ()
     opinions: tuple[Opinion, ...] = ()
     """Empty until second opinions are asked for."""
+    likelihood_ratio: float | None = None
+    """How much likelier these responses are if the probe is known than if not. Only a calibrated model gives one."""
 
     @property
     def method(self) -> str:
@@ -104,6 +110,7 @@ class Result(AnyResult[Verdict], _Weighed):
             "method": self.method,
             "method_revision": self.protocol.method_revision,
             **_figures(self.decision, self.evidence),
+            "likelihood_ratio": self.likelihood_ratio,
             "standard_error": test and test.standard_error,
             "effect_needed": test and test.effect_needed,
             "target_effect": target and target.effect,

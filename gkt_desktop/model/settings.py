@@ -8,7 +8,9 @@ from gkt_desktop.model.stored import Stored
 
 
 class PreparationSettings(Stored):
-    channels: tuple[str, ...] = Field((), title="Channels", description="Empty means Fz, Cz and Pz, or the nearest.")
+    channels: tuple[str, ...] = Field(
+        (), title="Channels", description="Empty means all EEG channels, and for the papers' methods Fz, Cz and Pz."
+    )
     high_pass_hz: float = Field(0.3, ge=0.01, le=5, title="High-pass (Hz)")
     low_pass_hz: float = Field(30.0, ge=3, le=500, title="Low-pass (Hz)")
     rate_hz: float = Field(250.0, ge=50, le=5000, title="Analysis rate (Hz)")

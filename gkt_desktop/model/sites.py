@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 MIDLINE = ("Fz", "Cz", "Pz")
 
@@ -13,15 +14,27 @@ _SITE = re.compile(
 )
 _STEPS_FORWARD = {"Fp": 4, "AF": 3, "F": 2, "FC": 1, "FT": 1, "CP": -1, "TP": -1, "P": -2, "PO": -3, "O": -4, "I": -5}
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
-_STEP = 0.225
+_COMPONENT = "P300 component "
+RIM = 0.9
+_STEP = RIM / 4
 
 
+@lru_cache(4096)
 def site_of(channel_name: str) -> str | None:
     """`Fz` for `FZ`, `EEG Fz`, `Fz-Ref` or `EEG.Fz`; None for a name that is no site, or a bipolar pair."""
     match = _SITE.fullmatch(channel_name.strip())
     if match is None:
         return None
     return next(row for row in _ROWS if row.lower() == match[1].lower()) + match[2].lower()
+
+
+def component_name(number: int) -> str:
+    """Of a mixture of channels, where it is shown as one."""
+    return f"{_COMPONENT}{number}"
+
+
+def is_component(channel_name: str) -> bool:
+    return channel_name.startswith(_COMPONENT)
 
 
 def row_of(channel_name: str) -> str:
@@ -43,7 +56,7 @@ def rough_place(channel_name: str) -> tuple[float, float] | None:
         return 0.0, y
     side, steps = (-1 if int(column) % 2 else 1), 5 if row in ("A", "M") else (int(column) + 1) // 2
     # Rows grow shorter towards the forehead and the back of the head.
-    return side * _STEP * steps * (1 - 0.3 * (y / 0.9) ** 2), y * (1 - 0.015 * steps**2)
+    return side * _STEP * steps * (1 - 0.3 * (y / RIM) ** 2), y * (1 - 0.015 * steps**2)
 
 
 def find_channel(wanted: str, names: Sequence[str]) -> int | None:

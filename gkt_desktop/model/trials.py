@@ -1,6 +1,6 @@
 """Prepared trials."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,7 +11,8 @@ from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.protocol import Role
-from gkt_desktop.model.sites import find_channel, site_of
+from gkt_desktop.model.sites import MIDLINE, find_channel, site_of
+from gkt_desktop.model.watch import Watch
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,10 @@ class Trials(Waveforms):
     rows: tuple[Trial, ...]
     are_averages: bool = False
     warnings: tuple[Finding, ...] = field(default=())
+    watch: Watch | None = None
+    """For the checks on the evidence, under the revisions that have them."""
+    order_is_known: bool = True
+    """False for a file of cut trials that is sorted by item, so that its order says nothing of time."""
 
     @cached_property
     def kept(self) -> BoolArray:
@@ -87,14 +92,33 @@ class Trials(Waveforms):
         return np.array([row.question for row in self.rows], dtype=np.intp)
 
     def has_role(self, role: Role) -> BoolArray:
-        return np.array([row.role is role for row in self.rows], dtype=bool)
+        return self._by_role[role].copy()
+
+    @cached_property
+    def _by_role(self) -> dict[Role, BoolArray]:
+        return {role: np.array([row.role is role for row in self.rows], dtype=bool) for role in Role}
+
+    def rejected_as(self, code: str) -> BoolArray:
+        return np.array([bool(row.rejection and row.rejection.code == code) for row in self.rows], dtype=bool)
 
     def only_kept(self) -> "Trials":
         return self.subset(self.kept)
 
     def subset(self, chosen: BoolArray) -> "Trials":
         rows = tuple(row for row, is_chosen in zip(self.rows, chosen, strict=True) if is_chosen)
-        return replace(self, data_uv=self.data_uv[chosen], rows=rows)
+        return replace(self, data_uv=self.data_uv[chosen], rows=rows, watch=self.watch and self.watch.subset(chosen))
+
+    def at(self, places: Sequence[int]) -> "Trials":
+        """The same trials, kept and rejected alike, at some of their channels. Stand-ins that are lost are dropped."""
+        if list(places) == list(range(len(self.channels))):
+            return self
+        channels = tuple(self.channels[place] for place in places)
+        standing_in = {site: name for site, name in self.stand_ins.items() if name in channels}
+        return replace(self, data_uv=self.data_uv[:, list(places)], channels=channels, stand_ins=standing_in)
+
+    @cached_property
+    def at_midline(self) -> "Trials":
+        return self.at(list(dict.fromkeys(map(self.channel_index, MIDLINE))))
 
     def rejecting(self, unusable: BoolArray, reason: Finding) -> "Trials":
         """The same trials in the same places, with more of them rejected."""

@@ -100,11 +100,19 @@ def _summarise(signal: Signal, channels: Sequence[int], block: int, progress: Pr
             samples = np.pad(samples, ((0, 0), (0, short)), mode="reflect")
         blocks = samples.reshape(len(channels), -1, block)
         with np.errstate(invalid="ignore", over="ignore"):
-            lows, highs, means = blocks.min(axis=2), blocks.max(axis=2), blocks.mean(axis=2)
-        at_low = (blocks == lows[..., None]).sum(axis=2)
-        at_high = (blocks == highs[..., None]).sum(axis=2)
+            lows, highs, means = blocks.min(axis=2), blocks.max(axis=2), blocks @ np.full(block, 1 / block)
+        usable = np.isfinite(lows) & np.isfinite(highs)
+        at_low, at_high = _at_extreme(blocks, lows, usable, 1), _at_extreme(blocks, highs, usable, -1)
         parts.append(np.stack([lows, highs, means, at_low, at_high]))
     return np.concatenate(parts, axis=2)
+
+
+def _at_extreme(blocks: FloatArray, ends: FloatArray, usable: BoolArray, sign: int) -> FloatArray:
+    """Counted only in the blocks that reach as far as any: no other can lie at the channel's extreme."""
+    farthest = (sign * ends).min(axis=1, keepdims=True, where=usable, initial=np.inf)
+    counts, reaching = np.zeros(ends.shape), sign * ends == farthest
+    counts[reaching] = (blocks[reaching] == ends[reaching][:, None]).sum(axis=1)
+    return counts
 
 
 def _usual(ranges: FloatArray, ignored: BoolArray) -> FloatArray:

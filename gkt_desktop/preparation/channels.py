@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from math import dist
 
 import numpy as np
 
@@ -10,9 +11,11 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.recording import ChannelType, Recording
-from gkt_desktop.model.sites import MIDLINE, site_of
+from gkt_desktop.model.sites import MIDLINE, rough_place, site_of
 
 MOST_UNPLACED_CHANNELS = 8
+# Beside named sites, so few channels without one are spare inputs and sensors. More are a cap with its own numbers.
+_MOST_SPARE_INPUTS = 16
 _NEIGHBOUR_M = 0.08
 # Mirror-image sites are equally near to the midline, give or take the template head's asymmetry.
 _TIE_M = 0.007
@@ -20,12 +23,7 @@ _TIE_M = 0.007
 
 def propose_channels(recording: Recording) -> tuple[tuple[int, ...], Finding | None]:
     """Fz, Cz and Pz, or else the nearest EEG channels with a sentence that says so."""
-    eeg = list(recording.channels_of(ChannelType.EEG))
-    if not eeg:
-        raise InputError(
-            f"{recording.name} has no usable EEG channel. Its channels are {listed(recording.channel_names)}: "
-            "choose those that hold EEG in the Data panel's Channels table (--channel)."
-        )
+    eeg = _eeg_channels(recording)
     by_site: dict[str, int] = {}
     for index in eeg:
         if site := site_of(recording.channels[index].name):
@@ -49,6 +47,21 @@ def propose_channels(recording: Recording) -> tuple[tuple[int, ...], Finding | N
     return tuple(chosen), Finding("preparation.stand_ins", absent=absent, channels=names)
 
 
+def propose_cap(recording: Recording) -> tuple[tuple[int, ...], Finding | None]:
+    """Every channel that is an electrode on the head, and a sentence on those that may not be."""
+    eeg, names = _eeg_channels(recording), recording.channel_names
+    unnamed = [index for index in eeg if not site_of(names[index])]
+    if len(unnamed) == len(eeg) or len(unnamed) > _MOST_SPARE_INPUTS:
+        return tuple(eeg), Finding("preparation.unknown_sites", channels=len(unnamed))
+    note = Finding("preparation.spare_inputs", channels=[names[index] for index in unnamed]) if unnamed else None
+    return tuple(index for index in eeg if index not in unnamed), note
+
+
+def nearest_the_crown(recording: Recording, channels: Sequence[int], count: int) -> tuple[int, ...]:
+    places = {index: rough_place(recording.channels[index].name) or (1, 1) for index in channels}
+    return tuple(sorted(sorted(channels, key=lambda index: dist(places[index], (0, -0.2)))[:count]))
+
+
 def stand_ins(names: Sequence[str]) -> dict[str, str]:
     """For each of Fz, Cz and Pz the nearest of these channels; by their order where no site is known."""
     by_site = {site: name for name in reversed(names) if (site := site_of(name))}
@@ -58,6 +71,15 @@ def stand_ins(names: Sequence[str]) -> dict[str, str]:
     if not placed:
         return dict(zip(MIDLINE, (names[0], names[len(names) // 2], names[-1]), strict=True))
     return {site: by_site[min(placed, key=lambda other: _distance(site, other))] for site in MIDLINE}
+
+
+def _eeg_channels(recording: Recording) -> list[int]:
+    if not (eeg := recording.channels_of(ChannelType.EEG)):
+        raise InputError(
+            f"{recording.name} has no usable EEG channel. Its channels are {listed(recording.channel_names)}: "
+            "choose those that hold EEG in the Data panel's Channels table (--channel)."
+        )
+    return list(eeg)
 
 
 def _nearest_sites(placed: Sequence[str]) -> list[str]:

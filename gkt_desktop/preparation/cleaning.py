@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
@@ -16,15 +16,18 @@ from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import ChannelType, Recording, Signal
 from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.preparation import eyes
-from gkt_desktop.preparation.broken import find_faults, sound_stretches
+from gkt_desktop.preparation.broken import Faults, find_faults, sound_stretches
 from gkt_desktop.preparation.channels import propose_channels
 from gkt_desktop.preparation.filtering import Stretch, filter_stretch
 
 T = TypeVar("T")
+Channels = tuple[int, ...]
+Plan = tuple[Channels, Channels, Channels, Channels, tuple[tuple[int, int], ...]]
+"""The channels that are read, analysed, EOG and reference, and the spans of samples in which all are sound."""
 
 _SHORTEST_STRETCH_S = 0.1
 _REMEMBERED_PER_SIGNAL = 4
-_remembered: WeakKeyDictionary[Signal, dict[Hashable, Any]] = WeakKeyDictionary()
+_remembered: WeakKeyDictionary[Signal, dict[str, dict[Hashable, Any]]] = WeakKeyDictionary()
 _remembering = Lock()
 
 
@@ -43,18 +46,37 @@ def clean(
 ) -> Cleaned:
     """`onsets_s` says when the test ran: a channel is judged by how it did then."""
     analysed, proposal = _analysed_channels(recording, settings)
-    reference = _reference_channels(recording, settings)
+    reference = reference_channels(recording, settings)
     eog = tuple(index for index in recording.channels_of(ChannelType.EOG) if index not in analysed)
     for_ica = recording.channels_of(ChannelType.EEG) if settings.eye_correction == "ica" else ()
     wanted = tuple(dict.fromkeys([*analysed, *eog, *reference, *for_ica]))
 
-    faults = _remember(
+    faults = remember(
         recording, (wanted, recording.breaks), lambda: find_faults(recording, wanted, progress.part(0, 0.3))
     )
+    dead, left_out = dead_channels(recording, faults, wanted, len(analysed), reference, onsets_s)
+    analysed, eog, reference, used = (
+        tuple(index for index in group if index not in dead) for group in (analysed, eog, reference, wanted)
+    )
+    broken = np.asarray(faults.broken[[wanted.index(index) for index in used]].any(axis=0))
+    spans = sound_spans(recording, broken, faults.block)
+    [cleaned] = filtered(recording, ((used, analysed, eog, reference, spans),), settings, seed, progress.part(0.3, 1))
+    return replace(cleaned, warnings=(*filter(None, [proposal]), *left_out, *cleaned.warnings))
+
+
+def dead_channels(
+    recording: Recording,
+    faults: Faults,
+    channels: Sequence[int],
+    analysed: int,
+    reference: Sequence[int],
+    onsets_s: FloatArray,
+) -> tuple[set[int], list[Finding]]:
+    """Those that are broken for most of the test, and a note on them. The first so many `channels` are `analysed`."""
     blocks = np.clip((onsets_s * recording.sfreq / faults.block).astype(np.intp), 0, faults.flat.shape[1] - 1)
     sound_share = 1 - faults.broken[:, blocks].mean(axis=1)
-    best = sound_share[: len(analysed)].max()
-    dead = {wanted[row]: faults.main_fault(int(row)) for row in np.flatnonzero(sound_share <= best / 2)}
+    best = sound_share[:analysed].max()
+    dead = {channels[int(row)]: faults.main_fault(int(row)) for row in np.flatnonzero(sound_share <= best / 2)}
     states = [Finding("channel.dead", channel=recording.channels[index].name, state=dead[index]) for index in dead]
     if best == 0:
         raise InputError(
@@ -63,25 +85,32 @@ def clean(
         )
     if reference and all(index in dead for index in reference):
         raise InputError(f"The new reference cannot be used: {listed(states)}. Choose other reference channels.")
+    return set(dead), [Finding("preparation.dead_channels", channels=states)] if dead else []
 
-    analysed, eog, reference, used = (
-        tuple(index for index in group if index not in dead) for group in (analysed, eog, reference, wanted)
-    )
-    broken = np.asarray(faults.broken[[wanted.index(index) for index in used]].any(axis=0))
-    spans = tuple(
-        (start, stop)
-        for start, stop in sound_stretches(recording, broken, faults.block)
-        if stop - start >= _SHORTEST_STRETCH_S * recording.sfreq
-    )
-    cleaned = _remember(
-        recording,
-        (recording.channels, used, spans, settings, seed),
-        lambda: _filter_and_correct(
-            recording, used, analysed, eog, reference, spans, settings, seed, progress.part(0.3, 1)
-        ),
-    )
-    left_out = Finding("preparation.dead_channels", channels=states) if dead else None
-    return replace(cleaned, warnings=(*filter(None, (proposal, left_out)), *cleaned.warnings))
+
+def sound_spans(recording: Recording, broken: BoolArray, block: int) -> tuple[tuple[int, int], ...]:
+    stretches = sound_stretches(recording, broken, block)
+    return tuple((start, stop) for start, stop in stretches if stop - start >= _SHORTEST_STRETCH_S * recording.sfreq)
+
+
+def filtered(
+    recording: Recording,
+    plans: tuple[Plan, ...],
+    settings: PreparationSettings,
+    seed: int,
+    progress: Progress,
+    is_large: bool = False,
+) -> tuple[Cleaned, ...]:
+    """Remembered. Many channels are filtered in the quick way, and kept apart."""
+
+    def compute() -> tuple[Cleaned, ...]:
+        parts = (progress.part(done / len(plans), (done + 1) / len(plans)) for done in range(len(plans)))
+        return tuple(
+            _filter_and_correct(recording, *plan, settings, seed, part, is_large)
+            for plan, part in zip(plans, parts, strict=True)
+        )
+
+    return remember(recording, (recording.channels, plans, settings, seed), compute, "cap signal" if is_large else "")
 
 
 def _filter_and_correct(
@@ -94,9 +123,10 @@ def _filter_and_correct(
     settings: PreparationSettings,
     seed: int,
     progress: Progress,
+    quick: bool,
 ) -> Cleaned:
     stretches = [
-        filter_stretch(recording, used, *span, settings, progress) for span in progress.over(spans, "Filtering")
+        filter_stretch(recording, used, *span, settings, progress, quick) for span in progress.over(spans, "Filtering")
     ]
     names = [recording.channels[index].name for index in used]
     eog_rows = [used.index(index) for index in eog]
@@ -125,17 +155,26 @@ def _analysed_channels(recording: Recording, settings: PreparationSettings) -> t
     return propose_channels(recording)
 
 
-def _reference_channels(recording: Recording, settings: PreparationSettings) -> tuple[int, ...]:
-    if [name.casefold() for name in settings.reference] == ["average"]:
+def is_average(settings: PreparationSettings) -> bool:
+    return [name.casefold() for name in settings.reference] == ["average"]
+
+
+def reference_channels(recording: Recording, settings: PreparationSettings) -> tuple[int, ...]:
+    if is_average(settings):
         return recording.channels_of(ChannelType.EEG)
     return tuple(recording.channel_index(name) for name in settings.reference)
 
 
-def _remember(recording: Recording, key: Hashable, compute: Callable[[], T]) -> T:
-    """Keeps the last few results while the signal lives, so that new roles or markers need no new filtering."""
+def remember(recording: Recording, key: Hashable, compute: Callable[[], T], shelf: str = "") -> T:
+    """Keeps the last few results while the signal lives, so that new roles or markers need no new filtering.
+
+    A named `shelf` holds one large result, which no other pushes out.
+    """
     with _remembering:
-        results = _remembered.setdefault(recording.signal, {})
+        results = _remembered.setdefault(recording.signal, {}).setdefault(shelf, {})
         value: T | None = results.pop(key, None)
+        if shelf:
+            results.clear()
     if value is None:
         value = compute()
     with _remembering:

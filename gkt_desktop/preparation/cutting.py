@@ -1,15 +1,17 @@
 """Cuts trials from the cleaned signal and rejects the spoilt ones."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.arrays import FloatArray, IntArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted
+from gkt_desktop.model.ordering import is_sorted_by_item
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Layout, Recording
@@ -17,55 +19,102 @@ from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.trials import Trial, Trials
 from gkt_desktop.preparation.channels import stand_ins
 from gkt_desktop.preparation.cleaning import Cleaned, clean
-from gkt_desktop.preparation.showings import find_showings
+from gkt_desktop.preparation.repeats import SAME_SHOWING_S, with_single_markers, without_copies
+from gkt_desktop.preparation.showings import find_showings, items_by_label
 
 LOWEST_RATE_HZ = 30.0
 MOST_TRIAL_VALUES = 150_000_000
 _SAME_TIME_S = 0.001
 
 
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """Where each showing's trial lies in a recording."""
+
+    recording: Recording
+    rows: list[Trial]
+    item_keys: frozenset[str]
+    doubled: int
+    """Markers that were left out, since they repeated the one before."""
+    counts_once: bool
+    onsets_s: FloatArray
+    shown_s: FloatArray
+    """With the display's delay."""
+    offsets: IntArray
+    """A trial's samples, counted from the stimulus."""
+    rate_hz: float
+    notes: list[Finding]
+
+    @property
+    def times_s(self) -> FloatArray:
+        return self.offsets / self.rate_hz
+
+    def baseline(self, data: FloatArray) -> FloatArray:
+        """trials × channels × 1"""
+        before = int((self.offsets < 0).sum())
+        return data[:, :, :before].mean(axis=2, keepdims=True) if before else np.zeros((*data.shape[:2], 1))
+
+    def trials(
+        self,
+        data: FloatArray,
+        channels: tuple[str, ...],
+        standing_in: Mapping[str, str],
+        whole: Sequence[bool],
+        too_large: Sequence[Finding | None],
+        warnings: Sequence[Finding],
+    ) -> Trials:
+        recording, times_s = self.recording, self.times_s
+        outside = (self.shown_s + times_s[0] < 0) | (self.shown_s + times_s[-1] > recording.duration_s)
+        unusable = [
+            None if is_whole else Finding("rejection.outside" if is_outside else "rejection.broken")
+            for is_whole, is_outside in zip(whole, outside, strict=True)
+        ]
+        collisions = _collisions(self.rows, SAME_SHOWING_S if self.counts_once else _SAME_TIME_S / 2)
+        reasons = zip(_marked(recording, self.onsets_s), collisions, unusable, too_large, strict=True)
+        rows = (
+            replace(row, rejection=next(filter(None, why), None)) for row, why in zip(self.rows, reasons, strict=True)
+        )
+        warnings = [*warnings, *self.notes]
+        if collided := sum(map(bool, collisions)) + self.doubled:
+            warnings.append(Finding("preparation.collisions", markers=collided))
+        are_averages = recording.layout is Layout.AVERAGES
+        trials = Trials(data, times_s, self.rate_hz, channels, standing_in, tuple(rows), are_averages, tuple(warnings))
+        if recording.layout is Layout.TRIALS and is_sorted_by_item(trials.labels.tolist()):
+            trials = replace(trials, order_is_known=False)
+        return without_copies(trials) if self.counts_once else trials
+
+
 def prepare(recording: Recording, protocol: Protocol, progress: Progress = SILENT) -> Trials:
-    """Every showing of the protocol's items as a trial. No step depends on a trial's role."""
-    settings = protocol.preparation
+    """Every showing of the protocol's items as a trial, by default at Fz, Cz and Pz. No step depends on a role."""
+    settings, cuts = protocol.preparation, cuts_of(recording, protocol)
+    cleaned = clean(recording, settings, cuts.onsets_s, protocol.seed, progress.part(0, 0.9))
+
+    progress.report(0.9, "Cutting trials")
+    data = room_for(len(cuts.rows), len(cleaned.channels) + len(cleaned.eog_channels), len(cuts.offsets))
+    whole = [False] * len(data)
+    for index, samples in cut(cleaned, cuts.shown_s, cuts.offsets, cuts.rate_hz):
+        data[index], whole[index] = samples, True
+    data -= cuts.baseline(data)
+    too_large = _too_large(data[:, :, cuts.times_s <= settings.reject_until_ms / 1000], cleaned, settings)
+    analysed = np.ascontiguousarray(data[:, : len(cleaned.channels)])
+    return cuts.trials(analysed, cleaned.channels, stand_ins(cleaned.channels), whole, too_large, cleaned.warnings)
+
+
+def cuts_of(recording: Recording, protocol: Protocol) -> Cuts:
+    settings, counts_once = protocol.preparation, protocol.procedure.counts_once
     if recording.sfreq < LOWEST_RATE_HZ:
         raise InputError(
             f"{recording.name} has {recording.sfreq:g} samples a second, too few to show a P300. "
             f"Record or export at {LOWEST_RATE_HZ:g} or more, better 250."
         )
-    rows = find_showings(recording, protocol)
+    items = items_by_label(recording, protocol)
+    single = with_single_markers(recording, items) if counts_once else recording
+    rows, doubled = find_showings(single, items), len(recording.events) - len(single.events)
     onsets_s = np.array([row.onset_s for row in rows])
-    cleaned = clean(recording, settings, onsets_s, protocol.seed, progress.part(0, 0.9))
-
-    progress.report(0.9, "Cutting trials")
     shown_s = onsets_s + settings.display_delay_ms / 1000
-    offsets, shortened = _offsets(recording, shown_s, settings)
-    times_s = offsets / settings.rate_hz
-    data, whole = _cut(cleaned, shown_s, offsets, settings.rate_hz)
-    if (times_s < 0).any():
-        data -= data[:, :, times_s < 0].mean(axis=2, keepdims=True)
-
-    too_large = _too_large(data[:, :, times_s <= settings.reject_until_ms / 1000], cleaned, settings)
-    outside = (shown_s + times_s[0] < 0) | (shown_s + times_s[-1] > recording.duration_s)
-    unusable = [
-        None if is_whole else Finding("rejection.outside" if is_outside else "rejection.broken")
-        for is_whole, is_outside in zip(whole, outside, strict=True)
-    ]
-    collisions = _collisions(rows)
-    reasons = zip(_marked(recording, onsets_s), collisions, unusable, too_large, strict=True)
-    rows = [replace(row, rejection=next(filter(None, why), None)) for row, why in zip(rows, reasons, strict=True)]
-
-    warnings = [*cleaned.warnings, *shortened]
-    if collided := sum(map(bool, collisions)):
-        warnings.append(Finding("preparation.collisions", markers=collided))
-    return Trials(
-        np.ascontiguousarray(data[:, : len(cleaned.channels)]),
-        times_s,
-        settings.rate_hz,
-        cleaned.channels,
-        stand_ins(cleaned.channels),
-        tuple(rows),
-        recording.layout is Layout.AVERAGES,
-        tuple(warnings),
+    offsets, notes = _offsets(recording, shown_s, settings)
+    return Cuts(
+        recording, rows, frozenset(items), doubled, counts_once, onsets_s, shown_s, offsets, settings.rate_hz, notes
     )
 
 
@@ -94,14 +143,17 @@ def _offsets(
     return np.arange(first, last + 1), notes
 
 
-def _cut(cleaned: Cleaned, shown_s: FloatArray, offsets: np.ndarray, rate: float) -> tuple[FloatArray, list[bool]]:
-    shape = (len(shown_s), len(cleaned.channels) + len(cleaned.eog_channels), len(offsets))
-    if np.prod(shape) > MOST_TRIAL_VALUES:
+def room_for(trials: int, channels: int, samples: int, dtype: DTypeLike = np.float64) -> FloatArray:
+    if trials * channels * samples > MOST_TRIAL_VALUES:
         raise InputError(
-            f"{counted(shape[0], 'trial')} on {counted(shape[1], 'channel')} are past the limit of "
+            f"{counted(trials, 'trial')} on {counted(channels, 'channel')} are past the limit of "
             f"{MOST_TRIAL_VALUES:,} samples. Choose fewer items or channels, or a lower analysis rate."
         )
-    data, whole = np.zeros(shape), [False] * len(shown_s)
+    return np.zeros((trials, channels, samples), dtype)
+
+
+def cut(cleaned: Cleaned, shown_s: FloatArray, offsets: IntArray, rate: float) -> Iterator[tuple[int, FloatArray]]:
+    """The number and the samples of each trial that lies within one sound stretch."""
     starts_s = [stretch.start_s for stretch in cleaned.stretches]
     for index, time_s in enumerate(shown_s):
         place = bisect_right(starts_s, time_s + 0.5 / rate) - 1
@@ -111,8 +163,7 @@ def _cut(cleaned: Cleaned, shown_s: FloatArray, offsets: np.ndarray, rate: float
         # Rounded first to a fraction of a sample, so that a tie falls the same way however a format stored the time.
         first = int(np.floor(round((time_s - stretch.start_s) * rate, 2) + 0.5)) + offsets[0]
         if first >= 0 and first + len(offsets) <= stretch.data_uv.shape[1]:
-            data[index], whole[index] = stretch.data_uv[:, first : first + len(offsets)], True
-    return data, whole
+            yield index, stretch.data_uv[:, first : first + len(offsets)]
 
 
 def _too_large(data: FloatArray, cleaned: Cleaned, settings: PreparationSettings) -> list[Finding | None]:
@@ -130,11 +181,11 @@ def _marked(recording: Recording, onsets_s: FloatArray) -> list[Finding | None]:
     ]
 
 
-def _collisions(rows: Sequence[Trial]) -> list[Finding | None]:
+def _collisions(rows: Sequence[Trial], within_s: float) -> list[Finding | None]:
     """Of one item's doubled marker the first stays. Where two items collide, nobody knows which was shown."""
     reasons: list[Finding | None] = [None] * len(rows)
     for index in range(1, len(rows)):
-        if rows[index].onset_s - rows[index - 1].onset_s < _SAME_TIME_S / 2:
+        if rows[index].onset_s - rows[index - 1].onset_s < within_s:
             reasons[index] = Finding("rejection.collision")
             if rows[index].label != rows[index - 1].label:
                 reasons[index - 1] = reasons[index]

@@ -17,11 +17,11 @@ from gkt_desktop.model.trials import Trials
 _UNEVEN_REJECTION_P = 0.01
 
 
-def check_gates(
-    trials: Trials, evidence: Evidence, slow_item: Standout | None, settings: GateSettings, names: Sequence[str]
-) -> tuple[Gate, ...]:
-    """The gates that a revision `names`. `slow_item` is an irrelevant item that stands out by its response times."""
-    gates: dict[str, Callable[[], Gate]] = {
+def gate_makers(
+    trials: Trials, evidence: Evidence, slow_item: Standout | None, settings: GateSettings
+) -> dict[str, Callable[[], Gate]]:
+    """By name. `slow_item` is an irrelevant item that stands out by its response times."""
+    return {
         "probe_trials": lambda: _probe_trials(trials, evidence.questions, settings),
         "irrelevant_items": lambda: _irrelevant_items(evidence.questions, settings),
         "rejected_trials": lambda: _rejected_trials(trials, settings),
@@ -29,7 +29,6 @@ def check_gates(
         "target_response": lambda: _target_response(trials, evidence, settings),
         "fair_items": lambda: _fair_items(evidence, slow_item),
     }
-    return tuple(gates[name]() for name in names)
 
 
 def _probe_trials(trials: Trials, questions: Sequence[QuestionEvidence], settings: GateSettings) -> Gate:
@@ -73,6 +72,8 @@ def _irrelevant_items(questions: Sequence[QuestionEvidence], settings: GateSetti
 
 def _rejected_trials(trials: Trials, settings: GateSettings) -> Gate:
     gate = partial(Gate, "rejected_trials", "Rejected trials")
+    # A copy was never a trial of its own, and has its own check.
+    trials = trials.at([]).subset(~trials.rejected_as("rejection.copy"))
     rejected, is_probe = ~trials.kept, trials.has_role(Role.PROBE)
     if not rejected.any():
         return gate(GateStatus.PASSED, Finding("gate.none_rejected", trials=len(trials)))

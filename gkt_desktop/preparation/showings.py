@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from gkt_desktop.model.errors import InputError
@@ -16,8 +16,7 @@ LATEST_RESPONSE_S = 2.5
 _LOGGED_SHARE = 0.25
 
 
-def find_showings(recording: Recording, protocol: Protocol) -> list[Trial]:
-    items = _items_by_label(recording, protocol)
+def find_showings(recording: Recording, items: Mapping[str, tuple[int, Item]]) -> list[Trial]:
     item_of = {label: items.get(label_key(label)) for label in recording.label_counts()}
     showings = [(event, found) for event in recording.events if (found := item_of[event.label])]
     trials = [
@@ -62,7 +61,8 @@ def unknown_label(recording: Recording, wanted: str, role: Role) -> InputError:
     return InputError(f'No event is labelled "{wanted}". This file has {names}: choose one with --{role.value}.')
 
 
-def _items_by_label(recording: Recording, protocol: Protocol) -> dict[str, tuple[int, Item]]:
+def items_by_label(recording: Recording, protocol: Protocol) -> dict[str, tuple[int, Item]]:
+    """Each item and its question's place, by the key of its marker."""
     require_markers(recording)
     items: dict[str, tuple[int, Item]] = {}
     for index, question in enumerate(protocol.questions):

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from gkt_desktop.methods import get_method
+from gkt_desktop.methods import method_under
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import Result
@@ -29,8 +29,8 @@ _MOST_NAMED = 64
 
 
 def annex(result: Result, recording: Recording) -> list[Block]:
-    method, protocol = get_method(result.method, result.protocol.method_revision), result.protocol
-    methods = [method, *(get_method(one.method) for one in result.opinions if one.decision)]
+    method, protocol = method_under(result.protocol), result.protocol
+    methods = [method, *(method_under(protocol, one.method) for one in result.opinions if one.decision)]
     groups = [("Preparation", protocol.preparation), ("Checks", protocol.gates), ("Verdict rule", protocol.rule)]
     groups += [(f"Method {one.id}", one.settings_from(protocol)) for one in methods]
     groups += [("Presentation", protocol.presentation)] if protocol.presentation else []

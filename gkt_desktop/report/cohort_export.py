@@ -25,6 +25,7 @@ _TEST_COLUMNS = (
     "effect",
 )
 _TEST_COLUMNS_LATER = ("probe_rank", "probe_trials", "published_call", "published_share", "correct_trials", "problem")
+_TEST_COLUMNS_LAST = ("likelihood_ratio", "cautions")
 
 
 def as_dict(evaluation: Evaluation) -> dict[str, Any]:
@@ -69,6 +70,19 @@ def _method(method: MethodFigures) -> dict[str, Any]:
         **_part(method),
         "cannot_run": method.rates.cannot_run,
         "trained": method.rates.trained,
+        "method_revision": method.rates.method_revision,
+        "cllr": method.rates.cllr,
+        "tippett": {
+            "knowing" if side else "unknowing": {"ratios": ratios.tolist(), "shares": shares.tolist()}
+            for side, (ratios, shares) in method.tippett.items()
+        }
+        or None,
+        "cautions": {
+            "knowing" if side else "unknowing": {
+                name: count for (name, knowing), count in method.cautions.items() if knowing == side
+            }
+            for side in (True, False)
+        },
         "roc": roc and {"false_alarms": roc[0].tolist(), "hits": roc[1].tolist()},
         "correct_trials": method.correct_trials,
         "by_channel": {name: _part(part) for name, part in method.by_channel.items()},
@@ -98,7 +112,7 @@ def _part(part: Figures) -> dict[str, Any]:
 def _estimates(part: Figures) -> dict[str, Estimate | None]:
     rates = part.rates
     shares = {name: getattr(rates, name) for name in ("hits", "misses", "false_alarms", "inconclusive", "invalid")}
-    return {"auc": rates.auc, "top_item_accuracy": rates.top_item, **shares}
+    return {"auc": rates.auc, "top_item_accuracy": rates.top_item, **shares, "misleading": rates.misleading}
 
 
 def _accuracies(found: Accuracies) -> dict[str, Estimate | None]:
@@ -124,7 +138,7 @@ def _names(paths: tuple[Path, ...]) -> str:
 def _tests(evaluation: Evaluation) -> Table:
     everyone = (*evaluation.tests, *evaluation.unreadable)
     extra = list(dict.fromkeys(name for test in everyone for name in test.row.extra))
-    own = (*_TEST_COLUMNS, *_TEST_COLUMNS_LATER, *(f"{role}_detected" for role in Role))
+    own = (*_TEST_COLUMNS, *_TEST_COLUMNS_LATER, *(f"{role}_detected" for role in Role), *_TEST_COLUMNS_LAST)
 
     def rows() -> Iterator[list[object]]:
         for place, test in enumerate(everyone):
@@ -139,6 +153,7 @@ def _tests(evaluation: Evaluation) -> Table:
                         "published_share": one.share,
                         "correct_trials": one.correct_trials(row.knowing),
                         "problem": one.cannot_run,
+                        "cautions": "|".join(one.cautions),
                         **{f"{role}_detected": share for role, share in one.detected.items()},
                     }
                 yield [*start, *map(cells.get, own[len(start) :]), *map(row.extra.get, extra)]
@@ -157,6 +172,8 @@ def _figures(evaluation: Evaluation) -> Table:
                     if one:
                         tally = (one.count, one.total) if isinstance(one, Share) else (None, None)
                         yield [name, channel, count, figure, one.value, one.low, one.high, *tally, simulated]
+            if method.rates.cllr is not None:
+                yield [name, None, None, "cllr", method.rates.cllr, None, None, None, None, simulated]
         for pair in evaluation.comparisons:
             one = pair.difference
             yield [

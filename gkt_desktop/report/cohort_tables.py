@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from gkt_desktop.engine.cohort.figures import Evaluation, Figures, MethodFigures
 from gkt_desktop.engine.cohort.published import Accuracies
 from gkt_desktop.model.evidence import Verdict
-from gkt_desktop.model.labels import counted, listed
-from gkt_desktop.model.rates import Estimate, MeasuredRates, Share
+from gkt_desktop.model.labels import counted, in_words, listed
+from gkt_desktop.model.rates import WIDEST_INTERVAL, Estimate, MeasuredRates, Share
 
 NONE = "–"
 CAVEAT = (
@@ -16,6 +16,10 @@ CAVEAT = (
     "chosen after seeing it."
 )
 FIGURE_NAMES = {"auc": "AUC", "hits": "Hits", "false_alarms": "False alarms", "top_item_accuracy": "Top item"}
+TIPPETT = (
+    "For each likelihood ratio, the share of tests that got at least that. Good ratios keep the knowing tests to the "
+    "right of 1, and the unknowing ones to the left."
+)
 RATE_HEADINGS = ("Hits", "False alarms", "Inconclusive", "Invalid", "AUC", "Top item")
 
 
@@ -36,7 +40,8 @@ def summary(evaluation: Evaluation, narrow: bool = False) -> Listing:
     """`narrow` leaves the undecided tests to the table of verdicts."""
     note = (
         "Hits and false alarms are the knowing and the unknowing tests called “recognised”. AUC ranks the tests by p. "
-        "Top item: the probe scored best in a knowing test. In brackets: 95% intervals over people."
+        "Top item: the probe scored best in a knowing test. In brackets: 95% intervals over people, where there "
+        "are enough of them for one to say anything."
     )
     rows = [(name, *rate_cells(one.rates)) for name, one in running(evaluation)]
     headings, *rows = (row[:3] + row[5:] if narrow else row for row in [("Method", *RATE_HEADINGS), *rows])
@@ -51,6 +56,38 @@ def verdicts(evaluation: Evaluation) -> Listing:
         if sum((counts := one.verdicts(knowing)).values())
     ]
     return Listing("Verdicts", "", ("Method", "Truth", *(verdict.words for verdict in Verdict)), rows)
+
+
+def ratios(evaluation: Evaluation) -> Listing:
+    note = (
+        "Cllr is the cost of the likelihood ratios: 0 if they were perfect, 1 if they said nothing. A misleading ratio "
+        "is above 1 for an unknowing test, or below 1 for a knowing one."
+    )
+    if any(not evaluation.plan.model_for(name) for name, one in running(evaluation) if one.tippett):
+        note += " No model or calibration behind a test's ratio had seen its person."
+    rows = [
+        (name, f"{one.rates.cllr:.2f}", _count(one.rates.misleading))
+        for name, one in running(evaluation)
+        if one.rates.cllr is not None
+    ]
+    return Listing("Likelihood ratios", note, ("Method", "Cllr", "Misleading"), rows)
+
+
+def ratio_ticks(method: MethodFigures) -> dict[float, str]:
+    """For the axis of a Tippett plot."""
+    reach = max(max(ratios[-1], 1 / ratios[0]) for ratios, _ in method.tippett.values())
+    steps = [step for step in (3, 10, 30, 100, 300, 1000) if step <= 1.2 * reach] or [2]
+    return {**{1 / step: f"1/{step}" for step in steps}, 1: "1", **{step: str(step) for step in steps}}
+
+
+def cautions(evaluation: Evaluation) -> Listing:
+    rows = [
+        (name, in_words(check), *(str(one.cautions[check, knowing]) for knowing in (True, False)))
+        for name, one in running(evaluation)[:1]
+        for check in sorted({check for check, _ in one.cautions})
+    ]
+    note = "The tests in which each check gave a caution."
+    return Listing("Cautions", note, ("Method", "Check", "Knowing", "Unknowing"), rows)
 
 
 def own_rules(evaluation: Evaluation) -> Listing:
@@ -194,5 +231,8 @@ def _count(share: Share | None) -> str:
 
 
 def signed(estimate: Estimate) -> str:
-    interval = f" ({estimate.low:+.2f} to {estimate.high:+.2f})" if estimate.low is not None else ""
+    low, high, interval = estimate.low, estimate.high, ""
+    # A difference of two shares has twice their range.
+    if low is not None and high is not None and high - low <= 2 * WIDEST_INTERVAL:
+        interval = f" ({low:+.2f} to {high:+.2f})"
     return f"{estimate.value:+.2f}{interval}".replace("-", "−")

@@ -4,7 +4,9 @@ from pathlib import PurePath
 
 from gkt_desktop.engine.exploring.trial_images import representative_rule, representative_trials, trial_images
 from gkt_desktop.engine.knowledge.averages import averages
-from gkt_desktop.methods import get_method
+from gkt_desktop.engine.knowledge.checks.charts import check_charts, tested_name
+from gkt_desktop.engine.knowledge.whereabouts import whereabouts
+from gkt_desktop.methods import method_under
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.evidence import ItemEvidence, QuestionEvidence, Verdict
@@ -40,6 +42,7 @@ def evidence(result: Result, case: CaseView | None, progress: Progress) -> list[
         heading("The evidence", 1),
         *([note(_INVALID, verdict_colour(Verdict.INVALID))] if result.verdict is Verdict.INVALID else []),
         *_averages(result),
+        *_where_and_when(result),
         *_all_questions(result),
         *_each_question(result, case, progress.part(0.1, 0.8)),
         *_shuffles(result),
@@ -59,13 +62,18 @@ def _averages(result: Result) -> list[Block]:
         return [paragraph("No trial was kept, so there are no responses to show.")]
     shown = list(dict.fromkeys(trials.stand_ins.values())) or list(trials.channels[:3])
     channels = [averages(result, None, name) for name in sorted(shown, key=trials.channel_index)]
-    tested = ("Best item" if result.protocol.is_search else "Probe") + ("s" if len(result.questions) > 1 else "")
     caption = (
         "Each line is the mean response to one kind of item"
         + (". " if trials.are_averages else ", with its 95% confidence band. ")
-        + "A recognised item raises a wave, the P300, most clearly at Pz and mostly in the shaded 300 to 600 ms."
+        + "The shaded 300 to 600 ms is where the wave of recognition, the P300, usually peaks."
     )
-    return [heading("Average responses"), figure(plots.grand_averages(channels, tested), caption)]
+    return [heading("Average responses"), figure(plots.grand_averages(channels, tested_name(result)), caption)]
+
+
+def _where_and_when(result: Result) -> list[Block]:
+    if (found := whereabouts(result)) is None:
+        return []
+    return [heading(found.chart.title), figure(plots.where_and_when(found), found.chart.caption)]
 
 
 def _all_questions(result: Result) -> list[Block]:
@@ -165,11 +173,13 @@ def _gates(result: Result) -> list[Block]:
         ]
         for gate in result.gates
     ]
-    return [together(heading("Checks on the test's quality"), table(("Check", "Outcome", "Finding"), rows, "1 l 2.4"))]
+    listing = table(("Check", "Outcome", "Finding"), rows, "1 l 2.6", small=True)
+    charts = [together(heading(one.title, 3), figure(plots.chart(one), one.caption)) for one in check_charts(result)]
+    return [heading("Checks on the test's quality"), listing, *charts]
 
 
 def _opinions(result: Result) -> list[Block]:
-    deciding = Opinion(result.method, get_method(result.method).title, result.decision, result.evidence)
+    deciding = Opinion(result.method, method_under(result.protocol).title, result.decision, result.evidence)
     others = sorted(result.opinions, key=lambda one: one.method != FRP_METHOD)
     rows = [_opinion(deciding, "Decides the verdict. "), *(_opinion(one) for one in others)]
     text = (

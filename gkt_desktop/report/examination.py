@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from gkt_desktop.engine.knowledge.likelihood import ratio_in_words
+from gkt_desktop.engine.knowledge.limits import limits
 from gkt_desktop.engine.knowledge.opinions import with_opinions
-from gkt_desktop.inference.wording import limits
-from gkt_desktop.methods import get_method
+from gkt_desktop.methods import method_under
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.labels import counted, format_p, listed
 from gkt_desktop.model.progress import Progress
@@ -56,7 +57,7 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> 
         for gate in result.gates
         if gate.status is GateStatus.CAUTION and gate.finding not in decision.reasons
     ]
-    method = get_method(result.method).title
+    method = method_under(result.protocol).title
     test = f"{counted(len(result.questions), 'question')}, {int(result.trials.kept.sum()):,} of {len(result.trials):,} "
     test += "averages used" if result.trials.are_averages else "showings (trials) usable"
     about = [
@@ -66,7 +67,7 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> 
         ("Probes" if len(result.questions) > 1 else "Probe", _probes(result)),
         ("Method", method if result.p_value is None else f"{method}, {format_p(result.p_value)}"),
     ]
-    reasons = (*decision.reasons, *cautions, decision.advice)
+    reasons = (*decision.reasons, *cautions, decision.advice, " ".join(ratio_in_words(result.likelihood_ratio)))
     explanation = (_SEARCH if result.protocol.is_search else _WITH_PROBE) + (_P_VALUE if result.p_value else "")
     return [
         facts(about),

@@ -9,6 +9,7 @@ from pathlib import Path
 from gkt_desktop.engine.cases.pictures import view
 from gkt_desktop.engine.examining import Outcome
 from gkt_desktop.engine.kinds import get_kind
+from gkt_desktop.engine.knowledge.likelihood import ratio_in_words
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.audit import digest, sealed
 from gkt_desktop.model.case import GKT, CaseView
@@ -61,13 +62,15 @@ def _as_recorded(outcome: Outcome, limits: tuple[str, ...], case: CaseView) -> l
     result = outcome.stated
     method = result.method if result.p_value is None else f"{result.method}, {format_p(result.p_value)}"
     gates = [[in_words(gate.name), in_words(gate.status), f"{gate.finding} {gate.advice}"] for gate in result.gates]
+    ratio = result.to_dict().get("likelihood_ratio")
+    reasons = (*result.reasons, result.advice, " ".join(ratio_in_words(ratio)))
     checks = [heading("Checks on the test's quality"), table(("Check", "Outcome", "Finding"), gates, "1 l 2.4")]
     return [
         facts([*case_parts.identity(case), ("Recording", result.recording), ("Method", method)]),
         banner(result.words, result.headline, MUTED),
         note(f"{outcome.notice} This report therefore has no pictures.", gate_colour("caution")),
         *case_parts.alerts(case),
-        *case_parts.reasons_and_limits((*result.reasons, result.advice), result.warnings, limits, outcome.error_rates),
+        *case_parts.reasons_and_limits(reasons, result.warnings, limits, outcome.error_rates),
         *(checks if gates else []),
         *case_parts.conduct(case, result.warnings),
         *case_parts.provenance((), case),

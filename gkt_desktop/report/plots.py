@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from gkt_desktop.engine.exploring.head_map import head_outline
 from gkt_desktop.engine.exploring.trial_images import P300_BAND_MS, P300_MARK_MS, TrialImages
 from gkt_desktop.engine.knowledge.averages import Average, Averages
+from gkt_desktop.engine.knowledge.whereabouts import Whereabouts
+from gkt_desktop.model.chart import Chart
 from gkt_desktop.model.evidence import ShuffleTest
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.trials import Trials
@@ -20,6 +23,11 @@ if TYPE_CHECKING:
 QUESTION_WIDTH_MM = 82.5
 _TIME = "Time from the item (ms)"
 _GUIDE = "#b6bbc4"
+_CURVE_STYLES: dict[str, dict[str, Any]] = {
+    "thick": {"linewidth": 1.3},
+    "thin": {"linewidth": 0.5, "alpha": 0.7},
+    "dots": {"linestyle": "", "marker": "|", "markersize": 4, "markeredgewidth": 0.7},
+}
 
 
 def grand_averages(channels: Sequence[Averages], tested_name: str) -> bytes:
@@ -58,6 +66,32 @@ def item_averages(found: Averages, limits_uv: tuple[float, float]) -> bytes:
     return svg(draw, 40, QUESTION_WIDTH_MM, fitted=False)
 
 
+def chart(shown: Chart) -> bytes:
+    def draw(figure: "Figure") -> None:
+        _chart(figure.add_axes((0.12, 0.22, 0.87, 0.65)), shown)
+
+    return svg(draw, 38, fitted=False)
+
+
+def where_and_when(found: Whereabouts) -> bytes:
+    def draw(figure: "Figure") -> None:
+        left = 0.4 if found.head else 0.07
+        _chart(figure.add_axes((left, 0.17, 0.99 - left, 0.72)), found.chart)
+        if (head := found.head) is None:
+            return
+        axes, limit_uv = figure.add_axes((0.0, 0.03, 0.25, 0.86)), float(np.abs(found.at_head_uv).max()) or 1.0
+        area, reach = (-head.radius, head.radius) * 2, max(1.16, head.radius)
+        colours: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -limit_uv, "vmax": limit_uv}
+        image = axes.imshow(head.map_of(found.at_head_uv).T, origin="lower", extent=area, **colours)
+        axes.plot(*head_outline(), color="#30343b", linewidth=0.7)
+        axes.plot(*head.places.T, ".", color="#30343b", markersize=1.5)
+        axes.set(xlim=(-reach, reach), ylim=(-reach, reach), title=f"At {found.time_ms:.0f} ms, nose up")
+        axes.set_axis_off()
+        figure.colorbar(image, figure.add_axes((0.26, 0.2, 0.01, 0.55))).ax.set_title("µV")
+
+    return svg(draw, 50, fitted=False)
+
+
 def shuffles(test: ShuffleTest) -> bytes:
     def draw(figure: "Figure") -> None:
         axes, colour = figure.subplots(), role_colour(Role.PROBE)
@@ -92,6 +126,25 @@ def trials_with_images(trials: Trials, images: Mapping[Role, TrialImages]) -> by
             axes.set_xlabel(_TIME)
 
     return svg(draw, height_mm, fitted=False)
+
+
+def _chart(axes: "Axes", shown: Chart) -> None:
+    if shown.shaded:
+        axes.axvspan(*shown.shaded, color=P300_BAND, alpha=0.13, linewidth=0)
+    if shown.rows:
+        axes.set_yticks(range(len(shown.rows)), shown.rows)
+        axes.set_ylim(-0.6, len(shown.rows) - 0.4)
+    else:
+        axes.axhline(0, color=_GUIDE, linewidth=0.5)
+        axes.axvline(0, color=_GUIDE, linewidth=0.5)
+    lines = {
+        curve: axes.plot(curve.x, curve.y, color=role_colour(curve.tone), **_CURVE_STYLES[curve.style])[0]
+        for curve in shown.curves
+    }
+    axes.margins(x=0.01 if shown.rows else 0)
+    axes.set(xlabel=shown.x_label, ylabel=shown.y_label)
+    names = [curve.name for curve in shown.key]
+    axes.legend(list(map(lines.__getitem__, shown.key)), names, loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3)
 
 
 def _time_axes(axes: "Axes", times_ms: Any) -> None:

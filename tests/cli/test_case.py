@@ -71,7 +71,7 @@ def test_a_protected_case_needs_its_passphrase(gkt, path, monkeypatch):
 def test_the_methods_own_settings_are_kept_and_locked(gkt, path):
     examination = gkt("case", "show", path, "--json").json["case"]["examinations"]["1"]
     for plan in (examination["lock"]["basis"]["plan"], examination["analyses"][0]["basis"]["plan"]):
-        assert (plan["method_revision"], plan["method_settings"]["p300"]["shrinkage"]) == (1, 0.3)
+        assert (plan["method_revision"], plan["method_settings"]["p300"]["shrinkage"]) == (2, 0.3)
 
 
 def test_a_preset_takes_the_place_of_the_settings_that_a_case_wrote_out(gkt, path, monkeypatch):

@@ -68,7 +68,7 @@ def test_bad_input_gets_one_message(gkt, table, arguments, message):
     assert message in done.err
 
 
-@pytest.mark.parametrize("content", ['{"format": "gkt-model", "version": 2}', "[" * 100_000, '{"a": NaN}', ""])
+@pytest.mark.parametrize("content", ['{"format": "gkt-model", "version": 3}', "[" * 100_000, '{"a": NaN}', ""])
 def test_a_newer_or_damaged_model_is_refused(gkt, table, tmp_path, content):
     (tmp_path / "model").write_text(content, encoding="utf-8")
     assert ("newer" if "version" in content else "damaged") in gkt("evaluate", table, "--model", tmp_path / "model").err

@@ -27,7 +27,7 @@ def test_effect_error_and_item_scores_follow_their_definitions():
     probe, error = scores[labels == "probe"].mean(), np.sqrt(1 / 20 + 1 / 80)
     assert evidence.test.effect == pytest.approx(probe - scores[labels != "probe"].mean())
     assert evidence.test.standard_error == pytest.approx(error)
-    assert evidence.test.effect_needed == pytest.approx(1.645 * np.sqrt(error**2 + 0.2**2 * (1 + 1 / 4)))
+    assert evidence.test.effect_needed == pytest.approx(2 * np.sqrt(error**2 + 0.2**2 * (1 + 1 / 4)))
     assert evidence.questions[0].items[0].score == pytest.approx(probe * np.sqrt(20))
 
 

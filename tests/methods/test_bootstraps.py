@@ -10,10 +10,10 @@ TIMES_S = np.arange(-50, 326) / 250
 
 
 def judged(method, sizes_uv, **settings):
-    labels = np.repeat([*LABELS, "target"], 25)
+    labels = np.tile([*LABELS, "target"], 25)
     waves = np.outer([sizes_uv.get(label, 0) for label in labels], np.exp(-0.5 * ((TIMES_S - 0.5) / 0.08) ** 2))
     # Every item gets the same noise, so that only the planted waves tell them apart.
-    noise = np.tile(np.random.default_rng(0).standard_normal((25, 376)).cumsum(axis=1) * 0.3, (6, 1))
+    noise = np.repeat(np.random.default_rng(0).standard_normal((25, 376)).cumsum(axis=1) * 0.3, 6, axis=0)
     protocol = protocol_of([*LABELS, "target"], method=method, method_settings={method: {"draws": 1000, **settings}})
     return judge(trials_of(labels, protocol, waves + noise), protocol)
 

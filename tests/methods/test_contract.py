@@ -14,6 +14,7 @@ from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, Layout, Recording
+from gkt_desktop.model.revisions import revisions_of
 from gkt_desktop.model.trained import TrainedModel
 
 RATE = 100
@@ -69,7 +70,8 @@ def trained(method_id):
         for seed, knowing in ((1, True), (2, False))
     ]
     parameters = method.train(examples, method.settings_from(used), 0, SILENT)
-    stored = TrainedModel(method=method_id, channels=examples[0].trials.channels, parameters=parameters)
+    revision, channels = revisions_of(method_id)[-1], examples[0].trials.channels
+    stored = TrainedModel(method=method_id, method_revision=revision, channels=channels, parameters=parameters)
     return TrainedModel.model_validate_json(stored.model_dump_json())
 
 

@@ -153,7 +153,7 @@ def test_contributions_show_when_and_where_the_response_was():
     parts, times_ms = evidence.details["contributions"], evidence.details["times_ms"]
     of_probes = parts[::5].mean(axis=0)
     assert parts.shape == (80, 3, len(times_ms), 10)
-    assert evidence.details["channels"][of_probes.sum(axis=(1, 2)).argmax()] == "Pz"
+    assert evidence.details["channels"][of_probes.sum(axis=(1, 2)).argmax()] == "P300 component 1"
     assert abs(times_ms[of_probes.sum(axis=(0, 2)).argmax()] - 400) < 48
     assert np.corrcoef(parts.sum(axis=(1, 2, 3)), evidence.trial_scores)[0, 1] > 0.99
 
@@ -180,12 +180,13 @@ def test_the_stationary_discriminant_is_the_ideal_one_for_a_steady_background():
     assert np.corrcoef(found.weights.ravel(), np.linalg.solve(covariance, response))[0, 1] > 0.99
 
 
-def test_a_timed_model_of_other_people_needs_no_targets():
-    method = get_method("frp-timed")
+@pytest.mark.parametrize("revision", [1, 2])
+def test_a_timed_model_of_other_people_needs_no_targets(revision):
+    method = get_method("frp-timed", revision)
     examples = [Example(f"Examinee {seed}", trials_for(method, *simulated(seed)), True) for seed in (1, 2)]
     parameters = method.train(examples, method.settings_from(Protocol()), 0, SILENT)
-    assert method.train(examples * 2, method.settings_from(Protocol()), 0, SILENT) == parameters
-    model = TrainedModel(method="frp-timed", parameters=json.loads(json.dumps(parameters)))
+    assert revision > 1 or method.train(examples * 2, method.settings_from(Protocol()), 0, SILENT) == parameters
+    model = TrainedModel(method="frp-timed", method_revision=revision, parameters=json.loads(json.dumps(parameters)))
 
     def p_value(knowing, model=model):
         recording, protocol = simulated(0, knowing, targets=False)

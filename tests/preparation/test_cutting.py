@@ -70,7 +70,7 @@ def test_colliding_and_late_markers_are_reported():
     trials = prepare(
         replace(recording, events=tuple(sorted(recording.events + extra, key=lambda e: e.onset_s))), protocol_of()
     )
-    assert rejections(trials) == dict.fromkeys([1, 2, 3], "two markers at once") | {7: "outside the recording"}
+    assert rejections(trials) == dict.fromkeys([1, 2], "two markers at once") | {6: "outside the recording"}
     assert "3 markers" in trials.warnings[0]
 
 

@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from gkt_desktop.engine.knowledge.checks import check_gates
 from gkt_desktop.inference.weighing import weigh_scores
 from gkt_desktop.model.progress import SILENT
 from gkt_desktop.model.recording import Event, EventKind
 from gkt_desktop.model.revisions import revisions
-from gkt_desktop.preparation.gates import check_gates
-from gkt_desktop.preparation.showings import find_showings
+from gkt_desktop.preparation.showings import find_showings, items_by_label
 from tests.handmade import LABELS, noise_recording, protocol_of, trials_of
 
 
@@ -73,6 +73,8 @@ def test_key_presses_are_paired_with_their_stimulus(keys, correct):
         if key != "-"
     ]
     events = tuple(sorted([*recording.events, *presses], key=lambda event: event.onset_s))
-    rows = find_showings(replace(recording, events=events), protocol_of(labels))
+    rows = find_showings(
+        replace(recording, events=events), items_by_label(replace(recording, events=events), protocol_of(labels))
+    )
     assert "".join(str(int(row.correct)) for row in rows) == correct
     assert [row.response_time_s for row in rows] == [None if key == "-" else 0.5 for key in keys.split()]

@@ -91,7 +91,9 @@ def test_the_other_released_files_give_what_their_cases_recorded(gkt, released):
 
     modelled = analyse(folder / "knowing.edf", model=folder / "p300.gktmodel")
     assert modelled.p_value == pytest.approx(recorded("with-model.gkt")["result"]["p_value"], abs=3e-4)
-    live = analyse(folder / "live.gktrec", protocol=recorded("recorded-live.gkt")["basis"]["plan"])
+    live = analyse(
+        folder / "live.gktrec", protocol=recorded("recorded-live.gkt")["basis"]["plan"] | {"method_revision": 1}
+    )
     assert live.effect == pytest.approx(recorded("recorded-live.gkt")["result"]["effect"], abs=1e-4)
     assert read_protocol(folder / "complex-trial.toml").presentation.paradigm == "complex-trial"
 

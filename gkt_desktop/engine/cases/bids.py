@@ -18,7 +18,7 @@ from gkt_desktop.model.interview import Answer
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Item, Protocol, Question
 from gkt_desktop.model.recording import ChannelType, Event, Layout, Recording, Span
-from gkt_desktop.preparation.showings import find_showings
+from gkt_desktop.preparation.showings import find_showings, items_by_label
 from gkt_desktop.version import __version__
 
 _TYPES = {ChannelType.TRIGGER: "TRIG", ChannelType.OTHER: "MISC"}
@@ -97,7 +97,7 @@ def _write_session(root: Path, subject: str, session: str, recording: Recording,
     folder, stem = root / subject / session / "eeg", f"{subject}_{session}_task-gkt"
     folder.mkdir(parents=True)
     names, neutral = _neutral(protocol)
-    trials = find_showings(recording, protocol)
+    trials = find_showings(recording, items_by_label(recording, protocol))
     events = [
         Event(names[trial.label], trial.onset_s, response_time_s=trial.response_time_s, correct=trial.correct)
         for trial in trials

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from gkt_desktop.engine.cohort.calibrating import calibrate_cohort
 from gkt_desktop.engine.cohort.figures import Evaluation, describe, summarise
 from gkt_desktop.engine.cohort.folds import cross_validate, gather
 from gkt_desktop.engine.cohort.outcome import WHOLE
 from gkt_desktop.engine.cohort.rows import Examined, Plan, examine_recording, shared_source
 from gkt_desktop.engine.cohort.workers import Workers
-from gkt_desktop.methods import METHOD_IDS, get_method
+from gkt_desktop.methods import METHOD_IDS, get_method, method_under
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.errors import CannotRun, InputError
 from gkt_desktop.model.labels import listed
@@ -31,7 +32,9 @@ def evaluate(cohort: Cohort, plan: Plan, workers: Workers | None = None, progres
     trained = [method_id for method_id in plan.methods if any(method_id in test.awaiting_model for test in tests)]
     for done, method_id in enumerate(trained):
         part = progress.part(0.95 * first, 0.99).part(done / len(trained), (done + 1) / len(trained))
-        cross_validate(*gather(tests, method_id, plan), plan, workers, part)
+        training, members = gather(tests, method_id, plan)
+        cross_validate(training, members, plan, workers, part.part(0, 0.6))
+        calibrate_cohort(training, members, workers, part.part(0.6, 1))
     return summarise(cohort, plan, tests, trained, progress.part(0.99, 1))
 
 
@@ -43,7 +46,7 @@ def train(
     progress: Progress = SILENT,
     folds: int | None = None,
 ) -> tuple[TrainedModel, Evaluation]:
-    """A model of everybody, and the cross-validation that its error rates come from."""
+    """A model of everybody, and the cross-validation that its error rates and its calibration come from."""
     plan, workers = _checked(Plan((method_id,), protocol or Protocol(), train=True, folds=folds)), workers or Workers()
     method = get_method(method_id)
     if not method.trainable:
@@ -54,12 +57,14 @@ def train(
         raise CannotRun(next(test.outcomes[method.id][WHOLE].cannot_run for test in tests if test.outcomes))
     training, members = gather(tests, method.id, plan)
     model = training.model(frozenset(), progress.part(0.2, 0.35))
-    cross_validate(training, members, plan, workers, progress.part(0.35, 0.99))
+    cross_validate(training, members, plan, workers, progress.part(0.35, 0.75))
+    calibration = calibrate_cohort(training, members, workers, progress.part(0.75, 0.99))
     evaluation = summarise(cohort, plan, tests, [method.id], progress.part(0.99, 1))
     rates = evaluation.methods[method.id].rates
     return model.changed(
         cohort=describe(cohort.name, members),
         error_rates=None if rates.cannot_run else rates,
+        calibration=calibration,
         fingerprints=tuple(dict.fromkeys(test.fingerprint for test in members)),
     ), evaluation
 
@@ -75,7 +80,7 @@ def _checked(plan: Plan) -> Plan:
     method_id = get_method(plan.protocol.method, pin).id if pin else Protocol().method
     protocol = plan.protocol.changed(method_settings=settings, method=method_id, method_revision=pin)
     for method_id in settings:
-        get_method(method_id).settings_from(protocol)
+        method_under(protocol, method_id).settings_from(protocol)
     if plan.model and plan.model.method not in methods:
         raise InputError(
             f"The model was trained for {plan.model.method}, not {listed(methods, 'or')}. "

@@ -10,7 +10,7 @@ import numpy as np
 from gkt_desktop.engine.cohort.outcome import WHOLE, Variant
 from gkt_desktop.engine.cohort.published import PUBLISHED, Accuracies, Judged, Published, measure
 from gkt_desktop.engine.cohort.rows import Examined, Plan
-from gkt_desktop.inference import intervals
+from gkt_desktop.inference import intervals, likelihood
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.cohort import Cohort
@@ -42,6 +42,19 @@ class Figures:
     def roc(self) -> tuple[FloatArray, FloatArray] | None:
         """The shares of unknowing and of knowing tests at or below each p."""
         return intervals.roc_curve(_scores(self.judged), _knowing(self.judged)) if self.rates.auc else None
+
+    @property
+    def tippett(self) -> dict[bool, tuple[FloatArray, FloatArray]]:
+        """For knowing and for unknowing tests: each likelihood ratio, and the share of tests with at least that."""
+        if self.rates.cllr is None:
+            return {}
+        ratios, knowing = _ratios(self.judged), _knowing(self.judged)
+        return {side: likelihood.tippett_curve(ratios[knowing == side]) for side in (True, False)}
+
+    @property
+    def cautions(self) -> Counter[tuple[str, bool]]:
+        """How often each check gave one, in knowing and in unknowing tests."""
+        return Counter((name, row.knowing) for row, outcome in self.judged for name in outcome.cautions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +126,10 @@ def summarise(
     for method_id in progress.over(plan.methods, "Working out the figures"):
         blank = MeasuredRates(
             method=method_id,
+            method_revision=plan.revision_of(method_id),
             cohort=description,
             trained=method_id in trained or plan.model_for(method_id) is not None,
-            settings_changed=_settings_changed(plan.protocol, method_id),
+            settings_changed=_settings_changed(plan, method_id),
         )
         methods[method_id] = _method_figures(tests, blank)
     warnings = (*cohort.warnings, *_warnings(tests, methods))
@@ -168,6 +182,9 @@ def _rates(judged: Judged, blank: MeasuredRates) -> MeasuredRates:
     def share(verdict: Verdict, among: BoolArray) -> Share | None:
         return intervals.share(_is(judged, verdict)[among], people[among])
 
+    if any(one.likelihood_ratio for _, one in judged):
+        misleading = intervals.share(likelihood.is_misleading(_ratios(judged), knowing), people)
+        blank = blank.changed(cllr=likelihood.cllr(_ratios(judged), knowing), misleading=misleading)
     return blank.changed(
         hits=share(Verdict.RECOGNISED, knowing) if _can_decide(judged) else None,
         misses=share(Verdict.NOT_RECOGNISED, knowing) if _can_decide(judged) else None,
@@ -230,6 +247,11 @@ def _scores(judged: Judged) -> FloatArray:
     return -np.array([P_OF_INVALID if one.p_value is None else one.p_value for _, one in judged])
 
 
+def _ratios(judged: Judged) -> FloatArray:
+    """A test that gives none says nothing either way."""
+    return np.array([one.likelihood_ratio or 1.0 for _, one in judged])
+
+
 def _is(judged: Judged, verdict: Verdict) -> BoolArray:
     return np.array([one.verdict is verdict for _, one in judged], dtype=bool)
 
@@ -238,8 +260,9 @@ def _is_top(judged: Judged) -> BoolArray:
     return np.array([one.probe_rank == 1 for _, one in judged], dtype=bool)
 
 
-def _settings_changed(protocol: Protocol, method_id: str) -> bool:
-    method, usual = get_method(method_id), Protocol()
+def _settings_changed(plan: Plan, method_id: str) -> bool:
+    revision, protocol = plan.revision_of(method_id), plan.protocol
+    method, usual = get_method(method_id, revision), Protocol(method=method_id, method_revision=revision)
     if method.settings_from(protocol) != method.settings_from(usual):
         return True
     return (protocol.preparation, protocol.gates, protocol.rule) != (usual.preparation, usual.gates, usual.rule)

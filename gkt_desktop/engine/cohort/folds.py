@@ -13,7 +13,7 @@ from gkt_desktop.engine.cohort.outcome import WHOLE, Outcome, Variant
 from gkt_desktop.engine.cohort.rows import Examined, Plan, by_trial_count, explained, judged
 from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.engine.knowledge.settling import settled
-from gkt_desktop.engine.model_check import on_channels
+from gkt_desktop.engine.model_check import on_channels, shared_channels
 from gkt_desktop.methods import get_method
 from gkt_desktop.methods.base import Example
 from gkt_desktop.model.errors import CannotRun
@@ -30,9 +30,10 @@ _FOLD = TypeAdapter(_FoldOutcomes)
 
 @dataclass(frozen=True, eq=False)
 class Training:
-    """One method's tests, all on the same channels."""
+    """One method's tests, on the same channels. With the whole cap, a test may lack a few."""
 
     protocol: Protocol
+    channels: tuple[str, ...]
     examples: tuple[Example, ...]
     questions: tuple[tuple[Question, ...], ...]
     key: str
@@ -50,7 +51,7 @@ class Training:
         return TrainedModel(
             method=method.id,
             method_revision=self.protocol.method_revision or FIRST,
-            channels=examples[0].trials.channels,
+            channels=self.channels,
             preparation=self.protocol.preparation,
             settings=settings.model_dump(mode="json"),
             from_averages=any(one.trials.are_averages for one in examples),
@@ -62,54 +63,62 @@ def gather(tests: Sequence[Examined], method_id: str, plan: Plan) -> tuple[Train
     """The training set on the commonest channels, and its tests. Those that lack the channels cannot be run."""
     waiting = [test for test in tests if method_id in test.awaiting_model]
     channels = Counter(test.awaiting_model[method_id].channels for test in waiting).most_common(1)[0][0]
-    members, examples = [], []
+    protocol = settled(plan.protocol.changed(method=method_id))
+    may_lack, members, examples = get_method(method_id, protocol.method_revision).uses_cap, [], []
     for test in waiting:
         trials = test.awaiting_model.pop(method_id)
-        if lacking := [name for name in channels if find_channel(name, trials.channels) is None]:
+        if (shared := shared_channels(channels, trials, may_lack)) is None:
+            lacking = [name for name in channels if find_channel(name, trials.channels) is None]
             reason = f"It lacks {listed(lacking)}, on which the cohort's model is trained."
             test.outcomes[method_id] = {WHOLE: Outcome(cannot_run=reason)}
         else:
             members.append(test)
-            trials = trials if trials.channels == channels else on_channels(trials, channels)
+            trials = trials if trials.channels == shared else on_channels(trials, shared)
             examples.append(Example(test.row.person, trials, test.row.knowing))
     key = digest(method_id, [(test.key, test.row.person, test.row.knowing) for test in members])
-    protocol = settled(plan.protocol.changed(method=method_id))
-    return Training(protocol, tuple(examples), tuple(test.questions for test in members), key, plan.by_trials), members
+    questions = tuple(test.questions for test in members)
+    return Training(protocol, channels, tuple(examples), questions, key, plan.by_trials), members
 
 
 def cross_validate(
     training: Training, members: Sequence[Examined], plan: Plan, workers: Workers, progress: Progress
 ) -> None:
     """Gives each member its outcomes."""
-    method_id, folds = training.protocol.method, _folds(training, plan)
-    channels = [None, *training.examples[0].trials.channels] if plan.by_channel else [None]
+    method_id, folds = training.protocol.method, folds_of(training, plan.folds)
+    everybodys = [name for name in training.channels if all(_has(one, name) for one in training.examples)]
+    channels = [None, *everybodys] if plan.by_channel else [None]
     for done, channel in enumerate(channels):
         part = progress.part(done / len(channels), (done + 1) / len(channels))
         chosen = training if channel is None else _at_channel(training, channel)
         # Every fold needs nearly all trials, which threads can share and processes would have to copy.
-        for fold in workers.map(_judge_fold, chosen, folds, part, f"Training {method_id} on the other people", False):
+        for fold in workers.map(judge_fold, chosen, folds, part, f"Training {method_id} on the other people", False):
             for place, variant, outcome in fold:
                 members[place].outcomes.setdefault(method_id, {})[variant._replace(channel=channel)] = outcome
 
 
-def _folds(training: Training, plan: Plan) -> list[frozenset[str]]:
+def folds_of(training: Training, count: int | None) -> list[frozenset[str]]:
+    """So many groups of people; None gives each person a group."""
     people = sorted({one.person for one in training.examples}, key=lambda name: (natural_order(name), name))
-    if plan.folds is None or plan.folds >= len(people):
+    if count is None or count >= len(people):
         return [frozenset([person]) for person in people]
     knowing = {one.person for one in training.examples if one.knowing}
     dealt = sorted(
-        map(people.__getitem__, np.random.default_rng(plan.protocol.seed).permutation(len(people))),
+        map(people.__getitem__, np.random.default_rng(training.protocol.seed).permutation(len(people))),
         key=knowing.__contains__,
     )
-    return [frozenset(dealt[fold :: plan.folds]) for fold in range(plan.folds)]
+    return [frozenset(dealt[fold::count]) for fold in range(count)]
+
+
+def _has(example: Example, channel: str) -> bool:
+    return find_channel(channel, example.trials.channels) is not None
 
 
 def _at_channel(training: Training, channel: str) -> Training:
     examples = tuple(Example(one.person, on_channels(one.trials, (channel,)), one.knowing) for one in training.examples)
-    return Training(training.protocol, examples, training.questions, digest(training.key, channel))
+    return Training(training.protocol, (channel,), examples, training.questions, digest(training.key, channel))
 
 
-def _judge_fold(training: Training, held_out: frozenset[str], store: Cache, progress: Progress) -> _FoldOutcomes:
+def judge_fold(training: Training, held_out: frozenset[str], store: Cache, progress: Progress) -> _FoldOutcomes:
     places = [place for place, one in enumerate(training.examples) if one.person in held_out]
     quiet = Progress(is_cancelled=progress.is_cancelled)
 

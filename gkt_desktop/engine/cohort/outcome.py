@@ -4,9 +4,10 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
+from gkt_desktop.engine.knowledge.likelihood import Weighable
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.protocol import Role
-from gkt_desktop.model.result import Result
+from gkt_desktop.model.result import GateStatus, Result
 from gkt_desktop.model.stored import Stored
 
 _DIGITS = 9
@@ -39,6 +40,10 @@ class Outcome(Stored):
     threshold: float = 0.5
     t_values: dict[str, float] = Field(default_factory=dict)
     selected: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    """The names of the checks that gave one."""
+    weighable: Weighable | None = None
+    likelihood_ratio: float | None = None
 
     def correct_trials(self, knowing: bool) -> float | None:
         """The share of probe trials classed in line with the truth."""
@@ -47,7 +52,7 @@ class Outcome(Stored):
 
 
 def outcome_of(result: Result) -> Outcome:
-    evidence, kept = result.evidence, result.trials.only_kept()
+    evidence, kept = result.evidence, result.trials.at([]).only_kept()
     published = evidence.published if result.verdict is not Verdict.INVALID else None
     ranks = [question.tested_rank for question in result.questions]
     detected = {}
@@ -67,4 +72,7 @@ def outcome_of(result: Result) -> Outcome:
         threshold=evidence.details.get("threshold", 0.5),
         t_values={name: round(t, 3) for name, t in zip(names, evidence.details.get("t_values", ()), strict=False)},
         selected=tuple(name for name, used in zip(names, evidence.details.get("selected", ()), strict=False) if used),
+        cautions=tuple(gate.name for gate in result.gates if gate.status is GateStatus.CAUTION),
+        weighable=Weighable.of(result),
+        likelihood_ratio=result.likelihood_ratio,
     )

@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
 import numpy as np
@@ -24,6 +24,7 @@ from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import Layout, Recording
+from gkt_desktop.model.revisions import revisions_of
 from gkt_desktop.model.source import Source
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.model.trials import Trials
@@ -52,6 +53,13 @@ class Plan:
 
     def model_for(self, method_id: str) -> TrainedModel | None:
         return self.model if self.model and self.model.method == method_id else None
+
+    def revision_of(self, method_id: str) -> int:
+        """The given model's, the pinned one for the protocol's own method, or else the newest."""
+        if model := self.model_for(method_id):
+            return model.method_revision
+        pinned = self.protocol.method_revision if self.protocol.method == method_id else None
+        return pinned or revisions_of(method_id)[-1]
 
     def trains(self, method_id: str, on_averages: bool) -> bool:
         method = get_method(method_id)
@@ -167,9 +175,10 @@ def _examine(
 ) -> None:
     model = plan.model_for(method_id)
     protocol = settled(plan.protocol.changed(questions=test.questions, method=method_id), model)
-    trials = cache(partial(trials_for, get_method(method_id, protocol.method_revision), recording, protocol, progress))
+    method = get_method(method_id, protocol.method_revision)
+    trials = cache(partial(trials_for, method, recording, protocol, progress))
     if plan.trains(method_id, recording.layout is Layout.AVERAGES):
-        test.awaiting_model[method_id] = trials()
+        test.awaiting_model[method_id] = _compact(trials()) if method.uses_cap else trials()
         return
 
     def outcome(chosen: Trials) -> Outcome:
@@ -187,6 +196,12 @@ def _examine(
             found |= cached("channels", by_channel)
         if plan.by_trials:
             found |= cached("trials", lambda: by_trial_count(trials(), outcome))
+
+
+def _compact(trials: Trials) -> Trials:
+    """Training holds every test's trials at once, and a whole cap's are large."""
+    after = trials.window(0, np.inf)
+    return replace(trials, data_uv=trials.data_uv[:, :, after].astype(np.float32), times_s=trials.times_s[after])
 
 
 def _note_failure(

@@ -39,7 +39,7 @@ def score_drivers(
     from gkt_desktop.engine.knowledge.analysis import analyse
 
     own_model = model if model and model.method == _METHOD else None
-    result = analyse(recording, protocol.changed(method=_METHOD), progress, own_model)
+    result = analyse(recording, protocol.decided_by(_METHOD), progress, own_model)
     details = result.evidence.details
     if "contributions" not in details:
         raise CannotRun("Too few trials were kept to score any. Loosen the rejection limit, or record more.")

@@ -10,6 +10,7 @@ from gkt_desktop.methods import get_method
 from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import FRP_METHOD, Protocol
+from gkt_desktop.model.sites import is_component
 from gkt_desktop.recurrence.settings import RecurrenceSettings
 
 APPLIES_TO = (FRP_METHOD, "rqa-knn")
@@ -32,11 +33,17 @@ def exploration_of(protocol: Protocol, strict: bool = False) -> Exploration:
     return Exploration("Cz", RecurrenceSettings(), WHOLE_TRIAL_MS)
 
 
+def require_electrode(exploration: Exploration, user: str) -> None:
+    if is_component(exploration.channel):
+        raise InputError(f"{user} an electrode's channel, not a component. Choose one, such as Cz, first.")
+
+
 def applied(exploration: Exploration, protocol: Protocol) -> Protocol:
     """The protocol in which the nearest-neighbour methods measure the very features that were explored.
 
     That includes the filter and rate of the trials on screen, in place of those of the methods' paper.
     """
+    require_electrode(exploration, "These methods measure")
     explored: dict[str, Any] = {
         "channels": [exploration.channel],
         "start_ms": exploration.band_ms[0],

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+from gkt_desktop.engine.knowledge.checks import check_gates
+from gkt_desktop.engine.knowledge.likelihood import likelihood_ratio
 from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.engine.model_check import check_model, on_model_channels
 from gkt_desktop.inference.rule import decide
@@ -20,8 +22,8 @@ from gkt_desktop.model.revisions import FIRST, revisions
 from gkt_desktop.model.settings import GateSettings
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.model.trials import Trials
+from gkt_desktop.preparation.cap import prepare_cap
 from gkt_desktop.preparation.cutting import prepare
-from gkt_desktop.preparation.gates import check_gates
 
 _FEWEST_TRIALS_TO_SCORE = 8
 
@@ -32,11 +34,12 @@ def analyse(
     """The deciding method's verdict. `engine.knowledge.opinions` adds the others'."""
     protocol = _ready(protocol, model)
     method = get_method(protocol.method, protocol.method_revision)
-    trials = prepare(recording, protocol, progress.part(0, 0.3))
+    trials = _prepared(method, recording, protocol, progress.part(0, 0.3))
     own = _in_own_band(method, recording, trials, protocol, progress.part(0.3, 0.4))
     result = judge(own, protocol, progress.part(0.4, 1), model, recording)
     about_model = check_model(model, recording, protocol) if model else ()
-    warnings = (*about_model, *recording.warnings, *trials.warnings, *method.cautions(recording, trials))
+    cautions = method.cautions(recording, trials, method.settings_from(protocol))
+    warnings = (*about_model, *recording.warnings, *trials.warnings, *cautions)
     return replace(
         result, trials=trials, recording_name=recording.name, simulated=recording.simulated, warnings=warnings
     )
@@ -59,13 +62,23 @@ def judge(
     gates = check_gates(trials, evidence, slow_item, _gate_settings(method, protocol), checks)
     rule, looks = rule_in_force(protocol, trials)
     decision = decide(evidence, gates, rule, method.shown_sensitive, trials.are_averages)
-    return Result(replace(decision, reasons=(*decision.reasons, *looks)), evidence, gates, protocol, trials)
+    result = Result(replace(decision, reasons=(*decision.reasons, *looks)), evidence, gates, protocol, trials)
+    return replace(result, likelihood_ratio=likelihood_ratio(result, model))
 
 
 def trials_for(method: Method[Any], recording: Recording, protocol: Protocol, progress: Progress = SILENT) -> Trials:
     """The trials as the method sees them: in its own band and at its own rate, with the usual ones rejected."""
-    usual = prepare(recording, protocol, progress.part(0, 0.5))
+    usual = _prepared(method, recording, protocol, progress.part(0, 0.5))
     return _in_own_band(method, recording, usual, protocol, progress.part(0.5, 1))
+
+
+def _prepared(method: Method[Any], recording: Recording, protocol: Protocol, progress: Progress) -> Trials:
+    if method.uses_cap:
+        return prepare_cap(recording, protocol, progress)
+    if not protocol.procedure.watches:
+        return prepare(recording, protocol, progress)
+    trials = prepare(recording, protocol, progress.part(0, 0.3))
+    return replace(trials, watch=prepare_cap(recording, protocol, progress.part(0.3, 1)).watch)
 
 
 def _ready(protocol: Protocol, model: TrainedModel | None) -> Protocol:
@@ -75,7 +88,7 @@ def _ready(protocol: Protocol, model: TrainedModel | None) -> Protocol:
         raise InputError(
             "The protocol has no questions. Name the probe with --probe, or give the roles in the Data panel."
         )
-    if get_method(protocol.method).needs_model and model is None:
+    if get_method(protocol.method, protocol.method_revision).needs_model and model is None:
         raise CannotRun(
             f"{protocol.method} learns from other people, so it needs a model. "
             "Train one in the Cohort panel, or with gkt train."
@@ -92,7 +105,9 @@ def _weigh(method: Method[Any], task: Task[Any]) -> Evidence:
     compared = trials.kept & ~trials.has_role(Role.TARGET)
     if compared.sum() < (2 if trials.are_averages else _FEWEST_TRIALS_TO_SCORE):
         return list_items(trials, task.protocol)
-    return method.weigh(replace(task, trials=on_model_channels(task.model, trials)) if task.model else task)
+    if task.model:
+        task = replace(task, trials=on_model_channels(task.model, trials, method.uses_cap))
+    return method.weigh(task)
 
 
 def _in_own_band(
@@ -107,7 +122,7 @@ def _in_own_band(
         mine if mine.rejection and mine.rejection.code in ("rejection.broken", "rejection.outside") else row
         for mine, row in zip(own.rows, usual.rows, strict=True)
     )
-    return replace(own, rows=rows)
+    return replace(own, rows=rows, watch=usual.watch)
 
 
 def _gate_settings(method: Method[Any], protocol: Protocol) -> GateSettings:

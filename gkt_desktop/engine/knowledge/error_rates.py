@@ -1,6 +1,7 @@
 """The one source of the error rates that the window and the reports quote. They never come without their caveat."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
@@ -9,6 +10,7 @@ from gkt_desktop.folders import user_folder
 from gkt_desktop.formats.model_file import read_validation, write_validation
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.rates import MeasuredRates, Validation
+from gkt_desktop.model.revisions import revisions_of
 from gkt_desktop.model.trained import TrainedModel
 
 BUNDLED_CAVEAT = (
@@ -33,8 +35,11 @@ class ErrorRates:
         return *(list(map(_sentence, self.rates)) or ["Its error rates have not been measured."]), self.caveat
 
 
-def error_rates(method_id: str, model: TrainedModel | None = None) -> ErrorRates:
-    """The model's own rates if one is used; else the laboratory's, if it measured this method; else the bundled."""
+def error_rates(method_id: str, model: TrainedModel | None = None, revision: int | None = None) -> ErrorRates:
+    """The model's own rates if one is used; else the laboratory's, if it measured this method; else the bundled.
+
+    Those of one revision, by default the newest, say nothing of another.
+    """
     if model is not None and model.method == method_id:
         if model.error_rates is None:
             return ErrorRates("none", (), _UNKNOWN_CAVEAT)
@@ -42,13 +47,21 @@ def error_rates(method_id: str, model: TrainedModel | None = None) -> ErrorRates
         return ErrorRates("model", (model.error_rates,), _own_caveat(origin, (model.error_rates,)))
     notice = ""
     try:
-        if own := _of_method(laboratory_validation(), method_id):
+        laboratory = laboratory_validation()
+        if own := _of_method(laboratory, method_id, revision):
             return ErrorRates("laboratory", own, _own_caveat("These figures are this laboratory's validation.", own))
+        if laboratory and any(one.method == method_id for one in laboratory.rates if not one.cannot_run):
+            notice = " This laboratory's own validation is of another revision of the method."
     except InputError as error:
         notice = f" This laboratory's own validation was passed over: {error}"
-    if bundled := _of_method(read_validation(resource("validation.json")), method_id):
+    if bundled := tuple(one for one in _of_method(_bundled(), method_id, revision) if not one.unfair_items):
         return ErrorRates("bundled", bundled, BUNDLED_CAVEAT + notice)
     return ErrorRates("none", (), _UNKNOWN_CAVEAT + notice)
+
+
+def with_unfair_items(method_id: str, revision: int | None) -> MeasuredRates | None:
+    """The bundled rates on items that differ by nature."""
+    return next((one for one in _of_method(_bundled(), method_id, revision) if one.unfair_items), None)
 
 
 def laboratory_validation() -> Validation | None:
@@ -61,8 +74,8 @@ def adopt_validation(validation: Validation) -> None:
         earlier = laboratory_validation()
     except InputError:
         earlier = None
-    measured = {rates.method for rates in validation.rates}
-    kept = [rates for rates in earlier.rates if rates.method not in measured] if earlier else []
+    measured = {(one.method, one.method_revision) for one in validation.rates}
+    kept = [one for one in earlier.rates if (one.method, one.method_revision) not in measured] if earlier else []
     try:
         _laboratory_file().parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -75,13 +88,19 @@ def forget_validation() -> None:
     _laboratory_file().unlink(missing_ok=True)
 
 
+@cache
+def _bundled() -> Validation:
+    return read_validation(resource("validation.json"))
+
+
 def _laboratory_file() -> Path:
     return user_folder("config") / "validation.json"
 
 
-def _of_method(validation: Validation | None, method_id: str) -> tuple[MeasuredRates, ...]:
+def _of_method(validation: Validation | None, method_id: str, revision: int | None) -> tuple[MeasuredRates, ...]:
     """Rates measured with a model are quoted only for a method that was never measured without one."""
-    rates = [one for one in validation.rates if one.method == method_id] if validation else []
+    wanted = (method_id, revision or max(revisions_of(method_id), default=0))
+    rates = [one for one in validation.rates if (one.method, one.method_revision) == wanted] if validation else []
     rates = [one for one in rates if not one.trained] or rates
     return () if all(one.cannot_run for one in rates) else tuple(rates)
 
@@ -97,17 +116,19 @@ def _sentence(rates: MeasuredRates) -> str:
         return f"{where} it cannot run."
     parts = []
     if rates.hits:
-        parts.append(f"recognised {rates.hits.count} of {rates.hits.total} knowing ({_range(rates.hits.as_percent())})")
+        parts.append(f"recognised {rates.hits.count} of {rates.hits.total} knowing ({rates.hits.with_interval})")
     if rates.false_alarms:
         wrong = rates.false_alarms
-        parts.append(f"wrongly recognised {wrong.count} of {wrong.total} unknowing ({_range(wrong.as_percent())})")
+        parts.append(f"wrongly recognised {wrong.count} of {wrong.total} unknowing ({wrong.with_interval})")
     if not parts:
         return f"{where} it named the known item in {rates.top_item.as_count() if rates.top_item else 'no'} tests."
     undecided = sum(share.count for share in (rates.inconclusive, rates.invalid) if share)
     auc = f"; AUC {rates.auc.value:.2f}" if rates.auc else ""
     cleared = f"; {rates.misses.count} knowing wrongly “not recognised”" if rates.misses else ""
-    return f"{where} it {' and '.join(parts)}{cleared}; {undecided} inconclusive or invalid{auc}."
-
-
-def _range(percent: str) -> str:
-    return percent.replace(" (", ", 95% interval ").removesuffix(")")
+    sentence = f"{where} it {' and '.join(parts)}{cleared}; {undecided} inconclusive or invalid{auc}."
+    if rates.cllr is None or rates.misleading is None:
+        return sentence
+    return (
+        f"{sentence} Its likelihood ratios pointed the wrong way in {rates.misleading.count} of "
+        f"{rates.misleading.total} tests (Cllr {rates.cllr:.2f}, where 0 is perfect and 1 says nothing)."
+    )

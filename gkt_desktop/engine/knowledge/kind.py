@@ -18,7 +18,10 @@ from gkt_desktop.model.result import Result
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.preparation.showings import find_label
 
-_FIGURES = "published_call published_share standard_error effect_needed target_effect lykken channels questions"
+_FIGURES = (
+    "published_call published_share standard_error effect_needed target_effect lykken channels questions "
+    "likelihood_ratio"
+)
 
 
 class KnowledgeTest(Kind[Protocol, Result]):
@@ -52,7 +55,7 @@ class KnowledgeTest(Kind[Protocol, Result]):
         return result.figures(*_FIGURES.split()) | {"gates": {gate.name: gate.status for gate in result.gates}}
 
     def error_rates(self, plan: Protocol, model: TrainedModel | None) -> tuple[str, ...]:
-        return error_rates(plan.method, model).sentences
+        return error_rates(plan.method, model, plan.method_revision).sentences
 
 
 KIND = KnowledgeTest()

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from gkt_desktop.engine.knowledge.analysis import analyse
-from gkt_desktop.methods import get_method
+from gkt_desktop.methods import get_method, method_under
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import FRP_METHOD, Protocol
@@ -21,9 +21,9 @@ def opinion_ids(protocol: Protocol, recording: Recording | None = None) -> tuple
 
 
 def opinion(recording: Recording, protocol: Protocol, method_id: str, progress: Progress = SILENT) -> Opinion:
-    method = get_method(method_id)
+    method = method_under(protocol, method_id)
     try:
-        result = analyse(recording, protocol.changed(method=method.id), progress)
+        result = analyse(recording, protocol.decided_by(method.id), progress)
     except InputError as obstacle:
         return Opinion(method.id, method.title, cannot_run=str(obstacle))
     return Opinion(method.id, method.title, result.decision, result.evidence)

@@ -1,6 +1,6 @@
 """Settling a protocol, so that no later release can read it otherwise."""
 
-from gkt_desktop.methods import get_method
+from gkt_desktop.methods import get_method, method_under
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.revisions import revisions_of
@@ -22,7 +22,7 @@ def settled(protocol: Protocol, model: TrainedModel | None = None) -> Protocol:
     own |= {method_id: model.settings} if model and model.settings else {}
     protocol = protocol.model_copy(update={"method": method_id, "method_revision": revision, "method_settings": own})
     for other in own.keys() - {method_id}:
-        get_method(other).settings_from(protocol)
+        method_under(protocol, other).settings_from(protocol)
     written = {**own.get(method_id, {}), **method.settings_from(protocol).model_dump(mode="json")}
     return protocol.model_copy(
         update={"method_revision": revision or newest, "method_settings": own | {method_id: written}}

@@ -56,7 +56,7 @@ class _RawSignal:
         for first, last in chunks(start, stop if len(picks) else start, len(self.raw.ch_names)):
             with mne_reading(self.path, "a recording"):
                 block = self.raw.get_data(picks, first, last)
-            samples[:, first - start : last - start] = block[order]
+            samples[:, first - start : last - start] = block if np.array_equal(picks, channels) else block[order]
         return samples
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.engine.cohort.figures import Evaluation, MethodFigures
-from gkt_desktop.gui.cohort.charts import BarPlot, DetectionPlot, FeatureBars, Line, LinesPlot
+from gkt_desktop.gui.cohort.charts import BarPlot, DetectionPlot, FeatureBars, Line, LinesPlot, TippettPlot
 from gkt_desktop.gui.cohort.listing import listing_card
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.text import label, paragraph
@@ -34,7 +34,13 @@ def error_rates(evaluation: Evaluation, open_row: OpenRow) -> Parts:
         plot.setMaximumWidth(560)
         plot.draw(curves)
         yield Card("ROC", plot, hint="Hits against false alarms as the limit on p is moved. The diagonal is chance.")
-    yield from _cards(tables.verdicts(evaluation))
+    yield from _cards(tables.verdicts(evaluation), tables.ratios(evaluation))
+    for name, one in tables.running(evaluation):
+        if one.tippett:
+            yield Card(
+                f"Tippett plot of {name}", TippettPlot(one.tippett, tables.ratio_ticks(one)), hint=tables.TIPPETT
+            )
+    yield from _cards(tables.cautions(evaluation))
 
 
 def papers(evaluation: Evaluation, open_row: OpenRow) -> Parts:

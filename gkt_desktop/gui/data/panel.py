@@ -22,9 +22,10 @@ from gkt_desktop.gui.widgets.text import ElidedLabel, as_html, paragraph
 from gkt_desktop.model.case import GKT
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import ChannelType, Recording
 from gkt_desktop.model.sites import find_channel
-from gkt_desktop.preparation.channels import propose_channels
+from gkt_desktop.preparation.channels import propose_cap, propose_channels
 
 _SURVEY, _PROPOSE = "data-survey", "data-channels"
 # Least and most, with one question and with several. Narrower, the markers' names would be cut off.
@@ -36,6 +37,7 @@ class DataPanel(Panel):
         super().__init__(session, "pulse")
         self._shown: Recording | None = None
         self._survey: Survey | None = None
+        self._proposed_for: object = None
         self._proposal: tuple[tuple[int, ...], str | None] = ((), None)
         self._chosen: int | None = None
         self.name, self.facts = ElidedLabel("", "title"), ElidedLabel("", "muted")
@@ -56,7 +58,7 @@ class DataPanel(Panel):
     def refresh(self) -> None:
         recording, source = self.session.recording, self.session.source
         if self.lacks_recording() or recording is None:
-            self._shown = None
+            self._shown = self._proposed_for = None
             return
         self.show_content()
         self.name.setText(recording.name)
@@ -67,6 +69,7 @@ class DataPanel(Panel):
         self._own_markers.setEnabled(bool(source and source.events))
         if recording is not self._shown:
             self._examine(recording)
+        self._propose(recording)
         self.roles.setVisible(self._may_have_eeg)
         self.roles.refresh()
         self.session.jobs.steps.start("data-panel", self._show_signal_and_channels())
@@ -123,7 +126,15 @@ class DataPanel(Panel):
             self._survey, self._chosen, self._proposal = None, None, ((), None)
             work = partial(survey, recording)
             self.session.jobs.start(_SURVEY, work, partial(self._take_survey, recording), label="Checking the channels")
-        self.session.jobs.start(_PROPOSE, partial(_proposed, recording), partial(self._take_proposal, recording))
+
+    def _propose(self, recording: Recording) -> None:
+        """Which channels are analysed, where the protocol names none, depends on its method."""
+        protocol = self.session.protocol
+        if self._proposed_for != (key := (recording, protocol.method, protocol.method_revision)):
+            self._proposed_for = key
+            self.session.jobs.start(
+                _PROPOSE, partial(_proposed, recording, protocol), partial(self._take_proposal, recording)
+            )
 
     def _take_survey(self, recording: Recording, found: Survey) -> None:
         if self._shown is not None and recording.signal is self._shown.signal:
@@ -166,9 +177,11 @@ class DataPanel(Panel):
             self.spectrum.show_spectra(self._survey, recording.channel_names, usual, self._chosen)
 
 
-def _proposed(recording: Recording, progress: Progress) -> tuple[tuple[int, ...], str | None]:
+def _proposed(recording: Recording, protocol: Protocol, progress: Progress) -> tuple[tuple[int, ...], str | None]:
+    from gkt_desktop.methods import method_under
+
     try:
-        return propose_channels(recording)
+        return (propose_cap if method_under(protocol).uses_cap else propose_channels)(recording)
     except InputError as error:
         return (), str(error)
 

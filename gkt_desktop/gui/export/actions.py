@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
+from gkt_desktop.engine.exploring.exploration import require_electrode
 from gkt_desktop.gui.export.figures import export_figure
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.trials.bench import Bench, measured
@@ -60,6 +61,7 @@ def copy_python(bench: Bench) -> None:
         return
     if session.source is None and not is_demo(session.original):
         raise InputError("A script reads its recording from a file, and this one has none. Save it and open the file.")
+    require_electrode(bench.exploration, "A script measures")
     has_verdict = session.analysis.current is not None
     screen = Screen(
         None if is_demo(session.original) else session.source,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from gkt_desktop.engine.exploring.components import component_trials
 from gkt_desktop.engine.exploring.exploration import Exploration, exploration_of
 from gkt_desktop.engine.exploring.features import FeatureTable, checked_settings, feature_table
 from gkt_desktop.engine.exploring.trial_images import TrialImages, band_amplitudes, representative_trials, trial_images
@@ -17,6 +18,8 @@ from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Role
+from gkt_desktop.model.recording import ChannelType
+from gkt_desktop.model.sites import component_name, is_component
 from gkt_desktop.model.trials import Trials
 from gkt_desktop.recurrence.settings import RecurrenceSettings
 
@@ -80,7 +83,9 @@ class Bench(QObject):
         super().__init__(session)
         self.session, self._selection = session, session.selection
         self.trials: Trials | None = None
-        """The session's; but while an edit prepares them anew, still the ones before."""
+        """The session's, or their components; but while an edit prepares them anew, still the ones before."""
+        self._components: Derived[Trials] = Derived(session.jobs, "components", self, "Finding the components")
+        self._components.changed.connect(self._take_components)
         self.settings = RecurrenceSettings()
         self.features_in_band = False
         self.denoised = False
@@ -96,6 +101,7 @@ class Bench(QObject):
         session.analysis.result_changed.connect(self.scores_changed)
         self.trials_changed.connect(self.scores_changed)
         self._selection.channel_changed.connect(self._channel_changed)
+        session.plan_changed.connect(self._follow_components)
         self._selection.band_changed.connect(self._band_changed)
         self._follow_trials()
 
@@ -104,7 +110,26 @@ class Bench(QObject):
         for name in (self._selection.channel, self._default_channel, "Cz"):
             if self.trials and (known := self.trials.stand_ins.get(name, name)) in self.trials.channels:
                 return known
-        return ""
+        return self.trials.channels[0] if self.trials else ""
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """Those that can be chosen: the prepared ones, and the components of all EEG channels."""
+        trials, recording = self.session.analysis.trials, self.session.recording
+        if trials is None or recording is None:
+            return self.trials.channels if self.trials else ()
+        if trials.are_averages or len(recording.channels_of(ChannelType.EEG)) < 2:
+            return trials.channels
+        # How many there are is known once they are found.
+        found = self._components.value
+        return (*trials.channels, *(found.channels if found else [component_name(1)]))
+
+    @property
+    def is_current(self) -> bool:
+        """Whether `trials` are of the session's recording and roles as they now are."""
+        trials = self.session.analysis.trials
+        is_components = self.trials is self._components.value and not self._components.busy
+        return trials is not None and (self.trials is trials or is_components)
 
     @property
     def exploration(self) -> Exploration:
@@ -186,7 +211,7 @@ class Bench(QObject):
 
     def select_something(self) -> None:
         """With no trial selected, takes the probe trial of median amplitude in the band."""
-        if self.trials and self.index is None and self.trials is self.session.analysis.trials:
+        if self.trials and self.index is None and self.is_current:
             typical = representative_trials(self.trials, band_amplitudes(self.trials, self.channel))
             self._selection.select([typical.get(Role.PROBE, next(iter(typical.values()), 0))])
 
@@ -203,14 +228,36 @@ class Bench(QObject):
         if analysis.trials is None and analysis.preparing and not is_another:
             return
         self.trials, self._original = analysis.trials, self.session.original
+        self._components.clear()
         if is_another or self.trials is None:
             self.current.clear()
         if is_another:
             self._pinned_onset_s = None
             self.follow_protocol()
         self.trials_changed.emit()
+        self._follow_components()
+
+    def _follow_components(self) -> None:
+        session, trials = self.session, self.session.analysis.trials
+        if trials and session.recording and is_component(self._selection.channel):
+            key = (session.recording, session.protocol, session.model)
+            self._components.want((trials, key), lambda progress: component_trials(*key, progress))
+        self._take_components()
+
+    def _take_components(self) -> None:
+        components, wanted = self._components, is_component(self._selection.channel)
+        if wanted and components.problem and not components.busy:
+            self.session.note(f"There are no components. {components.problem}")
+            self._selection.set_channel("")
+            return
+        trials = (components.value if wanted else None) or self.session.analysis.trials
+        if trials is not None and trials is not self.trials:
+            self.trials = trials
+            self.trials_changed.emit()
+            self.settings_changed.emit()
 
     def _channel_changed(self) -> None:
+        self._follow_components()
         self.settings_changed.emit()
         self.scores_changed.emit()
 

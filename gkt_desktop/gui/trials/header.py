@@ -29,7 +29,10 @@ class TrialHeader(QWidget):
         self.title, self.details = ElidedLabel("", "heading"), ElidedLabel("", "caption")
         self.title.setMinimumWidth(self.fontMetrics().horizontalAdvance("Trial 000 · Probe"))
         self.channel = Chooser("Channel")
-        self.channel.setToolTip("The channel that is shown and measured")
+        self.channel.setToolTip(
+            "The channel that is shown and measured. A component mixes all EEG channels to show a P300 best. It is "
+            "fitted to the targets, which flatters them, and never to the probe."
+        )
         self._channels: tuple[str, ...] = ()
         steps, names = row(self.previous, self.next, gap=0), column(self.title, self.details, gap=0)
         self.setLayout(row(steps, (names, 1), self.channel, *controls))
@@ -57,9 +60,9 @@ class TrialHeader(QWidget):
         trials, index = self._bench.trials, self._bench.index
         if trials is None or index is None:
             return
-        if trials.channels != self._channels:
-            self._channels = trials.channels
-            self.channel.offer((name, name) for name in trials.channels)
+        if (channels := self._bench.channels) != self._channels:
+            self._channels = channels
+            self.channel.offer((name, name) for name in channels)
         self.channel.set_value(self._bench.channel)
         trial, questions = trials.rows[index], self._bench.session.protocol.questions
         facts = [f"Rejected: {trial.rejection}" if trial.rejection else "Kept"]

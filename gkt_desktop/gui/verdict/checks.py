@@ -25,7 +25,8 @@ class GatesCard(Card):
 
     def show_gates(self, gates: Iterable[Gate]) -> None:
         clear(self.body)
-        for gate in gates:
+        # What needs attention comes first.
+        for gate in sorted(gates, key=lambda one: one.status not in (GateStatus.FAILED, GateStatus.CAUTION)):
             icon, word = _GATE_LOOKS[gate.status]
             status = label(word, "caption")
             status.setProperty("tone", gate.status.value)
@@ -44,10 +45,13 @@ class ListCard(Card):
 class MethodCard(Card):
     """What a method does and how often it errs. The rates never show without their caveat."""
 
-    def show_method(self, method_id: str, model: TrainedModel | None, recorded: Sequence[str] = ()) -> None:
+    def show_method(
+        self, method_id: str, model: TrainedModel | None, revision: int | None, recorded: Sequence[str] = ()
+    ) -> None:
         """`recorded` are the rates that were known at an analysis, the caveat last."""
-        method = get_method(method_id)
-        *rates, caveat = recorded or error_rates(method_id, model).sentences
+        revision = model.method_revision if model and model.method == method_id else revision
+        method = get_method(method_id, revision)
+        *rates, caveat = recorded or error_rates(method_id, model, revision).sentences
         clear(self.body)
         about = [paragraph(method.title, "strong"), paragraph(method.summary)]
         if method.source:

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from gkt_desktop.engine.knowledge.limits import limits
 from gkt_desktop.gui.cohort.method_pictures import MethodPictures, has_pictures
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.verdict.checks import GatesCard, ListCard, MethodCard
 from gkt_desktop.gui.verdict.headline import Headline
 from gkt_desktop.gui.verdict.opinions import OpinionsCard, own_findings
+from gkt_desktop.gui.verdict.pictures import CheckCharts, Pictures, WhereaboutsCard, pictures_of
 from gkt_desktop.gui.verdict.ranking import QuestionsCard, RankingCard
 from gkt_desktop.gui.verdict.shuffles import ShufflesCard
 from gkt_desktop.gui.verdict.waveforms import AveragesCard
@@ -19,12 +22,11 @@ from gkt_desktop.gui.widgets.cards import Banner
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import column, holding, row, scrolling
 from gkt_desktop.gui.widgets.text import ElidedLabel
-from gkt_desktop.inference.wording import limits
-from gkt_desktop.methods import get_method
+from gkt_desktop.methods import method_under
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.result import Result
 
-_AMPLE_HEIGHT = 3000
+_AMPLE_HEIGHT = 4000
 
 
 class Findings(QWidget):
@@ -41,9 +43,11 @@ class Findings(QWidget):
         self.shuffles, self.gates, self.opinions = shuffles, GatesCard(), OpinionsCard(session.analysis)
         self.method, self.limits = MethodCard("Deciding method"), ListCard("What this result does not mean")
         self.warnings = ListCard("Notes on the recording and the analysis")
+        self.whereabouts, self.check_charts = WhereaboutsCard(), CheckCharts()
         self._rows = [
             _halves(self.averages, holding(column(self.questions, (self.ranking, 1), gap=PADDING))),
-            _halves(self.shuffles, self.gates),
+            _halves(self.whereabouts, self.shuffles),
+            _halves(self.gates, self.check_charts),
             _halves(self.opinions, self.method),
             _halves(self.limits, self.warnings),
         ]
@@ -106,10 +110,18 @@ class Findings(QWidget):
         # Room for all the rows beforehand, or each one that arrives would make those above be drawn again.
         self._page.setMinimumHeight(_AMPLE_HEIGHT)
         self.headline.show_result(result, len(notes))
-        self._decided_by.setText(f"Decided by: {get_method(result.method).title}")
-        self._session.jobs.steps.start("findings", self._fill_rows(result, notes))
+        self._decided_by.setText(f"Decided by: {method_under(result.protocol).title}")
+        jobs = self._session.jobs
+        jobs.steps.cancel("findings")
+        jobs.start(
+            "verdict pictures",
+            partial(pictures_of, result),
+            lambda pictures: jobs.steps.start("findings", self._fill_rows(result, notes, pictures)),
+            failed=lambda _: jobs.steps.start("findings", self._fill_rows(result, notes, (None, []))),
+        )
 
-    def _fill_rows(self, result: Result, notes: list[str]) -> Iterator[None]:
+    def _fill_rows(self, result: Result, notes: list[str], pictures: Pictures) -> Iterator[None]:
+        whereabouts, charts = pictures
         outcome, valid = self._session.analysis.outcome, result.verdict is not Verdict.INVALID
         self.averages.show_result(result)
         yield
@@ -122,18 +134,25 @@ class Findings(QWidget):
         self.shuffles.setVisible(valid and result.evidence.test is not None)
         if valid and result.evidence.test:
             self.shuffles.show_test(result, result.evidence.test)
-        self.gates.show_gates(result.gates)
+        self.whereabouts.setVisible(whereabouts is not None)
+        if whereabouts:
+            yield from self.whereabouts.show_found(whereabouts)
+        self._rows[1].setVisible(valid and result.evidence.test is not None)
         yield
-        self._rows[1].show()
+        self.gates.show_gates(result.gates)
+        self.check_charts.setVisible(bool(charts))
+        yield from self.check_charts.show_charts(charts)
+        self._rows[2].show()
         yield
         if outcome:
-            self.method.show_method(result.method, outcome.inputs.model, outcome.error_rates)
-        self._rows[2].show()
+            revision = result.protocol.method_revision
+            self.method.show_method(result.method, outcome.inputs.model, revision, outcome.error_rates)
+        self._rows[3].show()
         yield
         self.limits.show_lines(limits(result))
         self.warnings.show_lines(notes)
         self.warnings.setVisible(bool(notes))
-        self._rows[3].show()
+        self._rows[4].show()
         yield
         self._page.setMinimumHeight(0)
 

@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QFrame, QLayout
 
+from gkt_desktop.engine.knowledge.likelihood import ratio_in_words
 from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.verdict.words import VERDICT_ICONS, bullet, entry
 from gkt_desktop.gui.widgets.controls import Icon, button
 from gkt_desktop.gui.widgets.layout import clear, column, row
 from gkt_desktop.gui.widgets.text import label, paragraph, set_style
-from gkt_desktop.inference.wording import limits
+from gkt_desktop.inference.wording import LIMITS
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.labels import counted, format_p, signed
 from gkt_desktop.model.result import GateStatus, Result
@@ -40,8 +41,10 @@ class Headline(QFrame):
             self._reasons.addLayout(bullet(reason))
         if decision.advice:
             self._reasons.addLayout(entry("arrow-right-circle-outline", "accent", paragraph(decision.advice, "strong")))
+        if ratio := ratio_in_words(result.likelihood_ratio):
+            self._reasons.addLayout(entry("scale-unbalanced", "muted", paragraph(" ".join(ratio))))
         if decision.verdict in (Verdict.RECOGNISED, Verdict.NOT_RECOGNISED):
-            not_guilt, not_innocence = limits(result)[:2]
+            not_guilt, not_innocence = LIMITS[:2]
             caution = not_guilt if decision.verdict is Verdict.RECOGNISED else not_innocence
             self._reasons.addLayout(entry("scale-balance", "muted", paragraph(caution, "muted")))
         self._reasons.addStretch()

@@ -58,7 +58,8 @@ class MethodDialog(Dialog):
     def _show_method(self) -> None:
         method = get_method(METHOD_IDS[self.methods.currentRow()])
         model = self._model if self._model and self._model.method == method.id else None
-        self.card.show_method(method.id, model)
+        protocol = self._session.protocol
+        self.card.show_method(method.id, model, protocol.method_revision if protocol.method == method.id else None)
         self._model_row.setVisible(method.trainable or method.needs_model)
         self._drop_model.setVisible(model is not None)
         without = "It needs a trained model." if method.needs_model else "A trained model is optional."

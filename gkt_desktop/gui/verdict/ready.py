@@ -54,4 +54,4 @@ class Ready(QWidget):
         ]
         self._questions.fill(rows, 8)
         with session.refusing():
-            self._method.show_method(session.protocol.method, session.model)
+            self._method.show_method(session.protocol.method, session.model, session.protocol.method_revision)

@@ -141,6 +141,5 @@ class AveragesCard(Card):
 def _caption(result: Result, shown: Averages) -> str:
     bands = "" if result.trials.are_averages else f", with {CONFIDENCE:.0%} confidence bands"
     return (
-        f"At {shown.channel}{bands}; in brackets, the trials averaged. A recognised item usually gives a positive "
-        "wave, the P300, in or soon after the shaded time."
+        f"At {shown.channel}{bands}; in brackets, the trials averaged. The shaded time is where a P300 usually peaks."
     )

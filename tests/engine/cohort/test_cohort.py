@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from gkt_desktop.engine.cohort import evaluation as evaluation_steps
 from gkt_desktop.engine.cohort import rows as cohort_tests
 from gkt_desktop.engine.cohort.evaluation import evaluate, train
 from gkt_desktop.engine.cohort.rows import Plan, protocol_of
@@ -69,9 +70,10 @@ def test_each_recording_is_opened_and_filtered_once(cohort, count_calls):
 
 
 @pytest.mark.parametrize(("folds", "sizes"), [(None, [3, 3, 3, 3]), (2, [2, 2])])
-def test_no_model_sees_the_person_it_judges(cohort, count_calls, folds, sizes):
+def test_no_model_sees_the_person_it_judges(cohort, count_calls, monkeypatch, folds, sizes):
     method = get_method("p300")
     trainings, weighings = count_calls(type(method), "train"), count_calls(type(method), "weigh")
+    monkeypatch.setattr(evaluation_steps, "calibrate_cohort", lambda *_: None)
     evaluate(cohort, replace(PLAN, train=True, folds=folds), ONE)
     assert [len({one.person for one in examples}) for _, examples, *_ in trainings] == sizes
     owners = {id(one.trials): one.person for _, examples, *_ in trainings for one in examples}
@@ -158,7 +160,7 @@ def test_a_row_may_name_several_targets(cohort):
 
 def test_a_model_holds_its_channels_cohort_and_measured_errors(model):
     assert (model.channels, model.cohort.people, len(model.fingerprints)) == (("Fz", "Cz", "Pz"), 4, 4)
-    assert model.settings["bin_ms"] == 50
+    assert model.settings["bin_ms"] == 32
     quoted = error_rates("p300", model)
     assert "recognised 4 of 4 knowing" in quoted.sentences[0]
     assert "simulated" in quoted.caveat

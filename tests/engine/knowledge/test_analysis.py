@@ -12,6 +12,7 @@ from gkt_desktop.methods.base import Example
 from gkt_desktop.model.errors import Cancelled, CannotRun, InputError
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.revisions import revisions_of
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.preparation.cutting import prepare
 from gkt_desktop.simulation.examinee import Examinee
@@ -85,7 +86,8 @@ def test_a_model_finds_a_response_that_the_usual_templates_miss():
 
     method, protocol = get_method("p300"), protocol_of()
     examples = [Example(str(n), prepare(with_dip(n), protocol), True) for n in (1, 2, 3)]
-    model = TrainedModel(method="p300", parameters=method.train(examples, method.settings_from(protocol), 0, SILENT))
+    parameters = method.train(examples, method.settings_from(protocol), 0, SILENT)
+    model = TrainedModel(method="p300", method_revision=revisions_of("p300")[-1], parameters=parameters)
     assert analyse(with_dip(4), protocol).verdict != "recognised"
     assert analyse(with_dip(4), protocol, model=model).verdict == "recognised"
 

@@ -132,7 +132,7 @@ def test_the_bars_behind_a_score_add_up_to_the_methods_score(view, session):
     details = opinion(session.recording, session.protocol, "frp-timed").evidence.details
     parts = details["contributions"][trials.kept[: session.selection.trial].sum()]
     assert drivers.bars.opts["height"].sum() == pytest.approx(parts.sum())
-    assert drivers.clusters.raster.values == pytest.approx(parts[1])
+    assert drivers.clusters.raster.values == pytest.approx(parts[0])
 
 
 def test_the_scalp_map_shows_at_an_electrode_what_it_measured(view, session):

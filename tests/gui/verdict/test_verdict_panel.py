@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QLabel
 
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.engine.knowledge.error_rates import error_rates
+from gkt_desktop.engine.knowledge.limits import limits
 from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.formats.model_file import write_model
 from gkt_desktop.gui.verdict.method_dialog import MethodDialog
-from gkt_desktop.inference.wording import limits
 from gkt_desktop.model.labels import format_p
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import ArraySignal

@@ -34,7 +34,7 @@ class DriversView(View):
 
     def draw(self, trials: Trials) -> None:
         session, index = self.session, self.bench.index
-        if (recording := session.recording) and trials is session.analysis.trials:
+        if (recording := session.recording) and self.bench.is_current:
             key = (recording, session.protocol, session.model)
             self._drivers.want((trials, key), lambda progress: score_drivers(*key, progress))
         if (drivers := self.ready(self._drivers, "There is no frp-timed score")) is None or index is None:

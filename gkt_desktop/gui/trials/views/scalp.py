@@ -4,21 +4,17 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QRectF
 
 from gkt_desktop.engine.exploring.trial_images import PAPER_ORDER
 from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.trials.derived import Derived
-from gkt_desktop.gui.trials.plots.frame import TitledPlot
-from gkt_desktop.gui.trials.plots.raster import symmetric_limit, two_sided
+from gkt_desktop.gui.trials.plots.head import HeadPlot
+from gkt_desktop.gui.trials.plots.raster import symmetric_limit
 from gkt_desktop.gui.trials.views.base import View
 from gkt_desktop.gui.trials.wording import signed, trial_name
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.layout import column, row
-from gkt_desktop.gui.widgets.plot import fill, pen
-from gkt_desktop.gui.widgets.text import as_html, label
-from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.recording import Recording
@@ -26,39 +22,6 @@ from gkt_desktop.model.trials import Trials
 
 if TYPE_CHECKING:
     from gkt_desktop.engine.exploring.scalp import Scalp
-
-
-def _head() -> FloatArray:
-    """(x, y) × points: the outline, then the nose."""
-    angles = np.linspace(0, 2 * np.pi, 91)
-    nose = [[np.nan, -0.14, 0, 0.14], [np.nan, 0.99, 1.14, 0.99]]
-    return np.hstack([[np.cos(angles), np.sin(angles)], nose])
-
-
-class HeadPlot(TitledPlot):
-    def __init__(self) -> None:
-        super().__init__("Scalp map", left=14)
-        for side in ("left", "bottom"):
-            self.plotItem.hideAxis(side)
-        self.plotItem.setAspectLocked()
-        self._mapped: object = None
-        self.raster, self._outline = self.add_raster(), self.add_curve()
-        self._electrodes = pg.ScatterPlotItem(size=4, pen=None, hoverable=True, tip=lambda x, y, data: data)
-        self.plotItem.addItem(self._electrodes)
-
-    def draw_head(self, scalp: "Scalp") -> None:
-        reach = max(1.16, scalp.radius)
-        self.plotItem.setRange(xRange=(-reach, reach), yRange=(-reach, reach), padding=0)
-        self._outline.setData(*_head(), pen=pen("muted", 1.4), connect="finite")
-        self._electrodes.setData(*scalp.places.T, data=list(map(as_html, scalp.trials.channels)), brush=fill("text"))
-
-    def draw_map(self, scalp: "Scalp", values_uv: FloatArray, limit_uv: float, caption: str) -> None:
-        if self._mapped == (mapped := (scalp, values_uv.tobytes(), limit_uv, theme().dark)):
-            return
-        self._mapped = mapped
-        area = QRectF(-scalp.radius, -scalp.radius, 2 * scalp.radius, 2 * scalp.radius)
-        self.raster.draw(scalp.map_of(values_uv), area, two_sided(), (-limit_uv, limit_uv))
-        self.set_caption(caption, (two_sided(), f"−{limit_uv:g}", f"+{limit_uv:g} µV"))
 
 
 class ScalpView(View):
@@ -80,16 +43,16 @@ class ScalpView(View):
 
     def draw(self, trials: Trials) -> None:
         recording, protocol = self.session.recording, self.session.protocol
-        if recording and trials is self.session.analysis.trials:
+        if recording and self.bench.is_current:
             self._scalp.want(trials, lambda progress: _scalp_of(recording, protocol, trials, progress))
         if (scalp := self.ready(self._scalp, "There is no scalp map")) is None:
             return
         if self._heads != (heads := (scalp, theme().dark)):
             self._heads = heads
             for plot in (self.trial, *self.roles.values()):
-                plot.draw_head(scalp)
+                plot.draw_head(scalp.head)
         window, when = self._window(scalp.trials)
-        self.note.setText(f"{when}, from {len(scalp.places)} electrodes. Seen from above, nose up.")
+        self.note.setText(f"{when}, from {len(scalp.head.places)} electrodes. Seen from above, nose up.")
         # A scale that followed the cursor would make every moment look equally strong.
         span = slice(None) if self.when.value() else window
         scale = [
@@ -102,13 +65,15 @@ class ScalpView(View):
             if role in scalp.counts:
                 plot.set_title(f"{role.capitalize()} average", role)
                 plot.draw_map(
-                    scalp, scalp.averages_uv[role][:, window].mean(axis=1), limit_uv, f"n = {scalp.counts[role]}"
+                    scalp.head, scalp.averages_uv[role][:, window].mean(axis=1), limit_uv, f"n = {scalp.counts[role]}"
                 )
         if (index := self.bench.index) is not None and index < len(scalp.trials):
             trial_uv = scalp.trials.data_uv[index]
             values_uv = trial_uv[:, window].mean(axis=1)
             self.trial.set_title(trial_name(trials, index))
-            self.trial.draw_map(scalp, values_uv, symmetric_limit(trial_uv if self.when.value() else values_uv), "")
+            self.trial.draw_map(
+                scalp.head, values_uv, symmetric_limit(trial_uv if self.when.value() else values_uv), ""
+            )
 
     def _window(self, trials: Trials) -> tuple[slice, str]:
         """At least one sample, and its time in words."""
