@@ -19,18 +19,18 @@ UNKNOWING = {"knowing": False}
 CAP = {"channels": CAPS[32], "sfreq": 125}
 # name: (examinee, design, people)
 CONDITIONS = {
-    "fair": (UNKNOWING, {}, 2000),
+    "fair": (UNKNOWING, {}, 1000),
     "no-targets": (UNKNOWING, {"targets": False}, 500),
     "three-questions": (UNKNOWING, {"questions": 3}, 300),
     "drift": (UNKNOWING | {"drift_uv": 600}, {}, 500),
     "habituation": (UNKNOWING | {"habituation": 0.8}, {}, 500),
     "unequal-counts": (UNKNOWING, {"lost_share": 0.7}, 500),
     "artefacts": (UNKNOWING | {"bursts_per_minute": 20}, {}, 500),
-    "overlap": (UNKNOWING, {"interval_s": 0.3, "key_presses": False}, 2000),
+    "overlap": (UNKNOWING, {"interval_s": 0.3, "key_presses": False}, 1000),
     "items-differ-1uV": (UNKNOWING | {"item_spread_uv": 1}, {}, 300),
     "items-differ-2uV": (UNKNOWING | {"item_spread_uv": 2}, {}, 1000),
     "items-differ-4uV": (UNKNOWING | {"item_spread_uv": 4}, {}, 300),
-    "items-differ-2uV-150-repetitions": (UNKNOWING | {"item_spread_uv": 2}, {"repetitions": 150}, 600),
+    "items-differ-2uV-150-repetitions": (UNKNOWING | {"item_spread_uv": 2}, {"repetitions": 150}, 400),
     "knowing": ({}, {}, 200),
     "knowing-5uV": ({"p300_uv": 5, "target_uv": 6}, {}, 200),
     "knowing-1-covert": ({"covert_items": 1}, {}, 200),

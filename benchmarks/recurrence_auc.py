@@ -24,6 +24,7 @@ from gkt_desktop.methods.frp_timed_memberships import mean_memberships, shared_c
 from gkt_desktop.methods.knn_method import blind_scores
 from gkt_desktop.model.progress import SILENT
 from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.revisions import FIRST
 from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.trials import BlindTrials
 
@@ -32,7 +33,8 @@ Scorer = Callable[[int], np.ndarray]
 
 
 def configured(method_id: str, options: dict) -> tuple:
-    method = get_method(method_id)
+    """As of the first revision, in which every method takes its features from Fz, Cz and Pz."""
+    method = get_method(method_id, FIRST)
     return method, method.settings_from(Protocol(method_settings={method_id: options}))
 
 

@@ -8,7 +8,8 @@ With --only, the other methods' outcomes are those that this command last measur
 import argparse
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 from gkt_desktop.bundled import manual_page, resource
@@ -24,12 +25,16 @@ from gkt_desktop.formats.model_file import write_validation
 from gkt_desktop.methods import METHOD_IDS, get_method
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.rates import MeasuredRates, Validation
+from gkt_desktop.model.revisions import revision_or_newest, revisions_of
 from gkt_desktop.model.stored import Stored
 from gkt_desktop.report.cohort_tables import FIGURE_NAMES, NONE, RATE_HEADINGS, percent, rate_cells, signed
 from gkt_desktop.version import __version__
 
 DEFAULT = Protocol().method
-COHORTS = ("number-test", "oddball")
+UNFAIR = "speller, unfair"
+TABLES = {"number-test": "number-test/cohort.csv", "oddball": "oddball/cohort.csv", "speller": "speller/cohort.csv"}
+TABLES |= {UNFAIR: "speller/unfair.csv", "number-averages": "number-averages/cohort.csv"}
+COHORTS = ("number-test", "oddball", "speller", UNFAIR)
 AVERAGES = "number-averages"
 
 
@@ -46,15 +51,21 @@ class Run:
 
     @property
     def name(self) -> str:
-        return f"`{self.rates.method}`" + (", trained" if self.rates.trained else "")
+        revision = "" if self.is_newest else f", revision {self.rates.method_revision}"
+        return f"`{self.rates.method}`{revision}" + (", trained" if self.rates.trained else "")
+
+    @property
+    def is_newest(self) -> bool:
+        return self.rates.method_revision == revisions_of(self.rates.method)[-1]
 
 
-def run(data: Path, name: str, method_id: str, train: bool, reuse: bool, jobs: int | None) -> Run:
-    cohort = read_cohort(data / name / "cohort.csv")
-    path = user_folder("cache") / "validation" / f"{name}-{method_id}{'-trained' * train}.json"
+def run(data: Path, name: str, method_id: str, revision: int, train: bool, reuse: bool, jobs: int | None) -> Run:
+    cohort = replace(read_cohort(data / TABLES[name]), name=name)
+    path = user_folder("cache") / "validation" / f"{name}-{method_id}-{revision}{'-trained' * train}.json"
     if not (reuse and path.exists()):
         started = time.perf_counter()
-        evaluation = evaluate(cohort, Plan((method_id,), train=train), Workers(jobs))
+        plan = Plan((method_id,), Protocol(method=method_id, method_revision=revision), train=train)
+        evaluation = evaluate(cohort, plan, Workers(jobs))
         figures = evaluation.methods[method_id]
         unexpected = [test.problem for test in evaluation.unreadable]
         unexpected += [one.cannot_run for _, one in figures.judged if one.cannot_run]
@@ -67,7 +78,9 @@ def run(data: Path, name: str, method_id: str, train: bool, reuse: bool, jobs: i
         outcome = figures.rates.cannot_run or rate_cells(figures.rates)
         print(f"{path.stem}, {time.perf_counter() - started:.0f} s: {outcome}", flush=True)
     kept = Kept.model_validate_json(path.read_bytes())
-    return Run(name, kept.rates, list(zip(cohort.rows, kept.outcomes, strict=False)))
+    return Run(
+        name, kept.rates.changed(unfair_items=name == UNFAIR), list(zip(cohort.rows, kept.outcomes, strict=False))
+    )
 
 
 def markdown(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
@@ -81,20 +94,45 @@ def own_rule(one: Run) -> str:
 
 
 def all_methods(runs: list[Run]) -> str:
-    rows = [
-        (one.cohort, one.name, *rate_cells(one.rates), own_rule(one))
-        if one.judged
-        else (one.cohort, one.name, "cannot run", *[""] * len(RATE_HEADINGS))
-        for one in runs
-    ]
+    rows = [(one.cohort, one.name, *rate_cells(one.rates), own_rule(one)) for one in runs if one.judged]
     return markdown(("Cohort", "Method", *RATE_HEADINGS, "Paper's rule"), rows)
+
+
+def the_default(runs: list[Run]) -> str:
+    rows = []
+    for one in (one for one in runs if one.rates.method == DEFAULT):
+        rates = one.rates
+        counts = (share.as_count() for share in (rates.hits, rates.false_alarms, rates.misses))
+        ratios = (NONE, NONE) if rates.cllr is None else (f"{rates.cllr:.2f}", rates.misleading.as_count())
+        rows.append((one.cohort, one.name, *counts, rates.auc.as_number(), *ratios))
+    verdicts = ("Knowing, recognised", "Unknowing, recognised", "Knowing, cleared")
+    return markdown(("Cohort", "Method", *verdicts, "AUC", "Cllr", "Misleading ratios"), rows)
+
+
+def cautions(runs: list[Run]) -> str:
+    defaults = [one for one in runs if one.rates.method == DEFAULT and not one.rates.trained]
+    rows = [
+        (
+            f"`{check}`",
+            *(
+                " / ".join(
+                    str(sum(check in outcome.cautions for row, outcome in one.judged if row.knowing == side))
+                    for side in (True, False)
+                )
+                for one in defaults
+            ),
+        )
+        for check in revision_or_newest(None)["checks"]
+    ]
+    names = (f"{one.cohort} ({one.rates.cohort.knowing} / {one.rates.cohort.unknowing})" for one in defaults)
+    return markdown(("Check", *names), rows)
 
 
 def against_default(runs: list[Run]) -> str:
     defaults = {one.cohort: one for one in runs if one.rates.method == DEFAULT and not one.rates.trained}
     rows, winners = [], []
     for one in runs:
-        if one.judged and one is not defaults[one.cohort]:
+        if one.judged and one.cohort != UNFAIR and one is not defaults[one.cohort]:
             pairs = compare("other", one.judged, "default", defaults[one.cohort].judged)
             rows.append((one.cohort, one.name, *(signed(pair.difference) for pair in pairs)))
             better = [
@@ -110,7 +148,12 @@ def beside_published(runs: list[Run]) -> str:
     for one in runs:
         for paper in PUBLISHED.get(one.rates.method, ()):
             here = measure(one.judged, paper.rule)
-            if paper.is_default and here.tests and one.rates.trained == get_method(one.rates.method).needs_model:
+            if (
+                paper.is_default
+                and one.cohort != UNFAIR
+                and here.tests
+                and one.rates.trained == get_method(one.rates.method).needs_model
+            ):
                 figure = "accuracy" if paper.accuracy else "sensitivity"
                 published, measured = f"{getattr(paper, figure):.0%}", percent(getattr(here, figure))
                 rows.append(
@@ -121,30 +164,43 @@ def beside_published(runs: list[Run]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="The folder that holds number-test, oddball and number-averages.")
+    parser.add_argument("data", type=Path, help="The folder that holds the cohorts.")
     parser.add_argument("--only", action="append", choices=METHOD_IDS, metavar="METHOD")
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
 
-    def measured(cohort: str, method_id: str, train: bool) -> Run:
+    def measured(cohort: str, method_id: str, revision: int, train: bool) -> Run:
         reuse = options.only is not None and method_id not in options.only
-        return run(options.data, cohort, method_id, train, reuse, options.jobs)
+        return run(options.data, cohort, method_id, revision, train, reuse, options.jobs)
 
-    averages = [measured(AVERAGES, DEFAULT, train) for train in (False, True)]
+    averages = [measured(AVERAGES, DEFAULT, revisions_of(DEFAULT)[-1], train) for train in (False, True)]
     runs = []
-    for cohort in COHORTS:
-        for method in map(get_method, METHOD_IDS):
-            runs.append(measured(cohort, method.id, method.needs_model))
-            # Training is the only way for a method that learns from targets to run where there are none.
-            if method.trainable and not method.needs_model and (method.id == DEFAULT or not runs[-1].judged):
-                runs.append(measured(cohort, method.id, True))
+    for cohort, method_id in product(COHORTS, METHOD_IDS):
+        newest, *earlier = reversed(revisions_of(method_id))
+        method, on_speller = get_method(method_id), cohort.startswith("speller")
+        runs.append(measured(cohort, method_id, newest, method.needs_model))
+        # Training is the only way for a method that learns from targets to run where there are none.
+        needs_training = not runs[-1].judged and not on_speller
+        if (
+            method.trainable
+            and not method.needs_model
+            and cohort != UNFAIR
+            and (method_id == DEFAULT or needs_training)
+        ):
+            runs.append(measured(cohort, method_id, newest, True))
+        # Cases and protocols that keep an earlier revision need its rates. The long cohorts measure only the default's.
+        if method_id == DEFAULT or not on_speller:
+            runs += [measured(cohort, method_id, revision, method.needs_model) for revision in earlier]
     write_validation(Validation(software=__version__, rates=[one.rates for one in runs]), resource("validation.json"))
 
     top_items = [(one.name, one.rates.top_item.as_count(), f"{one.rates.top_item.value:.1%}") for one in averages]
+    present = [one for one in runs if one.is_newest]
     tables = {
-        "methods": all_methods(runs),
-        "default": against_default(runs),
-        "published": beside_published(runs),
+        "p300": the_default(runs),
+        "cautions": cautions(present),
+        "methods": all_methods(present),
+        "default": against_default(present),
+        "published": beside_published(present),
         "averages": markdown(("Method", "Names the chosen digit", "Share"), top_items),
     }
     page = manual_page("validation.md")

@@ -44,7 +44,8 @@ def estimate_outlook(protocol: Protocol, effect: float = RESPONSES["typical"]) -
     variances = (1 + 1 / (sizes - 1)) / trials
     shares = (1 / variances) / (1 / variances).sum()
     error = np.sqrt(shares**2 @ variances)
-    needed = rule.allowance_z * np.sqrt(shares**2 @ (variances + rule.least_item_spread**2 * (1 + 1 / (sizes - 1))))
+    allowance_z = rule.allowance_z + protocol.procedure.added_z
+    needed = allowance_z * np.sqrt(shares**2 @ (variances + rule.least_item_spread**2 * (1 + 1 / (sizes - 1))))
     candidates = sizes.mean() if protocol.is_search else 1
 
     def tests(true_effect: float, tries: float) -> tuple[FloatArray, FloatArray, BoolArray]:

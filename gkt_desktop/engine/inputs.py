@@ -51,6 +51,9 @@ class Inputs:
     def following(self, earlier: "Inputs", is_same_examinee: bool) -> "Inputs":
         """With the plan and model that were last used, or that were chosen before any recording."""
         plan = earlier.kind.carried_over(earlier.plan, self.to_analyse(), is_same_examinee or not earlier.recording)
+        if earlier.stored and not is_same_examinee and isinstance(plan, Protocol):
+            # A case pins its revision for its own analyses, not for the next person's.
+            plan = plan.unpinned()
         return replace(self, plan=plan, model=earlier.model)
 
     def with_recording(

@@ -54,6 +54,7 @@ class StatusBar(QStatusBar):
         session.saved.connect(self._show_saved)
         session.noted.connect(self._note)
         session.analysis.trials_changed.connect(self._summarise)
+        session.analysis.state_changed.connect(self._summarise)
         self._summarise()
 
     def _note(self, text: str) -> None:
@@ -89,7 +90,9 @@ class StatusBar(QStatusBar):
         self._bar.setValue(round(100 * job.share))
 
     def _summarise(self) -> None:
-        recording, trials = self._session.recording, self._session.analysis.trials
+        recording, analysis = self._session.recording, self._session.analysis
+        # The whole cap may keep other trials than Fz, Cz and Pz alone.
+        trials = analysis.result.trials if analysis.result and analysis.current else analysis.trials
         parts = []
         if recording is not None:
             minutes, seconds = divmod(round(recording.duration_s), 60)

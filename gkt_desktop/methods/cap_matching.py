@@ -18,6 +18,7 @@ from gkt_desktop.model.trials import BlindTrials
 _PEAK_PLACE, _PEAK_WIDTH = (0.0, -0.3), 0.7
 # A guessed spread is the more wrong, the more finely the head is sampled.
 _DOUBT_PER_CHANNEL = 0.002
+_FEWEST_FOR_ANY_REFERENCE = 12
 # Before the targets are seen, in SD of the background: the size of a P300, and of a person's departure from its shape.
 _USUAL_SIZE, _DEPARTURE = 0.3, 0.25
 _SMOOTH_MS, _SMOOTH_PLACES = 45.0, 0.45
@@ -51,11 +52,14 @@ class Matcher:
         centred = bins.data_uv - bins.data_uv[~is_target].mean(axis=0)
         others, times_ms = centred[~is_target], 1000 * bins.times_s
         # A response that is larger than the background would pass for it, and whitening would cancel a known probe.
-        is_plain = is_target.sum() >= FEWEST_TARGETS and np.mean(np.median(centred[is_target], axis=0) ** 2) > np.mean(others**2)
+        is_plain = is_target.sum() >= FEWEST_TARGETS and np.mean(np.median(centred[is_target], axis=0) ** 2) > np.mean(
+            others**2
+        )
         background = Background.plain(others) if is_plain else Background.of(others)
         over_scalp, scalp_axes = eigh(_likely_over_scalp(channels, background.scalp), background.scalp)
         over_time, time_axes = eigh(_likely_over_time(times_ms) * background.variance, background.time)
-        spreads = trusted(_spreads(channels, background.scalp), background.scalp, _DOUBT_PER_CHANNEL * len(channels))
+        doubt = _DOUBT_PER_CHANNEL * len(channels)
+        spreads = trusted(_spreads(channels, background.scalp, doubt), background.scalp, doubt)
         shapes = shapes_over_time(times_ms, settings.latencies_ms, settings.width_ms, settings.rebound)
         shapes = trusted(shapes, background.time, settings.shrinkage * background.variance)
         usual = np.einsum("sc,kt->skct", spreads @ scalp_axes, shapes @ time_axes).reshape(-1, *centred.shape[1:])
@@ -126,14 +130,19 @@ class Matcher:
         return float(misfit), np.tensordot(sizes * shares / shares.sum(), self.usual, 1)
 
 
-def _spreads(channels: Sequence[str], scalp: FloatArray) -> FloatArray:
+def _spreads(channels: Sequence[str], scalp: FloatArray, doubt: float) -> FloatArray:
     """ways × channels: how a P300 may spread over them."""
     if not is_near_the_crown(channels):
         return np.array(spreads_over_scalp(channels))
     places = {row: place for row, name in enumerate(channels) if (place := rough_place(name))}
     sizes = np.exp(-0.5 * (np.linalg.norm(np.subtract(list(places.values()), _PEAK_PLACE), axis=1) / _PEAK_WIDTH) ** 2)
+    placed, spreads = scalp[np.ix_(list(places), list(places))], [sizes]
+    if len(places) >= _FEWEST_FOR_ANY_REFERENCE:
+        # Under a reference near the crown, or the average, only the differences between sites are as usual.
+        common = np.linalg.solve(placed + doubt * np.eye(len(placed)), np.ones(len(placed)))
+        spreads.append(sizes - common @ sizes / common.sum())
     # A channel without a site gets what its likeness to the others implies, and so no say of its own.
-    return np.asarray(scalp[:, list(places)] @ np.linalg.solve(scalp[np.ix_(list(places), list(places))], sizes))[None]
+    return np.asarray(np.linalg.solve(placed, np.transpose(spreads)).T @ scalp[list(places)])
 
 
 def _likely_over_scalp(channels: Sequence[str], scalp: FloatArray) -> FloatArray:

@@ -93,6 +93,14 @@ class Protocol(Stored):
         kept = {name: values for name, values in self.method_settings.items() if name != self.method or not as_frozen}
         return super().changed(**{"method_revision": None, "method_settings": kept} | changes)
 
+    def unpinned(self) -> Self:
+        """For new work: under the newest revision, with only those of the method's settings that someone chose."""
+        if self.method_revision not in revisions_of(self.method)[:-1]:
+            return self
+        frozen = revisions()[self.method_revision]["methods"][self.method]["settings"]
+        own = {name: one for name, one in self.method_settings.get(self.method, {}).items() if one != frozen.get(name)}
+        return self.changed(method_revision=None, method_settings=self.method_settings | {self.method: own})
+
     def decided_by(self, method_id: str) -> Self:
         """The same analysis by another method: under the pinned revision, where that has it."""
         pinned = self.method_revision if self.method_revision in revisions_of(method_id) else None

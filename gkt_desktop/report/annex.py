@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from gkt_desktop.methods import method_under
 from gkt_desktop.model.labels import counted
+from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import Result
 from gkt_desktop.report.blocks import (
@@ -40,6 +41,7 @@ def annex(result: Result, recording: Recording) -> list[Block]:
         ("Deciding method", f"{method.title} ({method.id}, revision {protocol.method_revision}). {method.summary}"),
         ("Source", method.source),
         ("Channels analysed", ", ".join(result.trials.channels)),
+        ("Allowance for items", _allowance(protocol)),
         ("Random seed", str(protocol.seed)),
     ]
     return [
@@ -54,6 +56,17 @@ def annex(result: Result, recording: Recording) -> list[Block]:
         lead_in("A value in bold is not the default."),
         *(together(settings_table(title, settings)) for title, settings in groups if type(settings).model_fields),
     ]
+
+
+def _allowance(protocol: Protocol) -> str:
+    """Empty where the revision adds nothing to the settings."""
+    procedure, rule = protocol.procedure, protocol.rule
+    if not procedure.added_z:
+        return ""
+    return (
+        f"This revision raises z from {rule.allowance_z:g} to {rule.allowance_z + procedure.added_z:g}, and takes the "
+        f"spread between fair items as at least {procedure.spread_per_target:g} of the effect of the targets."
+    )
 
 
 def recording_facts(recording: Recording) -> Block:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -10,12 +12,12 @@ TIMES_S = np.arange(-50, 326) / 250
 
 
 def judged(method, sizes_uv, **settings):
-    labels = np.tile([*LABELS, "target"], 25)
+    labels = np.repeat([*LABELS, "target"], 25)
     waves = np.outer([sizes_uv.get(label, 0) for label in labels], np.exp(-0.5 * ((TIMES_S - 0.5) / 0.08) ** 2))
     # Every item gets the same noise, so that only the planted waves tell them apart.
-    noise = np.repeat(np.random.default_rng(0).standard_normal((25, 376)).cumsum(axis=1) * 0.3, 6, axis=0)
+    noise = np.tile(np.random.default_rng(0).standard_normal((25, 376)).cumsum(axis=1) * 0.3, (6, 1))
     protocol = protocol_of([*LABELS, "target"], method=method, method_settings={method: {"draws": 1000, **settings}})
-    return judge(trials_of(labels, protocol, waves + noise), protocol)
+    return judge(replace(trials_of(labels, protocol, waves + noise), order_is_known=False), protocol)
 
 
 def test_peak_to_peak_takes_the_lowest_segment_after_the_peak():

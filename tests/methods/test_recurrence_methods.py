@@ -66,7 +66,14 @@ def test_renaming_the_probe_changes_no_trials_score(method_id):
 
 @pytest.mark.parametrize("method_id", ALL)
 def test_targets_that_are_only_noise_are_not_detected(method_id):
-    assert 0.3 < weigh(method_id, carriers="").target.auc < 0.7
+    def in_noise(seed):
+        def redrawn(trials):
+            trials.data_uv[:] = np.random.default_rng(seed).normal(size=trials.data_uv.shape)
+            return trials
+
+        return weigh(method_id, change=redrawn).target.auc
+
+    assert 0.4 < np.mean([in_noise(seed) for seed in range(4)]) < 0.62
 
 
 @pytest.mark.parametrize("method_id", ALL)
@@ -193,5 +200,6 @@ def test_a_timed_model_of_other_people_needs_no_targets(revision):
         return analyse(recording, protocol.changed(method="frp-timed"), model=model).evidence.test.p_value
 
     assert p_value(knowing=True) < 0.01 < p_value(knowing=False)
-    with pytest.raises(InputError, match="does not fit"):
-        p_value(True, model.changed(parameters=parameters | {"weights": parameters["weights"][1:]}))
+    damaged = {"weights": parameters["weights"][1:]} if revision == 1 else {"by_channel": {"Pz": []}}
+    with pytest.raises(InputError, match=r"does not fit|damaged"):
+        p_value(True, model.changed(parameters=parameters | damaged))

@@ -5,6 +5,7 @@ import pytest
 
 from gkt_desktop.engine.knowledge.checks import check_gates
 from gkt_desktop.inference.weighing import weigh_scores
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import SILENT
 from gkt_desktop.model.recording import Event, EventKind
 from gkt_desktop.model.revisions import revisions
@@ -41,7 +42,8 @@ def test_wrong_keys_are_limited(wrong, status):
     ("rejected", "status"), [(range(40), "passed"), (range(41), "caution"), (range(0, 40, 5), "caution")]
 )
 def test_many_rejections_or_mostly_the_probes_give_a_caution(rejected, status):
-    assert statuses(rejection=["blink" if n in rejected else None for n in range(100)])["rejected_trials"] == status
+    blink = Finding("rejection.too_large", channel="EOG")
+    assert statuses(rejection=[blink if n in rejected else None for n in range(100)])["rejected_trials"] == status
 
 
 def test_targets_must_be_detected_where_there_are_any():
@@ -73,8 +75,7 @@ def test_key_presses_are_paired_with_their_stimulus(keys, correct):
         if key != "-"
     ]
     events = tuple(sorted([*recording.events, *presses], key=lambda event: event.onset_s))
-    rows = find_showings(
-        replace(recording, events=events), items_by_label(replace(recording, events=events), protocol_of(labels))
-    )
+    recording = replace(recording, events=events)
+    rows = find_showings(recording, items_by_label(recording, protocol_of(labels)))
     assert "".join(str(int(row.correct)) for row in rows) == correct
     assert [row.response_time_s for row in rows] == [None if key == "-" else 0.5 for key in keys.split()]

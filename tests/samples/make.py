@@ -38,9 +38,13 @@ def make(folder, work):
     write_settings(ScreeningSettings(alpha=0.04), folder / "screening-settings.toml")
     write_settings(MemorySettings(), folder / "memory-settings.toml")
     remember(theme="dark", panels={"letterhead": {"laboratory": "Sample laboratory", "paper": "letter"}})
-    for seed in range(3):
+    write_recording(small_test()[0], work / "0.edf")
+    rows = ["person,recording,probe,irrelevant,truth"]
+    for seed in range(1, 5):
         write_recording(small_test(seed=seed)[0], work / f"{seed}.edf")
-    (work / "cohort.csv").write_text("person,recording,truth\nA,1.edf,knowing\nB,2.edf,knowing\n", encoding="utf-8")
+        others = "irrelevant-2|irrelevant-3|irrelevant-4"
+        rows += [f"{seed},{seed}.edf,probe,{others},knowing", f"{seed},{seed}.edf,irrelevant-1,{others},unknowing"]
+    (work / "cohort.csv").write_text("\n".join(rows), encoding="utf-8")
     settings = ("--protocol", folder / "protocol.toml")
     gkt("train", work / "cohort.csv", *settings, "--method", "p300", "--out", folder / "p300.gktmodel")
     gkt("evaluate", work / "cohort.csv", *settings, "--adopt")

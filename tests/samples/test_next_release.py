@@ -23,7 +23,7 @@ _NEW_GATE = '"new_gate": lambda: Gate("new_gate", "New", GateStatus.CAUTION, Fin
 # File, pattern, replacement.
 _CHANGES = [
     ("gkt_desktop/version.py", r'"[\d.]+"', '"99.0"'),
-    ("gkt_desktop/methods/p300.py", r"start_ms: float = Field\([\d.]+", "start_ms: float = Field(700.0"),
+    ("gkt_desktop/methods/p300_cap.py", r"start_ms: float = Field\(\w+", "start_ms: float = Field(700.0"),
     ("gkt_desktop/methods/bad.py", r"(\n    \w+_ms: float = Field\()([\d.]+)", r"\g<1>\2 + 40"),
     ("gkt_desktop/model/settings.py", r"allowance_z: float = Field\([\d.]+", "allowance_z: float = Field(5.0"),
     ("gkt_desktop/preparation/gates.py", r'"fair_items": lambda', rf"{_NEW_GATE} \g<0>"),

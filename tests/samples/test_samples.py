@@ -17,6 +17,7 @@ from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.cases.history import later_changes
 from gkt_desktop.engine.cases.storing import load_inputs
 from gkt_desktop.engine.examining import examine
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.case.archive import VERSION
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.model_file import read_model, read_validation
@@ -24,9 +25,10 @@ from gkt_desktop.formats.protocol_file import read_protocol
 from gkt_desktop.formats.settings_file import read_settings
 from gkt_desktop.gui.preferences import preferences
 from gkt_desktop.model.memory import MemorySettings
+from gkt_desktop.model.revisions import revisions
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.source import ImportOptions
-from tests.cases import PASSPHRASE, change_plan, leave_figures_blank, rewrite_last_analysis, stricter
+from tests.cases import PASSPHRASE, change_plan, leave_figures_blank, rewrite_last_analysis, small_test, stricter
 
 SAMPLES = Path(__file__).parent
 each_release = pytest.mark.parametrize("folder", sorted(SAMPLES.glob("[0-9]*")), ids=lambda folder: folder.name)
@@ -51,7 +53,8 @@ def holds_and_prints_without_a_new_analysis(gkt, original, tmp_path):
     for key, one in analysed.items():
         shown = gkt("analyse" if one["kind"] == "gkt" else "screen", path, "--examination", key, "--json").json
         recorded = one["analyses"][-1]["result"]
-        assert {name: shown[name] for name in recorded} == recorded and shown["method_revision"] == 1
+        assert {name: shown[name] for name in recorded} == recorded
+        assert shown["method_revision"] == recorded.get("method_revision", 1)
     assert path.read_bytes() == original.read_bytes()
     for key, one in analysed.items():
         assert gkt("case", "report", path, tmp_path / "a.pdf", "--examination", key).code == 0
@@ -119,8 +122,11 @@ def test_settings_models_and_recordings_open_whole(gkt, folder):
     assert read_settings(folder / "import-choices.toml", ImportOptions, "file").unit == "µV"
     assert read_settings(folder / "screening-settings.toml", ScreeningSettings, "file").alpha == 0.04
     assert read_settings(folder / "memory-settings.toml", MemorySettings, "file").version == 1
-    assert [read_model(folder / f"{name}.gktmodel").method_revision for name in ("p300", "screening")] == [1, 1]
-    assert read_validation(folder / "validation.json").rates[0].hits.total == 2
+    revision, tests = (1, 2) if folder.name in ("0.1.0", "0.2.0") else (2, 4)
+    model, rates = read_model(folder / "p300.gktmodel"), read_validation(folder / "validation.json").rates[0]
+    assert (model.method_revision, rates.method_revision, rates.hits.total) == (revision, revision, tests)
+    assert (model.calibration is None) == (revision == 1)
+    assert read_model(folder / "screening.gktmodel").method_revision == 1
     assert gkt("inspect", folder / "unfinished.gktrec", "--json").json["simulated"]
     shutil.copytree(folder, Path(os.environ["GKT_HOME"]) / "config", ignore=shutil.ignore_patterns("*.gkt*"))
     assert (preferences().theme, preferences().panels["letterhead"]["paper"]) == ("dark", "letter")
@@ -156,6 +162,15 @@ def test_work_goes_on_in_an_earlier_releases_case_without_rewriting_what_it_hold
         examine(change_plan(place, stricter), place=place)
     assert gkt("verify", path).code == 0
     assert gkt("analyse", path, "--json").json["software"] == __version__
+
+
+def test_the_next_examinee_after_an_earlier_releases_case_gets_the_newest_revision():
+    with CaseFile.open(SAMPLES / "0.1.0" / "edited.gkt", write=False) as file:
+        earlier = load_inputs(Place(file, "1"))
+        opened = Inputs().with_recording(small_test(seed=5)[0])
+        again, another = (examine(opened.following(earlier, same)).result for same in (True, False))
+    assert (again.protocol.method_revision, another.protocol.method_revision) == (1, max(revisions()))
+    assert (another.protocol.rule.shuffles, another.protocol.method_settings["p300"]["start_ms"]) == (500, 230)
 
 
 def test_version_1_reads_as_it_was_written():

@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 from scipy.signal import welch
 
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.preparation.cutting import prepare
 from gkt_desktop.simulation.examinee import Examinee
-from gkt_desktop.simulation.head import head_of
+from gkt_desktop.simulation.head import CAPS, head_of
 from gkt_desktop.simulation.session import Design, simulate
+from tests.handmade import noise_recording
 
 
 def test_the_seed_alone_decides_the_recording():
@@ -37,3 +39,38 @@ def test_the_background_has_the_chosen_size():
     plain = Examinee(background_uv=7, alpha_uv=0, drift_uv=0, blinks_per_minute=0)
     rng = np.random.default_rng(0)
     assert plain.background(head_of(("Fz", "Pz"), rng), 100_000, 250, rng).std() == pytest.approx(7, rel=0.05)
+
+
+def test_a_caps_noise_is_shared_by_neighbours_and_spread_over_many_sources():
+    quiet = Examinee(alpha_uv=0, drift_uv=0, blinks_per_minute=0)
+    recording, _ = simulate(quiet, Design(channels=CAPS[64], repetitions=10, sfreq=100))
+    likeness, row = np.corrcoef(recording.signal.samples), recording.channel_index
+    assert likeness[row("Cz"), row("CPz")] > 0.8 > 0.5 > likeness[row("Fp1"), row("O2")]
+    variances = np.linalg.eigvalsh(likeness)
+    assert 0.4 < variances[-1] / 64 < 0.75 and 100 < variances[-1] / variances[0] < 100_000
+
+
+def test_a_real_background_is_kept_and_never_looped():
+    background = noise_recording(("Fz", "Pz", "Aux"), trials=20)
+    design = Design(repetitions=3, situation="no-response")
+    made, _ = simulate(design=design, background=background)
+    assert made.simulated and made.channel_names == ("Fz", "Pz")
+    assert np.diff(made.signal.samples, axis=0).std() == pytest.approx(5 * np.sqrt(2), rel=0.05)
+    with pytest.raises(InputError, match="lasts 50 s"):
+        simulate(background=background)
+
+
+def test_response_times_tell_the_knowing_no_better_than_in_published_tests():
+    rng = np.random.default_rng(0)
+
+    def slowing_ms(examinee):
+        own_s = examinee.probe_slowing_s(rng)
+        probe, others = (
+            np.mean([examinee.key_press(role, own_s, rng)[1] for _ in range(count)])
+            for role, count in ((Role.PROBE, 30), (Role.IRRELEVANT, 120))
+        )
+        return 1000 * (probe - others)
+
+    knowing, unknowing = (np.array([slowing_ms(Examinee(knowing=one)) for _ in range(300)]) for one in (True, False))
+    assert (knowing.mean(), knowing.std(), unknowing.std()) == pytest.approx((25, 27, 20), abs=4)
+    assert (knowing[:, None] > unknowing).mean() == pytest.approx(0.77, abs=0.05)

@@ -17,7 +17,7 @@ from gkt_desktop.model.sites import rough_place
 _STEP_MS, _WIDTH_MS = 10.0, 25.0
 _CLEAR_Z = 4.0
 _P300_MS = (270.0, 750.0)
-_CROWN, _NEAR_CROWN = (0.0, -0.3), 0.65
+_CROWN, _NEAR_CROWN = (0.0, -0.3), 0.55
 _MOST_CURVES = 32
 
 

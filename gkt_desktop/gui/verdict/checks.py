@@ -9,6 +9,7 @@ from gkt_desktop.gui.widgets.layout import clear, column, row
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.result import Gate, GateStatus
+from gkt_desktop.model.revisions import revisions_of
 from gkt_desktop.model.trained import TrainedModel
 
 _GATE_LOOKS = {
@@ -56,6 +57,8 @@ class MethodCard(Card):
         about = [paragraph(method.title, "strong"), paragraph(method.summary)]
         if method.source:
             about.append(paragraph(f"After {method.source}.", "caption"))
+        if revision not in (None, newest := revisions_of(method.id)[-1]):
+            about.append(paragraph(f"This is revision {revision}. New work takes revision {newest}.", "caption"))
         if model and model.method == method.id:
             cohort = f" on {model.cohort.words}" if model.cohort else ""
             about.append(paragraph(f"With a model trained{cohort}.", "caption"))

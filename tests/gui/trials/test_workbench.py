@@ -6,9 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from skimage.feature import graycomatrix
 
+from gkt_desktop.engine.exploring.components import component_trials
+from gkt_desktop.engine.exploring.exploration import applied
+from gkt_desktop.engine.exploring.trial_images import trial_images
 from gkt_desktop.engine.knowledge.opinions import opinion
 from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.gui.trials.viewer import VIEWS
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.source import Source
 from gkt_desktop.recurrence.fuzzy import fuzzy_plot
@@ -191,3 +195,26 @@ def test_a_trial_made_ahead_is_the_one_asked_for_under_the_settings_now_in_force
     settle()
     shown = panel.viewer.current.trio.shown
     assert (shown.index, len(shown.images.centres)) == (first + 3, 4)
+
+
+def test_a_component_is_shown_as_a_channel_with_its_plots(panel, session, settle):
+    settle()
+    chooser, bench = panel.header.channel, panel.bench
+    at_cz = panel.viewer.current.trio.waveform.curve.getData()[1]
+    chooser.setCurrentIndex(chooser.count() - 1)
+    chooser.activated.emit(chooser.currentIndex())
+    settle()
+    components, shown = component_trials(session.recording, session.protocol), bench.current.value
+    assert (chooser.value(), bench.channels[-3:]) == ("P300 component 1", components.channels)
+    assert np.array_equal(shown.images.fuzzy_plot, trial_images(components, shown.index, shown.channel).fuzzy_plot)
+    with pytest.raises(InputError, match="not a component"):
+        applied(bench.exploration, session.protocol)
+
+    session.set_edits(session.edits.changed(bad_spans_s=[(10, 14)]))
+    settle()
+    assert bench.channel == "P300 component 1" and bench.trials.kept.sum() < components.kept.sum()
+    session.undo.undo()
+    session.selection.set_channel("Cz")
+    settle()
+    assert bench.trials is session.analysis.trials
+    assert np.array_equal(panel.viewer.current.trio.waveform.curve.getData()[1], at_cz)

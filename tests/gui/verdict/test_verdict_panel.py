@@ -17,6 +17,7 @@ from gkt_desktop.model.recording import ArraySignal
 from gkt_desktop.model.source import Source
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.simulation.examinee import Examinee
+from gkt_desktop.simulation.head import CAPS
 from gkt_desktop.simulation.session import Design, simulate
 from tests.cases import inputs_of
 
@@ -167,3 +168,19 @@ def test_a_method_that_needs_a_model_is_chosen_only_with_one(window, session, an
     dialog.choose_model.click()
     dialog.ok.click()
     assert (session.protocol.method, session.model.method) == ("rqa-lda", "rqa-lda")
+
+
+def test_a_blink_is_pictured_and_the_next_examinee_gets_their_own_pictures(judged):
+    design = Design(channels=CAPS[19], sfreq=100, targets=False, situation="blinks")
+    recording, protocol = simulate(Examinee(knowing=False), design)
+    findings = judged(recording, protocol.changed(**QUICK))
+    eyes = findings.check_charts.cards[0].plot.chart
+    assert eyes.curves[-1].y.max() > 3 * max(curve.y.max() for curve in eyes.curves[:-1])
+    assert "The eyes move differently" in words(findings.headline) and "at Fp" in words(findings.whereabouts)
+    assert findings.whereabouts.head.isVisible() and findings.whereabouts.head.raster.values is not None
+
+    recording, protocol = simulate(Examinee(p300_uv=20), Design(channels=("Cz", "Pz"), sfreq=100, targets=False))
+    findings = judged(recording, protocol.changed(**QUICK))
+    assert "where and when a P300 is expected" in words(findings.whereabouts)
+    shown = [card.title.text() for card in findings.check_charts.cards if card.isVisible()]
+    assert shown == ["The response to all stimuli", "The items over time"]

@@ -20,7 +20,7 @@ _EYE_TIMES_MS, _EYE_WIDTH_MS = np.arange(150, 901, 50), 70.0
 # inverse, which is why a negative difference must fall more steeply.
 _STEEP, _STEEP_IF_NEGATIVE = 0.5, 0.35
 _LEAST_FRONTAL_BLINK_UV = 10.0
-_AS_LARGE = 1.25
+_AS_LARGE, _NEAR_THE_PEAK = 1.25, 0.75
 _FRONT, _CROWN = 0.3, 0.6
 _ONSET_P = 0.001
 _ONSETS_MS = (0, 20)
@@ -43,8 +43,8 @@ class _AtTheEyes:
 
     @property
     def is_level(self) -> bool:
-        # Beside a much larger wave at the crown, it cannot be what a method found.
-        matters = abs(self.crown_uv) >= _STEEP * self.crown_peak_uv
+        # Beside a larger wave at the crown, it cannot be what a method found.
+        matters = abs(self.crown_uv) >= _NEAR_THE_PEAK * self.crown_peak_uv
         return matters and not self.is_steep and _STEEP_IF_NEGATIVE <= self.crown_uv / self.eye_uv <= _AS_LARGE
 
 
