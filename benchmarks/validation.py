@@ -31,10 +31,10 @@ from gkt_desktop.report.cohort_tables import FIGURE_NAMES, NONE, RATE_HEADINGS, 
 from gkt_desktop.version import __version__
 
 DEFAULT = Protocol().method
-UNFAIR = "speller, unfair"
-TABLES = {"number-test": "number-test/cohort.csv", "oddball": "oddball/cohort.csv", "speller": "speller/cohort.csv"}
+FAIR, UNFAIR = "speller", "speller, unfair"
+TABLES = {"number-test": "number-test/cohort.csv", "oddball": "oddball/cohort.csv", FAIR: "speller/cohort.csv"}
 TABLES |= {UNFAIR: "speller/unfair.csv", "number-averages": "number-averages/cohort.csv"}
-COHORTS = ("number-test", "oddball", "speller", UNFAIR)
+COHORTS = ("number-test", "oddball", FAIR, UNFAIR)
 AVERAGES = "number-averages"
 
 
@@ -176,8 +176,12 @@ def main() -> None:
     averages = [measured(AVERAGES, DEFAULT, revisions_of(DEFAULT)[-1], train) for train in (False, True)]
     runs = []
     for cohort, method_id in product(COHORTS, METHOD_IDS):
+        if cohort == UNFAIR and not any(
+            one.judged for one in runs if (one.cohort, one.rates.method) == (FAIR, method_id)
+        ):
+            continue
         newest, *earlier = reversed(revisions_of(method_id))
-        method, on_speller = get_method(method_id), cohort.startswith("speller")
+        method, on_speller = get_method(method_id), cohort in (FAIR, UNFAIR)
         runs.append(measured(cohort, method_id, newest, method.needs_model))
         # Training is the only way for a method that learns from targets to run where there are none.
         needs_training = not runs[-1].judged and not on_speller

@@ -31,6 +31,7 @@ _MOST_CHANNELS = 512
 # Beside the best-fitting freedom an ample one: a response may lie in a few sharp features that the first smooths away.
 _FREEDOMS = (None, 0.5)
 _FREEDOM_OF_PICKING = 1.25
+_SHARPENING = 0.1
 
 
 class CapSettings(p300.P300Settings):
@@ -49,9 +50,10 @@ class BestTemplate(BestScore):
     """The last few templates were fixed by the targets or a cohort. Among the others, the item picks its own."""
 
     fixed: int
+    freedom_of_picking: float
 
     def freedom(self, weights: FloatArray) -> float:
-        return 1.0 if weights.argmax() >= len(weights) - self.fixed else _FREEDOM_OF_PICKING
+        return 1.0 if weights.argmax() >= len(weights) - self.fixed else self.freedom_of_picking
 
 
 class P300Cap(Method[CapSettings]):
@@ -71,7 +73,15 @@ class P300Cap(Method[CapSettings]):
         scores, held_out = blind_scores(task)
         task.progress.report(0.3, "Scoring the trials")
         fixed = (task.model is not None) + len(_FREEDOMS) * (held_out is not None)
-        evidence = weigh(BestTemplate(scores, fixed), held_out, task.trials, task.protocol, task.progress.part(0.3, 1))
+        # More channels sharpen the score. Targets show by how much; without them their number must.
+        sharper = 1 if held_out is not None else max(1, len(task.trials.channels) / len(MIDLINE)) ** _SHARPENING
+        evidence = weigh(
+            BestTemplate(scores, fixed, sharper * _FREEDOM_OF_PICKING),
+            held_out,
+            task.trials,
+            task.protocol,
+            task.progress.part(0.3, 1),
+        )
         return replace(evidence, scored_ms=(task.settings.start_ms, task.settings.stop_ms))
 
     def cautions(self, recording: Recording, trials: Trials, settings: CapSettings) -> tuple[Finding, ...]:

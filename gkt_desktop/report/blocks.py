@@ -56,8 +56,8 @@ def lead_in(text: str) -> Block:
     return {"kind": "lead-in", "text": text}
 
 
-def bullets(points: Iterable[Cell]) -> Block:
-    return {"kind": "bullets", "points": list(points)}
+def bullets(points: Iterable[Cell], small: bool = False) -> Block:
+    return {"kind": "bullets", "points": list(points), "small": small}
 
 
 def facts(rows: Iterable[tuple[str, Cell]]) -> Block:

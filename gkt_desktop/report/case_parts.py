@@ -71,15 +71,23 @@ def alerts(case: CaseView | None) -> list[Block]:
 
 
 def reasons_and_limits(
-    reasons: Sequence[str], warnings: Sequence[str], limits: Sequence[str], rates: Sequence[str]
+    reasons: Sequence[str],
+    warnings: Sequence[str],
+    limits: Sequence[str],
+    rates: Sequence[str],
+    ratio: Sequence[str] = (),
 ) -> list[Block]:
     pointer = f"See also {counted(len(warnings), 'point')} under “Deviations and assumptions”." if warnings else ""
-    parts = {
-        "Why this result": filter(None, (*reasons, pointer)),
-        "What the result does not mean": limits,
-        "How often the method is wrong": rates,
-    }
-    return [block for title, points in parts.items() for block in (heading(title), bullets(points))]
+    return [
+        heading("Why this result"),
+        bullets(filter(None, (*reasons, pointer))),
+        *([heading("The weight of the evidence"), paragraph(" ".join(ratio))] if ratio else []),
+        heading("What the result does not mean"),
+        bullets(limits),
+        heading("How often the method is wrong"),
+        # Small, so that the rates of three cohorts and their caveat stay on the first page.
+        bullets(rates, small=True),
+    ]
 
 
 def conduct(case: CaseView | None, warnings: tuple[str, ...] = ()) -> list[Block]:

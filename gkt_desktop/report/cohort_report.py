@@ -51,9 +51,7 @@ def _blocks(evaluation: Evaluation) -> Iterator[Block]:
     yield from _listing(cohort_tables.ratios(evaluation))
     for name, one in methods:
         if one.tippett:
-            yield blocks.figure(
-                svg(partial(_draw_tippett, name, one), 55, 110), f"Tippett plot. {cohort_tables.TIPPETT}"
-            )
+            yield blocks.figure(svg(partial(_draw_tippett, name, one), 55), f"Tippett plot. {cohort_tables.TIPPETT}")
     yield from _listing(cohort_tables.cautions(evaluation))
     yield from _listing(cohort_tables.own_rules(evaluation), "1 0.5 1 1 1")
     yield from _listing(cohort_tables.beside_published(evaluation), "1 2.6 0.8 0.7 0.8", stacked=True)

@@ -67,7 +67,7 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> 
         ("Probes" if len(result.questions) > 1 else "Probe", _probes(result)),
         ("Method", method if result.p_value is None else f"{method}, {format_p(result.p_value)}"),
     ]
-    reasons = (*decision.reasons, *cautions, decision.advice, " ".join(ratio_in_words(result.likelihood_ratio)))
+    reasons = (*decision.reasons, *cautions, decision.advice)
     explanation = (_SEARCH if result.protocol.is_search else _WITH_PROBE) + (_P_VALUE if result.p_value else "")
     return [
         facts(about),
@@ -75,7 +75,9 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> 
         *case_parts.alerts(case),
         heading("What the test does"),
         paragraph(explanation),
-        *case_parts.reasons_and_limits(reasons, result.warnings, limits(result), rates),
+        *case_parts.reasons_and_limits(
+            reasons, result.warnings, limits(result), rates, ratio_in_words(result.likelihood_ratio)
+        ),
     ]
 
 

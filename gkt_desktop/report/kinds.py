@@ -62,15 +62,14 @@ def _as_recorded(outcome: Outcome, limits: tuple[str, ...], case: CaseView) -> l
     result = outcome.stated
     method = result.method if result.p_value is None else f"{result.method}, {format_p(result.p_value)}"
     gates = [[in_words(gate.name), in_words(gate.status), f"{gate.finding} {gate.advice}"] for gate in result.gates]
-    ratio = result.to_dict().get("likelihood_ratio")
-    reasons = (*result.reasons, result.advice, " ".join(ratio_in_words(ratio)))
+    reasons, ratio = (*result.reasons, result.advice), ratio_in_words(result.to_dict().get("likelihood_ratio"))
     checks = [heading("Checks on the test's quality"), table(("Check", "Outcome", "Finding"), gates, "1 l 2.4")]
     return [
         facts([*case_parts.identity(case), ("Recording", result.recording), ("Method", method)]),
         banner(result.words, result.headline, MUTED),
         note(f"{outcome.notice} This report therefore has no pictures.", gate_colour("caution")),
         *case_parts.alerts(case),
-        *case_parts.reasons_and_limits(reasons, result.warnings, limits, outcome.error_rates),
+        *case_parts.reasons_and_limits(reasons, result.warnings, limits, outcome.error_rates, ratio),
         *(checks if gates else []),
         *case_parts.conduct(case, result.warnings),
         *case_parts.provenance((), case),

@@ -61,6 +61,7 @@
   } else if kind == "lead-in" {
     block(sticky: true, text(size: 9pt, fill: muted, plain(part.text)))
   } else if kind == "bullets" {
+    set text(size: 9pt) if part.small
     list(..part.points.map(draw))
   } else if kind == "facts" {
     grid(

@@ -1,14 +1,20 @@
 import pytest
 from PySide6.QtCore import Qt
 
+from gkt_desktop.engine.cohort.evaluation import evaluate
+from gkt_desktop.engine.cohort.rows import Plan
+from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.engine.knowledge.error_rates import error_rates
+from gkt_desktop.formats.cohort_table import read_cohort
 from gkt_desktop.formats.model_file import read_model
-from gkt_desktop.gui.cohort.charts import DetectionPlot, FeatureBars, LinesPlot
+from gkt_desktop.gui.cohort.charts import DetectionPlot, FeatureBars, LinesPlot, TippettPlot
 from gkt_desktop.gui.cohort.editor import CohortEditor
 from gkt_desktop.gui.cohort.method_pictures import MethodPictures, has_pictures
+from gkt_desktop.gui.cohort.pages import error_rates
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.model.evidence import Verdict
+from gkt_desktop.model.protocol import Protocol
 from tests.cohorts import write_cohort
 
 
@@ -112,3 +118,14 @@ def test_one_examinees_pictures_show_the_papers_rates_and_features(qtbot, window
     assert pictures.rates.heights[1] == result.evidence.published.share
     assert len(pictures.features.heights) == 96
     assert not has_pictures(analyse(recording, protocol))
+
+
+def test_a_trained_method_gets_its_tippett_plot(qtbot, tmp_path):
+    plan = Plan(protocol=Protocol(rule={"shuffles": 300}, preparation={"rate_hz": 100}), train=True)
+    evaluation = evaluate(read_cohort(write_cohort(tmp_path, people=4)), plan, Workers(jobs=1))
+    cards = list(error_rates(evaluation, lambda row: None))
+    for card in cards:
+        qtbot.addWidget(card)
+    [plot] = [plot for card in cards for plot in card.findChildren(TippettPlot)]
+    knowing, unknowing = (curve.getData()[0] for curve in plot.plotItem.listDataItems())
+    assert len(knowing) == 8 and knowing.min() > 0 >= unknowing.max()

@@ -24,6 +24,7 @@ _AS_LARGE, _NEAR_THE_PEAK = 1.25, 0.75
 _FRONT, _CROWN = 0.3, 0.6
 _ONSET_P = 0.001
 _ONSETS_MS = (0, 20)
+_BARS_BOTH = {"bars_clearing": True, "bars_recognition": True, "beside_verdict": True}
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def eye_movements(trials: Trials, evidence: Evidence) -> Gate:
         eye_uv=abs(one.eye_uv),
         scalp_uv=abs(one.scalp_uv),
     )
-    return gate(GateStatus.CAUTION, finding, Finding("advice.eyes"), True, True, True)
+    return gate(GateStatus.CAUTION, finding, Finding("advice.eyes"), **_BARS_BOTH)
 
 
 def signal_origin(trials: Trials, evidence: Evidence) -> Gate:
@@ -94,7 +95,7 @@ def signal_origin(trials: Trials, evidence: Evidence) -> Gate:
         return gate(GateStatus.PASSED, Finding("check.no_leak"))
     else:
         return gate(GateStatus.NOT_APPLICABLE, Finding("check.origin_unknown"))
-    return gate(GateStatus.CAUTION, finding, Finding("advice.leak"), True, True, True)
+    return gate(GateStatus.CAUTION, finding, Finding("advice.leak"), **_BARS_BOTH)
 
 
 def eye_traces(watch: Watch) -> Traces:

@@ -38,7 +38,9 @@ def items_over_time(trials: Trials, evidence: Evidence) -> Gate:
                 tested_share=tested[first:last].sum() / tested.sum(),
                 other_share=(~tested[first:last]).sum() / (~tested).sum(),
             )
-            return gate(GateStatus.CAUTION, finding, Finding("advice.uneven_in_time"), True, beside_verdict=True)
+            return gate(
+                GateStatus.CAUTION, finding, Finding("advice.uneven_in_time"), bars_clearing=True, beside_verdict=True
+            )
     return gate(GateStatus.PASSED, Finding("check.even_in_time"))
 
 

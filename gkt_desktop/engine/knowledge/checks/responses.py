@@ -60,7 +60,9 @@ def early_difference(trials: Trials, evidence: Evidence) -> Gate:
     scalp, sides = trials.watch.scalp, Sides.tested(trials, evidence)
     if ahead := _ahead_of_marker(scalp, sides, _BROAD_MS, largest_wave(scalp, sides, _AFTER_MS, _BROAD_MS)):
         finding = Finding("check.differs_before", channel=ahead.channel, before_ms=-ahead.time_ms)
-        return gate(GateStatus.CAUTION, finding, Finding("advice.late_markers"), True, beside_verdict=True)
+        return gate(
+            GateStatus.CAUTION, finding, Finding("advice.late_markers"), bars_clearing=True, beside_verdict=True
+        )
     # It stops short of the scored time, so that the flank of a P300 is not taken for a wave of its own.
     early = largest_wave(scalp.between(0, EARLIEST_MS), sides, (SENSORY_MS[0], EARLIEST_MS - 20), _NARROW_MS)
     if abs(early.z) >= _WAVE_Z:
