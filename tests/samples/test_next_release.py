@@ -121,6 +121,8 @@ def test_old_cases_still_hold_and_print_their_recorded_verdicts(gkt, next_gkt, o
 
     next_gkt("case", "report", path, tmp_path / "a.pdf")
     first_page = " ".join(PdfReader(tmp_path / "a.pdf").pages[0].extract_text().split())
+    # A likelihood ratio is recorded as a number, and put into the present release's words.
+    first_page = re.sub("The weight of the evidence.*?What the result", "", first_page)
     assert recorded["headline"] in first_page and "Reworded" not in first_page and "New." not in first_page
     next_gkt("case", "set", path, "--examinee", "Named later")
     changes = next_gkt("case", "log", path, "--json")["entries"][-1]["changes"]

@@ -11,7 +11,7 @@ from gkt_desktop.formats.model_file import read_model
 from gkt_desktop.gui.cohort.charts import DetectionPlot, FeatureBars, LinesPlot, TippettPlot
 from gkt_desktop.gui.cohort.editor import CohortEditor
 from gkt_desktop.gui.cohort.method_pictures import MethodPictures, has_pictures
-from gkt_desktop.gui.cohort.pages import error_rates
+from gkt_desktop.gui.cohort.pages import PAGES
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.protocol import Protocol
@@ -123,7 +123,7 @@ def test_one_examinees_pictures_show_the_papers_rates_and_features(qtbot, window
 def test_a_trained_method_gets_its_tippett_plot(qtbot, tmp_path):
     plan = Plan(protocol=Protocol(rule={"shuffles": 300}, preparation={"rate_hz": 100}), train=True)
     evaluation = evaluate(read_cohort(write_cohort(tmp_path, people=4)), plan, Workers(jobs=1))
-    cards = list(error_rates(evaluation, lambda row: None))
+    cards = list(PAGES["Error rates"](evaluation, lambda row: None))
     for card in cards:
         qtbot.addWidget(card)
     [plot] = [plot for card in cards for plot in card.findChildren(TippettPlot)]
