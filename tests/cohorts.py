@@ -13,6 +13,7 @@ def write_cohort(folder, people=4, repetitions=16):
     lines = [HEADER]
     for number in range(1, people + 1):
         examinee = Examinee(p300_uv=35, target_uv=35, blinks_per_minute=0)
+        # Tests expect every person to be recognised. About one seed in fifty, such as 2, is inconclusive.
         recording, _ = simulate(examinee, Design(repetitions=repetitions, sfreq=100), seed=10 + number)
         write_recording(recording, folder / f"p{number}.vhdr")
         others = "irrelevant-2|irrelevant-3|irrelevant-4"

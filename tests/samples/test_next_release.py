@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
+from gkt_desktop.engine.knowledge.likelihood import ratio_in_words
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.methods import METHOD_IDS, get_method
 from gkt_desktop.model.protocol import Protocol
@@ -122,7 +123,9 @@ def test_old_cases_still_hold_and_print_their_recorded_verdicts(gkt, next_gkt, o
     next_gkt("case", "report", path, tmp_path / "a.pdf")
     first_page = " ".join(PdfReader(tmp_path / "a.pdf").pages[0].extract_text().split())
     # A likelihood ratio is recorded as a number, and put into the present release's words.
-    first_page = re.sub("The weight of the evidence.*?What the result", "", first_page)
+    for sentence in ratio_in_words(recorded.get("likelihood_ratio")):
+        assert f"Reworded: {sentence}" in first_page
+        first_page = first_page.replace(f"Reworded: {sentence}", "")
     assert recorded["headline"] in first_page and "Reworded" not in first_page and "New." not in first_page
     next_gkt("case", "set", path, "--examinee", "Named later")
     changes = next_gkt("case", "log", path, "--json")["entries"][-1]["changes"]
