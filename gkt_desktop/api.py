@@ -49,13 +49,15 @@ def analyse(
     examination: str | None = None,
     passphrase: str | None = None,
     again: bool = False,
+    reason: str = "",
     on_progress: Callable[[float, str], None] | None = None,
 ) -> Result:
     """The verdict on one examinee. Raises `InputError`, naming the cause and the fix, for anything it cannot use.
 
     `path` is a recording, several runs of one examinee, a case, or `demo()`. `method` defaults to the model's, then
     the protocol's, then "p300". `report` also writes the PDF, which includes the second opinions.
-    A case gives its recorded verdict, unless something is changed or it is to be analysed `again`.
+    A case gives its recorded verdict, unless something is changed or it is to be analysed `again`; its reports
+    print the `reason`. A recording that is saved into a case with a locked test takes that, unless roles are given.
     """
     progress = Progress(on_progress) if on_progress else SILENT
     trained = None if model is None else read_model(Path(model))
@@ -71,10 +73,14 @@ def analyse(
         if source != Source(paths=source.paths[:1]) or save_case is not None:
             raise InputError("A case brings its own recording and saves itself. Give the case file alone.")
         change = None if request == Request() else partial(requested, request=request, model=trained)
-        examining = examined_in_case(source.paths[0], GKT, change, examination, passphrase, again, analysing)
+        examining = examined_in_case(source.paths[0], GKT, change, examination, passphrase, again, analysing, reason)
     else:
-        inputs = requested(_opened(source, analysing.part(0, 0.2)), request, trained)
-        examining = examined(inputs, None if save_case is None else Path(save_case), passphrase, analysing.part(0.2, 1))
+        inputs, case = _opened(source, analysing.part(0, 0.2)), None if save_case is None else Path(save_case)
+        planned = partial(requested, request=request, model=trained)
+        if case and request == Request():
+            examining = examined(inputs, case, passphrase, analysing.part(0.2, 1), reason, without_a_test=planned)
+        else:
+            examining = examined(planned(inputs), case, passphrase, analysing.part(0.2, 1), reason)
     with examining as outcome:
         if (second_opinions or report_path) and isinstance(outcome.result, Result) and outcome.inputs.recording:
             result = with_opinions(outcome.result, outcome.inputs.recording, finishing.part(0, 0.6))

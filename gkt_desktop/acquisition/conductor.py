@@ -25,7 +25,9 @@ from gkt_desktop.acquisition.sources.base import now
 from gkt_desktop.acquisition.writer import JournalWriter
 from gkt_desktop.formats.journal.entries import Look, Mark
 from gkt_desktop.formats.journal.log import Log
+from gkt_desktop.model.audit import Moment
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import EventKind, Recording
 
@@ -49,9 +51,9 @@ class Conductor(Sitting):
         protocol: Protocol,
         schedule: Schedule,
         display: Display,
-        suffices: Callable[[Recording], bool],
+        suffices: Callable[[Recording, int], bool],
     ) -> None:
-        """`suffices` takes a planned look. It runs in a thread of its own, while the examinee rests."""
+        """`suffices` takes the planned look after a block, in a thread of its own while the examinee rests."""
         super().__init__(recorder, writer, protocol)
         self.schedule, self.phase = schedule, Phase.OPENING
         self.block_index = self.next_trial = self.late_showings = 0
@@ -110,6 +112,7 @@ class Conductor(Sitting):
                 self._rest_s = 0.0
             elif self.phase is Phase.PAUSED:
                 self.pause_reason = ""
+                self.mark_moment(Moment.RECORDING, "The test went on.")
                 self._rest(0.0) if self._display_is_open else self._open_display()
 
     def pause(self, reason: str = "The examiner paused the test.") -> None:
@@ -119,6 +122,7 @@ class Conductor(Sitting):
                     self._answers.close_showing(interrupted=True)
                     self._writer.add(Mark(label="Pause", time_s=now(), kind=EventKind.NOTE))
                 self.pause_reason = reason
+                self.mark_moment(Moment.PAUSE, reason)
                 self._enter(Phase.PAUSED)
                 self.display.send(self._script.message(self._wording.paused))
 
@@ -128,9 +132,9 @@ class Conductor(Sitting):
             if self.is_over or self.phase is Phase.FINISHING:
                 return
             if not outcome:
-                done, planned = (self.tally.shown + self.tally.shown_before).total(), self.schedule.scored_trials
-                outcome = f"The examiner ended the test after {done:,} of {planned:,} planned trials."
-                self.remark(outcome)
+                done = (self.tally.shown + self.tally.shown_before).total()
+                self.cut_short = (done, planned := self.schedule.scored_as_of(self.block_index))
+                outcome = Finding("recorder.ended_early", shown=done, planned=planned)
             self._answers.close_showing(interrupted=True)
             for text in self._answers.doubts(self.protocol.gates.wrong_keys_caution):
                 self.remark(text)
@@ -225,17 +229,21 @@ class Conductor(Sitting):
         elif self._look.done():
             samples, block = self._look.result(), self._look_due_after or 0
             self._look = self._look_due_after = None
+            is_planned_end = block == self.schedule.presentation.blocks
             if samples is None:
                 self._writer.add(Look(block=block))
+                sequel = "The further block follows." if is_planned_end else "The test goes on."
+                self.mark_moment(Moment.RECORDING, f"The program took the planned look after block {block}. {sequel}")
             else:
-                self.finish(f"The test stopped early, at the planned look after block {block}.")
+                early = f"The test stopped early, at the planned look after block {block}."
+                self.finish("The test ran to its end, and needed no further block." if is_planned_end else early)
                 self._write_end(samples)
 
     def _take_look(self) -> int | None:
         """The samples looked at, if they suffice. The recording ends there, so that the verdict is this look's."""
         try:
             with self.recording_so_far() as recording:
-                return recording.signal.n_samples if self._suffices(recording) else None
+                return recording.signal.n_samples if self._suffices(recording, self._look_due_after or 0) else None
         except Exception as error:
             # Whatever went wrong, the test can still run to its end.
             _log.log(logging.INFO if isinstance(error, InputError) else logging.ERROR, "A look failed", exc_info=True)

@@ -42,10 +42,6 @@ def fairness_warnings(protocol: Protocol) -> list[str]:
     return [*warnings, *_shared_between_questions(protocol)]
 
 
-def item_name(item: Item) -> str:
-    return item.text.strip() or Path(item.picture or item.sound).name or item.label
-
-
 def _of_question(question: Question, presentation: Presentation, ample_irrelevants: int) -> Iterator[str]:
     compared = [item for item in question.items if item.role is not Role.TARGET]
     if (others := len(compared) - 1) < ample_irrelevants:
@@ -55,9 +51,9 @@ def _of_question(question: Question, presentation: Presentation, ample_irrelevan
         )
     for group in _groups(question.items, _identity):
         if len(group) > 1:
-            yield f'The item "{item_name(group[0])}" is there {len(group)} times. Make every item different.'
+            yield f'The item "{group[0].name}" is there {len(group)} times. Make every item different.'
     for item in _odd_ones(compared, lambda item: (bool(item.text.strip()), bool(item.picture), bool(item.sound))):
-        yield f'The item "{item_name(item)}" is another kind of item than the rest. Use only text, pictures or sounds.'
+        yield f'The item "{item.name}" is another kind of item than the rest. Use only text, pictures or sounds.'
     yield from _of_texts([item for item in compared if item.text.strip()], question.text, presentation.instructions)
     yield from _of_pictures([item for item in compared if item.picture], presentation.background)
     yield from _of_sounds([item for item in compared if item.sound], presentation)
@@ -69,15 +65,15 @@ def _of_texts(items: Sequence[Item], *read_before: str) -> Iterator[str]:
     for item, length, usual in _against_the_rest(items, [_letters(item.text) for item in items]):
         if abs(length - usual) >= LENGTH_LETTERS and _ratio(length, usual) >= LENGTH_RATIO:
             yield (
-                f'The item "{item_name(item)}" is much {"longer" if length > usual else "shorter"} than the rest '
+                f'The item "{item.name}" is much {"longer" if length > usual else "shorter"} than the rest '
                 f"({length:.0f} characters against about {usual:.0f}). Choose items of like length."
             )
     for item in _odd_ones(items, lambda item: _writing(item.text)):
-        yield f'The item "{item_name(item)}" differs from the rest in script, capitals or digits. Write all alike.'
+        yield f'The item "{item.name}" differs from the rest in script, capitals or digits. Write all alike.'
     text = label_key(" ".join(read_before))
     named = [item for item in items if re.search(rf"(?<!\w){re.escape(label_key(item.text))}(?!\w)", text)]
     if 0 < len(named) < len(items):
-        names = listed(map(item_name, named), quoted=True)
+        names = listed((item.name for item in named), quoted=True)
         yield f"The question or the instructions name {names}, which makes it familiar. Reword them."
 
 
@@ -86,12 +82,12 @@ def _of_pictures(items: Sequence[Item], background: str) -> Iterator[str]:
     for item, level, usual in _against_the_rest(items, [look.brightness for look in looks]):
         if abs(level - usual) >= BRIGHTNESS_STEP:
             yield (
-                f'The item "{item_name(item)}" is much {"brighter" if level > usual else "darker"} than the rest '
+                f'The item "{item.name}" is much {"brighter" if level > usual else "darker"} than the rest '
                 f"({level:.0%} against about {usual:.0%}). Match the pictures' brightness."
             )
     for item, aspect, usual in _against_the_rest(items, [look.aspect for look in looks]):
         if _ratio(aspect, usual) >= SHAPE_RATIO:
-            yield f'The item "{item_name(item)}" has another shape than the rest. Crop all pictures alike.'
+            yield f'The item "{item.name}" has another shape than the rest. Crop all pictures alike.'
 
 
 def _of_sounds(items: Sequence[Item], presentation: Presentation) -> Iterator[str]:
@@ -101,20 +97,20 @@ def _of_sounds(items: Sequence[Item], presentation: Presentation) -> Iterator[st
     for item, level, usual in _against_the_rest(items, decibels):
         if abs(level - usual) >= LOUDNESS_DB:
             way = "louder" if level > usual else "quieter"
-            yield f'The item "{item_name(item)}" is {abs(level - usual):.0f} dB {way} than the rest. Match them.'
+            yield f'The item "{item.name}" is {abs(level - usual):.0f} dB {way} than the rest. Match them.'
     for item, length, usual in _against_the_rest(items, seconds):
         if _ratio(length, usual) >= DURATION_RATIO:
-            yield f'The item "{item_name(item)}" lasts {length:.2f} s, the rest about {usual:.2f} s. Match them.'
+            yield f'The item "{item.name}" lasts {length:.2f} s, the rest about {usual:.2f} s. Match them.'
     for item, length in zip(items, seconds, strict=True):
         if 1000 * length > presentation.on_ms + presentation.off_ms:
-            yield f'The item "{item_name(item)}" outlasts a trial, and will be cut off. Allow more time per item.'
+            yield f'The item "{item.name}" outlasts a trial, and will be cut off. Allow more time per item.'
 
 
 def _shared_between_questions(protocol: Protocol) -> Iterator[str]:
     owner = {item.label: question.name for question in protocol.questions for item in question.items}
     for group in _groups([item for question in protocol.questions for item in question.items], _identity):
         if len({owner[item.label] for item in group}) > 1 and any(item.role is not Role.TARGET for item in group):
-            yield f'The item "{item_name(group[0])}" is in several questions, and so more familiar. Use it in only one.'
+            yield f'The item "{group[0].name}" is in several questions, and so more familiar. Use it in only one.'
 
 
 def _against_the_rest(items: Sequence[Item], values: Sequence[float]) -> Iterator[tuple[Item, float, float]]:

@@ -48,9 +48,8 @@ def mock_outcome(question: Question, picks: Sequence[MockPick]) -> MockOutcome:
 
     likeliest = min(items, key=p_value)
     if p_value(likeliest) <= FAVOURITE_P:
-        name = likeliest.text or Path(likeliest.picture or likeliest.sound).name
         summary = (
-            f'{counts[likeliest.label]} of {people} mock suspects picked "{name}", more than chance explains '
+            f'{counts[likeliest.label]} of {people} mock suspects picked "{likeliest.name}", more than chance explains '
             f"(p = {p_value(likeliest):.2g}). Replace it, or make the others as plausible."
         )
         return MockOutcome(counts, likeliest, summary)

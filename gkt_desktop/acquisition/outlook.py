@@ -31,13 +31,12 @@ class Outlook:
 
 
 def estimate_outlook(protocol: Protocol, effect: float = RESPONSES["typical"]) -> Outlook:
-    """For a test run to its end. Targets are taken to draw as large a response as a known probe."""
+    """At the planned end. Targets are taken to draw as large a response as a known probe."""
     presentation, rule = protocol.presentation or Presentation(), protocol.rule
     trials = KEPT_SHARE * presentation.repetitions * presentation.blocks
     if trials < protocol.gates.fewest_probe_trials:
         return Outlook(0.0, 0.0)
-    plan = presentation.early_stopping
-    alpha = look_limits(plan, rule.alpha)[1] if plan else rule.alpha
+    alpha = look_limits(presentation, rule.alpha).last
     sizes = np.array([sum(item.role is not Role.TARGET for item in question.items) for question in protocol.questions])
     rng = np.random.default_rng(0)
 

@@ -60,6 +60,8 @@ class Block:
     targets: tuple[Content, ...]
     trials: tuple[tuple[Showing, ...], ...]
     look_after: bool = False
+    is_further: bool = False
+    """Given only after an inconclusive look at the planned end."""
 
     @property
     def showings(self) -> Iterator[Showing]:
@@ -73,17 +75,25 @@ class Schedule:
 
     @property
     def scored_trials(self) -> int:
-        return sum(showing.purpose is Purpose.SCORED for block in self.blocks for showing in block.showings)
+        return self.scored_as_of(0)
+
+    def blocks_as_of(self, index: int) -> tuple[Block, ...]:
+        """Those that a test at this block will have had in the end: the further ones count once they have begun."""
+        is_followed_up = self.blocks[min(index, len(self.blocks) - 1)].is_further
+        return tuple(block for block in self.blocks if is_followed_up or not block.is_further)
+
+    def scored_as_of(self, index: int) -> int:
+        return sum(one.purpose is Purpose.SCORED for block in self.blocks_as_of(index) for one in block.showings)
 
     def duration_s(self, first_block: int = 0, first_trial: int = 0) -> float:
         """From that trial to the end, with the planned rests and some time for reading."""
-        total = 0.0
-        for index, block in enumerate(self.blocks[first_block:], first_block):
+        total, blocks = 0.0, self.blocks_as_of(first_block)
+        for index, block in enumerate(blocks[first_block:], first_block):
             trials = block.trials[first_trial if index == first_block else 0 :]
             total += sum((one.on_ms or 1000 * _RECALL_S) + one.off_ms for trial in trials for one in trial) / 1000
             if len(trials) == len(block.trials):
                 total += READING_S + self.presentation.lead_in_ms / 1000
-            if block.number and index < len(self.blocks) - 1:
+            if block.number and index < len(blocks) - 1:
                 total += self.presentation.rest_s
         return total
 
@@ -111,15 +121,18 @@ def make_schedule(protocol: Protocol, seed: int) -> Schedule:
         rounds = range(1, presentation.blocks + 1)
         return Schedule(presentation, tuple(_fixed_block(protocol, presentation, number, rng) for number in rounds))
     looks = presentation.early_stopping.after_blocks if presentation.early_stopping else ()
+    planned, further = presentation.blocks, presentation.further_block
+    looks += (planned,) * further
     places = [(0, 0)] if presentation.practice_repetitions else []
-    places += [(n, index) for n in range(1, presentation.blocks + 1) for index in range(len(protocol.questions))]
+    places += [(n, index) for n in range(1, planned + further + 1) for index in range(len(protocol.questions))]
     blocks = []
     for number, index in places:
         question = protocol.questions[index]
         targets = tuple(content_of(item) for item in in_blind_order(question.items_of(Role.TARGET)))
         trials = _trials(question, presentation, number == 0, rng)
         look_after = number in looks and index == len(protocol.questions) - 1
-        blocks.append(Block(index, number, _page(question, presentation, number), targets, trials, look_after))
+        page = _page(question, presentation, number)
+        blocks.append(Block(index, number, page, targets, trials, look_after, number > planned))
     return Schedule(presentation, tuple(blocks))
 
 
@@ -138,7 +151,7 @@ def _checked(protocol: Protocol) -> Presentation:
     if len({question.probe is None for question in protocol.questions}) > 1:
         raise InputError("Some questions have a probe and some have none. Give each a probe, or none.")
     per_block = len(presentation.order) or presentation.repetitions * sum(len(q.items) for q in protocol.questions)
-    if per_block * presentation.blocks > MOST_TRIALS:
+    if per_block * (presentation.blocks + presentation.further_block) > MOST_TRIALS:
         raise InputError(f"The test passes the limit of {MOST_TRIALS:,} trials. Use fewer repetitions or blocks.")
     return presentation
 
@@ -158,11 +171,11 @@ def _check_roles(question: Question, paradigm: Paradigm) -> None:
 
 def _page(question: Question, presentation: Presentation, number: int) -> str:
     title = presentation.wording.practice if number == 0 else ""
-    parts = (title, question.text, _filled(presentation.instructions, presentation))
+    parts = (title, question.text, filled_in(presentation.instructions, presentation))
     return "\n\n".join(part for part in parts if part.strip())
 
 
-def _filled(text: str, presentation: Presentation) -> str:
+def filled_in(text: str, presentation: Presentation) -> str:
     keys = presentation.response_keys
     values = {
         "target_key": keys.target,
@@ -222,7 +235,7 @@ def _add_digit_task(
         trial.append(Showing(Purpose.DIGITS, Content(digits), task.on_ms, task.off_ms, right_key=right_key))
 
     checks = min(task.recall_checks, 1 if is_practice else len(trials) - 1)
-    caption = _filled(presentation.wording.recall, presentation)
+    caption = filled_in(presentation.wording.recall, presentation)
     for index in rng.choice(np.arange(1, len(trials)), checks, replace=False):
         last = trials[index][0].content
         others = [content_of(item) for item in items if content_of(item) != last]

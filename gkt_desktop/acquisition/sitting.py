@@ -1,6 +1,6 @@
 """One sitting of a test, from the first recorded sample to a closed file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from threading import RLock
@@ -11,6 +11,7 @@ from gkt_desktop.acquisition.tally import Tally
 from gkt_desktop.acquisition.writer import JournalWriter
 from gkt_desktop.formats.journal.entries import Remark
 from gkt_desktop.formats.journal.reading import read_journal
+from gkt_desktop.model.audit import Moment
 from gkt_desktop.model.labels import matching_labels
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import EventKind, Recording
@@ -41,6 +42,10 @@ class Sitting:
         self.phase = Phase.RUNNING
         self.outcome = ""
         """How it ended, in a sentence."""
+        self.cut_short: tuple[int, int] | None = None
+        """The trials shown and those planned, if the examiner ended it."""
+        self.on_moment: Callable[[Moment, str], object] = lambda moment, text: None
+        """Told of what belongs on the sitting's timeline."""
         self._writer, self._lock = writer, RLock()
         self._labels = [item.label for question in protocol.questions for item in question.items]
         self._last_onset_s, self._finishing_since_s = -float("inf"), 0.0
@@ -61,6 +66,10 @@ class Sitting:
     def start(self) -> None:
         self.recorder.on_pull = self._on_pull
         self.recorder.record_to(self._writer)
+
+    def mark_moment(self, moment: Moment, text: str) -> None:
+        minutes, seconds = divmod(int(self.recorded_s), 60)
+        self.on_moment(moment, f"At {minutes}:{seconds:02} of the recording: {text}")
 
     def remark(self, text: str) -> None:
         self._writer.add(Remark(text=text))
@@ -111,7 +120,7 @@ class Sitting:
 
     def _write_end(self, samples: int | None = None) -> None:
         if not self._end_is_written:
-            self._writer.finish(samples)
+            self._writer.finish(samples, self.cut_short)
             self._end_is_written = True
         # On a full disk the test stays open, and is written once there is room.
         if self._writer.flush():

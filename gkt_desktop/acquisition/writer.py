@@ -78,9 +78,9 @@ class JournalWriter:
                 self.fault = None
             return self.fault is None
 
-    def finish(self, samples: int | None = None) -> None:
+    def finish(self, samples: int | None = None, cut_short: tuple[int, int] | None = None) -> None:
         self._queue_samples()
-        self.add(End(samples=self.n_samples if samples is None else samples))
+        self.add(End(samples=self.n_samples if samples is None else samples, cut_short=cut_short))
 
     def close(self) -> None:
         self.flush()

@@ -8,20 +8,26 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gkt_desktop.engine.cases import changes
+from gkt_desktop.engine.cases.blind import unblind, with_marks
 from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.cases.comparing import differences, this_build
+from gkt_desktop.engine.cases.consent import require_not_declined
+from gkt_desktop.engine.cases.other_tests import find_other_tests, recording_step
 from gkt_desktop.engine.cases.storing import load_inputs, store_inputs, with_stored_recording
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.case.archive import Step
 from gkt_desktop.formats.case.errors import AlteredCase
 from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.model.audit import now, storable
+from gkt_desktop.model.audit import Moment, now, storable
 from gkt_desktop.model.case import Analysis, Case
 from gkt_desktop.model.decision import AnyResult
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.labels import inline, listed
 from gkt_desktop.model.progress import SILENT, Progress
+from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recorded import RecordedResult
+from gkt_desktop.model.review import BlindReview, SecondReview
 from gkt_desktop.version import __version__
 
 
@@ -40,6 +46,15 @@ class Outcome:
     """Why there is no `result`."""
 
     @property
+    def attempt(self) -> str:
+        """What was tried, and what it gave."""
+        if not isinstance(plan := self.inputs.plan, Protocol):
+            return self.stated.summary
+        probes = [inline(one.probe.name) for one in plan.questions if one.probe]
+        roles = f"the probe {listed(probes, quoted=True)}" if probes else "no probe"
+        return f"with {roles}, by {self.stated.method}: {self.stated.summary}"
+
+    @property
     def shown(self) -> Any:
         """The kind's own result or, failing that, the record with its notice."""
         return self.result or self.stated.changed(warnings=(self.notice, *self.stated.warnings))
@@ -55,6 +70,7 @@ def examine(
     """
     if place is None:
         return _run(inputs, progress)
+    require_not_declined(place)
     inputs = store_inputs(place, inputs, progress=progress.part(0, 0.3))
     examination = place.examination
     outcome = replace(_run(inputs, progress.part(0.3, 0.9)), place=place)
@@ -72,13 +88,15 @@ def examine(
         basis=examination.basis,
         result=outcome.stated.to_dict(),
         error_rates=outcome.error_rates,
+        rates=inputs.kind.quoted_rates(inputs.kind.settle(inputs.plan, inputs.model), inputs.model),
     )
 
     def with_analysis(case: Case) -> Case:
         return case.with_examination(place.key, analyses=(*examination.analyses, analysis))
 
     summary = f"Analysis {len(examination.analyses) + 1}: {outcome.stated.summary}"
-    steps = (changes.lock(place.key), Step("analysis", summary, with_analysis, place.key))
+    elsewhere = recording_step(place.key, find_other_tests(place, progress=progress.part(0.9, 0.9)))
+    steps = (changes.lock(place.key), elsewhere, Step("analysis", summary, with_analysis, place.key))
     place.file.commit(*steps, progress=progress.part(0.9, 1))
     return outcome
 
@@ -113,13 +131,50 @@ def examine_so_far(inputs: Inputs, place: Place, progress: Progress = SILENT) ->
     """Of a test that is still being recorded. It is no analysis, but the trail has it before anyone sees it."""
     outcome = _run(inputs, progress)
     summary = f"Looked at the result while the test was running: {outcome.stated.summary}"
-    place.file.commit(Step("recording", summary, examination=place.key))
+    place.file.commit(Step(Moment.LOOK, summary, examination=place.key))
     return outcome
 
 
-def take_in(file: CaseFile, inputs: Inputs, shown: Sequence[Outcome], progress: Progress = SILENT) -> Place:
-    """Brings work into a case, with each verdict that was `shown` for it outside: none may go unrecorded."""
+def examine_as_reviewer(
+    place: Place, inputs: Inputs, reviewer: str, blind: BlindReview, progress: Progress = SILENT
+) -> SecondReview:
+    """The last analysis, whose `inputs` these are, with a reviewer's marks in place of the examiner's."""
+    stated = _run(with_marks(inputs, blind.marked_onsets_s), progress).stated
+    number = len(place.examination.analyses)
+    review = SecondReview(
+        reviewer=reviewer,
+        analysis=number,
+        blind=blind,
+        verdict=stated.verdict,
+        p_value=stated.p_value,
+        build=this_build(),
+    )
+
+    def with_review(case: Case) -> Case:
+        return case.with_examination(place.key, second_reviews=(*case.examinations[place.key].second_reviews, review))
+
+    summary = f"{reviewer} reviewed the trials blind and set aside {len(blind.marked_onsets_s):,}: {stated.summary}"
+    place.file.commit(Step("review", summary, with_review, place.key, actor=reviewer))
+    return review
+
+
+def take_in(
+    file: CaseFile,
+    inputs: Inputs,
+    shown: Sequence[Outcome],
+    progress: Progress = SILENT,
+    roles_seen: bool = False,
+    tried: Sequence[str] = (),
+) -> Place:
+    """Brings work into a case, with each verdict that was `shown` for it outside: none may go unrecorded.
+
+    Of what was `tried` before the recording was last opened, only the words are left.
+    """
     place, copies = Place(file, changes.add_examination(file, kind=inputs.kind.id)), dict[object, Inputs]()
+    if earlier := [one for one in tried if one not in {outcome.attempt for outcome in shown}]:
+        file.record(Moment.REMARK, f"Analysed before this case was begun: {'; '.join(earlier)}", examination=place.key)
+    if roles_seen or earlier:
+        unblind(place)
     if shown:
         text = "The recording was analysed before this case was begun; those analyses follow in their order"
         file.record("note", text, examination=place.key)

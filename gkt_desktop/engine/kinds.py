@@ -9,6 +9,7 @@ from gkt_desktop.model.case import GKT
 from gkt_desktop.model.decision import AnyResult
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.rates import QuotedRates
 from gkt_desktop.model.recorded import RecordedResult
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.stored import Stored
@@ -51,6 +52,10 @@ class Kind(ABC, Generic[P, R]):
     @abstractmethod
     def error_rates(self, plan: P, model: TrainedModel | None) -> tuple[str, ...]:
         """Sentences, the caveat last."""
+
+    def quoted_rates(self, plan: P, model: TrainedModel | None) -> QuotedRates | None:
+        """The same as figures, where they count recognitions."""
+        return None
 
 
 def get_kind(kind: str) -> Kind[Any, Any]:

@@ -3,10 +3,11 @@
 import secrets
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from gkt_desktop.acquisition.conductor import Conductor
 from gkt_desktop.acquisition.fairness import fairness_warnings
-from gkt_desktop.acquisition.media import file_hash, media_files
+from gkt_desktop.acquisition.media import file_hash, media_files, with_media_renamed
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.schedule import make_schedule
 from gkt_desktop.acquisition.screens import Display, Pressed
@@ -17,15 +18,20 @@ from gkt_desktop.acquisition.sources.simulated import SimulatedSource
 from gkt_desktop.acquisition.writer import JournalWriter
 from gkt_desktop.engine.cases import recording as stored
 from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.cases.consent import require_clearance
+from gkt_desktop.engine.cases.deviations import UNBLINDED
+from gkt_desktop.engine.cases.given_test import is_locked, kind_of_test, lock_test
 from gkt_desktop.engine.examining import Outcome, examine, examine_so_far
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.journal.entries import Header, Remark
 from gkt_desktop.formats.journal.log import Log, read_log
 from gkt_desktop.methods import get_method
+from gkt_desktop.model.audit import Moment
+from gkt_desktop.model.case import GKT
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.labels import listed, natural_order, plainest_names
-from gkt_desktop.model.presentation import Paradigm, Presentation
+from gkt_desktop.model.presentation import Presentation
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import ChannelType, EventKind, Recording
@@ -34,17 +40,13 @@ from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.preparation.channels import propose_channels
 from gkt_desktop.preparation.showings import find_label
 
-UNBLINDED = (
-    "The examiner looked at the result while the test was running. Stopping by that result raises the rate of false "
-    "recognitions above the one stated."
-)
 _SIMULATED_READING_S = 3.0
 
 MakeDisplay = Callable[[Presentation], Display]
 
 
 def is_screening(protocol: Protocol) -> bool:
-    return protocol.presentation is not None and protocol.presentation.paradigm is Paradigm.FIXED_ORDER
+    return kind_of_test(protocol) != GKT
 
 
 def check_ready(stream: Stream, protocol: Protocol, model: TrainedModel | None = None) -> None:
@@ -87,19 +89,25 @@ def begin_test(
     check_ready(stream, protocol, model)
     if isinstance(recorder.source, ReplaySource) and not is_screening(protocol):
         _check_markers(recorder.source.recording, protocol)
+    require_clearance(place, protocol)
+    if not is_locked(place.file.case, kind_of_test(protocol)):
+        lock_test(place.file, protocol, "", model)
     unfair = [] if stream.has_markers else fairness_warnings(protocol)
     inputs = inputs_for(stream, protocol, model)
     if isinstance(inputs.plan, Protocol):
         # Settled, so that the looks of a test that is taken up under a later release still follow the lock.
         protocol = inputs.kind.settle(inputs.plan, inputs.model)
+    # A path would tell the examiner's folders, and mean nothing on the next day.
+    hashes = {str(path): file_hash(path) for path in media_files(protocol)}
+    names = {path: f"{sha256[:12]}/{Path(path).name}" for path, sha256 in hashes.items()}
     header = Header(
         source=stream.name,
         sfreq=stream.sfreq,
         channels=stream.channels,
         simulated=stream.simulated,
-        protocol=protocol,
+        protocol=with_media_renamed(protocol, lambda name: names[str(Path(name))]),
         order_seed=None if stream.has_markers else secrets.randbelow(2**31),
-        stimulus_hashes=_stimulus_hashes(protocol),
+        stimulus_hashes={names[path]: sha256 for path, sha256 in hashes.items()},
     )
     output = stored.begin_recording(place, inputs)
     try:
@@ -112,7 +120,8 @@ def begin_test(
         raise
     for warning in unfair:
         writer.add(Remark(text=f"The test was given despite this warning. {warning}"))
-    return _sitting(recorder, writer, header, make_display, inputs.model)
+        place.file.record(Moment.UNFAIR, f"Started despite this warning: {warning}", examination=place.key)
+    return _sitting(place, recorder, writer, header.changed(protocol=protocol), make_display, inputs.model)
 
 
 def unfinished_log(place: Place, progress: Progress = SILENT) -> Log:
@@ -124,15 +133,31 @@ def take_up_test(
     place: Place, log: Log, recorder: Recorder, make_display: MakeDisplay, model: TrainedModel | None = None
 ) -> Sitting:
     """Goes on with the recording's own protocol, order and channel names, after a marked gap."""
-    header = log.header
     _check_continues(log, recorder)
+    require_clearance(place, log.header.protocol)
+    header = log.header.changed(protocol=protocol_of(place, log))
     recorder.describe(header.channels)
     output = stored.resume_recording(place)
     writer = JournalWriter(output, partial(stored.readable, place.file, output), log)
-    sitting = _sitting(recorder, writer, header, make_display, model)
+    sitting = _sitting(place, recorder, writer, header, make_display, model)
     if isinstance(sitting, Conductor):
         sitting.take_up(log)
     return sitting
+
+
+def protocol_of(place: Place, log: Log) -> Protocol:
+    """The recording's own, with the case's copies of its pictures and sounds."""
+    held = {one.sha256: one for one in place.file.case.files.values()}
+
+    def found(name: str) -> str:
+        sha256 = log.header.stimulus_hashes.get(name, "")
+        if sha256 in held:
+            return str(place.file.unpack([held[sha256]]) / held[sha256].path)
+        if file_hash(Path(name)) != sha256:
+            raise InputError("A picture or sound has changed since the test began. Put the original back to go on.")
+        return name
+
+    return with_media_renamed(log.header.protocol, found)
 
 
 def result_so_far(place: Place, sitting: Sitting, model: TrainedModel | None, progress: Progress = SILENT) -> Outcome:
@@ -143,12 +168,27 @@ def result_so_far(place: Place, sitting: Sitting, model: TrainedModel | None, pr
     return outcome
 
 
-def suffices(protocol: Protocol, model: TrainedModel | None, recording: Recording) -> bool:
+def suffices(protocol: Protocol, model: TrainedModel | None, recording: Recording, after_block: int) -> bool:
     """Only recognition ends a test early. Clearing someone on fewer trials would miss more of those who know."""
-    return examine(Inputs(protocol, model).with_recording(recording)).stated.verdict == Verdict.RECOGNISED
+    verdict = examine(Inputs(protocol, model).with_recording(recording)).stated.verdict
+    is_planned_end = protocol.presentation is not None and after_block == protocol.presentation.blocks
+    return verdict != Verdict.INCONCLUSIVE if is_planned_end else verdict == Verdict.RECOGNISED
 
 
 def _sitting(
+    place: Place,
+    recorder: Recorder,
+    writer: JournalWriter,
+    header: Header,
+    make_display: MakeDisplay,
+    model: TrainedModel | None,
+) -> Sitting:
+    sitting = _conducted(recorder, writer, header, make_display, model)
+    sitting.on_moment = partial(place.file.record, examination=place.key)
+    return sitting
+
+
+def _conducted(
     recorder: Recorder, writer: JournalWriter, header: Header, make_display: MakeDisplay, model: TrainedModel | None
 ) -> Sitting:
     protocol = header.protocol
@@ -187,9 +227,3 @@ def _check_continues(log: Log, recorder: Recorder) -> None:
     if stream.has_markers != (header.order_seed is None):
         shown_by = "other software" if header.order_seed is None else "GKT Desktop"
         raise InputError(f"The test began with {shown_by} showing the items. Choose the markers to match.")
-    if _stimulus_hashes(header.protocol) != header.stimulus_hashes:
-        raise InputError("A picture or sound has changed since the test began. Put the original back to go on.")
-
-
-def _stimulus_hashes(protocol: Protocol) -> dict[str, str]:
-    return {str(path): file_hash(path) for path in media_files(protocol)}

@@ -86,7 +86,7 @@ def list_items(trials: Trials, protocol: Protocol) -> Evidence:
     shown, kept = Counter(trials.labels), Counter(trials.labels[trials.kept])
 
     def listing(question: Question) -> QuestionEvidence:
-        items = (ItemEvidence(i.label, i.role, shown[i.label], kept[i.label], text=i.text) for i in question.items)
+        items = (ItemEvidence(i.label, i.role, shown[i.label], kept[i.label], text=i.content) for i in question.items)
         return QuestionEvidence(question.name, tuple(items), question.probe.label if question.probe else None)
 
     return Evidence(tuple(listing(question) for question in protocol.questions))

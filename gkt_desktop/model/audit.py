@@ -8,6 +8,7 @@ import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from enum import StrEnum
 from typing import Any
 
 from pydantic import JsonValue
@@ -17,6 +18,19 @@ from gkt_desktop.version import __version__
 
 Place = tuple[str | int, ...]
 _MOST_LETTERS = 60
+
+
+class Moment(StrEnum):
+    """The actions of the entries that make up a sitting's timeline."""
+
+    RECORDING = "recording"
+    PAUSE = "pause"
+    REMARK = "remark"
+    LOOK = "look"
+    """At the result, by the examiner, while the test could still be ended or prolonged."""
+    UNFAIR = "unfair"
+    """The test was given despite a warning about its items."""
+    DECLINED = "declined"
 
 
 class Change(Record):
@@ -39,6 +53,8 @@ class Entry(Record):
     changes: tuple[Change, ...]
     previous: str
     hash: str
+    reason: str = ""
+    """Given for a change after the lock. It is written only where there is one."""
 
     def true_hash(self) -> str:
         """Of the entry as it was written: without defaults that came later, with fields that are unknown here."""
@@ -49,8 +65,12 @@ def now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
+class ShownTime(str):
+    """A translation writes it in its own way."""
+
+
 def shown_time(time: str) -> str:
-    return time.replace("T", " ").replace("Z", " UTC")
+    return ShownTime(time.replace("T", " ").replace("Z", " UTC"))
 
 
 def digest(value: Any) -> str:
@@ -63,7 +83,13 @@ def storable(value: Any) -> Any:
 
 
 def next_entry(
-    trail: Sequence[Entry], actor: str, action: str, examination: str, summary: str, changes: Sequence[Change]
+    trail: Sequence[Entry],
+    actor: str,
+    action: str,
+    examination: str,
+    summary: str,
+    changes: Sequence[Change],
+    reason: str = "",
 ) -> Entry:
     entry = Entry(
         number=len(trail) + 1,
@@ -77,6 +103,7 @@ def next_entry(
         previous=trail[-1].hash if trail else "",
         hash="",
     )
+    entry = entry.model_copy(update={"reason": storable(reason)}) if reason else entry
     return entry.model_copy(update={"hash": entry.true_hash()})
 
 
@@ -140,7 +167,7 @@ def find_faults(trail: Sequence[Entry], state: Any) -> list[str]:
                 "an entry was removed, added, moved or rewritten."
             )
         for change in entry.changes:
-            if not _apply(change, replayed):
+            if not apply_change(change, replayed):
                 faults.append(
                     f"Audit trail entry {entry.number} finds {place_name(change.place)} other than "
                     "the entries before it left it."
@@ -168,7 +195,7 @@ def _at(holder: Any, key: Any) -> tuple[Any, ...]:
         return ()
 
 
-def _apply(change: Change, state: dict[str, Any]) -> bool:
+def apply_change(change: Change, state: dict[str, Any]) -> bool:
     """Whether the change found the value that it says it replaced."""
     holder: Any = state
     try:

@@ -1,17 +1,27 @@
 """A case: who was examined, by whom, with what, and what came of it. docs/case-file.md describes how it is stored."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import PureWindowsPath
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field, JsonValue, model_validator
 
 from gkt_desktop.model.audit import Entry
-from gkt_desktop.model.interview import Answer, Secrecy
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.interview import Answer, Declined, Secrecy
+from gkt_desktop.model.labels import inline
+from gkt_desktop.model.names import identifier_key, is_same_name, may_be_same_birth
+from gkt_desktop.model.protocol import Question
+from gkt_desktop.model.rates import QuotedRates
 from gkt_desktop.model.recorded import RecordedResult
+from gkt_desktop.model.review import BlindReview, SecondReview, SignOff
 from gkt_desktop.model.stored import Record
 
 GKT = "gkt"
+PARTS = ("suspect", "witness", "control")
 
 
 class StoredFile(Record):
@@ -56,6 +66,37 @@ class Basis(Record):
     source: StoredSource | None = None
     model: StoredFile | None = None
 
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        """None for another kind of plan, or one that this release cannot read."""
+        listed = (self.plan or {}).get("questions")
+        with suppress(InputError):
+            return tuple(Question.checked(one, "It") for one in listed) if isinstance(listed, list) else ()
+        return ()
+
+
+class Approval(Record):
+    time: str
+    by: str
+    """Empty where a test was started without an approval, which locked it."""
+    basis: Basis
+    reason: str = ""
+    """Why the version before it was amended."""
+
+
+class CaseTest(Record):
+    """The test that everyone in the case is given. Its plan is a protocol."""
+
+    basis: Basis
+    approvals: tuple[Approval, ...] = ()
+    """One for each version."""
+    amendment: str = ""
+    """Why it was unlocked, while it is."""
+
+    @property
+    def is_locked(self) -> bool:
+        return bool(self.approvals) and not self.amendment
+
 
 class Analysis(Record):
     time: str
@@ -66,6 +107,8 @@ class Analysis(Record):
     result: dict[str, JsonValue]
     error_rates: tuple[str, ...] = ()
     """As they were known then, the caveat last: the report must not change with the computer that prints it."""
+    rates: QuotedRates | None = None
+    """The same as figures. An analysis before format 3 lacks them."""
 
     @property
     def stated(self) -> RecordedResult:
@@ -77,6 +120,28 @@ class Lock(Record):
 
     time: str
     basis: Basis
+    test_version: int = 0
+    """Of the case's test, as it then stood. 0 if none was approved."""
+
+
+class OtherTest(Record):
+    """One in another case, of the same person or recording."""
+
+    case: str
+    reference: str
+    """That case's number or, without one, its file's name."""
+    examination: str
+    date: str
+    is_same_recording: bool
+    verdicts: tuple[str, ...]
+
+
+class Attachment(Record):
+    file: StoredFile
+    time: str
+    is_consent: bool = False
+    examination: str = ""
+    """Empty for the case as a whole."""
 
 
 class Examination(Record):
@@ -85,9 +150,11 @@ class Examination(Record):
     date: str = Field("", title="Date")
     place: str = Field("", title="Place")
     instrument: str = Field("", title="Instrument", description="Amplifier, electrodes, reference and display")
+    interpreter: str = Field("", title="Interpreter", description="If one was present")
+    counsel: str = Field("", title="Counsel", description="If one was present")
     checklist: dict[str, Answer] = Field(default_factory=dict)
     secrecy: dict[str, Secrecy] = Field(default_factory=dict)
-    """By the question's name."""
+    """By the question's name. Formats 1 and 2 noted it here; it is now the case's."""
     debrief: dict[str, Answer] = Field(default_factory=dict)
     deviations: str = Field("", title="Deviations", description="Anything that did not go by the protocol")
     remarks: str = Field("", title="Remarks")
@@ -99,10 +166,41 @@ class Examination(Record):
     """When a test began to be recorded into the case."""
     unfinished: StoredFile | None = None
     """That recording as far as it went, while it is set aside or interrupted."""
+    retest_reason: str = Field("", title="Reason for the retest")
+    started_despite: dict[str, str] = Field(default_factory=dict)
+    """The reason for starting, by the code of each obstacle."""
+    declined: Declined | None = None
+    roles_seen: str = ""
+    """When the trials were shown with their roles, if that was before the first verdict."""
+    blind_review: BlindReview | None = None
+    second_reviews: tuple[SecondReview, ...] = ()
+    other_tests: tuple[OtherTest, ...] = ()
+
+    def answer(self, point: str) -> str:
+        return self.checklist.get(point, Answer()).answer
+
+    @property
+    def day(self) -> str:
+        """As typed, or else that of the lock."""
+        return self.date or (self.lock.time[:10] if self.lock else "")
+
+    @property
+    def recording_hashes(self) -> set[str]:
+        """Of the largest file of each recording that it has had."""
+        sources = [basis.source for basis in (self.basis, *(one.basis for one in self.analyses))]
+        return {max(source.files, key=lambda file: file.size).sha256 for source in sources if source}
 
     @property
     def is_vacant(self) -> bool:
-        return not (self.basis.source or self.recording_began)
+        return not (self.basis.source or self.recording_began or self.declined)
+
+    @property
+    def is_simulated(self) -> bool:
+        return bool(self.basis.source and self.basis.source.simulated)
+
+    @property
+    def has_declined(self) -> bool:
+        return bool(self.declined) or (self.answer("consent") == "no" and self.is_vacant)
 
     @property
     def has_lost_its_recording(self) -> bool:
@@ -119,6 +217,16 @@ class Examinee(Record):
     born: str = Field("", title="Date of birth")
     reference: str = Field("", title="Identifier")
     notes: str = Field("", title="Notes")
+    part: str = Field("", title="Part in the case")
+    """One of `PARTS`, or empty."""
+    language: str = Field("", title="Language")
+    """The code of a catalogue. Empty is English."""
+
+    def may_be(self, other: "Examinee") -> bool:
+        """By the identifier or, unless the dates of birth differ, by the name."""
+        if identifier_key(self.reference) and identifier_key(self.reference) == identifier_key(other.reference):
+            return True
+        return is_same_name(self.name, other.name) and may_be_same_birth(self.born, other.born)
 
 
 class Details(Record):
@@ -145,7 +253,15 @@ class Case(Record):
     letterhead: Letterhead = Field(default_factory=Letterhead)
     examinees: dict[str, Examinee] = Field(default_factory=dict)
     examinations: dict[str, Examination] = Field(default_factory=dict)
-    """Both are keyed "1", "2" and so on."""
+    attachments: dict[str, Attachment] = Field(default_factory=dict)
+    """These three are keyed "1", "2" and so on."""
+    tests: dict[str, CaseTest] = Field(default_factory=dict)
+    """By the kind of examination."""
+    secrecy: dict[str, Secrecy] = Field(default_factory=dict)
+    """By `probe_key`."""
+    sign_offs: tuple[SignOff, ...] = ()
+    finalised: str = ""
+    """When."""
 
     @property
     def files(self) -> dict[str, StoredFile]:
@@ -155,7 +271,16 @@ class Case(Record):
         return self.examinees[examinee].name.strip() or f"Examinee {examinee}"
 
     def examination_title(self, examination: str) -> str:
-        return f"Examination {examination}: {self.examinee_name(self.examinations[examination].examinee)}"
+        examinee = self.examinations[examination].examinee
+        part = f" ({self.examinees[examinee].part})" if self.examinees[examinee].part else ""
+        return f"Examination {examination}: {inline(self.examinee_name(examinee))}{part}"
+
+    def examinee_of(self, examination: str) -> Examinee:
+        return self.examinees[self.examinations[examination].examinee]
+
+    def secrecy_of(self, question: Question, examination: str = "") -> Secrecy:
+        earlier = self.examinations[examination].secrecy if examination else {}
+        return earlier.get(question.name) or self.secrecy.get(probe_key(question), Secrecy())
 
     def with_examination(self, examination: str, **changes: Any) -> "Case":
         changed = self.examinations[examination].changed(**changes)
@@ -185,10 +310,26 @@ class CaseView:
     """The logo and the stimuli, by their path in the case."""
     faults: tuple[str, ...] = ()
     """Where the case disagrees with its audit trail."""
+    withholds: bool = False
+    """The report must not give away the probes."""
+
+    def image_of(self, path: str) -> bytes | None:
+        """A picture, by its path in the case or that of its unpacked copy."""
+        return self.images.get("/".join(PureWindowsPath(path).parts[-3:]))
+
+    def typed(self, text: str) -> str:
+        """Free text can tell a probe in any words, so none is printed where the probes are withheld."""
+        return Finding("word.withheld") if self.withholds and text else text
 
     @property
     def examination(self) -> Examination:
         return self.case.examinations[self.key]
+
+
+def probe_key(question: Question) -> str:
+    """A note on secrecy stays with its probe: it outlasts a new name of the question, and not a new probe."""
+    probe = question.probe
+    return (probe.content or f"{question.name}: {probe.label}") if probe else ""
 
 
 def _files_in(value: Any) -> Iterator[StoredFile]:

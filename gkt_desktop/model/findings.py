@@ -3,12 +3,16 @@
 import math
 import tomllib
 from collections.abc import Mapping
+from datetime import date
 from functools import cache
 from string import Formatter
 from typing import Any, Self
 
 from gkt_desktop.bundled import resource
 from gkt_desktop.model.labels import counted, format_p, listed
+
+SINGULAR = "_one"
+"""Ends the key of a wording for a `count` of 1."""
 
 
 class Finding(str):
@@ -18,7 +22,8 @@ class Finding(str):
     values: Mapping[str, Any]
 
     def __new__(cls, code: str, /, **values: Any) -> Self:
-        finding = super().__new__(cls, _Wording().format(catalogue()[code], **values))
+        is_one = values.get("count") == 1 and code + SINGULAR in catalogue()
+        finding = super().__new__(cls, _Wording().format(catalogue()[code + SINGULAR * is_one], **values))
         finding.code, finding.values = code, values
         return finding
 
@@ -63,5 +68,7 @@ def _plain(value: Any) -> Any:
         return value.to_dict()
     if isinstance(value, list | tuple):
         return [_plain(part) for part in value]
+    if isinstance(value, date):
+        return value.isoformat()
     value = value.item() if hasattr(value, "item") else value
     return None if isinstance(value, float) and not math.isfinite(value) else value

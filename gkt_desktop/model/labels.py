@@ -72,6 +72,12 @@ def listed(names: Iterable[str], conjunction: str = "and", quoted: bool = False)
     return f"{', '.join(shown[:-1])} {conjunction} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
+def inline(text: str) -> str:
+    """A user's text for use inside a sentence, where a right-to-left name must not reorder its neighbours."""
+    has_right_to_left = any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
+    return f"\u2068{text}\u2069" if has_right_to_left else text
+
+
 def counted(count: int, noun: str) -> str:
     """`1 trial`, `2 trials`."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")

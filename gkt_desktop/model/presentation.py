@@ -1,6 +1,7 @@
-"""How a test is given."""
+"""How a test is given. A setting with `exclude_if` is written only when used, so stored plans stay as they are."""
 
 from enum import StrEnum
+from operator import not_
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -62,6 +63,9 @@ class EarlyStopping(Stored):
 class Wording(Stored):
     """All else that the examinee reads, so that a test can be given in any language."""
 
+    preview: str = Field(
+        "", exclude_if=not_, description="Asks what the items mean. Empty: by the examinee's language."
+    )
     go_on: str = "Press the space bar to go on."
     practice: str = "Practice"
     target: str = "Your target:"
@@ -104,15 +108,17 @@ class Presentation(Stored):
     background: str = Field("#202020", pattern=COLOUR)
     photodiode_patch: bool = False
     early_stopping: EarlyStopping | None = None
+    further_block: bool = Field(False, exclude_if=not_)
+    """One more block of each question follows if the result at the planned end is inconclusive."""
     mock_picks: tuple[MockPick, ...] = ()
 
     @model_validator(mode="after")
     def _can_be_given(self) -> Self:
         if (self.paradigm is Paradigm.FIXED_ORDER) != bool(self.order):
             raise ValueError('A list of labels under "order" goes with the paradigm "fixed-order", and only with it')
+        if self.paradigm is Paradigm.FIXED_ORDER and (self.early_stopping or self.further_block):
+            raise ValueError("A test in a fixed order cannot stop early, or have a further block")
         if self.early_stopping:
-            if self.paradigm is Paradigm.FIXED_ORDER:
-                raise ValueError("A test in a fixed order cannot stop early")
             looks = list(self.early_stopping.after_blocks)
             if looks != sorted(set(looks)) or looks[0] < 1 or looks[-1] >= self.blocks:
                 raise ValueError("Early looks must rise, and come before the last block. Add blocks or remove looks")

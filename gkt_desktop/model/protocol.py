@@ -1,6 +1,7 @@
 """A protocol: the questions with their items and roles, then the method and its settings."""
 
 from enum import StrEnum
+from pathlib import PureWindowsPath
 from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, JsonValue, model_validator
@@ -32,6 +33,15 @@ class Item(Stored):
     text: str = ""
     picture: str = ""
     sound: str = ""
+
+    @property
+    def content(self) -> str:
+        """What was shown, in words: its text, or its file's name. Empty where only the marker is known."""
+        return self.text.strip() or PureWindowsPath(self.picture or self.sound).name
+
+    @property
+    def name(self) -> str:
+        return self.content or self.label
 
 
 class Question(Stored):

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.revisions import FIRST
-from gkt_desktop.model.stored import Stored
+from gkt_desktop.model.stored import Record, Stored
 
 # Of a figure's whole range. An interval wider than this says nothing, and is not printed.
 WIDEST_INTERVAL = 0.7
@@ -84,6 +84,28 @@ class MeasuredRates(Stored):
     unfair_items: bool = False
     """The cohort's items differ by nature, on purpose."""
     cannot_run: str | None = None
+
+
+class QuotedStudy(Record):
+    """The counts of one cohort's tests, as a case keeps them for its short report."""
+
+    name: str
+    people: int
+    simulated: bool = False
+    knowing: int = 0
+    hits: int = 0
+    misses: int = 0
+    unknowing: int = 0
+    false_alarms: int = 0
+    most_false_alarms: float | None = None
+    """The top of their share's 95% interval."""
+    undecided: int = 0
+
+
+class QuotedRates(Record):
+    is_bundled: bool = False
+    """Or measured by the laboratory."""
+    studies: tuple[QuotedStudy, ...] = ()
 
 
 class Validation(Stored):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
@@ -107,6 +107,10 @@ class Recording:
     bad_spans: tuple[Span, ...] = ()
     """Marked as bad in the file or by the user."""
     bad_trial_onsets_s: tuple[float, ...] = ()
+    interrupted_onsets_s: tuple[float, ...] = field(default=(), kw_only=True)
+    """Those of the bad trials during which the test was paused."""
+    ended_early: bool = field(default=False, kw_only=True)
+    """The recorder says that the test did not run to its end."""
     warnings: tuple[Finding, ...] = ()
     """All that was assumed about the file, or found odd in it."""
     files: tuple[Path, ...] = ()

@@ -19,6 +19,7 @@ from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.trials import Trial, Trials
 from gkt_desktop.preparation.channels import stand_ins
 from gkt_desktop.preparation.cleaning import Cleaned, clean
+from gkt_desktop.preparation.reached import as_far_as_it_went
 from gkt_desktop.preparation.repeats import SAME_SHOWING_S, with_single_markers, without_copies
 from gkt_desktop.preparation.showings import find_showings, items_by_label
 
@@ -107,7 +108,7 @@ def cuts_of(recording: Recording, protocol: Protocol) -> Cuts:
             f"{recording.name} has {recording.sfreq:g} samples a second, too few to show a P300. "
             f"Record or export at {LOWEST_RATE_HZ:g} or more, better 250."
         )
-    items = items_by_label(recording, protocol)
+    items = items_by_label(recording, as_far_as_it_went(recording, protocol))
     single = with_single_markers(recording, items) if counts_once else recording
     rows, doubled = find_showings(single, items), len(recording.events) - len(single.events)
     onsets_s = np.array([row.onset_s for row in rows])
@@ -174,11 +175,12 @@ def _too_large(data: FloatArray, cleaned: Cleaned, settings: PreparationSettings
 
 
 def _marked(recording: Recording, onsets_s: FloatArray) -> list[Finding | None]:
-    bad_s, marked = sorted(recording.bad_trial_onsets_s), Finding("rejection.marked")
-    return [
-        marked if bisect_left(bad_s, onset - _SAME_TIME_S) < bisect_right(bad_s, onset + _SAME_TIME_S) else None
-        for onset in onsets_s
-    ]
+    def among(times_s: list[float], onset_s: float) -> bool:
+        return bisect_left(times_s, onset_s - _SAME_TIME_S) < bisect_right(times_s, onset_s + _SAME_TIME_S)
+
+    bad_s, paused_s = sorted(recording.bad_trial_onsets_s), sorted(recording.interrupted_onsets_s)
+    marked, interrupted = Finding("rejection.marked"), Finding("rejection.interrupted")
+    return [(interrupted if among(paused_s, at_s) else marked) if among(bad_s, at_s) else None for at_s in onsets_s]
 
 
 def _collisions(rows: Sequence[Trial], within_s: float) -> list[Finding | None]:

@@ -92,7 +92,7 @@ class SimulatedEeg(SimulatedSource):
             candidates = question.items_of(Role.IRRELEVANT)
             chosen = candidates[self._rng.integers(len(candidates))]
             self._roles[chosen.label] = Role.PROBE
-            self.remarks += (f'The simulated examinee had chosen "{chosen.text or chosen.label}".',)
+            self.remarks += (f'The simulated examinee had chosen "{chosen.name}".',)
 
     def _background(self, n_samples: int) -> FloatArray:
         return self._examinee.background(self._head, n_samples, SFREQ, self._rng)

@@ -9,15 +9,16 @@ from typing import Any
 
 from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.cases.storing import load_inputs
+from gkt_desktop.engine.knowledge.neutral import neutral
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.protocol_file import write_protocol
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.model.case import GKT, Examination
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.interview import Answer
 from gkt_desktop.model.progress import SILENT, Progress
-from gkt_desktop.model.protocol import Item, Protocol, Question
+from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import ChannelType, Event, Layout, Recording, Span
+from gkt_desktop.preparation.reached import as_far_as_it_went
 from gkt_desktop.preparation.showings import find_showings, items_by_label
 from gkt_desktop.version import __version__
 
@@ -88,15 +89,18 @@ def _write(file: CaseFile, root: Path, progress: Progress) -> tuple[str, ...]:
 def _obstacle(examination: Examination) -> str:
     if examination.kind != GKT:
         return "it is no Guilty Knowledge Test"
-    if examination.checklist.get("consent", Answer()).answer == "no":
+    if examination.declined or examination.answer("consent") == "no":
         return "the examinee did not consent"
-    return "" if examination.basis.source and (examination.basis.plan or {}).get("questions") else "it is not complete"
+    if examination.recording_began and not examination.analyses:
+        return "it has no result"
+    return "" if examination.basis.source and examination.basis.questions else "it is not complete"
 
 
 def _write_session(root: Path, subject: str, session: str, recording: Recording, protocol: Protocol) -> None:
     folder, stem = root / subject / session / "eeg", f"{subject}_{session}_task-gkt"
     folder.mkdir(parents=True)
-    names, neutral = _neutral(protocol)
+    protocol = as_far_as_it_went(recording, protocol)
+    names, nameless = neutral(protocol)
     trials = find_showings(recording, items_by_label(recording, protocol))
     events = [
         Event(names[trial.label], trial.onset_s, response_time_s=trial.response_time_s, correct=trial.correct)
@@ -134,31 +138,7 @@ def _write_session(root: Path, subject: str, session: str, recording: Recording,
     }
     _write_json(folder / f"{stem}_eeg.json", about)
     (root / "code").mkdir(exist_ok=True)
-    write_protocol(neutral, root / "code" / f"{stem}_protocol.toml")
-
-
-def _neutral(protocol: Protocol) -> tuple[dict[str, str], Protocol]:
-    """An item's label is often the detail itself."""
-    names: dict[str, str] = {}
-    questions = []
-    for number, question in enumerate(protocol.questions, 1):
-        for item in question.items:
-            alike = question.items_of(item.role)
-            place = f"-{alike.index(item) + 1}" if len(alike) > 1 else ""
-            names.setdefault(item.label, f"q{number}-{item.role}{place}")
-        items = tuple(Item(label=names[item.label], role=item.role) for item in question.items)
-        questions.append(Question(name=f"q{number}", items=items))
-    settings = (
-        "method",
-        "method_revision",
-        "second_opinions",
-        "seed",
-        "preparation",
-        "gates",
-        "rule",
-        "method_settings",
-    )
-    return names, Protocol(questions=tuple(questions), **{name: getattr(protocol, name) for name in settings})
+    write_protocol(nameless, root / "code" / f"{stem}_protocol.toml")
 
 
 def _write_json(path: Path, values: dict[str, Any]) -> None:

@@ -1,7 +1,7 @@
 """The changes that make up a case, and the rules for where work goes. Each change is one entry of the audit trail."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Literal
@@ -22,13 +22,18 @@ class Place:
 
     file: CaseFile
     key: str
+    reason: str = field(default="", compare=False)
+    """Goes into the audit trail with each change."""
 
     @property
     def examination(self) -> Examination:
         return self.file.case.examinations[self.key]
 
     def change(self, action: str, summary: str, **changes: object) -> None:
-        self.file.record(action, summary, lambda case: case.with_examination(self.key, **changes), self.key)
+        def changed(case: Case) -> Case:
+            return case.with_examination(self.key, **changes)
+
+        self.file.record(action, summary, changed, self.key, self.reason)
 
     def exported(self, what: str, path: Path) -> None:
         """An export from a case that is only being read leaves no entry."""
@@ -55,16 +60,16 @@ def place_for(file: CaseFile, key: str, kind: str, whose: Whose = "this examinat
     return Place(file, add_examination(file, there.examinee if there and whose != "new examinee" else None, kind))
 
 
-def add_examinee(file: CaseFile, name: str = "") -> str:
-    key = _next_key(file.case.examinees)
-    examinee = Examinee(name=name)
+def add_examinee(file: CaseFile, name: str = "", part: str = "") -> str:
+    key = next_key(file.case.examinees)
+    examinee = Examinee(name=name, part=part)
     file.record("details", f"Added examinee {key}", lambda c: c.changed(examinees=c.examinees | {key: examinee}))
     return key
 
 
 def add_examination(file: CaseFile, examinee: str | None = None, kind: str = GKT, today: bool = False) -> str:
     """Returns its key. Without an `examinee`, one is added."""
-    key = _next_key(file.case.examinations)
+    key = next_key(file.case.examinations)
     new = Examination(examinee=examinee or add_examinee(file), kind=kind, date=str(date.today()) if today else "")
     summary = f"Added examination {key}"
     file.record("details", summary, lambda case: case.changed(examinations=case.examinations | {key: new}), key)
@@ -72,17 +77,21 @@ def add_examination(file: CaseFile, examinee: str | None = None, kind: str = GKT
 
 
 def add_examination_like(place: Place, whose: Whose) -> Place:
-    """With the same protocol, place and instrument. Secrecy is asked anew: a detail may since have got out."""
+    """With the same place, instrument and protocol, though a locked test of the case's takes that protocol's place."""
     other = place.examination
     added = place_for(place.file, place.key, other.kind, whose)
     same = {"basis": other.basis.changed(source=None), "place": other.place, "instrument": other.instrument}
-    added.change("setting", f"Took the protocol of examination {place.key}", **same)
+    added.change("setting", f"Took the protocol of examination {place.key}", secrecy=other.secrecy, **same)
+    added.change("details", "Gave the reason for the retest", retest_reason=place.reason)
     return added
 
 
 def can_remove(place: Place) -> bool:
-    """Once an examination is locked it stays, whatever it showed."""
-    return len(place.file.case.examinations) > 1 and place.examination.lock is None and not place.file.read_only
+    """Once an examination is locked, looked into or refused it stays, whatever it showed."""
+    one = place.examination
+    return len(place.file.case.examinations) > 1 and not (
+        one.lock or one.roles_seen or one.declined or place.file.frozen
+    )
 
 
 def remove_examination(place: Place) -> None:
@@ -92,7 +101,9 @@ def remove_examination(place: Place) -> None:
         examinations = {other: one for other, one in case.examinations.items() if other != place.key}
         examined = {one.examinee for one in examinations.values()}
         return case.changed(
-            examinations=examinations, examinees={k: v for k, v in case.examinees.items() if k in examined}
+            examinations=examinations,
+            examinees={key: one for key, one in case.examinees.items() if key in examined},
+            attachments={key: one for key, one in case.attachments.items() if one.examination != place.key},
         )
 
     if not can_remove(place):
@@ -105,10 +116,12 @@ def lock(key: str) -> Step:
 
     def locked(case: Case) -> Case:
         examination = case.examinations[key]
-        return case if examination.lock else case.with_examination(key, lock=Lock(time=now(), basis=examination.basis))
+        version = len(test.approvals) if (test := case.tests.get(examination.kind)) else 0
+        fixed = Lock(time=now(), basis=examination.basis, test_version=version)
+        return case if examination.lock else case.with_examination(key, lock=fixed)
 
     return Step("lock", "Locked the protocol, its method and its settings", locked, key)
 
 
-def _next_key(taken: Mapping[str, object]) -> str:
+def next_key(taken: Mapping[str, object]) -> str:
     return str(max((int(key) for key in taken if key.isdecimal()), default=0) + 1)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from gkt_desktop.formats.case.archive import BLOCK, MOST_FILES, safe_name
@@ -56,7 +56,8 @@ def store_stimuli(file: CaseFile, plan: dict[str, Any]) -> tuple[dict[str, Any],
     def stored_path(named: str) -> str:
         if not (stimulus := have.get(named) or file.unpacked_as(Path(named))):
             if not Path(named).is_file():
-                return named
+                # A folder's name can tell who the examiner is, or what the probe is.
+                return PureWindowsPath(named).name if PureWindowsPath(named).anchor else named
             name = safe_name(Path(named).name)
             stimulus = _placed("stimuli", _stored(file, {name: Path(named)}, SILENT))[name]
         stimuli[stimulus.path] = stimulus

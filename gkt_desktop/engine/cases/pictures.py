@@ -13,14 +13,17 @@ from gkt_desktop.model.errors import InputError
 _LOGO_PIXELS, _THUMBNAIL_PIXELS = (1200, 450), (300, 200)
 
 
-def view(place: Place) -> CaseView:
+def view(place: Place, withholds: bool = False) -> CaseView:
     file, contents, images = place.file, place.file.contents, {}
-    for stimulus in contents.case.examinations[place.key].basis.stimuli:
+    stimuli = {
+        one.path: one for examination in contents.case.examinations.values() for one in examination.basis.stimuli
+    }
+    for stimulus in () if withholds else stimuli.values():
         if thumbnail := _as_png(file.read(stimulus), _THUMBNAIL_PIXELS):
             images[stimulus.path] = thumbnail
     if logo := contents.case.letterhead.logo:
         images[logo.path] = file.read(logo)
-    return CaseView(contents.case, place.key, contents.trail, images, file.faults)
+    return CaseView(contents.case, place.key, contents.trail, images, file.faults, withholds)
 
 
 def set_letterhead(file: CaseFile, **changes: Any) -> None:

@@ -51,9 +51,7 @@ def store_unfinished(file: CaseFile) -> None:
         if not place.examination.basis.source and growing.path.stat().st_size:
             stored = store_bytes(file, "recordings", f"examination-{growing.path.name}", file.blocks_of(growing))
             began = place.examination.recording_began or now()
-            place.change(
-                "recording", "Stored the recording as far as it went", unfinished=stored, recording_began=began
-            )
+            place.change("recording", "Stored what was recorded in the case", unfinished=stored, recording_began=began)
             file.autosave()
         growing.path.unlink()
 

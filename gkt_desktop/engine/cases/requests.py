@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gkt_desktop.engine.cases.changes import Place, add_examination, choose_examination
+from gkt_desktop.engine.cases.given_test import is_locked, with_locked_test
 from gkt_desktop.engine.cases.recording import store_unfinished
 from gkt_desktop.engine.cases.storing import load_inputs, store_inputs
 from gkt_desktop.engine.examining import Outcome, examine, recall
@@ -41,14 +42,24 @@ def changing(path: Path, passphrase: str | None = None, create: bool = False) ->
 
 @contextmanager
 def examined(
-    inputs: Inputs, case: Path | None = None, passphrase: str | None = None, progress: Progress = SILENT
+    inputs: Inputs,
+    case: Path | None = None,
+    passphrase: str | None = None,
+    progress: Progress = SILENT,
+    reason: str = "",
+    without_a_test: Callable[[Inputs], Inputs] | None = None,
 ) -> Iterator[Outcome]:
-    """With a `case`, as a new examinee's examination in it. It is created if need be, and never replaced."""
+    """With a `case`, as a new examinee's examination in it. It is created if need be, and never replaced.
+
+    With `without_a_test`, the plan is the case's locked test or, where it has none, what that makes of the inputs.
+    """
     if case is None:
         yield examine(inputs, progress)
         return
     with changing(case, passphrase, create=True) as file:
-        yield examine(inputs, progress, Place(file, add_examination(file, kind=inputs.kind.id)))
+        if without_a_test:
+            inputs = with_locked_test(file, inputs) if is_locked(file.case) else without_a_test(inputs)
+        yield examine(inputs, progress, Place(file, add_examination(file, kind=inputs.kind.id), reason))
 
 
 @contextmanager
@@ -60,10 +71,11 @@ def examined_in_case(
     passphrase: str | None = None,
     again: bool = False,
     progress: Progress = SILENT,
+    reason: str = "",
 ) -> Iterator[Outcome]:
     """The recorded verdict. A new analysis is made only where there is none, after a `change`, or if asked `again`."""
     with changing(case, passphrase) as file:
-        place, inputs = Place(file, choose_examination(file.case, examination)), None
+        place, inputs = Place(file, choose_examination(file.case, examination), reason), None
         if kind != (found := place.examination.kind):
             raise InputError(f"Examination {place.key} is of the kind {found}. Use gkt case report, or choose another.")
         if change:

@@ -14,7 +14,7 @@ from gkt_desktop.engine.kinds import get_kind
 from gkt_desktop.formats.case.errors import explained
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.reading import as_it_was_read, reading_of
-from gkt_desktop.model.case import Basis, StoredSource
+from gkt_desktop.model.case import Basis, StoredFile, StoredSource
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.recording import Recording
@@ -27,11 +27,19 @@ from gkt_desktop.model.trained import TrainedModel
 def load_inputs(place: Place, progress: Progress = SILENT, basis: Basis | None = None) -> Inputs:
     """As the examination stands, or as `basis` has them. The files are unpacked until the case is closed."""
     file, basis = place.file, basis or place.examination.basis
+    inputs = Inputs(_plan(place, unpacked_plan(file, basis)), stored_model(file, basis))
+    return _from_copy(file, inputs, basis.source, progress) if basis.source else inputs
+
+
+def unpacked_plan(file: CaseFile, basis: Basis) -> Any:
+    """With the paths at which its pictures and sounds can be read."""
     folder = file.unpack(basis.stimuli)
     unpacked = {stimulus.path: str(folder / stimulus.path) for stimulus in basis.stimuli}
-    plan = _plan(place, with_stimuli_renamed(basis.plan, lambda named: unpacked.get(named, named)))
-    inputs = Inputs(plan, _model(file, basis))
-    return _from_copy(file, inputs, basis.source, progress) if basis.source else inputs
+    return with_stimuli_renamed(basis.plan, lambda named: unpacked.get(named, named))
+
+
+def store_model(file: CaseFile, model: TrainedModel) -> StoredFile:
+    return store_bytes(file, "models", "model.json", model.model_dump_json().encode())
 
 
 def store_inputs(place: Place, inputs: Inputs, summary: str = "", progress: Progress = SILENT) -> Inputs:
@@ -52,7 +60,10 @@ def store_inputs(place: Place, inputs: Inputs, summary: str = "", progress: Prog
     written = [place.examination.basis, *(one.basis for one in examination.analyses[-1:])]
     if source := inputs.stored:
         if (held := examination.basis.source) is None or held.changed(edits={}) != source.changed(edits={}):
-            change("import", f"Imported {source.name}", source=source)
+            unreviewed = {} if examination.analyses else {"blind_review": None}
+            place.change(
+                "import", f"Imported {source.name}", basis=place.examination.basis.changed(source=source), **unreviewed
+            )
         edits = [one.source.edits for one in written if one.source and _edits(one.source) == inputs.edits]
         edited = source.changed(edits=edits[0] if edits else inputs.edits.model_dump(mode="json"))
         change("edit", summary or "Edited the recording", source=edited)
@@ -61,10 +72,10 @@ def store_inputs(place: Place, inputs: Inputs, summary: str = "", progress: Prog
     if examination.lock:
         plan = next((one.plan for one in reversed(written) if _means(place, one, plan)), plan)
     change("setting", summary or f"{'Changed' if written[0].plan else 'Set'} the protocol", plan=plan, stimuli=stimuli)
-    if (same := next((one for one in written if _model(file, one) == inputs.model), None)) or not inputs.model:
+    if (same := next((one for one in written if stored_model(file, one) == inputs.model), None)) or not inputs.model:
         model = same and same.model
     else:
-        model = store_bytes(file, "models", "model.json", inputs.model.model_dump_json().encode())
+        model = store_model(file, inputs.model)
     change("setting", "Chose a trained model" if model else "Removed the model", model=model)
     return inputs
 
@@ -121,12 +132,12 @@ def _plan(place: Place, values: dict[str, Any] | None) -> Stored:
 
 def _means(place: Place, basis: Basis, plan: dict[str, Any]) -> bool:
     with suppress(InputError):
-        held = get_kind(place.examination.kind).settle(_plan(place, basis.plan), _model(place.file, basis))
+        held = get_kind(place.examination.kind).settle(_plan(place, basis.plan), stored_model(place.file, basis))
         return bool(held.model_dump(mode="json") == plan)
     return False
 
 
-def _model(file: CaseFile, basis: Basis) -> TrainedModel | None:
+def stored_model(file: CaseFile, basis: Basis) -> TrainedModel | None:
     if basis.model is None:
         return None
     return TrainedModel.checked(json.loads(file.read(basis.model)), "The case's model, in this release,")

@@ -1,6 +1,6 @@
 """Checks a saved case: its files against their hashes, itself against its audit trail, its results against a rerun."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -8,11 +8,14 @@ from typing import Any
 
 from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.cases.comparing import this_build
+from gkt_desktop.engine.cases.signatures import Signature, signatures
 from gkt_desktop.engine.examining import recall
 from gkt_desktop.formats.case.archive import CASE_MEMBER, TRAIL_MEMBER
 from gkt_desktop.formats.case.errors import AlteredCase
 from gkt_desktop.formats.case.file import CaseFile
+from gkt_desktop.formats.reviewer_key import FINGERPRINT_DIGITS
 from gkt_desktop.model.audit import Entry, seal_of, shown_time
+from gkt_desktop.model.case import Analysis, Examination
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import SILENT, Progress
@@ -47,6 +50,7 @@ class Check:
 class Verification:
     checks: tuple[Check, ...]
     trail: tuple[Entry, ...] = ()
+    signatures: tuple[Signature, ...] = ()
 
     @property
     def seal(self) -> str:
@@ -70,29 +74,37 @@ class Verification:
                 {"name": one.title, "status": one.status, "holds": one.status is Status.HOLDS, "findings": one.findings}
                 for one in self.checks
             ],
+            "sign_offs": [
+                one.statement.model_dump(mode="json")
+                | {"fingerprint": one.fingerprint, "holds": not one.fault, "changes_since": one.changes_since}
+                for one in self.signatures
+            ],
         }
 
 
-def verify_path(path: Path, passphrase: str | None = None, seal: str = "", progress: Progress = SILENT) -> Verification:
-    """Changes nothing. `seal` is a hash from a report, which the trail must contain."""
+def verify_path(
+    path: Path, passphrase: str | None = None, seal: str = "", progress: Progress = SILENT, signer: str = ""
+) -> Verification:
+    """Changes nothing. `seal` is a report's, which the trail must contain; `signer` a key's that must have signed."""
     try:
         file = CaseFile.open(path, passphrase, write=False)
     except AlteredCase as error:
         return Verification((_check("Case file", "", [str(error)]),))
     with file:
-        return verify(file, seal, progress)
+        return verify(file, seal, progress, signer)
 
 
-def verify(file: CaseFile, seal: str = "", progress: Progress = SILENT) -> Verification:
+def verify(file: CaseFile, seal: str = "", progress: Progress = SILENT, signer: str = "") -> Verification:
     """`file` must be as it lies on disk: opened for reading, or `saved_copy()`."""
     checks = [_check_files(file, progress.part(0, 0.2)), _check_trail(file)]
     if seal:
         checks.append(check_seal(file.trail, seal))
-    runs = [(key, n) for key, one in file.case.examinations.items() for n in range(len(one.analyses))]
-    for done, (key, number) in enumerate(runs):
-        checks.append(
-            _rerun(Place(file, key), number, progress.part(0.2, 1).part(done / len(runs), (done + 1) / len(runs)))
-        )
+    signed = signatures(file.case, file.trail)
+    checks += [*map(_check_signature, signed), *([check_signer(signed, signer)] if signer else [])]
+    runs = [(key, *run) for key, one in file.case.examinations.items() for run in _runs(one)]
+    for done, (key, title, analysis) in enumerate(runs):
+        part = progress.part(0.2, 1).part(done / len(runs), (done + 1) / len(runs))
+        checks.append(_rerun(Place(file, key), f"Examination {key}, {title}", analysis, part))
     if not runs:
         checks.append(_check("Analyses", "None is recorded, so none was run again."))
     for key, one in file.case.examinations.items():
@@ -100,7 +112,7 @@ def verify(file: CaseFile, seal: str = "", progress: Progress = SILENT) -> Verif
             lost = f"A test was recorded from {shown_time(one.recording_began)}, and the case holds none of it."
             lost += " If the program was cut off, open the case on the computer that recorded it."
             checks.append(Check(f"Examination {key}", Status.NOT_REPEATABLE, (lost,)))
-    return Verification(tuple(checks), file.trail)
+    return Verification(tuple(checks), file.trail, tuple(signed))
 
 
 def _check_files(file: CaseFile, progress: Progress) -> Check:
@@ -136,8 +148,42 @@ def check_seal(trail: tuple[Entry, ...], seal: str) -> Check:
     return _check("Seal", f"It is that of entry {entry.number}, of {shown_time(entry.time)}. {since}.")
 
 
-def _rerun(place: Place, number: int, progress: Progress) -> Check:
-    analysis, title = place.examination.analyses[number], f"Examination {place.key}, analysis {number + 1}"
+def check_signer(signed: Sequence[Signature], fingerprint: str) -> Check:
+    wanted = "".join(fingerprint.replace(":", " ").split()).lower()
+    if len(wanted) != FINGERPRINT_DIGITS or set(wanted) - set("0123456789abcdef"):
+        raise InputError(f"A key's fingerprint has {FINGERPRINT_DIGITS} digits, 0-9 and a-f. Ask its owner for it.")
+    own = [one for one in signed if not one.fault and one.fingerprint.replace(" ", "") == wanted]
+    if not own:
+        return _check("Signer", "", ("This key has signed no sign-off that the case holds.",))
+    return _check("Signer", f"This is the key with which {own[-1].statement.reviewer} signed.")
+
+
+def _check_signature(signed: Signature) -> Check:
+    statement, changes = signed.statement, signed.changes_since
+    since = (
+        f"{counted(changes, 'change')} came after it, which it does not cover"
+        if changes
+        else "Nothing was changed since"
+    )
+    summary = (
+        f"The key {signed.fingerprint} signed on {shown_time(statement.time)} that its holder {statement.conclusion}."
+    )
+    return _check(f"Sign-off by {statement.reviewer}", f"{summary} {since}.", [signed.fault] if signed.fault else ())
+
+
+def _runs(examination: Examination) -> Iterator[tuple[str, Analysis]]:
+    """Each analysis, and each reviewer's version of one."""
+    yield from ((f"analysis {number}", one) for number, one in enumerate(examination.analyses, 1))
+    for review in examination.second_reviews:
+        for analysis in examination.analyses[review.analysis - 1 : review.analysis]:
+            if source := analysis.basis.source:
+                edits = source.edits | {"bad_trial_onsets_s": list(review.blind.marked_onsets_s)}
+                basis = analysis.basis.changed(source=source.changed(edits=edits))
+                result = {"verdict": review.verdict, "p_value": review.p_value}
+                yield f"review by {review.reviewer}", analysis.changed(basis=basis, result=result, build=review.build)
+
+
+def _rerun(place: Place, title: str, analysis: Analysis, progress: Progress) -> Check:
     try:
         outcome = recall(place, progress, analysis=analysis)
     except InputError as error:
@@ -145,7 +191,7 @@ def _rerun(place: Place, number: int, progress: Progress) -> Check:
     found = [f"The result differs: {one}." for one in outcome.differences.values()]
     # Other code may measure otherwise. But no release draws another verdict from the same effect and gates.
     differing = {name.partition(".")[0] for name in outcome.differences}
-    contradicts = "verdict" in differing and not differing & {"effect", "gates"}
+    contradicts = "verdict" in differing and "effect" in analysis.result and not differing & {"effect", "gates"}
     if outcome.notice is None or (found and (analysis.build == this_build() or contradicts)):
         return _check(title, f"Run again, it gives the same result: {outcome.stated.summary}.", found)
     return Check(title, Status.NOT_REPEATABLE, (outcome.notice, *found[1:_MOST_FINDINGS]))

@@ -126,7 +126,9 @@ def _client(address: str) -> Iterator[Any]:
         from distributed import Client, KilledWorker
         from distributed.client import FutureCancelledError
     except ImportError:
-        raise InputError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
+        raise InputError(
+            'A scheduler (--scheduler) needs Dask. Install it with: pip install "dask[distributed]"'
+        ) from None
 
     advice = "Check that it runs, and give its address as tcp://HOST:PORT."
     if not address.strip().rpartition(":")[2].isdecimal():

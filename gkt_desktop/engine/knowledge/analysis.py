@@ -12,8 +12,10 @@ from gkt_desktop.inference.sequential import rule_in_force
 from gkt_desktop.inference.weighing import list_items, standout_by_response_time
 from gkt_desktop.methods import get_method
 from gkt_desktop.methods.base import Method, Task
+from gkt_desktop.model.decision import Decision
 from gkt_desktop.model.errors import CannotRun, InputError
-from gkt_desktop.model.evidence import Evidence
+from gkt_desktop.model.evidence import Evidence, Verdict
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.recording import Recording
@@ -24,6 +26,7 @@ from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.model.trials import Trials
 from gkt_desktop.preparation.cap import prepare_cap
 from gkt_desktop.preparation.cutting import prepare
+from gkt_desktop.preparation.reached import as_far_as_it_went
 
 _FEWEST_TRIALS_TO_SCORE = 8
 
@@ -32,11 +35,14 @@ def analyse(
     recording: Recording, protocol: Protocol, progress: Progress = SILENT, model: TrainedModel | None = None
 ) -> Result:
     """The deciding method's verdict. `engine.knowledge.opinions` adds the others'."""
-    protocol = _ready(protocol, model)
+    planned = _ready(protocol, model)
+    protocol = as_far_as_it_went(recording, planned)
     method = get_method(protocol.method, protocol.method_revision)
     trials = _prepared(method, recording, protocol, progress.part(0, 0.3))
     own = _in_own_band(method, recording, trials, protocol, progress.part(0.3, 0.4))
     result = judge(own, protocol, progress.part(0.4, 1), model, recording)
+    if recording.ended_early or protocol is not planned:
+        result = replace(result, decision=_ended_early(result.decision, planned, len(protocol.questions)))
     about_model = check_model(model, recording, protocol) if model else ()
     cautions = method.cautions(recording, trials, method.settings_from(protocol))
     warnings = (*about_model, *recording.warnings, *trials.warnings, *cautions)
@@ -70,6 +76,24 @@ def trials_for(method: Method[Any], recording: Recording, protocol: Protocol, pr
     """The trials as the method sees them: in its own band and at its own rate, with the usual ones rejected."""
     usual = _prepared(method, recording, protocol, progress.part(0, 0.5))
     return _in_own_band(method, recording, usual, protocol, progress.part(0.5, 1))
+
+
+def usual_trials(recording: Recording, protocol: Protocol, progress: Progress = SILENT) -> Trials:
+    """Those of the result: the deciding method's channels and rejections, in the usual band."""
+    return _prepared(get_method(protocol.method, protocol.method_revision), recording, protocol, progress)
+
+
+def _ended_early(decision: Decision[Verdict], planned: Protocol, reached: int) -> Decision[Verdict]:
+    """The trials alone can look like those of a whole test."""
+    reasons = [
+        Finding("reason.cut_short", looks=one.values["looks"], limit=one.values["limit"])
+        if one.code == "reason.ran_to_end"
+        else one
+        for one in decision.reasons
+    ]
+    if unreached := [question.name for question in planned.questions[reached:]]:
+        reasons.append(Finding("reason.not_reached", questions=unreached, planned=len(planned.questions)))
+    return replace(decision, reasons=tuple(reasons))
 
 
 def _prepared(method: Method[Any], recording: Recording, protocol: Protocol, progress: Progress) -> Trials:

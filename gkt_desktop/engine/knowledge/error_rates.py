@@ -9,7 +9,7 @@ from gkt_desktop.bundled import resource
 from gkt_desktop.folders import user_folder
 from gkt_desktop.formats.model_file import read_validation, write_validation
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.rates import MeasuredRates, Validation
+from gkt_desktop.model.rates import MeasuredRates, QuotedRates, QuotedStudy, Validation
 from gkt_desktop.model.revisions import revisions_of
 from gkt_desktop.model.trained import TrainedModel
 
@@ -33,6 +33,11 @@ class ErrorRates:
     def sentences(self) -> tuple[str, ...]:
         """One for each cohort, and then the caveat."""
         return *(list(map(_sentence, self.rates)) or ["Its error rates have not been measured."]), self.caveat
+
+    def quoted(self, unfair: MeasuredRates | None) -> QuotedRates:
+        rates = (*self.rates, *([unfair] if unfair and self.source == "bundled" else []))
+        studies = [_study(one) for one in rates if one.hits or one.false_alarms]
+        return QuotedRates(is_bundled=self.source == "bundled", studies=tuple(studies))
 
 
 def error_rates(method_id: str, model: TrainedModel | None = None, revision: int | None = None) -> ErrorRates:
@@ -108,6 +113,22 @@ def _of_method(validation: Validation | None, method_id: str, revision: int | No
 def _own_caveat(origin: str, rates: tuple[MeasuredRates, ...]) -> str:
     changed = " The settings were not the defaults." if any(one.settings_changed for one in rates) else ""
     return f"{origin}{changed} {_SIMULATED_CAVEAT if any(one.cohort.simulated for one in rates) else _OWN_CAVEAT}"
+
+
+def _study(rates: MeasuredRates) -> QuotedStudy:
+    hits, wrong = rates.hits, rates.false_alarms
+    return QuotedStudy(
+        name=rates.cohort.name,
+        people=rates.cohort.people,
+        simulated=rates.cohort.simulated,
+        knowing=hits.total if hits else 0,
+        hits=hits.count if hits else 0,
+        misses=rates.misses.count if rates.misses else 0,
+        unknowing=wrong.total if wrong else 0,
+        false_alarms=wrong.count if wrong else 0,
+        most_false_alarms=wrong.high if wrong else None,
+        undecided=sum(share.count for share in (rates.inconclusive, rates.invalid) if share),
+    )
 
 
 def _sentence(rates: MeasuredRates) -> str:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from gkt_desktop.engine.kinds import Kind
-from gkt_desktop.engine.knowledge.error_rates import error_rates
+from gkt_desktop.engine.knowledge.error_rates import error_rates, with_unfair_items
 from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.inference.wording import LIMITS
@@ -12,6 +12,7 @@ from gkt_desktop.model.case import GKT
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.rates import QuotedRates
 from gkt_desktop.model.recorded import RecordedResult
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import Result
@@ -56,6 +57,10 @@ class KnowledgeTest(Kind[Protocol, Result]):
 
     def error_rates(self, plan: Protocol, model: TrainedModel | None) -> tuple[str, ...]:
         return error_rates(plan.method, model, plan.method_revision).sentences
+
+    def quoted_rates(self, plan: Protocol, model: TrainedModel | None) -> QuotedRates:
+        unfair = with_unfair_items(plan.method, plan.method_revision)
+        return error_rates(plan.method, model, plan.method_revision).quoted(unfair)
 
 
 KIND = KnowledgeTest()

@@ -19,13 +19,15 @@ from gkt_desktop.model.audit import Entry, differences, find_faults, next_entry,
 from gkt_desktop.model.case import Case, StoredFile
 from gkt_desktop.model.errors import InputError
 
-FORMAT, VERSION = "gkt-case", 2
+FORMAT, VERSION = "gkt-case", 3
 CASE_MEMBER, TRAIL_MEMBER = "case.json", "audit.jsonl"
 BLOCK = 1 << 20
 MOST_FILES = 20_000
 _MOST_TEXT_BYTES = 128 << 20
 _MOST_GROWTH, _GROWTH_FREE_BYTES = 100, 32 << 20
 _UNSAFE_PART = re.compile(r'[\\:*?"<>|\x00-\x1f]|[. ]$|^$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE)
+FINAL = "The case is finalised, so it cannot be changed. To go on, reopen it under People in the Case panel."
+_ON_A_FINAL_CASE = ("export", "protect", "recover", "register", "review", "sign-off", "reopen")
 _BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
 
 
@@ -36,6 +38,9 @@ class Step(NamedTuple):
     summary: str
     change: Callable[[Case], Case] | None = None
     examination: str = ""
+    reason: str = ""
+    actor: str = ""
+    """Where it is not the examiner."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +69,10 @@ class Contents:
         elif step.change:
             return self
         changes = list(differences(self.state, state))
-        entry = next_entry(self.trail, case.details.examiner, step.action, step.examination, step.summary, changes)
+        if self.case.finalised and step.action not in _ON_A_FINAL_CASE:
+            raise InputError(FINAL)
+        actor = step.actor or case.details.examiner
+        entry = next_entry(self.trail, actor, step.action, step.examination, step.summary, changes, step.reason)
         return Contents(state, case, (*self.trail, entry))
 
     def continues(self, earlier: "Contents") -> bool:
@@ -76,7 +84,11 @@ class Archive:
         self._members, self._name = members, name
         self.paths = {info.filename for info in members.infolist() if not info.is_dir()}
 
-    def contents(self) -> Contents:
+    def case(self) -> Case:
+        """Without its audit trail, and so unchecked: for a list of cases."""
+        return Case.checked(self._top()["case"], CASE_MEMBER)
+
+    def _top(self) -> dict[str, Any]:
         if CASE_MEMBER not in self.paths:
             raise _not_a_case(self._name)
         top = self._json(self._text(CASE_MEMBER), CASE_MEMBER)
@@ -86,6 +98,10 @@ class Archive:
             raise self._newer(f"It has case format {top['version']}, and this release reads up to {VERSION}.")
         if top.get("version") not in range(1, VERSION + 1) or "case" not in top:
             raise self._altered(f"The head of {CASE_MEMBER} is not as it should be.")
+        return top
+
+    def contents(self) -> Contents:
+        top = self._top()
         lines = {f"Audit trail entry {n}": line for n, line in enumerate(self._text(TRAIL_MEMBER).splitlines(), 1)}
         parsed = {name: self._json(line, name) for name, line in lines.items() if line.strip()}
         trail: tuple[Entry, ...] = ()

@@ -10,8 +10,8 @@ from typing import Self
 from filelock import BaseFileLock
 
 from gkt_desktop.formats.atomic import replacing
-from gkt_desktop.formats.case import scratch, sealing
-from gkt_desktop.formats.case.archive import Archive, Contents, Step, key_for, read_archive, write_archive
+from gkt_desktop.formats.case import index, scratch, sealing
+from gkt_desktop.formats.case.archive import FINAL, Archive, Contents, Step, key_for, read_archive, write_archive
 from gkt_desktop.formats.case.errors import AlteredCase, explained
 from gkt_desktop.formats.case.growing import GrowingFile, GrowingWriter
 from gkt_desktop.formats.case.locks import lock_case, release
@@ -122,12 +122,23 @@ class CaseFile:
     def unsaved(self) -> bool:
         return self.contents.head != self._saved_head
 
+    @property
+    def frozen(self) -> str:
+        """Why the examiner cannot work on the case, if they cannot."""
+        return self.read_only or (FINAL if self.case.finalised else "")
+
     def record(
-        self, action: str, summary: str, change: Callable[[Case], Case] | None = None, examination: str = ""
+        self,
+        action: str,
+        summary: str,
+        change: Callable[[Case], Case] | None = None,
+        examination: str = "",
+        reason: str = "",
+        actor: str = "",
     ) -> Entry | None:
         """Applies `change` and logs it; one that changes nothing is not logged. Without `change`, logs a remark."""
         with self._changing:
-            step = Step(action, summary, change, examination)
+            step = Step(action, summary, change, examination, reason, actor)
             if (contents := self.contents.after(step)) is self.contents:
                 return None
             self.require_writable()
@@ -216,6 +227,8 @@ class CaseFile:
             if self.growing_files:
                 raise InputError("A test is being recorded. End it or set it aside before changing the passphrase.")
             self._save(path, key, progress, [Step("protect", "Set a passphrase" if key else "Removed the passphrase")])
+        if key and self.path:
+            index.forget(self.path)
 
     def grow(self, name: str, start: StoredFile | None = None) -> GrowingWriter:
         """A file to record into, named after its examination's key. It begins with the content of `start`."""

@@ -11,7 +11,7 @@ from gkt_desktop.model.stored import Stored
 
 
 class Header(Stored):
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
     source: str
     sfreq: float = Field(gt=0)
     channels: tuple[Channel, ...] = Field(min_length=1)
@@ -20,7 +20,7 @@ class Header(Stored):
     order_seed: int | None = None
     """Decides the order of the trials. None where other software showed the items."""
     stimulus_hashes: dict[str, str] = Field(default_factory=dict)
-    """The SHA-256 of each item's picture or sound, by its path."""
+    """The SHA-256 of each item's picture or sound, by its name in `protocol`. Version 1 names whole paths."""
 
 
 class Run(Stored):
@@ -64,6 +64,8 @@ class End(Stored):
     """The test is over. Samples past `samples` came while the last look was taken, and do not count."""
 
     samples: int = Field(ge=0)
+    cut_short: tuple[int, int] | None = None
+    """The trials shown and those planned, if the examiner ended the test."""
 
 
 Entry = Header | Run | Mark | Answer | Remark | Look | End

@@ -59,8 +59,13 @@ def read_journal(path: Path, progress: Progress = SILENT) -> Recording:
     events = [_event(mark, run, sample / header.sfreq) for mark, run, sample in placed if sample is not None]
     events += [Event(GAP_LABEL, stretch.start / header.sfreq, EventKind.NOTE) for stretch in stretches[1:]]
     unplaced = sum(sample is None and mark.kind is EventKind.STIMULUS for mark, _, sample in placed)
+    interrupted_s = tuple(
+        sample / header.sfreq for mark, run, sample in placed if sample is not None and _was_interrupted(mark, run)
+    )
+    cut_short = log.end.cut_short if log.end else None
     warnings = [
         *(Finding("case.recorded", text=text) for text in log.remarks),
+        *([Finding("recorder.ended_early", shown=cut_short[0], planned=cut_short[1])] if cut_short else []),
         *_gap_warnings(runs, header.sfreq, unplaced),
         *_rate_warnings(stretches, header.sfreq),
         *_frame_warnings(log.marks),
@@ -76,9 +81,10 @@ def read_journal(path: Path, progress: Progress = SILENT) -> Recording:
         signal=JournalSignal(path, len(header.channels), log.n_samples, log.value_offsets, log.edges),
         events=tuple(sorted(events, key=lambda event: event.onset_s)),
         breaks=tuple(stretch.start for stretch in stretches[1:]),
-        bad_trial_onsets_s=tuple(
-            sample / header.sfreq for mark, run, sample in placed if sample is not None and _was_interrupted(mark, run)
-        ),
+        bad_trial_onsets_s=interrupted_s,
+        interrupted_onsets_s=interrupted_s,
+        # The stored verdicts of version 1 were reached without this.
+        ended_early=cut_short is not None or (log.end is None and header.version > 1),
         warnings=tuple(dict.fromkeys(warnings)),
         files=(path,),
         format=FORMAT,
