@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from gkt_desktop.cli import options
-from gkt_desktop.cli.case import Again, ExaminationKey, passphrase_for
+from gkt_desktop.cli.case_options import Again, ExaminationKey, Reason, passphrase_for
 from gkt_desktop.cli.import_options import with_import_options
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
 from gkt_desktop.cli.verdict_text import print_result, print_verdict
@@ -44,6 +44,7 @@ def command(
     ] = None,
     examination: ExaminationKey = None,
     again: Again = False,
+    reason: Reason = "",
     as_json: options.AsJson = False,
 ) -> None:
     """Give the verdict on one examinee."""
@@ -73,6 +74,7 @@ def command(
             examination=examination,
             passphrase=passphrase,
             again=again,
+            reason=reason,
             on_progress=progress.on_report,
         )
     if as_json:

@@ -1,47 +1,52 @@
 """`gkt case`"""
 
-import getpass
-import os
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
+from gkt_desktop.cli import case_papers, case_review
+from gkt_desktop.cli.case_options import CasePath, ExaminationKey, Reason, asked_twice, passphrase_for
 from gkt_desktop.cli.options import AsJson
 from gkt_desktop.cli.output import print_json, print_table, print_text, print_warnings, progress_bar
-from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, help="Read, fill in, print, protect and export a case file.")
+app = typer.Typer(no_args_is_help=True, help="List, read, fill in, print, sign, protect and export cases.")
+for _command in (case_papers.report, case_papers.consent, case_papers.certificate, case_papers.language):
+    app.command()(_command)
+for _review in (case_review.key, case_review.sign, case_review.finalise, case_review.reopen):
+    app.command()(_review)
 
-CasePath = Annotated[Path, Argument(metavar="CASE", help="A case file (.gkt).", show_default=False)]
-ExaminationKey = Annotated[
-    str | None, Option("--examination", metavar="N", help="Which of the case's examinations; by default the latest.")
-]
-Again = Annotated[bool, Option("--again", help="Analyse a case anew, though it has a recorded verdict.")]
 _Folder = Annotated[Path, Argument(metavar="FOLDER", help="A new or empty folder.", show_default=False)]
 _Text = Annotated[str | None, Option(metavar="TEXT", show_default=False)]
 
 
-def passphrase_for(path: Path) -> str | None:
-    """From GKT_PASSPHRASE or the keyboard; never from an option, which other users could see.
+@app.command("list")
+def list_cases(
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="With its subfolders.", show_default=False)],
+    search: Annotated[str, Option("--search", metavar="TEXT", help="A name, number, date or status.")] = "",
+    as_json: AsJson = False,
+) -> None:
+    """List the cases in a folder. Of a protected one, only its file's name and date are known."""
+    from gkt_desktop.engine.cases.register import cases_in, listings, matching
 
-    A case that does not exist yet gets GKT_NEW_PASSPHRASE, if that is set.
-    """
-    from gkt_desktop.formats.case.archive import is_protected
-
-    if not path.exists():
-        return os.environ.get("GKT_NEW_PASSPHRASE") or None
-    if not path.is_file() or not is_protected(path):
-        return None
-    return _asked("GKT_PASSPHRASE", f"Passphrase of {path.name}: ", f"{path.name} is protected")
+    if not folder.is_dir():
+        raise InputError(f"{folder} is no folder. Name the folder that holds the cases.")
+    with progress_bar() as progress:
+        found = matching(listings(cases_in(folder), progress), search)
+    if as_json:
+        print_json({"cases": [one.to_dict() for one in found]})
+    elif found:
+        print_table(("Number", "Title", "People", "Date", "Status", "File"), (one.cells for one in found))
+    else:
+        print_text("No case matches." if search else f"There is no case in {folder}.")
 
 
 @app.command()
 def show(case: CasePath, as_json: AsJson = False) -> None:
     """List a case's examinations and their recorded results. Nothing is run again."""
+    from gkt_desktop.engine.cases.overview import standing
     from gkt_desktop.formats.case.file import CaseFile
 
     with CaseFile.open(case, passphrase_for(case), write=False) as file:
@@ -54,12 +59,13 @@ def show(case: CasePath, as_json: AsJson = False) -> None:
         (
             key,
             held.examinee_name(one.examinee),
+            held.examinee_of(key).part,
             one.basis.source.name if one.basis.source else "unfinished" if one.unfinished else "none yet",
-            "; then ".join(analysis.stated.summary for analysis in one.analyses) or "not analysed",
+            "; then ".join(analysis.stated.summary for analysis in one.analyses) or standing(one),
         )
         for key, one in held.examinations.items()
     ]
-    print_table(("Examination", "Examinee", "Recording", "Results"), rows)
+    print_table(("Examination", "Examinee", "Part", "Recording", "Results"), rows)
     print_warnings(faults)
 
 
@@ -78,28 +84,9 @@ def log(case: CasePath, as_json: AsJson = False) -> None:
     for entry in trail:
         subject = f"Examination {entry.examination}: " if entry.examination else ""
         values = f" ({found})" if (found := describe(entry)) else ""
+        values += f" Reason: {entry.reason}" if entry.reason else ""
         print_text(f"{entry.number:>4}  {shown_time(entry.time)}  {entry.hash[:8]}  {subject}{entry.summary}{values}")
     print_warnings(faults)
-
-
-@app.command()
-def report(
-    case: CasePath,
-    pdf: Annotated[Path, Argument(metavar="FILE.pdf", show_default=False)],
-    examination: ExaminationKey = None,
-) -> None:
-    """Write the report of one examination, with its recorded verdict."""
-    from gkt_desktop.engine.cases.changes import Place, choose_examination
-    from gkt_desktop.engine.cases.requests import changing
-    from gkt_desktop.engine.examining import recall
-    from gkt_desktop.report.kinds import write_report
-
-    check_outputs([case], pdf)
-    with changing(case, passphrase_for(case)) as file, progress_bar() as progress:
-        outcome = recall(Place(file, choose_examination(file.case, examination)), progress.part(0, 0.2))
-        write_report(outcome, pdf, progress.part(0.2, 1))
-    print_warnings([outcome.notice] if outcome.notice else [])
-    print_text(f"Saved {pdf}")
 
 
 @app.command("set")
@@ -111,26 +98,34 @@ def set_details(
     purpose: _Text = None,
     examiner: _Text = None,
     examinee: _Text = None,
+    part: Annotated[str | None, Option(metavar="suspect|witness|control", show_default=False)] = None,
     laboratory: _Text = None,
     logo: Annotated[Path | None, Option(metavar="FILE", show_default=False)] = None,
     paper: Annotated[str | None, Option(metavar="a4|letter", show_default=False)] = None,
     examination: ExaminationKey = None,
+    reason: Reason = "",
 ) -> None:
     """Set the details that head the report. The checklist and the debrief are filled in in the window."""
-    from gkt_desktop.engine.cases.changes import choose_examination
+    from gkt_desktop.engine.cases.changes import Place, choose_examination
+    from gkt_desktop.engine.cases.other_tests import note_other_tests
     from gkt_desktop.engine.cases.pictures import read_logo, set_letterhead
     from gkt_desktop.engine.cases.requests import changing
+    from gkt_desktop.model.case import PARTS
 
+    person = _given(name=examinee, part=part and part.strip().lower())
+    if person.get("part", "") not in ("", *PARTS):
+        raise InputError(f'"{part}" is no part in a case. Choose suspect, witness or control.')
     details = _given(reference=reference, title=title, incident=incident, purpose=purpose, examiner=examiner)
     letterhead = _given(laboratory=laboratory, logo=logo and read_logo(logo), paper=paper and paper.lower())
-    if not details and not letterhead and examinee is None:
+    if not details and not letterhead and not person:
         raise InputError("Nothing was given to set. See gkt case set --help.")
     with changing(case, passphrase_for(case)) as file:
         file.record("details", "Edited the details", lambda held: held.changed(details=held.details.changed(**details)))
         set_letterhead(file, **letterhead)
-        if examinee is not None:
+        if person:
             key = choose_examination(file.case, examination)
-            file.record("details", "Named the examinee", lambda held: held.with_examinee(key, name=examinee), key)
+            file.record("details", "Named the examinee", lambda held: held.with_examinee(key, **person), key, reason)
+            note_other_tests(Place(file, key))
     print_text(f"Saved {case}")
 
 
@@ -140,9 +135,7 @@ def protect(case: CasePath) -> None:
     from gkt_desktop.engine.cases.requests import changing
 
     with changing(case, passphrase_for(case)) as file:
-        new = _asked("GKT_NEW_PASSPHRASE", "New passphrase: ", "A new passphrase is needed")
-        if new != _asked("GKT_NEW_PASSPHRASE", "Type it again: ", "A new passphrase is needed"):
-            raise InputError("The two passphrases differ, so nothing was changed. Try again.")
+        new = asked_twice("GKT_NEW_PASSPHRASE")
         with progress_bar() as progress:
             file.protect(new, progress=progress)
     print_text(f"{case} is now protected. If the passphrase is lost, nobody can open it again.")
@@ -186,14 +179,6 @@ def demo(case: CasePath) -> None:
         place = fill_in_demo(file, progress.part(0, 0.5))
         examine(load_inputs(place), progress.part(0.5, 1), place)
     print_text(f"Saved {case} (simulated data)")
-
-
-def _asked(variable: str, prompt: str, need: str) -> str:
-    if given := os.environ.get(variable):
-        return given
-    if not (sys.stdin and sys.stdin.isatty()):
-        raise InputError(f"{need}. Run the command in a terminal to type it, or put the passphrase in {variable}.")
-    return getpass.getpass(prompt)
 
 
 def _given(**values: Any) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from gkt_desktop.cli import options
-from gkt_desktop.cli.case import Again, ExaminationKey, passphrase_for
+from gkt_desktop.cli.case_options import Again, ExaminationKey, passphrase_for
 from gkt_desktop.cli.import_options import with_import_options
 from gkt_desktop.cli.output import print_json, print_table, print_text, print_warnings, progress_bar
 from gkt_desktop.cli.verdict_text import print_verdict

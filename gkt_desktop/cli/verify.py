@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from gkt_desktop.cli.case import CasePath, passphrase_for
+from gkt_desktop.cli.case_options import CasePath, passphrase_for
 from gkt_desktop.cli.options import AsJson
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
 
@@ -15,14 +15,17 @@ _MARKS = {"holds": ("ok", ""), "altered": ("FAULT", "red"), "not_repeatable": ("
 def command(
     case: CasePath,
     seal: Annotated[str, typer.Option(metavar="HASH", help="A report's seal, which the audit trail must hold.")] = "",
+    signer: Annotated[
+        str, typer.Option(metavar="FINGERPRINT", help="A reviewer's key, which must have signed the case off.")
+    ] = "",
     as_json: AsJson = False,
 ) -> None:
-    """Check a case's hashes and audit trail, and run its analyses again. Exits 1 if altered, 2 if not repeatable."""
+    """Check a case's hashes, trail and signatures, and rerun it. Exits 1 if altered, 2 if not repeatable."""
     from gkt_desktop.engine.cases.verification import verify_path
 
     passphrase = passphrase_for(case)
     with progress_bar() as progress:
-        verification = verify_path(case, passphrase, seal, progress)
+        verification = verify_path(case, passphrase, seal, progress, signer)
     if as_json:
         print_json(verification.to_dict())
     else:

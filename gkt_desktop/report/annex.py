@@ -7,24 +7,15 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from gkt_desktop.acquisition.mock_suspects import mock_outcome, on_offer
+from gkt_desktop.acquisition.schedule import filled_in
 from gkt_desktop.methods import method_under
-from gkt_desktop.model.labels import counted
+from gkt_desktop.model.labels import counted, inline
+from gkt_desktop.model.presentation import Presentation
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import Result
-from gkt_desktop.report.blocks import (
-    Block,
-    Cell,
-    bullets,
-    facts,
-    heading,
-    inline,
-    lead_in,
-    paragraph,
-    styled,
-    table,
-    together,
-)
+from gkt_desktop.report.blocks import Block, Cell, bullets, facts, heading, lead_in, paragraph, styled, table, together
 
 _MOST_NAMED = 64
 
@@ -34,7 +25,7 @@ def annex(result: Result, recording: Recording) -> list[Block]:
     methods = [method, *(method_under(protocol, one.method) for one in result.opinions if one.decision)]
     groups = [("Preparation", protocol.preparation), ("Checks", protocol.gates), ("Verdict rule", protocol.rule)]
     groups += [(f"Method {one.id}", one.settings_from(protocol)) for one in methods]
-    groups += [("Presentation", protocol.presentation)] if protocol.presentation else []
+    groups += [("Presentation", _as_shown(protocol.presentation))] if protocol.presentation else []
     about = [
         ("Software", f"GKT Desktop {result.to_dict()['software']}"),
         ("Protocol", protocol.name),
@@ -49,12 +40,34 @@ def annex(result: Result, recording: Recording) -> list[Block]:
         heading("Method"),
         facts(about),
         *([bullets(result.evidence.notes)] if result.evidence.notes else []),
+        *_mock_suspects(protocol),
         heading("Recording"),
         recording_facts(recording),
         *_rejected(result),
         heading("Settings"),
         lead_in("A value in bold is not the default."),
         *(together(settings_table(title, settings)) for title, settings in groups if type(settings).model_fields),
+    ]
+
+
+def _as_shown(presentation: Presentation) -> Presentation:
+    """With the keys' names in the texts, as the examinee read them."""
+    wording = presentation.wording.changed(recall=filled_in(presentation.wording.recall, presentation))
+    return presentation.changed(instructions=filled_in(presentation.instructions, presentation), wording=wording)
+
+
+def _mock_suspects(protocol: Protocol) -> list[Block]:
+    if not (picks := protocol.presentation.mock_picks if protocol.presentation else ()):
+        return []
+    rows = []
+    for question in protocol.questions:
+        outcome = mock_outcome(question, picks)
+        counts = ", ".join(f"{inline(item.name)}: {outcome.picks[item.label]}" for item in on_offer(question))
+        rows.append([question.name, counts if outcome.picks else "–", outcome.summary])
+    return [
+        heading("Mock-suspect check"),
+        lead_in("People who knew nothing of the case guessed the true item. Fair items share the guesses."),
+        table(("Question", "Picks", "Finding"), rows, "1 2 2", small=True),
     ]
 
 
@@ -95,9 +108,12 @@ def settings_table(title: str, settings: BaseModel) -> Block:
             name: one.get_default(call_default_factory=True) for name, one in fields.items() if not one.is_required()
         }
     )
+    defaults = _as_shown(defaults) if isinstance(defaults, Presentation) else defaults
     usual = dict(_flat(defaults.model_dump(mode="json")))
     rows: list[list[Cell]] = []
     for place, value in _flat(settings.model_dump(mode="json")):
+        if place == ("mock_picks",):
+            continue
         name = (fields[place[0]].title if len(place) == 1 else "") or ": ".join(place).replace("_", " ").capitalize()
         rows.append([name, styled(_words(value), bold=usual.get(place) != value)])
     half = (len(rows) + 1) // 2

@@ -1,8 +1,7 @@
 """The parts that reports are built from. Every string in them is printed as it is, never read as markup."""
 
-import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 Block = dict[str, Any]
@@ -26,12 +25,12 @@ class Document:
     paper: Literal["a4", "letter"] = "a4"
     timestamp: int = 0
     """The PDF's date, in Unix seconds. Never the present time: the same input must give the same bytes."""
-
-
-def inline(text: str) -> str:
-    """A user's text for use inside a sentence, where a right-to-left name must not reorder its neighbours."""
-    has_right_to_left = any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
-    return f"\u2068{text}\u2069" if has_right_to_left else text
+    language: str = "en"
+    rtl: bool = False
+    words: Mapping[str, str] = field(default_factory=dict)
+    """The page's own, where they are not English."""
+    most_pages: int = 0
+    """If set, the type is made smaller until it fits."""
 
 
 def styled(text: str, bold: bool = False, colour: str | None = None, mono: bool = False) -> Block:
@@ -109,6 +108,11 @@ def note(body: Cell, colour: str = MUTED) -> Block:
 def together(*blocks: Block) -> Block:
     """Kept on one page, if they fit on one."""
     return {"kind": "together", "blocks": list(blocks)}
+
+
+def one_page(blocks: Sequence[Block]) -> Block:
+    """Made a little smaller, if that keeps them on what is left of the page."""
+    return {"kind": "one-page", "blocks": list(blocks)}
 
 
 def beside(left: Sequence[Block], right: Sequence[Block]) -> Block:

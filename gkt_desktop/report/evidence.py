@@ -10,7 +10,7 @@ from gkt_desktop.methods import method_under
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.evidence import ItemEvidence, QuestionEvidence, Verdict
-from gkt_desktop.model.labels import format_p, in_words, signed
+from gkt_desktop.model.labels import format_p, in_words, inline, signed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import FRP_METHOD, Item, Role
 from gkt_desktop.model.result import Opinion, Result
@@ -22,7 +22,6 @@ from gkt_desktop.report.blocks import (
     beside,
     figure,
     heading,
-    inline,
     lead_in,
     muted,
     note,
@@ -53,7 +52,8 @@ def evidence(result: Result, case: CaseView | None, progress: Progress) -> list[
 
 
 def item_name(item: Item | ItemEvidence) -> str:
-    return item.label if item.text in ("", item.label) else f"{inline(item.text)} [{inline(item.label)}]"
+    text = item.content if isinstance(item, Item) else item.text
+    return item.label if text in ("", item.label) else f"{inline(text)} [{inline(item.label)}]"
 
 
 def _averages(result: Result) -> list[Block]:
@@ -144,8 +144,10 @@ def _ranking(question: QuestionEvidence, items: dict[str, Item], case: CaseView 
         colour = role_colour(Role.PROBE if is_tested else item.role)
         name: list[str | Block] = [styled(item_name(item), bold=is_tested)]
         for path in filter(None, (shown.picture, shown.sound)):
-            image = case and case.images.get(PurePath(*PurePath(path).parts[-3:]).as_posix())
-            name += ["\n", picture(image, 9) if image else muted(PurePath(path).name)]
+            if image := case and case.image_of(path):
+                name += ["\n", picture(image, 9)]
+            elif PurePath(path).name != shown.content:
+                name += ["\n", muted(PurePath(path).name)]
         drawn = "" if item.score is None else bar(item.score, min(scores), max(scores), colour)
         role = styled(item.role.value, colour=role_colour(item.role))
         rows.append([str(item.rank or "–"), name, role, f"{item.kept}/{item.trials}", signed(item.score), drawn])

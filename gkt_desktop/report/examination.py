@@ -1,25 +1,26 @@
 """The report of one examination: a first page for anyone, then the evidence, the conduct and the technical annex."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gkt_desktop.engine.knowledge.likelihood import ratio_in_words
 from gkt_desktop.engine.knowledge.limits import limits
 from gkt_desktop.engine.knowledge.opinions import with_opinions
 from gkt_desktop.methods import method_under
 from gkt_desktop.model.case import CaseView
-from gkt_desktop.model.labels import counted, format_p, listed
+from gkt_desktop.model.labels import counted, format_p
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import GateStatus, Result
 from gkt_desktop.report import case_parts
 from gkt_desktop.report.annex import annex
-from gkt_desktop.report.blocks import Block, banner, facts, heading, inline, paragraph
+from gkt_desktop.report.blocks import Block, banner, facts, heading, paragraph
+from gkt_desktop.report.conduct import conduct
 from gkt_desktop.report.evidence import evidence
 from gkt_desktop.report.palette import verdict_colour
+from gkt_desktop.report.provenance import provenance
+from gkt_desktop.report.withholding import withheld
 
-_MOST_PROBES_NAMED = 5
-_MOST_LETTERS = 40
 _WITH_PROBE = (
     "A detail of the incident (the probe) is shown many times among similar details that have nothing to do with it "
     "(the irrelevant items), while the brain's electrical activity (EEG) is recorded. To someone who does not know the "
@@ -41,12 +42,14 @@ def report_blocks(
 ) -> list[Block]:
     """Second opinions that the result lacks are computed."""
     result = with_opinions(result, recording, progress.part(0, 0.6))
+    if case and case.withholds:
+        result, recording = withheld(result), replace(recording, name=case.typed(recording.name))
     return [
         *_first_page(result, case, rates),
         *evidence(result, case, progress.part(0.6, 1)),
-        *case_parts.conduct(case, result.warnings),
+        *conduct(case, result.warnings),
         *annex(result, recording),
-        *case_parts.provenance(recording.files, case),
+        *provenance(recording.files, case),
     ]
 
 
@@ -64,7 +67,8 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> 
         *case_parts.identity(case),
         ("Recording", result.recording_name),
         ("Test", test),
-        ("Probes" if len(result.questions) > 1 else "Probe", _probes(result)),
+        ("Artefacts", _artefacts(case)),
+        ("Probes" if len(result.questions) > 1 else "Probe", case_parts.probes(result.protocol.questions, case)),
         ("Method", method if result.p_value is None else f"{method}, {format_p(result.p_value)}"),
     ]
     reasons = (*decision.reasons, *cautions, decision.advice)
@@ -72,7 +76,6 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> 
     return [
         facts(about),
         banner(result.verdict.words, decision.headline, verdict_colour(result.verdict)),
-        *case_parts.alerts(case),
         heading("What the test does"),
         paragraph(explanation),
         *case_parts.reasons_and_limits(
@@ -81,8 +84,9 @@ def _first_page(result: Result, case: CaseView | None, rates: Sequence[str]) -> 
     ]
 
 
-def _probes(result: Result) -> str:
-    probes = [item.text or item.label for one in result.questions for item in one.items if item.role is Role.PROBE]
-    if len(probes) > _MOST_PROBES_NAMED:
-        return "Listed with the evidence"
-    return listed(f"“{inline(name[:_MOST_LETTERS])}{'…' if len(name) > _MOST_LETTERS else ''}”" for name in probes)
+def _artefacts(case: CaseView | None) -> str:
+    if case is None:
+        return ""
+    if (review := case.examination.blind_review) is None:
+        return "Left out by fixed limits. No blind review is recorded."
+    return f"Left out by fixed limits, and {counted(len(review.marked_onsets_s), 'trial')} more in a blind review"

@@ -16,7 +16,7 @@ from matplotlib.ft2font import FT2Font
 
 _FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 _FAMILIES = ("Libertinus Serif", "DejaVu Sans")
-_JOINERS_AND_DIRECTIONS = frozenset("\n\u200c\u200d\u200e\u200f\u2068\u2069")
+_JOINERS_AND_DIRECTIONS = frozenset("\n\u200c\u200d\u200e\u200f\u2066\u2068\u2069")
 
 
 @dataclass(frozen=True)

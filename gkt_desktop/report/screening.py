@@ -1,6 +1,7 @@
 """The report of one screening test, and that of a screening cohort."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -31,8 +32,11 @@ from gkt_desktop.report.blocks import (
     table,
     together,
 )
+from gkt_desktop.report.conduct import conduct
 from gkt_desktop.report.palette import verdict_colour
+from gkt_desktop.report.provenance import provenance
 from gkt_desktop.report.typeset import write_pdf
+from gkt_desktop.report.withholding import withheld_notes
 
 _STRIP_S = 190.0
 _QUESTIONS_PER_TABLE = 7
@@ -47,17 +51,20 @@ _WHAT = (
 def report_blocks(
     result: ScreeningResult, recording: Recording, rates: Sequence[str], progress: Progress, case: CaseView | None
 ) -> list[Block]:
+    if case and case.withholds:
+        result = replace(result, settings=result.settings.changed(texts={}), warnings=withheld_notes(result.warnings))
+        recording = replace(recording, name=case.typed(recording.name))
     return [
         *_first_page(result, case, rates),
         *_chart(result, progress),
         *_evidence(result),
         *_questions(result),
         *_features(result),
-        *case_parts.conduct(case, result.warnings),
+        *conduct(case, result.warnings),
         heading("Technical annex", 1),
         recording_facts(recording),
         together(heading("Settings"), settings_table("Screening", result.settings.changed(texts={}))),
-        *case_parts.provenance(recording.files, case),
+        *provenance(recording.files, case),
     ]
 
 
@@ -91,7 +98,6 @@ def _first_page(result: ScreeningResult, case: CaseView | None, rates: Sequence[
     return [
         facts(about),
         banner(result.verdict.words, decision.headline, verdict_colour(tables.VERDICT_TONES[result.verdict])),
-        *case_parts.alerts(case),
         heading("What the test does"),
         paragraph(_WHAT.format(others=result.compared_with)),
         *case_parts.reasons_and_limits(reasons, result.warnings, LIMITS, rates),

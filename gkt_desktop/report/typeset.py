@@ -17,6 +17,8 @@ from gkt_desktop.report.blocks import Document
 from gkt_desktop.version import __version__
 
 _SVG_TEXT = re.compile(r"(<text[^>]*>)([^<]*)")
+_PAGE = re.compile(rb"/Type\s*/Page\b")
+_SCALES = (0.97, 0.92, 0.87, 0.82, 0.77, 0.72, 0.67, 0.62)
 
 
 @dataclass(frozen=True)
@@ -69,10 +71,14 @@ def _render(document: Document, page_ppi: float | None, fonts_from_computer: boo
         return name
 
     data = _mapped(content, printable, as_file) | {"fonts": choice.families}
-    files["report.json"] = json.dumps(data, allow_nan=False).encode()
     sources: Any = files
     run = partial(typst.compile, sources, None, resource("report"), choice.fonts)
-    pdf = run(format="pdf", pdf_standards=["a-2b"], timestamp=document.timestamp)
+    for scale in _SCALES if document.most_pages else (1,):
+        files["report.json"] = json.dumps(data | {"scale": scale}, allow_nan=False).encode()
+        pdf = run(format="pdf", pdf_standards=["a-2b"], timestamp=document.timestamp)
+        assert isinstance(pdf, bytes)
+        if len(_PAGE.findall(pdf)) <= document.most_pages:
+            break
     assert isinstance(pdf, bytes)
     pages = run(format="png", ppi=page_ppi) if page_ppi else None
     return Rendered(pdf, (pages,) if isinstance(pages, bytes) else tuple(pages or ()))
