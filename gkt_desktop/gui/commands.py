@@ -12,7 +12,7 @@ from gkt_desktop.gui.panels import PAGES
 from gkt_desktop.gui.session import Session
 from gkt_desktop.model.protocol import Protocol
 
-Need = Literal["recording", "roles", "trials", "result", "case"]
+Need = Literal["recording", "roles", "trials", "result", "case", "paper"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ MENUS: dict[str, list[list[Command]]] = {
     "&File": [
         [
             Command("new_test", "New &test…", "Ctrl+N"),
+            Command("design_test", "Des&ign the case's test…", needs="case"),
             Command("new_case", "&New case…", "Ctrl+Shift+N"),
             Command("open_recording", "&Open recording…", "Ctrl+O"),
             Command("open_case", "Open &case…", "Ctrl+Shift+O"),
@@ -42,7 +43,7 @@ MENUS: dict[str, list[list[Command]]] = {
             Command("protect_case", "Set pass&phrase…", needs="case"),
         ],
         [
-            Command("preview_report", "Pre&view report", "Ctrl+P", "result"),
+            Command("preview_report", "Pre&view report", "Ctrl+P", "paper"),
             Command("export_pdf", "Export &PDF…", "Ctrl+E", "result"),
         ],
         [Command("close", "C&lose", "Ctrl+W"), Command("quit", "&Quit", "Ctrl+Q")],
@@ -94,6 +95,7 @@ _PANEL_KEYS = (
     ("Trials", "B", "Mark the selected trials bad, or restore them"),
     ("Trials", "E", "Enlarge the three plots, or bring the rest back"),
     ("Trials", "P", "Pin this trial, or unpin it"),
+    ("Blind review", "Space", "Set the trial aside, or take it back"),
     ("Record", "Space", "Start the block"),
     ("Record", "Esc", "Pause the test"),
 )
@@ -151,9 +153,10 @@ class Commands(QObject):
         met = {
             "recording": session.recording is not None,
             "roles": session.recording is not None and (not isinstance(plan, Protocol) or bool(plan.questions)),
-            "trials": analysis.trials is not None,
+            "trials": analysis.trials is not None and not session.blindness.hides_roles,
             "result": analysis.current is not None,
             "case": session.case is not None,
+            "paper": analysis.current is not None or session.place is not None,
         }
         for command in self._commands.values():
             if command.needs:

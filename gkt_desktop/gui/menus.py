@@ -36,12 +36,26 @@ def bind_commands(window: "MainWindow") -> None:
         window.show_page("record")
         window.page("record").new_test("screening")
 
+    def design_test() -> None:
+        window.show_page("record")
+        window.page("record").show_design()
+
+    def choose_settings() -> None:
+        place = session.place
+        if place and place.file.case.tests and place.examination.is_vacant:
+            # Until an examination has a recording, its settings are those of the case's test.
+            design_test()
+            session.queue.add(lambda progress: None, lambda _: window.page("record").builder.choose_settings())
+        else:
+            _open_dialog(window, "settings", lambda m: m.SettingsDialog(session.protocol, session.set_plan, window))
+
     def show_manual() -> None:
         manual().show()
         manual().raise_()
 
     handlers: dict[str, Callable[[], object]] = {
         "new_test": partial(window.show_page, "record"),
+        "design_test": design_test,
         "new_case": cases.new,
         "open_recording": lambda: files.open(_module("data.importing").choose_recordings(window, "Open recording")),
         "open_case": cases.choose,
@@ -52,13 +66,13 @@ def bind_commands(window: "MainWindow") -> None:
         "save_case_as": cases.save_as,
         "protect_case": cases.set_passphrase,
         "preview_report": lambda: _module("case.preview").Preview(window, session).open(),
-        "export_pdf": lambda: _module("case.exports").export_report(window, session),
+        "export_pdf": lambda: _module("case.exports").export_paper(window, session),
         "close": partial(cases.leave, close),
         "quit": window.close,
         "analyse": session.analyse,
         "cancel": session.jobs.cancel_shown,
         "method": partial(_open_dialog, window, "verdict.method_dialog", lambda m: m.MethodDialog(session, window)),
-        "settings": partial(_open_dialog, window, "settings", lambda m: m.SettingsDialog(session, window)),
+        "settings": choose_settings,
         "open_protocol": files.choose_protocol,
         "save_protocol": files.save_protocol,
         "verify_case": lambda: _module("case.exports").verify_case(cases),
@@ -114,7 +128,8 @@ def _bind_recent(window: "MainWindow") -> None:
 
 def _bind_undo(window: "MainWindow") -> None:
     stack = window.session.undo
-    undo, redo = window.commands.bind("undo", stack.undo), window.commands.bind("redo", stack.redo)
+    undo = window.commands.bind("undo", partial(window.session.step_history, back=True))
+    redo = window.commands.bind("redo", partial(window.session.step_history, back=False))
     redo.setShortcuts([redo.shortcut(), QKeySequence("Ctrl+Y")])
     for action, can in ((undo, stack.canUndoChanged), (redo, stack.canRedoChanged)):
         action.setEnabled(False)

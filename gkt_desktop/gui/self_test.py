@@ -63,6 +63,8 @@ def _modules() -> Iterator[str]:
 def _main_job(window: MainWindow, folder: Path, errors: list[BaseException]) -> Iterator[str]:
     from gkt_desktop.bundled import manual_page
     from gkt_desktop.report.kinds import write_report
+    from gkt_desktop.report.papers import Order, Paper, paper_of
+    from gkt_desktop.report.typeset import render
 
     session = window.session
 
@@ -98,6 +100,10 @@ def _main_job(window: MainWindow, folder: Path, errors: list[BaseException]) -> 
     yield f"showed {len(PAGES)} panels"
     write_report(outcome, folder / "report.pdf")
     _require((folder / "report.pdf").read_bytes().startswith(b"%PDF"), "The report is no PDF.")
+    assert outcome.place is not None
+    _require(
+        render(paper_of(outcome.place, Order(Paper.SHORT, language="fa"))).pdf.startswith(b"%PDF"), "No short report."
+    )
     yield "wrote the PDF report"
     _require(manual_page("examiner-guide.md").is_file(), "The manual is missing.")
     yield "found the manual"

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.engine.cases.changes import Place, place_for
 from gkt_desktop.engine.cases.storing import load_inputs, store_inputs
@@ -17,6 +18,8 @@ from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.kinds import kind_for
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.gui.analysis import Analysis
+from gkt_desktop.gui.blindness import Blindness
+from gkt_desktop.gui.challenges import EDITS, SETTINGS, Challenges
 from gkt_desktop.gui.jobs import Jobs
 from gkt_desktop.gui.panels import KIND_PAGES
 from gkt_desktop.gui.queue import Done, Queue, Work
@@ -79,8 +82,8 @@ class Session(QObject):
     refused = Signal(str)
     noted = Signal(str)
 
-    def __init__(self, parent: QObject | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
         self.inputs = Inputs()
         self.case: CaseFile | None = None
         self.key = ""
@@ -89,6 +92,10 @@ class Session(QObject):
         """While a test is being recorded, the case and its examination stay as they are."""
         self.unrecorded: list[Outcome] = []
         """The verdicts shown for a recording that has no case. They go into the case that is begun from it."""
+        self.tried: list[str] = []
+        """The same in words, with those from before the recording was closed and opened again."""
+        self.has_shown_roles = False
+        """Of that recording, before its first verdict."""
         self.model_path: Path | None = None
         """Where the model that was last chosen came from."""
         self.jobs = Jobs(self)
@@ -96,6 +103,10 @@ class Session(QObject):
         self.selection = Selection(self)
         self.analysis = Analysis(self.jobs, self.queue, self.selection, self)
         self.undo = QUndoStack(self)
+        self.challenges = Challenges(window)
+        self.blindness = Blindness(self)
+        self._reason = ""
+        self._tried: dict[frozenset[Path], list[str]] = {}
         self._is_loaded = True
         self._other_kinds: dict[type[Stored], Inputs] = {}
         self._before_apart: Inputs | None = None
@@ -183,7 +194,7 @@ class Session(QObject):
         if case is None or case is not self.case:
             self.jobs.cancel(OPEN)
         self.case, self.key, self.unrecorded, self._before_apart, self.model_path = case, key, [], None, None
-        place = self.place
+        self.tried, self.has_shown_roles, place = [], False, self.place
         # Until it is loaded, nothing that the window holds may be taken for this examination's.
         self._replace(inputs or Inputs(), {}, is_loaded=place is None or inputs is not None)
         self.case_changed.emit()
@@ -220,7 +231,27 @@ class Session(QObject):
         with self.refusing():
             self._change(self.inputs_for(plan_type or type(self.inputs.plan)), "")
             self.show_page(KIND_PAGES[self.inputs.kind.id].result)
-            self.examine()
+            self.blindness.ask_for_review() if self.blindness.awaits_review else self.examine()
+
+    def take_recorded(self, inputs: Inputs) -> None:
+        """Edits that the case holds already. They cannot be undone."""
+        self.inputs = inputs
+        self.undo.clear()
+        self.analysis.follow(inputs)
+        self.recording_changed.emit()
+
+    def step_history(self, back: bool) -> None:
+        """Undo or redo. A step back towards what was last analysed needs no reason."""
+        place, analysed = self.undo.index(), self.undo.cleanIndex()
+        is_return = analysed >= 0 and (place > analysed if back else place < analysed)
+        with self.refusing():
+            self._reason = (
+                "" if is_return else self._reason or self.reason_for(EDITS if self.edits != Edits() else SETTINGS)
+            )
+            self.undo.undo() if back else self.undo.redo()
+
+    def reason_for(self, what: str) -> str:
+        return self.challenges.about_change(self.place, what) if self.place else ""
 
     def examine(self) -> None:
         self.require_no_test()
@@ -235,8 +266,14 @@ class Session(QObject):
     def edit(self, summary: str, change: Callable[[Case], Case], of_examination: bool = True) -> None:
         """What the examiner writes into the case."""
         with self.refusing():
-            if self.case and self.case.record("details", summary, change, self.key if of_examination else ""):
-                self.case.disposable = False
+            place = self.place
+            reason = self.challenges.about_entry(place, change(place.file.case)) if place else None
+            if (
+                place
+                and reason is not None
+                and place.file.record("details", summary, change, self.key * of_examination, reason)
+            ):
+                place.file.disposable = False
                 self.in_case(lambda progress: None)
         self.case_changed.emit()
 
@@ -304,7 +341,9 @@ class Session(QObject):
             self.further_recording.emit(further)
             return
         if further.is_apart or not further.is_read_again:
-            self.unrecorded = []
+            source = further.inputs.source
+            self.unrecorded, self.tried = [], self._tried.setdefault(frozenset(source.paths), []) if source else []
+            self.has_shown_roles = False
             self._before_apart = (self._before_apart or self.inputs) if further.is_apart else None
         self._replace(further.inputs, further.other_kinds)
         if further.then:
@@ -313,6 +352,7 @@ class Session(QObject):
     def _replace(self, inputs: Inputs, other_kinds: dict[type[Stored], Inputs], is_loaded: bool = True) -> None:
         self.inputs, self._is_loaded, self._other_kinds = inputs, is_loaded, other_kinds
         self.undo.clear()
+        self._forget_reasons()
         self.analysis.follow(inputs, afresh=True)
         self.recording_changed.emit()
         self.plan_changed.emit()
@@ -326,8 +366,19 @@ class Session(QObject):
         if not self._is_loaded:
             raise InputError("This examination is not open, so it cannot be changed. Choose it in the Case panel.")
         if type(inputs.plan) is type(self.inputs.plan):
+            try:
+                self._reason = self.reason_for(SETTINGS if inputs.edits == self.edits else EDITS)
+            except InputError as error:
+                # Controls that already show the change go back.
+                self.recording_changed.emit()
+                self.plan_changed.emit()
+                self.refuse(str(error))
+                return
             self.undo.push(_Change(description, self._apply, self.inputs, inputs))
         else:
+            if self.case and self.case.case.finalised:
+                raise InputError(self.case.frozen)
+            self._reason = ""
             self._other_kinds[type(self.inputs.plan)] = self.inputs
             self.undo.clear()
             self._apply(description, inputs)
@@ -336,6 +387,7 @@ class Session(QObject):
         before, self.inputs = self.inputs, inputs
         self.analysis.follow(inputs)
         if self.case and not self.case.read_only and (place := self._own_place()):
+            place = replace(place, reason=self._reason)
             self.in_case(lambda progress: store_inputs(place, inputs, description))
         (self.plan_changed if inputs.recording is before.recording else self.recording_changed).emit()
 
@@ -352,3 +404,11 @@ class Session(QObject):
     def _note_verdict(self, outcome: Outcome) -> None:
         if outcome.place is None:
             self.unrecorded.append(replace(outcome, result=None))
+            self.tried.append(outcome.attempt)
+        self.undo.setClean()
+        self._forget_reasons()
+        self.blindness.lifted.emit()
+
+    def _forget_reasons(self) -> None:
+        self._reason = ""
+        self.challenges.forget()

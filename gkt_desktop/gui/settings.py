@@ -7,7 +7,6 @@ from typing import Any
 from pydantic import JsonValue
 from PySide6.QtWidgets import QCheckBox, QListWidget, QStackedWidget, QWidget
 
-from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.dialog import Dialog
@@ -121,12 +120,13 @@ def _differences(usual: Mapping[str, Any], typed: Mapping[str, Any]) -> dict[str
 
 
 class SettingsDialog(Dialog):
-    def __init__(self, session: Session, parent: QWidget) -> None:
+    def __init__(self, protocol: Protocol, take: Callable[[Protocol, str], object], parent: QWidget) -> None:
+        """`take` gets the new protocol, and the change in words."""
         super().__init__(parent, "Settings", "Apply", (940, 620))
-        self._session = session
+        self._protocol, self._take = protocol, take
         self._makers: dict[str, Callable[[], _Section]] = {"General": _GeneralSection}
         self._makers |= {title: partial(_PartSection, part) for part, (title, _) in _PARTS.items()}
-        methods = [method_under(session.protocol, one) for one in METHOD_IDS]
+        methods = [method_under(protocol, one) for one in METHOD_IDS]
         self._makers |= {method.title: partial(_MethodSection, method) for method in methods}
         self._sections: dict[str, _Section] = {}
         self._titles, self._stack = QListWidget(), QStackedWidget()
@@ -145,13 +145,13 @@ class SettingsDialog(Dialog):
             self._sections[title] = self._makers[title]()
             self._stack.addWidget(self._sections[title])
             with self.refusing():
-                self._sections[title].show_protocol(self._session.protocol)
+                self._sections[title].show_protocol(self._protocol)
         self._stack.setCurrentWidget(self._sections[title])
         self._titles.setCurrentRow(list(self._makers).index(title))
         return self._sections[title]
 
     def apply(self) -> None:
-        before = protocol = self._session.protocol
+        before = protocol = self._protocol
         changed = []
         for title, section in self._sections.items():
             try:
@@ -160,8 +160,8 @@ class SettingsDialog(Dialog):
                 self.section(title)
                 raise
             changed += [title] if protocol != before else []
-        self._session.set_plan(protocol, f"Change settings: {'; '.join(changed)}")
+        self._take(protocol, f"Change settings: {'; '.join(changed)}")
 
     def _restore(self) -> None:
         if isinstance(section := self._stack.currentWidget(), _Section):
-            section.show_protocol(Protocol(name=self._session.protocol.name))
+            section.show_protocol(Protocol(name=self._protocol.name))

@@ -10,11 +10,12 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyE
 from PySide6.QtWidgets import QMainWindow
 
 from gkt_desktop.gui.case.commands import CaseCommands
-from gkt_desktop.gui.case.placing import place_recording
+from gkt_desktop.gui.case.placing import place_recording, warn_of_earlier_use
 from gkt_desktop.gui.commands import Commands
 from gkt_desktop.gui.files import Files
 from gkt_desktop.gui.menus import bind_commands
 from gkt_desktop.gui.pages import Pages
+from gkt_desktop.gui.person_bar import PersonBar
 from gkt_desktop.gui.preferences import preferences, remember
 from gkt_desktop.gui.rail import Rail
 from gkt_desktop.gui.session import Session
@@ -28,6 +29,7 @@ from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 
 if TYPE_CHECKING:
+    from gkt_desktop.engine.cases.blind import Deck
     from gkt_desktop.gui.trials.bench import Bench
 
 APP_NAME = "GKT Desktop"
@@ -50,7 +52,7 @@ class MainWindow(QMainWindow):
         self.close_guards: list[Callable[[], bool]] = [self._may_leave_case]
         """Asked before the window closes; any may say no."""
         self.rail, self.status = Rail(), StatusBar(session)
-        start = StartPage(self.commands.run)
+        start = StartPage(session, self.commands.run)
         services: dict[str, Callable[[], tuple[object, ...]]] = {
             "case": lambda: (self.cases,),
             "record": lambda: (self.cases, self.close_guards, self.closed),
@@ -60,11 +62,13 @@ class MainWindow(QMainWindow):
         self.pages = Pages(session, start, services)
         self.message = Banner(tone="danger", closable=True)
         self.simulated = label(SIMULATED_NOTICE, "notice")
+        self.person = PersonBar(session)
+        self._strip = holding(row((self.person, 1), (self.simulated, 1), gap=0))
         self._banners = holding(column(self.message))
         self._banners.setContentsMargins(PADDING, GAP, PADDING, 0)
         self._banners.hide()
         self.setCentralWidget(
-            holding(row(self.rail, (column(self.simulated, self._banners, (self.pages, 1), gap=0), 1), gap=0))
+            holding(row(self.rail, (column(self._strip, self._banners, (self.pages, 1), gap=0), 1), gap=0))
         )
         self.setStatusBar(self.status)
         self.setWindowIcon(QIcon(str(APP_ICON)))
@@ -79,6 +83,8 @@ class MainWindow(QMainWindow):
         session.opened.connect(self._dismiss)
         session.saved.connect(self._dismiss)
         session.further_recording.connect(partial(place_recording, self.cases))
+        session.blindness.review_due.connect(self._review_blind)
+        session.opened.connect(partial(warn_of_earlier_use, self, session))
         session.case_changed.connect(self._show_title)
         session.recording_changed.connect(self._show_title)
         bind_commands(self)
@@ -162,6 +168,13 @@ class MainWindow(QMainWindow):
         self.setWindowModified(bool(file and file.unsaved and not file.disposable))
         on_show = self.pages.current not in _PAGES_WITHOUT_THE_RECORDING
         self.simulated.setVisible(on_show and recording is not None and recording.simulated)
+        self.person.refresh()
+        self._strip.setVisible(not (self.person.isHidden() and self.simulated.isHidden()))
+
+    def _review_blind(self, deck: "Deck") -> None:
+        from gkt_desktop.gui.case.blind import BlindDialog
+
+        BlindDialog(self, self.person.person.text(), deck, self.session.blindness.take_review).open()
 
     def _place(self) -> None:
         if not self.restoreGeometry(QByteArray.fromBase64(preferences().geometry.encode())):

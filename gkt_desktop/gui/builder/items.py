@@ -80,6 +80,14 @@ class ItemsCard(Card):
     def _item_index(self) -> int:
         return min(max(0, self.table.currentRow()), len(self.question.items) - 1)
 
+    def set_locked(self, is_locked: bool) -> None:
+        """The questions can still be leafed through."""
+        tools = (self.add_item, self.picture, self.sound, self.no_files, self.remove_item)
+        for control in (self.add_question, self.remove_question, *tools):
+            control.setVisible(not is_locked)
+        for line in (self.name, self.text):
+            line.setReadOnly(is_locked)
+
     def _show(self) -> None:
         protocol, question, current = self._draft.protocol, self.question, self._item_index
         self._is_filling = True

@@ -5,18 +5,17 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QKeySequenceEdit, QPlainTextEdit, QTabWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QKeySequenceEdit, QPlainTextEdit, QTabWidget, QWidget
 
 from gkt_desktop.acquisition import drafting
 from gkt_desktop.gui.builder.draft import Draft
 from gkt_desktop.gui.theme import GAP
-from gkt_desktop.gui.widgets.controls import Chooser
+from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.form import Form
-from gkt_desktop.gui.widgets.layout import Part, column, row, scrolling
+from gkt_desktop.gui.widgets.layout import Part, column, holding, row, scrolling
 from gkt_desktop.gui.widgets.text import label, paragraph
-from gkt_desktop.inference.sequential import look_limits
+from gkt_desktop.inference.sequential import division
 from gkt_desktop.methods import METHOD_IDS
-from gkt_desktop.model.labels import listed
 from gkt_desktop.model.presentation import Keys, Paradigm, Presentation
 from gkt_desktop.model.protocol import Protocol
 
@@ -41,7 +40,7 @@ _APPEARANCE = ("item_height", "picture_height", "foreground", "background", "pho
 class SettingsTabs(QTabWidget):
     def __init__(self, draft: Draft) -> None:
         super().__init__()
-        self._draft = draft
+        self._draft, self._pages = draft, list[QWidget]()
         self.setAccessibleName("Settings of the test")
         protocol, presentation = draft.protocol, self._presentation
         self.timing = Form(presentation, only=_TIMING, titles=_TITLES)
@@ -50,8 +49,10 @@ class SettingsTabs(QTabWidget):
         self.digits, self.wording = Form(presentation.digits), Form(presentation.wording)
         self.preparation = Form(protocol.preparation, skip=("display_delay_ms",))
         self.stop_early, self._looks = QCheckBox("Stop at a break once the evidence suffices"), paragraph("", "caption")
+        self.further_block = QCheckBox("One more block if inconclusive")
         self.paradigm = Chooser("The examinee's task", ((text, paradigm) for paradigm, text in _PARADIGMS.items()))
         self.method = Chooser("Deciding method", ((method_id, method_id) for method_id in METHOD_IDS))
+        self.all_settings = button("All settings…", kind="link")
         self.instructions = QPlainTextEdit(tabChangesFocus=True)
         self.instructions.setAccessibleName("Instructions")
         self.instructions.setFixedHeight(6 * self.fontMetrics().lineSpacing())
@@ -63,11 +64,11 @@ class SettingsTabs(QTabWidget):
         self._digits_title = label("Digit task", "heading")
         filled_in = paragraph("{target_key}, {other_key}, {seen_key} and {target_digits} are filled in.", "caption")
 
-        self._add_page("Timing", self.timing, self.order, self.stop_early, self._looks)
+        self._add_page("Timing", self.timing, self.order, self.stop_early, self.further_block, self._looks)
         self._add_page("Task", self.paradigm, self._key_form, self._digits_title, self.digits)
         self._add_page("Words", label("Instructions"), self.instructions, filled_in, self.wording)
         self._add_page("Screen", self.appearance)
-        self._add_page("Analysis", row(label("Deciding method"), (self.method, 1)), self.preparation)
+        self._add_page("Analysis", row(label("Deciding method"), (self.method, 1)), self.all_settings, self.preparation)
 
         for form in (self.timing, self.order, self.appearance):
             form.edited.connect(lambda form=form: self._draft.change(lambda old: self._with_form(old, form)))
@@ -75,12 +76,17 @@ class SettingsTabs(QTabWidget):
         self._on(self.wording.edited, wording=self.wording.value)
         self._on(self.paradigm.activated, paradigm=self.paradigm.value)
         self._on(self.stop_early.clicked, early_stopping=self._chosen_looks)
+        self._on(self.further_block.clicked, further_block=self.further_block.isChecked)
         self.method.activated.connect(lambda: draft.change(lambda old: old.changed(method=self.method.value())))
         self.preparation.edited.connect(
             lambda: draft.change(lambda old: old.changed(preparation=self.preparation.value()))
         )
         draft.changed.connect(self._show)
         self._show()
+
+    def set_locked(self, is_locked: bool) -> None:
+        for page in self._pages:
+            page.setEnabled(not is_locked)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.FocusOut:
@@ -95,7 +101,8 @@ class SettingsTabs(QTabWidget):
     def _add_page(self, title: str, *parts: Part) -> None:
         layout = column(*parts, None)
         layout.setContentsMargins(0, GAP, GAP, 0)
-        self.addTab(scrolling(layout), title)
+        self._pages.append(holding(layout))
+        self.addTab(scrolling(self._pages[-1]), title)
 
     def _on(self, signal: Any, **getters: Callable[[], object]) -> None:
         def edit(old: Protocol) -> Protocol:
@@ -145,20 +152,11 @@ class SettingsTabs(QTabWidget):
         for name in ("repetitions", "practice_repetitions"):
             self.timing.editors[name].widget.setEnabled(not is_fixed)
         self.order.setVisible(is_fixed)
-        for widget in (self.paradigm, self.stop_early, self._looks):
+        for widget in (self.paradigm, self.stop_early, self.further_block, self._looks):
             widget.setVisible(not is_fixed)
         self.setTabEnabled(self.count() - 1, not is_fixed)
         for part in (self._digits_title, self.digits):
             part.setVisible(has_digits)
         self.stop_early.setChecked(presentation.early_stopping is not None)
-        self._looks.setText(_describe_looks(presentation, protocol.rule.alpha))
-
-
-def _describe_looks(presentation: Presentation, alpha: float) -> str:
-    if (plan := presentation.early_stopping) is None:
-        return ""
-    early, last = look_limits(plan, alpha)
-    return (
-        f"It looks after block {listed(map(str, plan.after_blocks))} with a limit of {early:.2g} on p, and at the end "
-        f"with {last:.2g}: {alpha:g} in all."
-    )
+        self.further_block.setChecked(presentation.further_block)
+        self._looks.setText(division(presentation, protocol.rule.alpha) or "")

@@ -35,6 +35,8 @@ _SAVE, _DISCARD, _RECOVER = "Save…", "Discard", "Recover"
 class CaseCommands(QObject):
     abandoned_changed = Signal()
     case_closed = Signal()
+    step_requested = Signal(str)
+    """With the title of one of the Case panel's steps."""
 
     def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__(window)
@@ -54,10 +56,11 @@ class CaseCommands(QObject):
         """Makes sure of an open case. A new one takes in the open recording, with every verdict shown for it."""
         session, paper = self.session, stationery()
         inputs, shown = (session.inputs, session.unrecorded) if with_recording else (Inputs(), [])
+        before = (session.has_shown_roles, tuple(session.tried)) if with_recording else (False, ())
 
         def fill(file: CaseFile, progress: Progress) -> Place:
             set_letterhead(file, **vars(paper))
-            return take_in(file, inputs, shown, progress)
+            return take_in(file, inputs, shown, progress, *before)
 
         def take(place: Place) -> None:
             place.file.close() if session.case else session.show(place.file, place.key)
@@ -118,12 +121,8 @@ class CaseCommands(QObject):
         session, file = self.session, self.session.case
         session.require_no_test()
         prompt = "Choose a passphrase of several words. If it is lost, nobody can open the case again."
-        if file is None or (typed := ask.line(self.window, "Protect the case", prompt, secret=True)) is None:
+        if file is None or (typed := ask.new_passphrase(self.window, "Protect the case", prompt)) is None:
             return
-        if (again := ask.line(self.window, "Protect the case", "Type the passphrase again.", secret=True)) is None:
-            return
-        if again != typed:
-            raise InputError("The two passphrases differ, so nothing was changed. Try again.")
         if path := (file.path if not file.read_only else None) or self._ask_path():
             self._write(lambda file, progress: file.protect(typed, path, progress), drop_plain_copies)
 
@@ -232,7 +231,7 @@ class CaseCommands(QObject):
         self.session.queue.add(lambda progress: close(), lambda _: self._closing.remove(close))
 
     def _show(self, file: CaseFile) -> None:
-        unfinished = unfinished_examinations(file)
+        unfinished = [key for key in unfinished_examinations(file) if not file.case.examinations[key].declined]
         key = unfinished[0] if unfinished else choose_examination(file.case) if file.case.examinations else ""
         self.session.show(file, key)
         self.session.show_page("record" if unfinished else "case")

@@ -16,41 +16,53 @@ from gkt_desktop.gui.widgets import ask
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.report.blocks import Document
+from gkt_desktop.report.papers import Order, Paper, paper_of
 from gkt_desktop.report.typeset import write_pdf
 
+_FULL = Order()
 
-def report_builder(session: Session) -> Callable[[Progress], Document]:
-    """Builds the report of what is on show now, on a worker thread."""
+
+def paper_builder(session: Session, order: Order) -> Callable[[Progress], Document]:
+    """Builds that paper of what is on show now, on a worker thread."""
     session.typing_ends.emit()
-    if (outcome := session.analysis.current) is None:
+    outcome, place, paper, tried = session.analysis.current, session.place, stationery(), list(session.tried)
+    if place:
+        return partial(paper_of, place, order, outcome=outcome)
+    if outcome is None:
         raise InputError("There is no result to report. Analyse the recording first.")
-    paper = stationery()
 
     def build(progress: Progress) -> Document:
         from gkt_desktop.report.kinds import report_of
 
-        document = report_of(outcome, progress)
-        return document if outcome.place else replace(document, **vars(paper))
+        return replace(report_of(outcome, progress, tried=tried), **vars(paper))
 
     return build
 
 
-def ask_report_path(window: QWidget, session: Session) -> Path | None:
+def ask_paper_path(window: QWidget, session: Session, order: Order) -> Path | None:
     file, recording = session.case, session.recording
     stem = file.path.stem if file and file.path else Path(recording.name).stem if recording else "examination"
-    number = f"-{session.key}" if file and len(file.case.examinations) > 1 else ""
-    return ask.save_file(window, "Export PDF", f"{stem}{number}-report.pdf", "PDF (*.pdf)")
+    is_numbered = file and len(file.case.examinations) > 1 and not order.paper.is_of_the_case
+    name = "report" if order.paper is Paper.FULL else order.paper.name.lower()
+    parts = (
+        stem,
+        session.key * bool(is_numbered),
+        name,
+        "withheld" * order.withholds,
+        order.language.removeprefix("en"),
+    )
+    return ask.save_file(window, "Export PDF", f"{'-'.join(filter(None, parts))}.pdf", "PDF (*.pdf)")
 
 
-def export_report(window: QWidget, session: Session) -> None:
+def export_paper(window: QWidget, session: Session, order: Order = _FULL) -> None:
     def write(path: Path, progress: Progress) -> None:
         document = build(progress.part(0, 0.9))
         progress.report(0.9, "Typesetting the report")
         write_pdf(document, path)
 
-    build = report_builder(session)
-    if path := ask_report_path(window, session):
-        session.export("the report", path, partial(write, path))
+    build = paper_builder(session, order)
+    if path := ask_paper_path(window, session, order):
+        session.export(order.words, path, partial(write, path))
 
 
 def export_bids(window: QWidget, session: Session) -> None:

@@ -69,7 +69,7 @@ class Letterhead(QWidget):
         self.laboratory.show_text(shown.laboratory)
         self.paper.set_value(shown.paper)
         self.remove_logo.setEnabled(shown.logo is not None)
-        self.setEnabled(not (file and file.read_only))
+        self.setEnabled(not (file and file.frozen))
 
     def _choose_logo(self) -> None:
         if path := ask.open_file(self, "Choose the logo", "Pictures (*.png *.jpg *.jpeg *.bmp *.gif *.tif *.tiff)"):

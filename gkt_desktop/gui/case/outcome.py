@@ -1,24 +1,28 @@
-"""The steps that show and act: the test with its results, the report, and the audit trail."""
+"""The steps that show and act: the test with its results, and the audit trail."""
 
-from gkt_desktop.engine.cases.history import basis_differences, describe, later_changes
+from gkt_desktop.engine.cases.blind import awaits_blind_review
+from gkt_desktop.engine.cases.deviations import deviations
+from gkt_desktop.engine.cases.history import basis_differences, describe, later_changes, timeline
 from gkt_desktop.gui.case.commands import CaseCommands
-from gkt_desktop.gui.case.letterhead import Letterhead
-from gkt_desktop.gui.case.records import State, Step
+from gkt_desktop.gui.case.step import State, Step
 from gkt_desktop.gui.panels import KIND_PAGES
 from gkt_desktop.gui.session import Session
+from gkt_desktop.gui.verdict.checks import ListCard
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.gui.widgets.text import paragraph
 from gkt_desktop.model.audit import seal_of, shown_time
-from gkt_desktop.model.case import Case, Examination
+from gkt_desktop.model.case import Case, CaseView, Examination
 from gkt_desktop.model.labels import counted
 
 _MOST_ENTRIES_SHOWN = 300
 
 
 class ResultStep(Step):
+    is_only_for_writing = False
+
     def __init__(self, cases: CaseCommands) -> None:
         super().__init__(cases)
         session = self.session
@@ -29,7 +33,13 @@ class ResultStep(Step):
         self.analyse = button("Analyse", self._analyse, "clipboard-check-outline")
         self.analyses = TextTable("Analyses", ("", "Time", "Result", "Differs from the first in"), stretch=3)
         recording = Card("Recording", self.recording, row(self.open, self.record, self.data, None))
-        self.setLayout(column(recording, Card("Result", self.lock, self.analyses, row(self.analyse, None)), None))
+        self.deviations, self.timeline = (
+            ListCard("What the first page will say"),
+            TextTable("Timeline", ("Time", ""), stretch=1),
+        )
+        self._timeline_card = Card("Timeline", self.timeline)
+        result = Card("Result", self.lock, self.analyses, row(self.analyse, None))
+        self.setLayout(column(recording, result, self.deviations, self._timeline_card, None))
 
     def refresh(self, case: Case, examination: Examination) -> None:
         source, analyses, session = examination.basis.source, examination.analyses, self.session
@@ -38,6 +48,8 @@ class ResultStep(Step):
             self.recording.setText(
                 f"{source.name}: {counted(len(source.files), 'file')}, {size:,.1f} MB, stored unchanged with hashes."
             )
+        elif examination.declined:
+            self.recording.setText("The examinee did not go on with this examination, so it gets no recording.")
         elif examination.unfinished:
             self.recording.setText(
                 "The test is unfinished. The case holds all that was recorded; go on with it in Record."
@@ -48,12 +60,18 @@ class ResultStep(Step):
             )
         else:
             self.recording.setText("This examination has no recording yet. The next that you open or record goes here.")
-        self.open.setVisible(not examination.lock)
-        self.record.setVisible(source is None)
+        self.open.setVisible(self.can_write and not (examination.lock or examination.declined))
+        self.record.setVisible(self.can_write and source is None and not examination.declined)
         self.data.setVisible(source is not None)
-        changes = later_changes(self.session.case.trail, self.session.key) if self.session.case else []
+        trail = session.case.trail if session.case else ()
+        changes, moments = later_changes(trail, session.key), timeline(trail, session.key)
+        found = [] if examination.is_vacant else deviations(CaseView(case, session.key, trail))
+        self.deviations.show_lines(one.finding for one in found)
+        self.deviations.setVisible(bool(found))
+        self.timeline.fill([(shown_time(one.time), one.summary) for one in moments], fit_rows=12)
+        self._timeline_card.setVisible(bool(moments))
         if examination.lock is None:
-            text = "The first analysis locks the protocol. Later changes are allowed, but the report lists them."
+            text = "The recording, or the first analysis, locks the protocol. A later change needs a reason."
         else:
             since = (
                 f"{counted(len(changes), 'change')} followed, as the report will say" if changes else "Unchanged since"
@@ -66,8 +84,9 @@ class ResultStep(Step):
         ]
         self.analyses.fill(rows, fit_rows=8)
         self.analyses.setVisible(bool(rows))
-        self.analyse.setText("See the verdict" if examination.current else "Analyse")
-        self.analyse.setEnabled(bool(session.recording or examination.current))
+        first = "Review blind and analyse" if awaits_blind_review(examination) else "Analyse"
+        self.analyse.setText("See the verdict" if examination.current else first)
+        self.analyse.setEnabled(bool(examination.current or (session.recording and not examination.declined)))
 
     @staticmethod
     def state(session: Session, case: Case, examination: Examination) -> State:
@@ -84,44 +103,9 @@ class ResultStep(Step):
             session.analyse()
 
 
-class ReportStep(Step):
-    def __init__(self, cases: CaseCommands) -> None:
-        super().__init__(cases)
-        session = self.session
-        self.letterhead = Letterhead(session)
-        self.preview = button("Preview…", lambda: session.run_command("preview_report"), "eye-outline")
-        self.export = button("Export PDF…", lambda: session.run_command("export_pdf"), "file-pdf-box")
-        self.waiting, self.protection = paragraph("The report needs a result. Analyse first.", "muted"), paragraph()
-        self.protect = button("", lambda: session.run_command("protect_case"), "lock-outline")
-        self.unprotect = button("Remove the passphrase", cases.remove_passphrase)
-        self.bids = button("Export as BIDS…", lambda: session.run_command("export_bids"), "database-export-outline")
-        research = paragraph("The signals and markers, without names, dates, notes or the items' wording.")
-        self.setLayout(
-            column(
-                Card("Report", self.letterhead, row(self.preview, self.export, (self.waiting, 1), None)),
-                Card("Protection", self.protection, row(self.protect, self.unprotect, None)),
-                Card("Anonymised copy for research", research, row(self.bids, None)),
-                None,
-            )
-        )
-
-    def refresh(self, case: Case, examination: Examination) -> None:
-        file, ready = self.session.case, self.session.analysis.current is not None
-        protected = bool(file and file.protected)
-        self.preview.setEnabled(ready)
-        self.export.setEnabled(ready)
-        self.waiting.setVisible(not ready)
-        self.protection.setText(
-            "The case and its autosaves are encrypted. Reports and other exports are not."
-            if protected
-            else "The case holds personal data, and anyone who gets the file can read it."
-        )
-        self.protect.setText("Change the passphrase…" if protected else "Set a passphrase…")
-        self.unprotect.setVisible(protected and not (file and file.read_only))
-        self.bids.setEnabled(any(one.basis.source for one in case.examinations.values()))
-
-
 class TrailStep(Step):
+    is_only_for_writing = False
+
     def __init__(self, cases: CaseCommands) -> None:
         super().__init__(cases)
         self.table = TextTable("Audit trail", ("", "Time", "Exam.", "Entry"), figures=(0,), stretch=3)
@@ -152,4 +136,5 @@ class TrailStep(Step):
         entry = next((one for one in file.trail if str(one.number) == cell.text()), None) if file and cell else None
         if entry:
             by = f" by {entry.actor}" if entry.actor else ""
-            self.detail.setText(f"Entry {entry.number}{by}, hash {entry.hash[:16]}. {describe(entry)}")
+            why = f" Reason: {entry.reason}" if entry.reason else ""
+            self.detail.setText(f"Entry {entry.number}{by}, hash {entry.hash[:16]}. {describe(entry)}{why}")

@@ -1,4 +1,4 @@
-"""The Case panel: the steps of an examination, in their order."""
+"""The Case panel: the steps of a case, in their order."""
 
 from functools import partial
 
@@ -6,9 +6,17 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
 from gkt_desktop.engine.cases import changes
+from gkt_desktop.gui.case.adding import add_examination
+from gkt_desktop.gui.case.attachments import AttachmentsStep
+from gkt_desktop.gui.case.case_test import TestStep
 from gkt_desktop.gui.case.commands import CaseCommands
-from gkt_desktop.gui.case.outcome import ReportStep, ResultStep, TrailStep
-from gkt_desktop.gui.case.records import CaseStep, ChecklistStep, DebriefStep, ExamineeStep, SecrecyStep, Step
+from gkt_desktop.gui.case.interviews import ChecklistStep, DebriefStep
+from gkt_desktop.gui.case.outcome import ResultStep, TrailStep
+from gkt_desktop.gui.case.people import PeopleStep
+from gkt_desktop.gui.case.records import CaseStep, ExamineeStep
+from gkt_desktop.gui.case.reviewing import ReviewStep
+from gkt_desktop.gui.case.sharing import ReportStep
+from gkt_desktop.gui.case.step import Step
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import PADDING, theme
 from gkt_desktop.gui.widgets import ask
@@ -18,17 +26,19 @@ from gkt_desktop.gui.widgets.layout import column, row, scrolling
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.gui.widgets.text import ElidedLabel
 
-_STEPS: dict[str, type[Step]] = {
+STEPS: dict[str, type[Step]] = {
     "Case": CaseStep,
+    "Test and secrecy": TestStep,
+    "People": PeopleStep,
     "Examinee": ExamineeStep,
     "Before the test": ChecklistStep,
-    "Secrecy": SecrecyStep,
     "Test and result": ResultStep,
     "Debrief": DebriefStep,
+    "Attachments": AttachmentsStep,
+    "Review": ReviewStep,
     "Report and sharing": ReportStep,
     "Audit trail": TrailStep,
 }
-_USABLE_READ_ONLY = (ResultStep, ReportStep, TrailStep)
 _STATES = {
     "todo": ("circle-outline", "faint", "to do"),
     "done": ("check-circle", "good", "done"),
@@ -45,7 +55,7 @@ class CasePanel(Panel):
         self.step_list, self._pages = QListWidget(), QStackedWidget()
         self.step_list.setAccessibleName("Steps")
         self.step_list.setFixedWidth(200)
-        for title in _STEPS:
+        for title in STEPS:
             item = QListWidgetItem(title)
             item.setSizeHint(QSize(0, 2 * self.fontMetrics().height() + 4))
             self.step_list.addItem(item)
@@ -54,8 +64,8 @@ class CasePanel(Panel):
         self.examinations.activated.connect(self._show_examination)
         self.add = button("Add", icon="plus")
         menu = QMenu(self.add)
-        menu.addAction("Another examinee", lambda: self._add("new examinee"))
-        menu.addAction("Another examination of this examinee", lambda: self._add("same examinee"))
+        menu.addAction("Another person", lambda: add_examination(cases, "new examinee"))
+        menu.addAction("A retest of this person…", lambda: add_examination(cases, "same examinee"))
         self.add.setMenu(menu)
         self.saved, self.notice = ElidedLabel("", "muted"), Banner(tone="warning")
         self.save = button("Save", lambda: session.run_command("save_case"), "content-save-outline")
@@ -68,6 +78,9 @@ class CasePanel(Panel):
         self.set_content(column(top, self.notice, (body, 1), margin=PADDING))
         self.step_list.currentRowChanged.connect(self._turn)
         self.step_list.setCurrentRow(0)
+        cases.step_requested.connect(self.turn_to)
+        # The next case may open before someone who must not see its probes or results.
+        cases.case_closed.connect(lambda: self.step_list.setCurrentRow(0))
         self.watch(
             self.session.case_changed,
             self._cases.abandoned_changed,
@@ -78,7 +91,7 @@ class CasePanel(Panel):
         )
 
     def turn_to(self, title: str) -> Step:
-        self.step_list.setCurrentRow(list(_STEPS).index(title))
+        self.step_list.setCurrentRow(list(STEPS).index(title))
         self.refresh()
         return self._current_step()
 
@@ -90,15 +103,15 @@ class CasePanel(Panel):
         file, case, examination = shown.file, shown.file.case, shown.examination
         self.examinations.offer((case.examination_title(key), key) for key in case.examinations)
         self.examinations.set_value(self.session.key)
-        for place, (title, kind) in enumerate(_STEPS.items()):
+        for place, (title, kind) in enumerate(STEPS.items()):
             icon, tone, words = _STATES[kind.state(self.session, case, examination)]
             item = self.step_list.item(place)
             item.setIcon(theme().icon(icon, tone))
             item.setToolTip(f"{title}: {words}" if words else title)
         step = self._current_step()
         step.refresh(case, examination)
-        step.setEnabled(not file.read_only or isinstance(step, _USABLE_READ_ONLY))
-        self.add.setEnabled(not file.read_only)
+        step.setEnabled(not (file.frozen and step.is_only_for_writing))
+        self.add.setEnabled(not file.frozen)
         self.remove.setVisible(changes.can_remove(shown))
         state = "changes are autosaved" if file.unsaved else "saved"
         self.saved.setText(f"{file.path.name}: {state}" if file.path else "Not saved yet")
@@ -107,13 +120,17 @@ class CasePanel(Panel):
             self.notice.say(f"This case was changed outside the program. {file.faults[0]}", "danger")
         elif file.read_only:
             self.notice.say(f"{file.read_only} Here it can be read, verified and printed, but not changed.", "warning")
+        elif case.finalised:
+            self.notice.say(
+                "This case is finalised. It can be printed, verified and signed off, but not changed.", "info"
+            )
         else:
             self.notice.say("Unsaved work was recovered." if file.recovered and file.unsaved else "", "info")
 
     def _current_step(self) -> Step:
         place = self.step_list.currentRow()
         if place not in self._built:
-            step = list(_STEPS.values())[place](self._cases)
+            step = list(STEPS.values())[place](self._cases)
             self._built[place] = (step, scrolling(step))
             self._pages.addWidget(self._built[place][1])
         step, page = self._built[place]
@@ -134,14 +151,14 @@ class CasePanel(Panel):
         if self._cases.abandoned:
             actions.append(("Recover unsaved work…", self._cases.offer_recovery))
         text = (
-            "A case is one file with the examinee's consent, the protocol, the recordings, the results and a record "
+            "A case is one file with its test, each person's consent, recording and result, and a record "
             "of every change. A reviewer can check it on another computer."
         )
         self.show_empty("No case is open", text, *actions)
 
     def _turn(self, place: int) -> None:
         self.session.typing_ends.emit()
-        self.next.setVisible(place < len(_STEPS) - 1)
+        self.next.setVisible(place < len(STEPS) - 1)
         self.session.case_changed.emit()
 
     def _show_examination(self) -> None:
@@ -149,19 +166,6 @@ class CasePanel(Panel):
             if self.examinations.value() != self.session.key or self.session.recording is None:
                 self.session.show(self.session.case, self.examinations.value())
         self.session.case_changed.emit()
-
-    def _add(self, whose: changes.Whose) -> None:
-        def show(added: changes.Place) -> None:
-            session.show(added.file, added.key)
-            self.turn_to("Examinee")
-
-        session = self.session
-        with session.refusing():
-            session.require_no_test()
-            session.typing_ends.emit()
-            if like := session.place:
-                like.file.disposable = False
-                session.in_case(lambda progress: changes.add_examination_like(like, whose), show)
 
     def _remove(self) -> None:
         session, place = self.session, self.session.place

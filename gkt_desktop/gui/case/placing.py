@@ -1,39 +1,76 @@
 """Asks where in the open case a further recording goes: one that was opened, or is about to be recorded."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
+from PySide6.QtWidgets import QWidget
+
 from gkt_desktop.engine.cases.changes import Place, Whose, place_for
+from gkt_desktop.engine.cases.given_test import with_locked_test
+from gkt_desktop.engine.cases.register import chosen_folders
 from gkt_desktop.engine.cases.storing import store_inputs, with_stored_recording
 from gkt_desktop.engine.inputs import Inputs
+from gkt_desktop.gui.case.adding import retest_reason
 from gkt_desktop.gui.case.commands import CaseCommands
-from gkt_desktop.gui.session import FurtherRecording, Then
+from gkt_desktop.gui.session import FurtherRecording, Session, Then
 from gkt_desktop.gui.widgets import ask
+from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import Progress
 
+TESTED_BEFORE = "Tested before"
 _NEW, _SAME, _REPLACE, _CLOSE = "New examinee", "Same examinee", "Replace the recording", "Close the case"
 _WHOSE: dict[str | None, Whose] = {_NEW: "new examinee", _SAME: "same examinee", _REPLACE: "this examination"}
 
 
 def place_recording(cases: CaseCommands, further: FurtherRecording) -> None:
     """It comes on show only once the case has it."""
+    from gkt_desktop.engine.cases.other_tests import earlier_test_warning, note_other_tests
+
     session, place, file = cases.session, cases.session.place, cases.session.case
     failed = further.failed or session.refuse
     if file is None:
         return
     if further.is_read_again:
         choice: str | None = _REPLACE
-    elif file.disposable or file.read_only:
+    elif file.disposable or file.frozen:
         choice = _CLOSE
     elif further.is_apart:
         choice = ask.choose(cases.window, _CLOSE, "This recording is no part of the open case.", [_CLOSE])
     else:
-        choice = _ask_whose(cases, *[_REPLACE] * bool(place and not place.examination.lock), _CLOSE)
-    if choice in _WHOSE:
-        store = partial(_store, cases, session.key, _WHOSE[choice], further.then)
-        session.in_case(
-            partial(with_stored_recording, file, further.inputs), store, label="Adding to the case", failed=failed
+        choice = _ask_whose(
+            cases,
+            *[_REPLACE]
+            * bool(
+                place and not (place.examination.lock or place.examination.roles_seen or place.examination.declined)
+            ),
+            _CLOSE,
         )
+
+    def take_in(progress: Progress) -> Inputs:
+        stored = with_stored_recording(file, further.inputs, progress)
+        return stored if further.is_read_again else with_locked_test(file, stored)
+
+    def then() -> None:
+        if (added := session.place) and not further.is_read_again:
+            session.in_case(partial(note_other_tests, added, True), lambda _: warn(added))
+        if further.then:
+            further.then()
+
+    def warn(added: Place) -> None:
+        # A retest was asked for as one.
+        if (choice != _SAME or added.examination.other_tests) and (text := earlier_test_warning(added)):
+            ask.tell(cases.window, TESTED_BEFORE, text)
+
+    if choice in _WHOSE:
+        try:
+            reason = session.reason_for("the recording") if choice == _REPLACE else _reason(cases, choice)
+        except InputError as error:
+            failed(str(error))
+            return
+        store = partial(_store, cases, session.key, _WHOSE[choice], reason, then)
+        session.in_case(take_in, store, label="Adding to the case", failed=failed)
     elif choice == _CLOSE:
         with session.refusing():
             cases.leave(further.open_alone)
@@ -46,13 +83,37 @@ def place_test(cases: CaseCommands, inputs: Inputs, then: Callable[[Place], obje
     session = cases.session
 
     def place() -> None:
+        if session.case and session.case.frozen:
+            raise InputError(session.case.frozen)
         if session.case and (choice := _ask_whose(cases)):
-            _store(cases, session.key, _WHOSE[choice], lambda: session.place and then(session.place), inputs)
+            reason = _reason(cases, choice)
+            _store(cases, session.key, _WHOSE[choice], reason, lambda: session.place and then(session.place), inputs)
 
     if session.case and session.case.disposable:
         cases.leave(partial(place_test, cases, inputs, then))
     else:
         cases.begin(place, with_recording=False)
+
+
+def warn_of_earlier_use(window: QWidget, session: Session) -> None:
+    """Of a recording that was opened without a case."""
+
+    def warn(cases: list[str]) -> None:
+        if cases and session.case is None and session.original is recording:
+            ask.tell(
+                window,
+                TESTED_BEFORE,
+                f"This recording is already in case {listed(cases)}. Open that, to see its record.",
+            )
+
+    if session.case is None and (recording := session.original) and chosen_folders():
+        from gkt_desktop.engine.cases.other_tests import cases_holding
+
+        session.jobs.start("other tests", partial(cases_holding, recording.files), warn)
+
+
+def _reason(cases: CaseCommands, choice: str | None) -> str:
+    return retest_reason(cases) if choice == _SAME else ""
 
 
 def _ask_whose(cases: CaseCommands, *further_options: str) -> str | None:
@@ -64,13 +125,15 @@ def _ask_whose(cases: CaseCommands, *further_options: str) -> str | None:
     return ask.choose(cases.window, "Add to the case", text, [_NEW, _SAME, *further_options])
 
 
-def _store(cases: CaseCommands, key: str, whose: Whose, then: Then, inputs: Inputs) -> None:
+def _store(cases: CaseCommands, key: str, whose: Whose, reason: str, then: Then, inputs: Inputs) -> None:
     session, file = cases.session, cases.session.case
     assert file is not None
 
     def work(progress: Progress) -> str:
         place = place_for(file, key, inputs.kind.id, whose)
-        store_inputs(place, inputs)
+        if whose == "same examinee":
+            place.change("details", "Gave the reason for the retest", retest_reason=reason)
+        store_inputs(replace(place, reason=reason if whose == "this examination" else ""), inputs)
         return place.key
 
     session.in_case(work, lambda stored_at: session.show(file, stored_at, inputs, then))

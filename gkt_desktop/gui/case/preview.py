@@ -7,15 +7,18 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QPixmapCache
 from PySide6.QtWidgets import QDialog, QWidget
 
 from gkt_desktop.formats.atomic import write_bytes
-from gkt_desktop.gui.case.exports import ask_report_path, report_builder
+from gkt_desktop.gui.case.exports import ask_paper_path, paper_builder
 from gkt_desktop.gui.case.letterhead import Letterhead
+from gkt_desktop.gui.case.paper_choice import PaperChoice
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import PADDING, theme
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import clear, column, row, scrolling
 from gkt_desktop.gui.widgets.text import paragraph
+from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import Progress
+from gkt_desktop.report.papers import Order
 from gkt_desktop.report.typeset import Rendered, render
 
 _SCREEN_PPI = 96
@@ -44,7 +47,7 @@ class _Page(QWidget):
 
 
 class Preview(QDialog):
-    def __init__(self, window: QWidget, session: Session) -> None:
+    def __init__(self, window: QWidget, session: Session, order: Order | None = None) -> None:
         super().__init__(window)
         self.setWindowTitle("Report preview")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -55,9 +58,14 @@ class Preview(QDialog):
         self.letterhead = Letterhead(session)
         self.letterhead.changed.connect(self._render)
         self.export = button("Export PDF…", self._export, "file-pdf-box", "primary")
-        card = Card("Letterhead", self.letterhead)
-        card.setFixedWidth(340)
-        side = column(card, self.status, None, row(None, button("Close", self.reject), self.export))
+        self.choice = PaperChoice(session)
+        if order:
+            self.choice.choose(order)
+        self.choice.changed.connect(self._render)
+        cards = [*([Card("Report", self.choice)] if session.place else []), Card("Letterhead", self.letterhead)]
+        for card in cards:
+            card.setFixedWidth(340)
+        side = column(*cards, self.status, None, row(None, button("Close", self.reject), self.export))
         self.setLayout(row((scrolling(row(None, column(self._pages, None), None)), 1), side, margin=PADDING))
         self.resize(1230, max(560, window.height() - 40))
         self._render()
@@ -68,7 +76,7 @@ class Preview(QDialog):
         super().done(result)
 
     def _render(self) -> None:
-        build, scale = report_builder(self._session), self.devicePixelRatioF()
+        build, scale = paper_builder(self._session, self.choice.order), self.devicePixelRatioF()
         self._wanted = wanted = object()
         self.export.setEnabled(False)
         self.status.setText("Laying out the report…")
@@ -85,7 +93,7 @@ class Preview(QDialog):
                 clear(self._pages)
                 for number, png in enumerate(rendered.pages, 1):
                     self._pages.addWidget(_Page(png, number, scale))
-                self.status.setText(f"{len(rendered.pages)} pages, PDF/A.")
+                self.status.setText(f"{counted(len(rendered.pages), 'page')}, PDF/A.")
                 self.export.setEnabled(True)
 
         self._session.queue.add(
@@ -98,8 +106,8 @@ class Preview(QDialog):
 
     def _export(self) -> None:
         self._session.typing_ends.emit()
-        rendered, wanted = self.rendered, self._wanted
-        if rendered is None or not self.export.isEnabled() or (path := ask_report_path(self, self._session)) is None:
+        rendered, wanted, order = self.rendered, self._wanted, self.choice.order
+        if rendered is None or not self.export.isEnabled() or not (path := ask_paper_path(self, self._session, order)):
             return
 
         def done() -> None:
@@ -107,7 +115,7 @@ class Preview(QDialog):
                 self.accept()
 
         self._session.export(
-            "the report",
+            order.words,
             path,
             lambda _: write_bytes(path, rendered.pdf),
             done,

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QTableWidget, QT
 
 from gkt_desktop.engine.exploring.inspection import ChannelQuality
 from gkt_desktop.formats.editing import apply_edits
+from gkt_desktop.gui.challenges import EDITS
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.widgets.cards import Card
@@ -187,6 +188,7 @@ class ChannelsCard(Card):
             return
         # Refused edits must not leave an empty step behind.
         apply_edits(session.original, edits)
+        session.reason_for(EDITS)
         session.undo.beginMacro(description)
         session.set_edits(edits, description)
         if (place := find_channel(old, named)) is not None:

@@ -1,11 +1,7 @@
 """A recording in a few words."""
 
-import re
-
 from gkt_desktop.model.labels import counted, listed, natural_order, plainest_names
 from gkt_desktop.model.recording import EventKind, Layout, Recording
-
-_FLAG_IN_BRACKETS = re.compile(r" \(--[a-z-]+\)")
 
 
 def facts_of(recording: Recording) -> str:
@@ -24,8 +20,3 @@ def contents_of(recording: Recording) -> list[str]:
     names = plainest_names(counts)
     stimuli = listed(f"{names[label]} ({counts[label]}×)" for label in sorted(counts, key=natural_order))
     return [f"Channels: {listed(recording.channel_names)}.", f"Stimuli: {stimuli or 'none'}."]
-
-
-def for_the_window(message: str) -> str:
-    """Messages name the terminal's flag for a choice in brackets; here a control stands in for it."""
-    return _FLAG_IN_BRACKETS.sub("", message)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QWidget
 
 from gkt_desktop.formats.preview import Preview, preview
 from gkt_desktop.formats.settings_file import read_settings, write_settings
-from gkt_desktop.gui.data.facts import contents_of, facts_of, for_the_window
+from gkt_desktop.gui.data.facts import contents_of, facts_of
 from gkt_desktop.gui.data.import_form import ImportForm
 from gkt_desktop.gui.session import OPEN, Session
 from gkt_desktop.gui.theme import PADDING
@@ -90,7 +90,7 @@ class ImportDialog(Dialog):
     def _show(self, source: Source, tried: tuple[Recording, Preview | None]) -> None:
         recording, look = tried
         self.problem.say("")
-        lines = [facts_of(recording), *contents_of(recording), *map(for_the_window, recording.warnings)]
+        lines = [facts_of(recording), *contents_of(recording), *recording.warnings]
         self.outcome.setText("\n".join(lines))
         if look is not None:
             self._shown_variable = source.options.variable
@@ -98,7 +98,7 @@ class ImportDialog(Dialog):
 
     def _refused(self, message: str) -> None:
         self.outcome.setText("The file cannot be read yet.")
-        self.problem.say(for_the_window(message), "warning")
+        self.problem.say(message, "warning")
 
     def _show_rows(self, look: Preview) -> None:
         clear(self._first_rows.body)

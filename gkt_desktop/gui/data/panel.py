@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QWidget
 from gkt_desktop.engine.exploring.inspection import Survey, channel_warnings, survey
 from gkt_desktop.gui.data import importing
 from gkt_desktop.gui.data.channels_card import ChannelsCard
-from gkt_desktop.gui.data.facts import facts_of, for_the_window
+from gkt_desktop.gui.data.facts import facts_of
 from gkt_desktop.gui.data.roles_card import RolesCard
 from gkt_desktop.gui.data.signal_card import SignalCard
 from gkt_desktop.gui.data.spectrum_card import SpectrumCard
@@ -88,8 +88,8 @@ class DataPanel(Panel):
     def _top_row(self) -> QHBoxLayout:
         undo_stack = self.session.undo
         self.undo, self.redo = (
-            icon_button("undo", "Undo", undo_stack.undo),
-            icon_button("redo", "Redo", undo_stack.redo),
+            icon_button("undo", "Undo", partial(self.session.step_history, back=True)),
+            icon_button("redo", "Redo", partial(self.session.step_history, back=False)),
         )
         for control, changed, can in (
             (self.undo, undo_stack.canUndoChanged, undo_stack.canUndo()),
@@ -166,9 +166,7 @@ class DataPanel(Panel):
         notes = [*recording.warnings, *(channel_warnings(recording, qualities) if qualities else ())]
         if self._proposal[1] and self._may_have_eeg and not self.session.protocol.preparation.channels:
             notes.append(self._proposal[1])
-        self.assumptions.setText(
-            "\n".join(f"• {for_the_window(note)}" for note in notes) or "Nothing had to be assumed."
-        )
+        self.assumptions.setText("\n".join(f"• {note}" for note in notes) or "Nothing had to be assumed.")
         self._assumed.setFixedHeight(self.fontMetrics().height() * (7 if notes else 2) + 3 * PADDING + 16)
 
     def _show_spectrum(self) -> None:

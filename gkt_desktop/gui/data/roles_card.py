@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QHeaderView
 
 from gkt_desktop.gui.data import roles
-from gkt_desktop.gui.data.facts import for_the_window
 from gkt_desktop.gui.data.roles import EVERY_QUESTION, Marker
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import theme
@@ -139,7 +138,7 @@ class RolesCard(Card):
         elif not is_ready:
             text = f"Choose the probe of {lacking[0]}." if len(questions) > 1 else "Choose which item is the probe."
         elif analysis.trials_problem:
-            text = for_the_window(analysis.trials_problem)
+            text = analysis.trials_problem
         elif analysis.trials is None:
             text = "Preparing the trials…"
         else:

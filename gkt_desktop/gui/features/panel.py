@@ -40,6 +40,8 @@ class FeaturesPanel(Panel):
         self.watch(session.selection.trials_changed, session.selection.band_changed)
 
     def refresh(self) -> None:
+        if self.stays_blind():
+            return
         if self.bench.trials is None:
             self.lacks_trials()
             return

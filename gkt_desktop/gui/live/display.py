@@ -4,7 +4,6 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox
 
 from gkt_desktop.acquisition.calibration import Delay
-from gkt_desktop.acquisition.fairness import item_name
 from gkt_desktop.acquisition.marker_outlet import MarkerOutlet
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.schedule import marker_codes
@@ -121,7 +120,7 @@ class DisplayCard(Card):
         self._show_codes()
 
     def _show_codes(self) -> None:
-        names = {item.label: item_name(item) for question in self._protocol.questions for item in question.items}
+        names = {item.label: item.name for question in self._protocol.questions for item in question.items}
         codes = (f"{code} = {names[label]}" for label, code in marker_codes(self._protocol).items())
         self._codes.setText(", ".join(codes))
         self._codes.setVisible(self.outlet is not None)

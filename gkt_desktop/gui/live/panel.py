@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 from PySide6.QtCore import SignalInstance
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QTabWidget
 
 from gkt_desktop.acquisition.drafting import FIRST_PRESET, presentation_of, presets
@@ -11,11 +12,14 @@ from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.sitting import Phase, Sitting
 from gkt_desktop.engine import live
 from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.engine.cases.consent import obstacles
+from gkt_desktop.engine.cases.other_tests import note_other_tests
 from gkt_desktop.engine.cases.recording import drop_empty_recording, finish_recording, unfinished_examinations
 from gkt_desktop.formats.journal.log import Log
 from gkt_desktop.gui.builder.view import Builder
 from gkt_desktop.gui.case.commands import CaseCommands
 from gkt_desktop.gui.case.placing import place_test
+from gkt_desktop.gui.live.clearance import check_earlier_tests, is_cleared
 from gkt_desktop.gui.live.running import END, RunningTest
 from gkt_desktop.gui.live.setup import Setup
 from gkt_desktop.gui.live.watch import Watch
@@ -24,7 +28,7 @@ from gkt_desktop.gui.presenter.keys import check_keys
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.widgets import ask
-from gkt_desktop.gui.widgets.cards import Banner
+from gkt_desktop.gui.widgets.cards import Banner, EmptyState
 from gkt_desktop.gui.widgets.layout import column, holding
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.model.labels import counted
@@ -42,8 +46,16 @@ class RecordPanel(Panel):
         super().__init__(session, "record-circle-outline")
         self._cases = cases
         self.test: RunningTest | None = None
-        self._taking_up: tuple[Place, Log] | None = None
-        self.builder = Builder(session)
+        self._taking_up: tuple[Place, Log, Protocol] | None = None
+        self._covered_for: object = None
+        self.builder = Builder(session, cases)
+        self.cover = EmptyState(
+            "eye-off-outline",
+            "The design is covered",
+            "It shows which items are the probes. Uncover it only when nobody who may be tested can see the screen.",
+            ("Next: the signal", lambda: self.steps.setCurrentIndex(SIGNAL)),
+            ("Uncover the design", self.show_design),
+        )
         self.unfinished = Banner(tone="warning")
         self.take_up_button = self.unfinished.add_button("Go on with the test", partial(self._read_unfinished, True))
         self.end_button = self.unfinished.add_button(END, partial(self._read_unfinished, False))
@@ -54,12 +66,17 @@ class RecordPanel(Panel):
             page.setContentsMargins(0, GAP, 0, 0)
             self.steps.addTab(holding(page), title)
         self._pages[DESIGN].addWidget(self.builder)
+        self._pages[DESIGN].addWidget(self.cover)
+        self._cover(self.builder.stored.is_locked)
         content = column(self.unfinished, (self.steps, 1))
         content.setContentsMargins(PADDING, GAP, PADDING, PADDING)
         self.set_content(content)
         self.builder.finished.connect(lambda: self.steps.setCurrentIndex(SIGNAL))
         self.steps.currentChanged.connect(self._turned)
+        self.builder.watched.connect(partial(self._cover, True))
+        self.builder.draft.changed.connect(lambda: self._turned(self.steps.currentIndex()))
         self.watch(session.case_changed)
+        session.case_changed.connect(self._cover_for_the_next)
         close_guards.insert(0, self._may_close)
         closed.connect(self._release)
         cases.close_guards.append(self.builder.may_drop_draft)
@@ -80,8 +97,19 @@ class RecordPanel(Panel):
     def new_test(self, preset: str) -> None:
         """Opens the builder on the preset with that file name."""
         if self.steps.isTabEnabled(DESIGN):
-            self.steps.setCurrentIndex(DESIGN)
+            self.show_design()
             self.builder.start_from(presets()[preset])
+
+    def show_design(self) -> None:
+        self._cover_for_the_next()
+        self._cover(False)
+        if self.steps.isTabEnabled(DESIGN):
+            self.steps.setCurrentIndex(DESIGN)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.session.typing_ends.emit()
+        if self.builder.stored.is_locked:
+            self._cover(True)
 
     def refresh(self) -> None:
         place, is_live = self._unfinished_place(), self.test is not None
@@ -90,46 +118,79 @@ class RecordPanel(Panel):
             self._turned(self.steps.currentIndex())
         title = place.file.case.examination_title(place.key) if place else ""
         self.unfinished.say(f"{title} is unfinished. All that was recorded is kept in the case." if place else "")
-        self.take_up_button.setVisible(self._taking_up is None)
+        self.take_up_button.setVisible(self._taking_up is None and not (place and place.examination.declined))
+        self.end_button.setText("End it" if place and place.examination.declined else END)
         for step, is_open in ((TEST, is_live), (SIGNAL, not is_live), (DESIGN, not (is_live or self._taking_up))):
             self.steps.setTabEnabled(step, is_open)
+        if self._pages[SIGNAL].count():
+            self.setup.readiness.say(self._readiness())
+
+    def _readiness(self) -> str:
+        place = self.session.place
+        if place is None or not (place.examination.is_vacant or self._taking_up):
+            return ""
+        return " ".join(obstacles(place.file.case, place.key, self._protocol))
+
+    def _cover(self, is_covered: bool) -> None:
+        self.builder.setVisible(not is_covered)
+        self.cover.setVisible(is_covered)
+
+    def _cover_for_the_next(self) -> None:
+        """A test that is locked opens covered, for each person anew."""
+        if self._covered_for != self.session.place:
+            self._covered_for = self.session.place
+            file = self.builder.stored.file
+            self._cover(
+                bool(file and any(one.lock for one in file.case.examinations.values())) or self.builder.stored.is_locked
+            )
 
     @property
     def _protocol(self) -> Protocol:
-        return self._taking_up[1].header.protocol if self._taking_up else self.builder.draft.protocol
+        return self._taking_up[2] if self._taking_up else self.builder.draft.protocol
 
     def _turned(self, step: int) -> None:
         if step == SIGNAL and self.test is None:
             self.setup.prepare_for(self._protocol)
             self.setup.start_button.setText("Go on with the test" if self._taking_up else "Start the test")
+            self.setup.readiness.say(self._readiness())
 
     def _start(self) -> None:
         if (recorder := self.setup.recorder) is None:
             return
         with self.session.refusing():
             if self._taking_up:
-                place, log = self._taking_up
+                place, log, protocol = self._taking_up
                 show = self.setup.display.make_display
-                self._run(live.take_up_test(place, log, recorder, show, self.session.inputs.model), place)
+                if is_cleared(self, place, protocol, recorder.stream.simulated):
+                    self._run(live.take_up_test(place, log, recorder, show, self.session.inputs.model), place)
                 return
+            self.session.typing_ends.emit()
+            if self.builder.stored.is_loading:
+                self.session.queue.add(lambda progress: None, lambda _: self._start())
+                return
+            model = self.builder.stored.model if self.builder.stored.is_locked else self.session.model
             delay_ms = self.setup.display.delay_ms.value()
             protocol = self._protocol.changed(preparation=self._protocol.preparation.changed(display_delay_ms=delay_ms))
             check_keys(presentation_of(protocol).response_keys)
-            live.check_ready(recorder.stream, protocol, self.session.model)
-            inputs = live.inputs_for(recorder.stream, protocol, self.session.inputs.model)
-            place_test(self._cases, inputs, partial(self._begin, recorder, protocol, inputs.model))
+            live.check_ready(recorder.stream, protocol, model)
+            inputs = live.inputs_for(recorder.stream, protocol, model or self.session.inputs.model)
+            begin = partial(self._begin, recorder, protocol, inputs.model)
+            place_test(self._cases, inputs, lambda place: check_earlier_tests(self, self.session, place, begin))
 
     def _begin(self, recorder: Recorder, protocol: Protocol, model: TrainedModel | None, place: Place) -> None:
         if recorder is not self.setup.recorder or self.test:
             return
         with self.session.refusing():
-            self._run(live.begin_test(place, recorder, protocol, self.setup.display.make_display, model), place)
-            self.builder.draft.mark_kept()
+            if is_cleared(self, place, protocol, recorder.stream.simulated):
+                self._run(live.begin_test(place, recorder, protocol, self.setup.display.make_display, model), place)
+                self.builder.draft.mark_kept()
+                self.session.in_case(partial(note_other_tests, place, True))
 
     def _run(self, sitting: Sitting, place: Place) -> None:
         self.test = RunningTest(self.session, sitting, place, self.watching, self.setup.display.outlet)
         self.test.over.connect(self._test_over)
         self._taking_up = None
+        self._cover(True)
         self.session.show_page("record")
         self.refresh()
         self.steps.setCurrentIndex(TEST)
@@ -144,12 +205,16 @@ class RecordPanel(Panel):
         self.steps.setCurrentIndex(DESIGN if is_finished else SIGNAL)
         if test and is_finished:
             if covered and not test.sitting.recorder.stream.has_markers:
-                ask.tell(self, "The test is over", "Please call the examiner. The result is shown next.")
+                ask.tell(self, "The test is over", "Please call the examiner.")
             self._finish(test.place)
 
     def _finish(self, place: Place) -> None:
         def go_on() -> None:
             pages = KIND_PAGES[place.examination.kind]
+            if place.examination.declined:
+                session.show_page("case")
+                self._cases.step_requested.emit("Report and sharing")
+                return
             # A kind that asks for its roles on the page of its result waits there for them.
             session.show_page(pages.first) if pages.first == pages.result else session.analyse()
 
@@ -169,7 +234,7 @@ class RecordPanel(Panel):
             return
 
         def take_up(log: Log) -> None:
-            self._taking_up = (place, log)
+            self._taking_up = (place, log, live.protocol_of(place, log))
             self.refresh()
             self.steps.setCurrentIndex(SIGNAL)
             self._turned(SIGNAL)

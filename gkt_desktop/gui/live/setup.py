@@ -13,6 +13,7 @@ from gkt_desktop.gui.live.display import DisplayCard
 from gkt_desktop.gui.live.sources import Connect, SourceCard
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
+from gkt_desktop.gui.widgets.cards import Banner
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import column, row, scrolling
 from gkt_desktop.model.errors import Cancelled
@@ -34,9 +35,10 @@ class Setup(QWidget):
         self.source, self.display = SourceCard(session), DisplayCard(session)
         self.signal = SignalCard(session.jobs, editable=True)
         self.start_button = button("Start the test", self._start, "record-circle-outline", kind="primary")
+        self.readiness = Banner(tone="warning")
         side = scrolling(column(self.source, self.display, None))
         side.setFixedWidth(_SIDE_WIDTH)
-        self.setLayout(row(column((side, 1), self.start_button), (self.signal, 1)))
+        self.setLayout(row(column((side, 1), self.start_button), (column(self.readiness, (self.signal, 1)), 1)))
         self.source.connect_button.clicked.connect(self._switch)
         self.source.changed.connect(self.disconnect_source)
         self.signal.refused.connect(session.refuse)

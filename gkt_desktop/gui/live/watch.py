@@ -1,10 +1,9 @@
 """The examiner's view of a running test. It shows no role, and no result unless that is asked for."""
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QLineEdit, QProgressBar, QWidget
 
 from gkt_desktop.acquisition.conductor import Conductor
-from gkt_desktop.acquisition.fairness import item_name
 from gkt_desktop.acquisition.schedule import in_blind_order
 from gkt_desktop.acquisition.sitting import Phase, Sitting
 from gkt_desktop.gui.builder.review import in_minutes
@@ -14,7 +13,7 @@ from gkt_desktop.gui.widgets.cards import Banner, Card
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import column, holding, row
 from gkt_desktop.gui.widgets.table import TextTable
-from gkt_desktop.gui.widgets.text import label, paragraph, set_style
+from gkt_desktop.gui.widgets.text import ElidedLabel, label, paragraph, set_style
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.labels import counted
 
@@ -40,6 +39,10 @@ class Watch(QWidget):
         self.trials = TextTable("Trials of each item", ["Item", "Shown", "Kept"], figures=[1, 2])
         self.attention, self.frames, self.result = paragraph(), paragraph("", "caption"), paragraph(_HIDDEN, "muted")
         self.unblind = button("Show…", kind="link")
+        self.note = QLineEdit(placeholderText="A note for the timeline, then Enter")
+        self.note.setAccessibleName("Note")
+        self.note.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.last_note = ElidedLabel("", "caption")
         self.signal = SignalCard(jobs, editable=False)
         self._rows: list[tuple[str, str, str]] = []
 
@@ -50,7 +53,12 @@ class Watch(QWidget):
         side = holding(column((Card("Trials", self.trials), 1), attention, self.result_card))
         side.setFixedWidth(_SIDE_WIDTH)
         self.setLayout(
-            column(self.simulated, self.trouble, Card("", controls, self.progress), (row(side, (self.signal, 1)), 1))
+            column(
+                self.simulated,
+                self.trouble,
+                Card("", controls, self.progress, row((self.note, 1), (self.last_note, 1))),
+                (row(side, (self.signal, 1)), 1),
+            )
         )
         self._timer = QTimer(self, interval=_EVERY_MS)
         self._timer.timeout.connect(self._show)
@@ -59,6 +67,7 @@ class Watch(QWidget):
         self.sitting = sitting
         self.signal.follow(sitting.recorder if sitting else None)
         self.result.setText(_HIDDEN)
+        self.last_note.clear()
         self.simulated.say(SIMULATED_NOTICE if sitting and sitting.recorder.stream.simulated else "")
         self._timer.start() if sitting else self._timer.stop()
         self._show()
@@ -84,6 +93,7 @@ class Watch(QWidget):
         self.go_on.setEnabled(phase in (Phase.WAITING, Phase.RESTING, Phase.PAUSED) and not sitting.trouble)
         self.pause.setEnabled(phase in (Phase.WAITING, Phase.RUNNING, Phase.RESTING))
         self.progress.setVisible(presented)
+        self.unblind.setEnabled(phase is not Phase.FINISHING)
         if self.trouble.text() != (sitting.trouble or ""):
             self.trouble.say(sitting.trouble or "")
         if isinstance(sitting, Conductor):
@@ -98,8 +108,9 @@ class Watch(QWidget):
 
     def _show_progress(self, test: Conductor) -> None:
         schedule, block = test.schedule, test.block
-        scored = [one for one in schedule.blocks if one.number]
-        place = test.block_index + 1 - (len(schedule.blocks) - len(scored))
+        blocks = schedule.blocks_as_of(test.block_index - test.is_looking)
+        scored = [one for one in blocks if one.number]
+        place = test.block_index + 1 - (len(blocks) - len(scored))
         name = f"Block {min(place, len(scored))} of {len(scored)}" if block.number else "Practice"
         left_s = schedule.duration_s(test.block_index, test.next_trial)
         resting = "Taking the planned look" if test.is_looking else f"Rest: {test.rest_left_s:.0f} s"
@@ -107,13 +118,13 @@ class Watch(QWidget):
             Phase.OPENING: ("Opening the examinee's screen", ""),
             Phase.WAITING: (f"{name}: ready", "It starts when the examinee presses the space bar, or with Go on."),
             Phase.RUNNING: (name, f"Trial {test.next_trial} of {len(block.trials)}; {in_minutes(left_s)} to go."),
-            Phase.RESTING: (resting, f"Next: {name.lower()}."),
+            Phase.RESTING: (resting, "" if test.is_looking else f"Next: {name.lower()}."),
             Phase.PAUSED: ("Paused", f"{test.pause_reason} Choose Go on when all is well."),
         }.get(test.phase, ("Finishing", test.outcome))
         self.headline.setText(headline)
         self.detail.setText(detail)
         done = sum(len(one.trials) for one in schedule.blocks[: test.block_index]) + test.next_trial
-        self.progress.setRange(0, sum(len(one.trials) for one in schedule.blocks))
+        self.progress.setRange(0, sum(len(one.trials) for one in blocks))
         self.progress.setValue(done)
         if report := test.display_report:
             sync = "in step with the display" if report.synchronised else "with no vertical sync"
@@ -124,7 +135,7 @@ class Watch(QWidget):
         tally, questions = sitting.tally, sitting.protocol.questions
         items = {item.label: item for question in questions for item in in_blind_order(question.items)}
         rows = [
-            (item_name(item), _with_earlier(tally.shown[label], tally.shown_before[label]), str(tally.kept[label]))
+            (item.name, _with_earlier(tally.shown[label], tally.shown_before[label]), str(tally.kept[label]))
             for label, item in items.items()
         ]
         if rows != self._rows:

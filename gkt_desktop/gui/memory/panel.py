@@ -65,6 +65,8 @@ class MemoryPanel(Panel):
 
     def refresh(self) -> None:
         recording = self.session.recording
+        if self.stays_blind():
+            return
         if recording is not self._followed:
             self._followed, self.material = recording, None
             self.session.jobs.cancel(_LOOK)

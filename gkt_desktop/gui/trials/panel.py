@@ -66,6 +66,8 @@ class TrialsPanel(Panel):
 
     def refresh(self) -> None:
         bench = self.bench
+        if self.stays_blind():
+            return
         if bench.trials is None:
             self.lacks_trials()
             return

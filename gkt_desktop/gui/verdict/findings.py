@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from gkt_desktop.engine.cases.deviations import deviations
 from gkt_desktop.engine.knowledge.limits import limits
 from gkt_desktop.gui.cohort.method_pictures import MethodPictures, has_pictures
 from gkt_desktop.gui.session import Session
@@ -23,6 +24,7 @@ from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import column, holding, row, scrolling
 from gkt_desktop.gui.widgets.text import ElidedLabel
 from gkt_desktop.methods import method_under
+from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.result import Result
 
@@ -82,8 +84,13 @@ class Findings(QWidget):
         self.opinions.refresh()
         self.headline.set_tone(result.verdict, analysis.out_of_date)
         changed = "This result is out of date: the recording, roles or settings have changed since it was computed."
-        self.stale.say(analysis.problem or changed, "danger" if analysis.problem else "warning")
-        self._stale_room.setVisible(analysis.out_of_date or bool(analysis.problem))
+        place = self._session.place
+        found = deviations(CaseView(place.file.case, place.key, place.file.trail)) if place else []
+        void = " ".join(one.finding for one in found if one.voids_rates)
+        is_stale = analysis.out_of_date or bool(analysis.problem)
+        self.stale.say(analysis.problem or (changed if is_stale else void), "danger" if analysis.problem else "warning")
+        self.again.setVisible(is_stale)
+        self._stale_room.setVisible(is_stale or bool(void))
         self.export.setEnabled(not analysis.out_of_date)
         self.preview.setEnabled(not analysis.out_of_date)
 

@@ -42,12 +42,13 @@ class Ready(QWidget):
         problem = analysis.problem or analysis.trials_problem
         self._title.setText("This cannot be analysed yet" if problem else "Ready to analyse")
         self.problem.say(problem)
+        self.analyse.setText("Review blind and analyse" if session.blindness.awaits_review else "Analyse")
         trials = analysis.trials
         kept = Counter(row.question for row in trials.rows if row.rejection is None) if trials else None
         rows = [
             (
                 question.name,
-                *(listed(item.text or item.label for item in question.items_of(role)) or "–" for role in Role),
+                *(listed(item.name for item in question.items_of(role)) or "–" for role in Role),
                 "–" if kept is None else f"{kept[place]:,}",
             )
             for place, question in enumerate(session.protocol.questions)

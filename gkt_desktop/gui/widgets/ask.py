@@ -7,7 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QLineEdit, QMessageBox, QWidget
 
 from gkt_desktop.gui.preferences import preferences, remember
+from gkt_desktop.gui.widgets.flags import without_flags
 from gkt_desktop.gui.widgets.text import as_html
+from gkt_desktop.model.errors import InputError
 
 ANY_FILE = "All files (*)"
 
@@ -57,6 +59,14 @@ def line(parent: QWidget, title: str, prompt: str, text: str = "", secret: bool 
     return answer if accepted else None
 
 
+def new_passphrase(parent: QWidget, title: str, prompt: str) -> str | None:
+    if (typed := line(parent, title, prompt, secret=True)) is None:
+        return None
+    if (again := line(parent, title, "Type the passphrase again.", secret=True)) not in (None, typed):
+        raise InputError("The two passphrases differ, so nothing was changed. Try again.")
+    return again
+
+
 def tell(parent: QWidget, title: str, text: str) -> None:
     _box(parent, title, text).exec()
 
@@ -65,7 +75,7 @@ def _box(parent: QWidget, title: str, text: str) -> QMessageBox:
     box = QMessageBox(parent)
     box.setWindowTitle(title)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(text)
+    box.setText(without_flags(text))
     return box
 
 

@@ -60,7 +60,7 @@ class Banner(QFrame):
         self._tone = tone or self._tone
         self._text.setText(text)
         self._icon.change(TONE_ICONS[self._tone], self._tone)
-        self.setAccessibleName(text)
+        self.setAccessibleName(self._text.text())
         set_style(self, "tone", self._tone)
         if not text or self.parentWidget() is not None:
             self.setVisible(bool(text))

@@ -23,6 +23,7 @@ class Panel(QWidget):
         self._stale = True
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._refresh_if_shown)
+        session.blindness.lifted.connect(self._mark_stale)
 
     def set_content(self, content: QWidget | QLayout) -> None:
         self._stack.addWidget(content if isinstance(content, QWidget) else holding(content))
@@ -65,6 +66,21 @@ class Panel(QWidget):
         elif analysis.trials is None:
             self.show_empty("Preparing the trials…")
         return analysis.trials is None
+
+    def stays_blind(self) -> bool:
+        """For a panel that shows responses by role. Before a case's first verdict, it must be asked for on record."""
+        session = self.session
+        if session.blindness.hides_roles:
+            self.show_empty(
+                "The roles are hidden until the first verdict",
+                "Review the artefacts blind and analyse, and this panel opens. If you look now, the report's first "
+                "page will say so.",
+                ("Review blind and analyse", session.analyse),
+                ("Look now", session.blindness.lift),
+            )
+        elif session.recording and session.case is None and not session.unrecorded:
+            session.has_shown_roles = True
+        return session.blindness.hides_roles
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

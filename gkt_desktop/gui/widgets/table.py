@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QTableView, QTableWidget, QTableWidgetItem
 
+from gkt_desktop.gui.widgets.flags import without_flags
 from gkt_desktop.gui.widgets.text import as_html
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -41,10 +42,14 @@ class TextTable(QTableWidget):
         self._figures, self._fit_rows = figures, 0
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        for place, text in enumerate(headers):
-            self.setHorizontalHeaderItem(place, self._cell(text, place))
+        self.set_headers(headers)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setSectionResizeMode(stretch, QHeaderView.ResizeMode.Stretch)
+
+    def set_headers(self, headers: Sequence[str]) -> None:
+        self.setColumnCount(len(headers))
+        for place, text in enumerate(headers):
+            self.setHorizontalHeaderItem(place, self._cell(text, place))
 
     def fill(self, rows: Sequence[Sequence[str]], fit_rows: int = 0) -> None:
         """With `fit_rows`, the table is as high as its rows, up to that many."""
@@ -67,7 +72,7 @@ class TextTable(QTableWidget):
             self.setFixedHeight(self.horizontalHeader().sizeHint().height() + body + 4)
 
     def _cell(self, text: str, place: int) -> QTableWidgetItem:
-        cell = QTableWidgetItem(text)
+        cell = QTableWidgetItem(text := without_flags(text))
         cell.setTextAlignment(_RIGHT if place in self._figures else _LEFT)
         if place not in self._figures:
             cell.setToolTip(as_html(text))

@@ -7,11 +7,18 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
+from gkt_desktop.gui.widgets.flags import without_flags
+
 Kind = Literal["body", "strong", "muted", "caption", "heading", "title", "display", "error", "notice"]
 
 
+class _Message(QLabel):
+    def setText(self, text: str) -> None:
+        super().setText(without_flags(text))
+
+
 def label(text: str = "", kind: Kind = "body", wrap: bool = False, selectable: bool = False) -> QLabel:
-    made = QLabel()
+    made = _Message() if wrap else QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
     made.setProperty("kind", kind)
