@@ -42,6 +42,7 @@ def run(knowing: bool, quick: bool, folder: Path) -> dict[str, object]:
         examiner.start()
         sitting = examiner.panel.test.sitting
         examiner.wait(examiner.keep_going, 900)
+        examiner.review_blind()
         examiner.wait(lambda: session.analysis.result)
     result = session.analysis.result
     if quick:

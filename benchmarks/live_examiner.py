@@ -5,13 +5,16 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from unittest.mock import patch
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit
 
 from gkt_desktop.acquisition.sitting import Phase
+from gkt_desktop.gui.case.blind import BlindDialog
 from gkt_desktop.gui.launch import start_window
+from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.controls import Chooser
 
 
@@ -62,8 +65,13 @@ class Examiner:
         self.choose(setup.display.displays, display)
 
     def start(self) -> None:
-        self.click(self.panel.setup.start_button)
-        self.wait(lambda: self.panel.test)
+        with patch.object(ask, "line", return_value="A benchmark, with a simulated examinee"):
+            self.click(self.panel.setup.start_button)
+            self.wait(lambda: self.panel.test)
+
+    def review_blind(self) -> None:
+        self.wait(lambda: self.window.findChild(BlindDialog))
+        self.click(self.window.findChild(BlindDialog).ok)
 
     def keep_going(self) -> bool:
         """Starts each block, and says whether the test is over."""

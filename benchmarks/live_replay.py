@@ -21,6 +21,7 @@ from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.sources.lsl import LslSource
 from gkt_desktop.acquisition.sources.lsl_inlet import find_streams
 from gkt_desktop.engine.cases.changes import Place, add_examination
+from gkt_desktop.engine.cases.consent import obstacles, start_despite
 from gkt_desktop.engine.cases.recording import finish_recording
 from gkt_desktop.engine.cases.storing import load_inputs
 from gkt_desktop.engine.knowledge.analysis import analyse
@@ -68,6 +69,7 @@ def run(folder: Path, people: int | None, seconds: float | None) -> None:
         for number, row in enumerate(rows):
             recorder = Recorder(LslSource(found[f"player-{number}"], found[f"player-{number}-annotations"]))
             place = Place(file, add_examination(file))
+            start_despite(place, obstacles(file.case, place.key, protocol_of(row)), "A replay of a public recording")
             sitting = begin_test(place, recorder, protocol_of(row), make_display=None)
             sitting.start()
             tests.append((sitting, place))

@@ -1,4 +1,4 @@
-"""Makes the README's screenshots: the real window on the demo, a simulated examinee.
+"""Makes the manual's screenshots: the real window on the demo, and on the simulated case of the story test.
 
     python -m benchmarks.screenshots [--dark] [--out FOLDER]
 
@@ -7,6 +7,8 @@ On a machine without a screen, put `xvfb-run -a -s "-screen 0 1366x768x24"` befo
 
 import argparse
 import os
+import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -16,8 +18,14 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.window_driving import settle
 from gkt_desktop.bundled import manual_page
+from gkt_desktop.engine.cases.changes import Place
+from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.gui.launch import start_window
 from gkt_desktop.gui.theme import theme
+from gkt_desktop.report.papers import Order, Paper, paper_of
+from gkt_desktop.report.typeset import render
+
+_STORY = ("design", "secrecy", "consent", "sitting", "blind-review", "people", "review", "short-report", "register")
 
 
 def main() -> None:
@@ -45,6 +53,18 @@ def main() -> None:
             print(f"{path.name}: {path.stat().st_size // 1000} kB")
         window.discard()
         app.quit()
+        if not options.dark:
+            _story(Path(home), options.out)
+
+
+def _story(folder: Path, out: Path) -> None:
+    command = [sys.executable, "-m", "pytest", "-q", "tests/gui/case/test_story.py"]
+    subprocess.run(command, env=os.environ | {"GKT_STORY": str(folder)}, check=True)
+    with CaseFile.open(folder / "theft.gkt", write=False) as file:
+        page = render(paper_of(Place(file, "3"), Order(Paper.SHORT)), page_ppi=90).pages[0]
+    (folder / "short-report.png").write_bytes(page)
+    for name in _STORY:
+        _shrink(Path(shutil.copy(folder / f"{name}.png", out)))
 
 
 def _shrink(path: Path) -> None:

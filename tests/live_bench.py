@@ -12,14 +12,27 @@ from gkt_desktop.acquisition.sources import base
 from gkt_desktop.acquisition.sources.simulated import SimulatedEeg
 from gkt_desktop.engine import live
 from gkt_desktop.engine.cases.changes import Place, add_examination
+from gkt_desktop.engine.cases.given_test import approve_test, is_locked, kind_of_test
 from gkt_desktop.engine.cases.recording import unfinished_path
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.journal.reading import read_journal
+from gkt_desktop.model.case import probe_key
+from gkt_desktop.model.interview import Answer, Secrecy
 from gkt_desktop.simulation.examinee import Examinee
 
 
 def preset(name="three-stimulus", **changes):
     return drafting.with_presentation(drafting.presets()[name], **changes)
+
+
+def make_ready(place, protocol):
+    """Consent, the notes on secrecy and the approval."""
+    place.change("details", "Checklist: consent", checklist={"consent": Answer(answer="yes")})
+    notes = {probe_key(one): Secrecy(kept="Under seal", leaked="no") for one in protocol.questions if one.probe}
+    place.file.record("details", "Secrecy", lambda case: case.changed(secrecy=notes | case.secrecy))
+    if not is_locked(place.file.case, kind_of_test(protocol)):
+        approve_test(place.file, protocol, "Approver A")
+    return place
 
 
 class FakeDisplay:
@@ -59,6 +72,7 @@ class Bench:
     def begin(self, protocol, source=None, **examinee):
         self.connect(source or SimulatedEeg(protocol, Examinee(**examinee), seed=1))
         self.place = Place(self.file, add_examination(self.file))
+        make_ready(self.place, protocol)
         self.sitting = live.begin_test(self.place, self.recorder, protocol, lambda _: self.display)
         self.sitting.start()
         return self.sitting

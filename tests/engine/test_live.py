@@ -16,6 +16,9 @@ from gkt_desktop.acquisition.sitting import Phase
 from gkt_desktop.acquisition.sources.replay import ReplaySource
 from gkt_desktop.acquisition.sources.simulated import SimulatedEeg, simulated_source
 from gkt_desktop.engine import live
+from gkt_desktop.engine.cases.consent import obstacles, start_despite
+from gkt_desktop.engine.cases.deviations import deviations
+from gkt_desktop.engine.cases.pictures import view
 from gkt_desktop.engine.cases.recording import finish_recording
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.formats.case.file import CaseFile
@@ -30,7 +33,7 @@ from gkt_desktop.model.source import Source
 from gkt_desktop.simulation.examinee import Examinee
 from gkt_desktop.simulation.session import Design, simulate
 from tests.cases import examine_as_it_stands, new_place
-from tests.live_bench import Bench, preset
+from tests.live_bench import Bench, make_ready, preset
 
 SHORT = preset(blocks=1, repetitions=5, practice_repetitions=0)
 WITH_LOOKS = preset(blocks=3, repetitions=15, practice_repetitions=0, early_stopping=drafting.looks_at_breaks(3))
@@ -91,7 +94,7 @@ def test_the_number_test_finds_the_number_that_was_chosen(bench):
 def test_a_screening_is_recorded_in_its_order_and_analysed_as_one(bench):
     protocol = preset("screening")
     bench.connect(simulated_source(protocol, knowing=True, seed=0))
-    bench.place = new_place(bench.file)
+    bench.place = make_ready(new_place(bench.file), protocol)
     bench.sitting = live.begin_test(bench.place, bench.recorder, protocol, lambda _: bench.display)
     bench.sitting.start()
     bench.run()
@@ -173,6 +176,85 @@ def test_an_aborted_test_says_so_and_cannot_be_taken_up(bench):
     assert "The examiner ended the test after 12 of 30 planned trials." in bench.recording().warnings
     with pytest.raises(InputError, match="cannot go on"):
         bench.take_up(SimulatedEeg(SHORT, Examinee(), seed=2))
+
+
+def with_three_questions(protocol):
+    for question in (1, 2):
+        protocol = drafting.with_new_question(protocol)
+        for place in range(6):
+            protocol = drafting.with_item(protocol, question, place, text=f"item {question}{place}")
+    return protocol
+
+
+@pytest.mark.parametrize(("trials", "questions"), [(75, 1), (100, 1), (140, 2), (150, 2), (210, 3)])
+def test_a_test_that_was_ended_early_is_analysed_as_far_as_it_went(bench, trials, questions):
+    sitting = bench.begin(with_three_questions(preset(blocks=1, repetitions=12, practice_repetitions=0)), p300_uv=20)
+    bench.run_trials(trials)
+    sitting.finish()
+    bench.run()
+    result = stored_result(bench)
+    assert len(result.questions) == questions and result.verdict is not Verdict.INVALID
+    assert any(reason.code == "reason.not_reached" for reason in result.decision.reasons) == (questions < 3)
+
+
+@pytest.mark.parametrize("trials", [0, 3])
+def test_a_test_that_was_ended_within_its_first_round_says_that_there_is_nothing_to_analyse(bench, trials):
+    sitting = bench.begin(with_three_questions(SHORT))
+    bench.skip(3)
+    bench.run_trials(trials)
+    sitting.finish()
+    bench.run()
+    with pytest.raises(InputError, match=f"ended after {trials} trials, before every item had been shown"):
+        stored_result(bench)
+
+
+def test_another_programs_file_may_lack_its_last_questions_but_not_a_misspelt_item():
+    recording, protocol = simulate(Examinee(p300_uv=20), Design(questions=2, repetitions=12, sfreq=100), 0)
+    first = tuple(one for one in recording.events if not one.label.startswith("q2"))
+    assert len(analyse(replace(recording, events=first), protocol).questions) == 1
+    with pytest.raises(InputError, match="No event is labelled"):
+        analyse(recording, drafting.with_item(protocol, 1, 0, label="misspelt"))
+
+
+@pytest.mark.parametrize(
+    ("p300_uv", "trials", "limit"), [(20, 90, "ran to its end, so 0.006"), (5, 180, "was given, so 0.004")]
+)
+def test_a_further_block_follows_only_an_inconclusive_result_and_shares_the_limit(bench, p300_uv, trials, limit):
+    bench.begin(preset(blocks=1, repetitions=15, practice_repetitions=0, further_block=True), p300_uv=p300_uv)
+    bench.run()
+    result = stored_result(bench)
+    assert len(result.trials) == trials and any(limit in reason for reason in result.decision.reasons)
+
+
+def test_a_further_block_that_is_cut_short_gets_no_second_try_at_the_first_limit(bench):
+    sitting = bench.begin(preset(blocks=1, repetitions=15, practice_repetitions=0, further_block=True), p300_uv=5)
+    bench.run_trials(93)
+    sitting.finish()
+    bench.run()
+    result = stored_result(bench)
+    assert any("0.004 applies" in reason for reason in result.decision.reasons)
+    assert "The examiner ended the test after 93 of 180 planned trials." in result.warnings
+
+
+@pytest.mark.parametrize(
+    ("answers", "words"),
+    [
+        ({}, "No consent"),
+        ({"consent": "no"}, "not consented"),
+        ({"consent": "yes", "photosensitivity": "yes"}, "Epilepsy"),
+    ],
+)
+def test_no_test_starts_without_consent_or_with_epilepsy_unless_a_reason_is_recorded(bench, answers, words):
+    place, recorder = make_ready(new_place(bench.file), SHORT), bench.connect(SimulatedEeg(SHORT, Examinee(), seed=1))
+    place.change("details", "Checklist", checklist={name: {"answer": answer} for name, answer in answers.items()})
+    found = obstacles(place.file.case, place.key, SHORT)
+    for start in (lambda: live.begin_test(place, recorder, SHORT, None), lambda: start_despite(place, found, " ")):
+        with pytest.raises(InputError, match=words):
+            start()
+    assert place.examination.is_vacant and not place.examination.lock
+    start_despite(place, found, "By order")
+    bench.sitting = live.begin_test(place, recorder, SHORT, lambda _: bench.display)
+    assert any(words in one.finding and "By order" in one.finding for one in deviations(view(place)))
 
 
 def test_looking_at_the_result_meanwhile_is_put_on_record(bench):
@@ -335,10 +417,10 @@ from gkt_desktop.acquisition.sources.simulated import simulated_source
 from tests.cases import new_place
 from gkt_desktop.engine.live import begin_test
 from gkt_desktop.formats.case.file import CaseFile
-from tests.live_bench import FakeDisplay
+from tests.live_bench import FakeDisplay, make_ready
 file, protocol = CaseFile.new(), presets()["number-test"]
 recorder = Recorder(simulated_source(protocol, True, 0))
-sitting = begin_test(new_place(file), recorder, protocol, lambda _: FakeDisplay())
+sitting = begin_test(make_ready(new_place(file), protocol), recorder, protocol, lambda _: FakeDisplay())
 sitting.start()
 while True:
     time.sleep(0.01)
@@ -371,7 +453,7 @@ def test_brainflows_synthetic_board_records_through_the_same_path():
     file, display, recorder = CaseFile.new(), FakeDisplay(), Recorder(BoardSource(BoardAddress(SYNTHETIC_BOARD)))
     protocol, shown_s = preset("number-test", repetitions=2), []
     try:
-        sitting = live.begin_test(place := new_place(file), recorder, protocol, lambda _: display)
+        sitting = live.begin_test(place := make_ready(new_place(file), protocol), recorder, protocol, lambda _: display)
         sitting.start()
         while sitting.recorded_s < 0.5 or sitting.phase is not Phase.RUNNING:
             sitting.go_on()

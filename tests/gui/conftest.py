@@ -9,6 +9,7 @@ from gkt_desktop.gui.live.display import DisplayCard
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.window import MainWindow
 from tests.cases import inputs_of
+from tests.gui.driving import blind_dialog
 from tests.live_bench import Bench, FakeDisplay
 
 _QUESTIONS = ("open_file", "open_files", "save_file", "folder", "choose", "line")
@@ -21,12 +22,16 @@ class Answers:
         self.waiting = deque()
         self.asked = []
         self.told = []
+        self.always = {}
+        """By the question's title, for one that a test is not about."""
 
     def give(self, *answers):
         self.waiting.extend(answers)
 
     def answer(self, parent, title, *details, **options):
         self.asked.append((title, *details))
+        if title in self.always:
+            return self.always[title]
         assert self.waiting, f"The window asked, and the test has no answer: {title} {details}"
         return self.waiting.popleft()
 
@@ -97,13 +102,27 @@ def settle(qtbot, window):
 
 
 @pytest.fixture
-def run(window, settle, answers):
-    """Chooses a menu command, and answers what it asks."""
+def review_blind(qtbot, window, settle):
+    """Waits for the blind review, and finishes it with nothing set aside."""
+
+    def finish():
+        qtbot.waitUntil(lambda: blind_dialog(window) is not None, timeout=60_000)
+        blind_dialog(window).ok.click()
+        settle()
+
+    return finish
+
+
+@pytest.fixture
+def run(window, settle, answers, review_blind):
+    """Chooses a menu command, answers what it asks, and finishes any blind review."""
 
     def choose(command, *replies):
         answers.give(*replies)
         window.commands.run(command)
         settle()
+        if blind_dialog(window):
+            review_blind()
         assert not answers.waiting
 
     return choose

@@ -59,6 +59,7 @@ def test_a_change_after_saving_in_a_case_is_recorded_there(panel, confirm, qtbot
     settle()
     show("screening")
     assert panel.verdict.text() == "Stronger arousal"
+    answers.give("The examinee coughed")
     panel.session.set_plan(panel.session.inputs.plan.changed(roles={"R2": QuestionRole.UNSCORED}))
     settle()
     confirm(panel)
@@ -67,7 +68,7 @@ def test_a_change_after_saving_in_a_case_is_recorded_there(panel, confirm, qtbot
 
 
 def test_a_stored_screening_shows_its_signal_in_data_and_records_other_sensors(
-    panel, confirm, run, show, settle, qtbot, session, tmp_path
+    panel, confirm, run, show, settle, qtbot, session, answers, tmp_path
 ):
     confirm(panel)
     run("save_case", tmp_path / "a.gkt")
@@ -76,6 +77,7 @@ def test_a_stored_screening_shows_its_signal_in_data_and_records_other_sensors(
     data = show("data")
     assert data.name.text() == "test.edf" and data.signal.isVisible()
     assert show("screening").verdict.text() == "Stronger arousal"
+    answers.give("The pulse sensor slipped")
     qtbot.keyClick(panel.setup.pulse, Qt.Key.Key_Home)
     settle()
     confirm(panel)

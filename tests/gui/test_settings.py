@@ -52,7 +52,7 @@ def test_enter_on_cancel_does_not_apply(dialog, session, qtbot):
 
 def test_defaults_can_be_restored(window, session):
     session.set_plan(session.protocol.changed(rule={"alpha": 0.05}, gates={"ample_probe_trials": 20}))
-    dialog = SettingsDialog(session, window)
+    dialog = SettingsDialog(session.protocol, session.set_plan, window)
     dialog.section("Verdict rule")
     dialog.restore.click()
     dialog.ok.click()

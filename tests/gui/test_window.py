@@ -84,10 +84,10 @@ def test_tab_goes_through_the_start_page_in_reading_order(window, qtbot):
     window.rail.buttons["start"].setFocus()
     qtbot.waitUntil(window.rail.buttons["start"].hasFocus)
     names = []
-    for _ in range(4):
+    for _ in range(6):
         qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
-        names.append(window.focusWidget().accessibleName())
-    assert names == ["Open recording", "Open case", "New test", "Try the demo"]
+        names.append(window.focusWidget().accessibleName() or window.focusWidget().text())
+    assert names == ["Read the manual", "New case", "Open case", "Open recording", "Try the demo", "Search the cases"]
 
 
 def test_no_two_commands_share_a_shortcut(window):

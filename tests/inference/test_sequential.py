@@ -21,8 +21,12 @@ def test():
 
 @pytest.mark.parametrize("looks", [(1,), (2, 5), tuple(range(1, 10))])
 def test_the_looks_limits_add_up_to_the_rules(looks):
-    early, last = look_limits(EarlyStopping(after_blocks=looks, early_share=0.3), 0.01)
-    assert len(looks) * early + last == pytest.approx(0.01)
+    plan = EarlyStopping(after_blocks=looks, early_share=0.3)
+    for further_block in (False, True):
+        early, last, further = look_limits(
+            PLAN.changed(blocks=10, early_stopping=plan, further_block=further_block), 0.01
+        )
+        assert len(looks) * early + last + further == pytest.approx(0.01) and bool(further) == further_block
 
 
 @pytest.mark.parametrize(("shown", "alpha"), [(60, 0.002), (117, 0.002), (120, 0.002), (180, 0.006), (240, 0.006)])

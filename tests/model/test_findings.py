@@ -1,6 +1,8 @@
 import ast
 import copy
+import fnmatch
 import json
+import re
 import tomllib
 from collections import Counter
 from pathlib import Path
@@ -12,16 +14,31 @@ from joblib import Parallel, delayed
 
 import gkt_desktop
 from gkt_desktop.bundled import resource
-from gkt_desktop.model.findings import Finding, catalogue
+from gkt_desktop.formats.translations import sources
+from gkt_desktop.model.findings import SINGULAR, Finding, catalogue
 
 PACKAGE = Path(gkt_desktop.__file__).parent
+COURT_CODE = {("engine", "cases"), ("report", "short.py"), ("report", "court_parts.py")}
 
 
 def codes_of(node):
     """None stands for a code that is not written out."""
     if isinstance(node, ast.IfExp):
         return [*codes_of(node.body), *codes_of(node.orelse)]
+    if isinstance(node, ast.JoinedStr) and (family := family_of(node)):
+        return family
     return [node.value if isinstance(node, ast.Constant) else None]
+
+
+def family_of(node):
+    """The translatable codes that an f-string such as f"verdict.{name}" can stand for."""
+    pattern = "".join(part.value if isinstance(part, ast.Constant) else "*" for part in node.values)
+    return fnmatch.filter(sources(), pattern) if re.match(r"[a-z_]+\.", pattern) else []
+
+
+def nodes():
+    for path in PACKAGE.rglob("*.py"):
+        yield from ((path.relative_to(PACKAGE), node) for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
 
 
 def fields_of(template):
@@ -37,11 +54,13 @@ def nested():
 def calls():
     """Each finding that the package can make: where, its code, and the names of its values."""
     return [
-        (f"{path.relative_to(PACKAGE)}:{node.lineno}", code, {keyword.arg for keyword in node.keywords})
-        for path in PACKAGE.rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id == "Finding"
+        (f"{path}:{node.lineno}", code, {keyword.arg for keyword in node.keywords})
+        for path, node in nodes()
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in ("Finding", "say")
         for code in codes_of(node.args[0])
+        # Translatable codes come in families, which the tests of the reports print.
+        if not (isinstance(node.args[0], ast.JoinedStr) and code)
+        and not (code is None and path.parts[:2] in COURT_CODE)
     ]
 
 
@@ -50,12 +69,16 @@ def test_every_code_is_written_out_and_in_the_catalogue(calls):
 
 
 def test_every_finding_is_given_the_values_that_its_words_need(calls):
-    lacking = [(place, fields_of(catalogue().get(code, "")) - names) for place, code, names in calls]
+    given = [one for one in calls if not (None in one[2] and one[1] in sources())]
+    lacking = [(place, fields_of(catalogue().get(code, "")) - names) for place, code, names in given]
     assert [(place, names) for place, names in lacking if names] == []
 
 
 def test_every_entry_of_the_catalogue_is_used(calls):
-    assert set(catalogue()) - {code for _, code, _ in calls} == set()
+    written = {node.value for _, node in nodes() if isinstance(node, ast.Constant)}
+    written |= {code for _, node in nodes() if isinstance(node, ast.JoinedStr) for code in family_of(node)}
+    used = {code for _, code, _ in calls} | (written & set(sources()))
+    assert {code for code in catalogue() if code.removesuffix(SINGULAR) not in used and code not in used} == set()
 
 
 def test_no_code_stands_in_two_files():

@@ -17,7 +17,7 @@ from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.recorded import RecordedResult
 from gkt_desktop.model.result import Opinion
 from gkt_desktop.report.kinds import report_of
-from gkt_desktop.report.typeset import render, write_pdf
+from gkt_desktop.report.typeset import write_pdf
 from gkt_desktop.simulation.examinee import Examinee
 from gkt_desktop.simulation.session import Design, simulate
 from tests.cases import (
@@ -29,6 +29,7 @@ from tests.cases import (
     small_test,
     stricter,
 )
+from tests.pdfs import pages_in
 
 
 @pytest.fixture
@@ -46,11 +47,6 @@ def document_of(result, recording):
 
 def pages_of(result, recording):
     return pages_in(document_of(result, recording))
-
-
-def pages_in(document):
-    reader = PdfReader(io.BytesIO(render(document).pdf))
-    return [" ".join(page.extract_text().split()) for page in reader.pages]
 
 
 def test_a_report_has_the_verdict_first_then_the_evidence_then_the_annex(tmp_path):

@@ -13,8 +13,17 @@ import pytest
 
 from gkt_desktop import __version__
 from gkt_desktop.cli.app import run
-from gkt_desktop.engine.cases.recording import store_unfinished
+from gkt_desktop.engine.cases.attachments import attach
+from gkt_desktop.engine.cases.blind import deck_of, record_blind_review, with_marks
+from gkt_desktop.engine.cases.closing import finalise
+from gkt_desktop.engine.cases.consent import decline
+from gkt_desktop.engine.cases.recording import finish_recording, store_unfinished
+from gkt_desktop.engine.cases.register import choose_folders
+from gkt_desktop.engine.cases.signing import sign_off
+from gkt_desktop.engine.cases.storing import load_inputs
+from gkt_desktop.engine.examining import examine, examine_as_reviewer
 from gkt_desktop.formats.protocol_file import write_protocol
+from gkt_desktop.formats.reviewer_key import create_key
 from gkt_desktop.formats.settings_file import write_settings
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.gui.preferences import remember
@@ -22,7 +31,7 @@ from gkt_desktop.model.memory import MemorySettings
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.source import ImportOptions
 from gkt_desktop.simulation.screening import simulate_screening
-from tests.cases import PASSPHRASE, small_test
+from tests.cases import PASSPHRASE, new_place, small_test
 from tests.live_bench import Bench, preset
 
 
@@ -78,6 +87,31 @@ def make(folder, work):
         store_unfinished(bench.file)
         bench.file.save(folder / "set-aside.gkt")
         bench.close()
+
+    with pytest.MonkeyPatch.context() as patch:
+        _reviewed_case(Bench(patch), folder, work)
+    choose_folders([Path("cases")])
+    shutil.move(work / "config" / "register.json", folder)
+
+
+def _reviewed_case(bench, folder, work):
+    """A test that was ended early, a refusal, and a sign-off."""
+    sitting = bench.begin(preset(blocks=1, repetitions=12, practice_repetitions=0, further_block=True), p300_uv=25)
+    place, file = bench.place, bench.file
+    bench.run_trials(45)
+    sitting.finish()
+    bench.run()
+    finish_recording(place)
+    inputs = load_inputs(place)
+    inputs = examine(record_blind_review(place, inputs, deck_of(inputs).review([0])), place=place).inputs
+    (work / "consent.txt").write_text("A simulated signature", encoding="utf-8")
+    attach(file, work / "consent.txt", place.key, is_consent=True)
+    decline(new_place(file, "Simulated control"))
+    file.save(folder / "reviewed.gkt")
+    finalise(file)
+    examine_as_reviewer(place, inputs, "Sample reviewer", deck_of(with_marks(inputs, ())).review([1]))
+    sign_off(file, create_key(folder / "reviewer.gktkey", "Sample reviewer", PASSPHRASE), "agrees")
+    bench.close()
 
 
 if __name__ == "__main__":

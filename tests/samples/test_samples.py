@@ -15,6 +15,7 @@ from gkt_desktop.bundled import manual_page
 from gkt_desktop.cli.app import build_app
 from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.cases.history import later_changes
+from gkt_desktop.engine.cases.register import chosen_folders
 from gkt_desktop.engine.cases.storing import load_inputs
 from gkt_desktop.engine.examining import examine
 from gkt_desktop.engine.inputs import Inputs
@@ -22,6 +23,7 @@ from gkt_desktop.formats.case.archive import VERSION
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.model_file import read_model, read_validation
 from gkt_desktop.formats.protocol_file import read_protocol
+from gkt_desktop.formats.reviewer_key import read_key
 from gkt_desktop.formats.settings_file import read_settings
 from gkt_desktop.gui.preferences import preferences
 from gkt_desktop.model.memory import MemorySettings
@@ -29,6 +31,7 @@ from gkt_desktop.model.revisions import revisions
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.source import ImportOptions
 from tests.cases import PASSPHRASE, change_plan, leave_figures_blank, rewrite_last_analysis, small_test, stricter
+from tests.pdfs import pages_in
 
 SAMPLES = Path(__file__).parent
 each_release = pytest.mark.parametrize("folder", sorted(SAMPLES.glob("[0-9]*")), ids=lambda folder: folder.name)
@@ -48,7 +51,8 @@ def holds_and_prints_without_a_new_analysis(gkt, original, tmp_path):
     examinations = gkt("case", "show", path, "--json").json["case"]["examinations"]
     verified = gkt("verify", path, "--json").json
     reruns = [check for check in verified["checks"] if "same result" in check["findings"][0]]
-    assert (verified["status"], len(reruns)) == ("holds", sum(len(one["analyses"]) for one in examinations.values()))
+    runs = sum(len(one["analyses"]) + len(one["second_reviews"]) for one in examinations.values())
+    assert (verified["status"], len(reruns)) == ("holds", runs)
     analysed = {key: one for key, one in examinations.items() if one["analyses"]}
     for key, one in analysed.items():
         shown = gkt("analyse" if one["kind"] == "gkt" else "screen", path, "--examination", key, "--json").json
@@ -60,6 +64,13 @@ def holds_and_prints_without_a_new_analysis(gkt, original, tmp_path):
         assert gkt("case", "report", path, tmp_path / "a.pdf", "--examination", key).code == 0
         first_page = " ".join(PdfReader(tmp_path / "a.pdf").pages[0].extract_text().split())
         assert one["analyses"][-1]["result"]["headline"] in first_page and "stands as release" not in first_page
+        assert gkt("case", "report", path, tmp_path / "a.pdf", "--examination", key, "--short").code == 0
+        short = pages_in(tmp_path / "a.pdf")
+        assert len(short) <= 2 and f"Result: {one['analyses'][-1]['result']['verdict'].replace('_', ' ')}" in short[0]
+        assert not re.search("AUC|oddball|number-test|bootstrap", " ".join(short), re.IGNORECASE)
+    assert gkt("case", "report", path, tmp_path / "a.pdf", "--summary", "--withhold-probes").code == (
+        0 if examinations else 2
+    )
     assert gkt("case", "show", path, "--json").json == {
         "case": gkt("case", "show", original, "--json").json["case"],
         "faults": [],
@@ -111,6 +122,12 @@ def test_every_released_flag_is_still_there(released):
         assert set(flags) <= {flag for one in command.params for flag in (*one.opts, *one.secondary_opts)}, name
 
 
+def test_a_reviewers_key_and_the_registers_folders_open():
+    assert read_key(SAMPLES / "0.4.0" / "reviewer.gktkey", PASSPHRASE).name == "Sample reviewer"
+    shutil.copytree(SAMPLES / "0.4.0", Path(os.environ["GKT_HOME"]) / "config", ignore=shutil.ignore_patterns("*.gkt*"))
+    assert chosen_folders() == (Path("cases"),)
+
+
 def test_the_present_case_format_has_a_sample():
     with zipfile.ZipFile(max(SAMPLES.glob("*/knowledge.gkt"))) as archive:
         assert json.loads(archive.read("case.json"))["version"] == VERSION
@@ -158,7 +175,7 @@ def test_work_goes_on_in_an_earlier_releases_case_without_rewriting_what_it_hold
         assert [change.place for change in file.trail[-1].changes] == [("examinations", "1", "remarks")]
         change_plan(place, stricter)
         examine(inputs, place=place)
-        assert (len(place.examination.analyses), len(later_changes(file.trail, "1"))) == (2, changes + 2)
+        assert (len(place.examination.analyses), len(later_changes(file.trail, "1"))) == (2, changes)
         examine(change_plan(place, stricter), place=place)
     assert gkt("verify", path).code == 0
     assert gkt("analyse", path, "--json").json["software"] == __version__

@@ -1,21 +1,16 @@
 import pytest
 from PIL import Image
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from gkt_desktop.formats.protocol_file import read_protocol
 from gkt_desktop.gui.builder.items import MARKER, ROLE, TEXT
 from gkt_desktop.model.protocol import Role
+from tests.gui.driving import choose
 
 
 @pytest.fixture
 def builder(show):
     return show("record").builder
-
-
-def choose(chooser, text):
-    chooser.setCurrentIndex(chooser.findText(text, Qt.MatchFlag.MatchStartsWith))
-    chooser.activated.emit(chooser.currentIndex())
 
 
 def type_into(qtbot, form, name, text):
@@ -38,7 +33,7 @@ def test_a_test_is_built_saved_with_its_picture_and_opened_again(builder, qtbot,
 
     (tmp_path / "tests").mkdir()
     answers.give(path := tmp_path / "tests" / "theft.toml")
-    builder.save_button.click()
+    builder.export_button.click()
     saved = read_protocol(path)
     assert [item.role for item in saved.questions[0].items][::3] == [Role.IRRELEVANT, Role.PROBE]
     assert saved.presentation.early_stopping.after_blocks == (1, 2, 3)
@@ -85,7 +80,7 @@ def test_mock_suspects_see_no_role_and_their_picks_become_a_warning(builder, set
         dialog.next_person.click()
     dialog.accept()
     settle()
-    assert builder.isVisible()
+    assert not builder.isVisible()
     assert '3 of 3 mock suspects picked "watch"' in builder.review.notes[0]
 
 

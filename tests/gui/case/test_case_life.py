@@ -17,9 +17,13 @@ from gkt_desktop.engine.cases.verification import verify_path
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.journal.log import read_log
 from gkt_desktop.formats.writing import write_recording
+from gkt_desktop.gui.case.placing import TESTED_BEFORE
+from gkt_desktop.gui.challenges import REASON
+from gkt_desktop.gui.live.clearance import NOT_READY
 from gkt_desktop.gui.live.running import END, SET_ASIDE
 from gkt_desktop.gui.window import MainWindow
 from tests.cases import small_test
+from tests.gui.driving import blind_dialog
 from tests.live_bench import preset
 
 
@@ -32,6 +36,9 @@ class CaseLife(RuleBasedStateMachine):
         os.environ["GKT_HOME"] = str(self.folder / "home")
         self.paths, self.number, self.changes = [], None, 0
         self.saved_trails, self.trails, self.recorded_s, self.failures = {}, {}, {}, []
+        answers.always = dict.fromkeys(
+            (REASON, NOT_READY, TESTED_BEFORE, "Reason for the retest", "Amend the test"), "Why not"
+        )
         self._start_program()
         self.new()
 
@@ -59,6 +66,9 @@ class CaseLife(RuleBasedStateMachine):
     @precondition(lambda self: self.is_idle)
     @rule(alpha=st.sampled_from([0.05, 0.001]))
     def design(self, alpha):
+        if self.panel.builder.stored.is_locked:
+            self.panel.builder.amend_button.click()
+            self._settle()
         protocol = self.session.protocol
         self.session.set_plan(protocol.changed(name=self.mark, rule=protocol.rule.changed(alpha=alpha, shuffles=500)))
         test = preset(blocks=1, repetitions=12, practice_repetitions=0, instructions=self.mark)
@@ -225,7 +235,9 @@ class CaseLife(RuleBasedStateMachine):
         while True:
             self.qtbot.waitUntil(lambda: self.session.jobs.idle, timeout=240_000)
             self.qtbot.wait(1)
-            if self.session.jobs.idle:
+            if dialog := blind_dialog(self.window):
+                dialog.ok.click()
+            elif self.session.jobs.idle:
                 return
 
 

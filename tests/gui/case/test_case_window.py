@@ -13,6 +13,7 @@ from gkt_desktop.formats.case import sealing
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.workspace import abandoned_work
 from gkt_desktop.formats.writing import write_recording
+from gkt_desktop.gui.challenges import REASON
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.source import Source
 from gkt_desktop.version import __version__
@@ -30,7 +31,8 @@ from tests.live_bench import preset
 
 
 @pytest.fixture(autouse=True)
-def blank_figures(monkeypatch):
+def blank_figures(monkeypatch, answers):
+    answers.always[REASON] = "A stricter limit was asked for"
     leave_figures_blank(monkeypatch)
 
 
@@ -58,13 +60,13 @@ def test_an_examiner_goes_from_a_new_case_to_a_verified_one(qtbot, window, sessi
     write_recording(small_test()[0], tmp_path / "run.edf")
     session.open(Source(paths=(tmp_path / "run.edf",)), small_test()[1])
     settle()
-    panel.turn_to("Secrecy").fields["kept"].editor.setPlainText("Still being typed")
+    panel.turn_to("Test and secrecy").fields["kept"].editor.setPlainText("Still being typed")
     run("save_case", tmp_path / "new")
     run("analyse")
     examination = saved(tmp_path / "new.gkt").case.examinations["1"]
     assert saved(tmp_path / "new.gkt").case.examinee_name("1") == "<b>A</b>"
     assert examination.checklist["consent"].answer == "yes"
-    assert examination.secrecy["Question 1"].kept == "Still being typed"
+    assert saved(tmp_path / "new.gkt").case.secrecy["Question 1: probe"].kept == "Still being typed"
     assert examination.current.result["verdict"] == "recognised"
     run("verify_case")
     findings = window.findChild(QDialog)
@@ -349,6 +351,6 @@ def test_a_case_without_an_examination_opens_as_it_is(session, run, show, tmp_pa
 def test_the_demo_is_a_whole_case_that_closes_without_a_question(window, session, qtbot):
     window.commands.run("demo")
     qtbot.waitUntil(lambda: session.analysis.result is not None, timeout=240_000)
-    assert len(session.analysis.result.questions) == len(session.case.case.examinations["1"].secrecy) == 3
+    assert len(session.analysis.result.questions) == len(session.case.case.secrecy) == 3
     assert session.analysis.result.simulated
     assert window.close() and not abandoned_work()

@@ -15,6 +15,7 @@ from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.settings_file import write_settings
 from gkt_desktop.formats.writing import write_recording
+from gkt_desktop.gui.challenges import REASON
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.source import Source
@@ -100,6 +101,7 @@ class Window(Way):
         super().__init__(*arguments)
         self.session, self.run, self.shown = self.fixture("session"), self.fixture("run"), []
         self.session.analysis.result_changed.connect(self._note)
+        self.fixture("answers").always[REASON] = "Another limit was asked for"
         self.run("new_case")
         self.run("open_recording", [self.recording])
         self.run("save_case", self.case)

@@ -12,6 +12,7 @@ from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.workspace import abandoned_work
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.gui.live.channels import NAME, QUALITY
+from gkt_desktop.gui.live.clearance import NOT_READY
 from gkt_desktop.gui.live.delay import stored_delay_ms
 from gkt_desktop.gui.live.running import END, SET_ASIDE
 from gkt_desktop.model.recording import Channel, ChannelType
@@ -33,7 +34,9 @@ def panel(bench, show, settle):
 
 
 @pytest.fixture
-def start(panel, bench, qtbot):
+def start(panel, bench, qtbot, answers):
+    answers.always[NOT_READY] = "Practice"
+
     def click_start():
         panel.setup.start_button.click()
         qtbot.waitUntil(lambda: panel.test is not None, timeout=60_000)
@@ -43,7 +46,7 @@ def start(panel, bench, qtbot):
 
 
 def test_the_examiner_sees_progress_but_no_role_or_result_and_then_gets_the_verdict(
-    panel, bench, start, qtbot, window, answers, settle, tmp_path
+    panel, bench, start, qtbot, window, answers, settle, review_blind, tmp_path
 ):
     start()
     bench.run_trials(12)
@@ -55,8 +58,7 @@ def test_the_examiner_sees_progress_but_no_role_or_result_and_then_gets_the_verd
     assert watch.result.text().startswith("Hidden")
 
     bench.run()
-    qtbot.waitUntil(lambda: window.session.analysis.result is not None, timeout=60_000)
-    settle()
+    review_blind()
     assert (window.pages.current, len(window.session.analysis.result.trials)) == ("verdict", 36)
     assert window.session.case.case.examinations["1"].current is not None
     answers.give(tmp_path / "test.edf")
@@ -76,7 +78,9 @@ def test_the_examinees_keys_count_while_the_examiners_window_has_the_keyboard(pa
     assert bench.sitting.phase is Phase.PAUSED
 
 
-def test_a_test_that_was_set_aside_is_offered_again_and_goes_on(panel, bench, start, answers, settle, qtbot, session):
+def test_a_test_that_was_set_aside_is_offered_again_and_goes_on(
+    panel, bench, start, answers, settle, review_blind, session
+):
     start()
     bench.run_trials(20)
     answers.give(SET_ASIDE)
@@ -90,7 +94,7 @@ def test_a_test_that_was_set_aside_is_offered_again_and_goes_on(panel, bench, st
     answers.give(END)
     panel.watching.stop.click()
     bench.run()
-    qtbot.waitUntil(lambda: session.analysis.result is not None, timeout=60_000)
+    review_blind()
     assert "The examiner ended the test after 30 of 36 planned trials." in session.analysis.result.warnings
     assert len(session.recording.breaks) == 1
 
@@ -148,8 +152,9 @@ def test_closing_a_case_that_was_never_saved_names_its_recording(panel, bench, s
     assert "the only copy of the signal" in answers.asked[-1][1] and session.case is not None
 
 
-def test_a_key_that_does_not_exist_is_refused_before_the_test(panel, window):
+def test_a_key_that_does_not_exist_is_refused_before_the_test(panel, window, settle):
     panel.builder.draft.start_from(preset(response_keys={"target": "Links", "other": "j"}))
+    settle()
     panel.setup.start_button.click()
     assert 'There is no key "Links"' in window.message.text()
 
