@@ -34,8 +34,9 @@ def self_test(start_window: Callable[[], MainWindow], recordings: Sequence[Path]
         sys.excepthook = lambda kind, error, trace: errors.append(error)
         try:
             for steps in (
-                _modules(),
                 _main_job(window, Path(scratch), errors),
+                # Not before the window has loaded its libraries: two threads that import SciPy at once can both fail.
+                _modules(),
                 _methods(),
                 _formats(Path(scratch), recordings),
             ):
