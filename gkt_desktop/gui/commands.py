@@ -151,7 +151,7 @@ class Commands(QObject):
     def _enable(self) -> None:
         session, analysis, plan = self._session, self._session.analysis, self._session.inputs.plan
         met = {
-            "recording": session.recording is not None,
+            "recording": session.recording is not None and not session.blindness.hides_roles,
             "roles": session.recording is not None and (not isinstance(plan, Protocol) or bool(plan.questions)),
             "trials": analysis.trials is not None and not session.blindness.hides_roles,
             "result": analysis.current is not None,

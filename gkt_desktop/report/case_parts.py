@@ -17,6 +17,7 @@ CAUTION = gate_colour("caution")
 UNRECORDED = muted("Not recorded")
 _MOST_PROBES_NAMED = 5
 _MOST_LETTERS = 40
+_FIT_A_PAGE = 12
 _MOST_LETTERS_QUOTED = 300
 
 
@@ -59,7 +60,9 @@ def outside_a_case(outcome: Outcome, tried: Sequence[str]) -> list[Deviation]:
 def alerts(found: Sequence[Deviation]) -> list[Block]:
     say = Language(most_letters=_MOST_LETTERS_QUOTED)
     points: list[Cell] = []
-    for one in found:
+    firsts = {one.kind: one for one in reversed(found)}
+    # Where they would overrun the page, it is the repeats that do.
+    for one in found if len(found) <= _FIT_A_PAGE else sorted(found, key=lambda one: firsts[one.kind] is not one):
         words = say.of(one.finding) if one.finding.topic != "case" else one.finding
         points.append([styled(words, bold=one.voids_rates), muted(one.detail and f" ({one.detail})")])
     return [note([styled("Deviations", bold=True), bullets(points, small=True)], CAUTION)] if points else []

@@ -85,13 +85,13 @@ def short_report(view: CaseView, language: str) -> Document:
 
 def deviation_points(found: Sequence[Deviation], say: Language) -> list[Any]:
     """Every kind is named. Of a kind that comes very often, the rest are counted."""
-    totals, seen, points = Counter(one.finding.code for one in found), Counter[str](), []
-    for one in found:
-        seen[code := one.finding.code] += 1
-        if seen[code] <= _MOST_OF_A_KIND or totals[code] == _MOST_OF_A_KIND + 1:
+    totals, seen, points = Counter(one.kind for one in found), Counter[object](), []
+    for one in sorted(found, key=lambda one: list(totals).index(one.kind)):
+        seen[kind := one.kind] += 1
+        if seen[kind] <= _MOST_OF_A_KIND or totals[kind] == _MOST_OF_A_KIND + 1:
             points.append(styled(say.of(one.finding), bold=one.voids_rates))
-        elif seen[code] == _MOST_OF_A_KIND + 1:
-            points.append(styled(say("deviation.more", count=totals[code] - _MOST_OF_A_KIND)))
+        elif seen[kind] == _MOST_OF_A_KIND + 1:
+            points.append(styled(say("deviation.more", count=totals[kind] - _MOST_OF_A_KIND)))
     return points
 
 

@@ -134,8 +134,12 @@ def test_the_short_report_keeps_to_two_pages_and_names_every_kind_of_deviation(t
     document = paper_of(tangled, Order(Paper.SHORT, language=language))
     assert len(pages_in(document)) == 2 and len(deviations(view(tangled))) > 40
     if language == "en":
-        kinds = {one.finding.code: one.finding for one in reversed(deviations(view(tangled)))}
+        kinds = {one.kind: one.finding for one in reversed(deviations(view(tangled)))}
         assert not lacking(words_of(document), *(one[:18] for one in kinds.values()), "more of this kind")
+
+
+def test_a_flood_of_changes_does_not_push_a_change_of_consent_off_the_first_page(tangled):
+    assert "Consent was changed after the lock" in pages_in(paper_of(tangled, Order()))[0]
 
 
 @pytest.mark.parametrize("paper", [Paper.FULL, Paper.SHORT, Paper.SUMMARY])

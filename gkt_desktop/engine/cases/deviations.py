@@ -35,6 +35,11 @@ class Deviation:
     """The settings' names and values, for the full report."""
     voids_rates: bool = False
 
+    @property
+    def kind(self) -> tuple[str, str]:
+        """Many of one kind must not crowd out another, as ten new names might a change of consent."""
+        return self.finding.code, self.finding.values.get("what", "")
+
 
 def deviations(view: CaseView) -> list[Deviation]:
     """The gravest first."""

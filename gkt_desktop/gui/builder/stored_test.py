@@ -1,7 +1,5 @@
 """Keeps the builder's draft and the open case's test the same."""
 
-from pathlib import Path
-
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from gkt_desktop.acquisition.media import media_files
@@ -79,10 +77,8 @@ class StoredTest(QObject):
                 self.turn_to(kind)
                 return
         # The unpacked pictures go when a passphrase is set.
-        is_gone = (
-            self._known and self._known.basis.stimuli and not all(map(Path.is_file, media_files(self._draft.protocol)))
-        )
-        if tests.get(self.kind) != self._known or is_gone:
+        is_gone = any(path.is_absolute() and not path.is_file() for path in media_files(self._draft.protocol))
+        if tests.get(self.kind) != self._known or (self._known and is_gone):
             self.turn_to(self.kind)
 
     def turn_to(self, kind: str) -> None:

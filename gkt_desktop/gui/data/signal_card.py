@@ -14,6 +14,7 @@ from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.layout import row
 from gkt_desktop.gui.widgets.text import as_html, label
+from gkt_desktop.model.labels import label_key
 from gkt_desktop.model.recording import EventKind, Recording
 
 _READ = "data-signal"
@@ -84,6 +85,10 @@ class SignalCard(Card):
             self.first_lane.setValue(0)
         tones = {key: place.item.role.value for key, place in roles.places_of(recording, session.protocol).items()}
         self.plot.overlay.names = {key: (name, tones.get(key, "muted")) for key, name in self._names.items()}
+        if session.blindness.hides_roles:
+            # A trial that was seen here with its label could be picked out in the blind review.
+            stimuli = map(label_key, recording.label_counts(EventKind.STIMULUS))
+            self.plot.overlay.names = {**self.plot.overlay.names, **dict.fromkeys((*stimuli, *tones), ("", "muted"))}
         self.plot.overlay.update()
         if recording is not self.plot.overlay.recording:
             self.position.show_recording(recording)

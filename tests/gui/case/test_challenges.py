@@ -1,9 +1,13 @@
 """What the window asks, warns of and hides, so that no verdict can be shopped for."""
 
 import shutil
+from functools import partial
+from pathlib import Path
 
 import pytest
+from PIL import Image
 
+from gkt_desktop.acquisition import drafting
 from gkt_desktop.engine.cases import register
 from gkt_desktop.engine.cases.history import later_changes
 from gkt_desktop.formats.writing import write_recording
@@ -68,7 +72,8 @@ def test_the_roles_are_hidden_until_the_first_verdict_or_a_look_on_record(window
     run("open_recording", [file])
     for page in ("trials", "features", "memory"):
         assert show(page).empty.title.text().startswith("The roles are hidden")
-    assert not window.commands.actions["export_features"].isEnabled()
+    assert not any(window.commands.actions[f"export_{what}"].isEnabled() for what in ("features", "recording"))
+    assert show("data").signal.plot.overlay.names["probe"] == ("", "muted")
     window.commands.run("analyse")
     settle()
     blind_dialog(window).reject()
@@ -77,6 +82,24 @@ def test_the_roles_are_hidden_until_the_first_verdict_or_a_look_on_record(window
     session.blindness.lift()
     settle()
     assert not panel.empty.isVisible() and session.place.examination.roles_seen
+    assert show("data").signal.plot.overlay.names["probe"] == ("probe", "probe")
+
+
+def test_a_draft_from_before_the_case_keeps_its_pictures_through_a_passphrase_and_a_lost_file(
+    window, session, run, show, settle, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("gkt_desktop.formats.case.sealing._COST", 10)
+    builder = show("record").builder
+    Image.new("RGB", (9, 9)).save(tmp_path / "kept.png")
+    for place, name in enumerate(("kept.png", "lost.png")):
+        builder.draft.change(partial(drafting.with_item, question=0, index=place, picture=str(tmp_path / name)))
+    builder.approve_button.click()
+    settle()
+    assert window.pages.current == "case" and "secrecy" in window.message.text()
+    (tmp_path / "kept.png").unlink()
+    run("protect_case", "four plain words", "four plain words", tmp_path / "a.gkt")
+    kept, lost = (item.picture for item in builder.draft.protocol.questions[0].items[:2])
+    assert Path(kept).is_file() and lost == "lost.png"
 
 
 def test_a_report_without_a_case_lists_the_probes_tried_even_after_reopening(session, run, file, tmp_path):
