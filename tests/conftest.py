@@ -48,6 +48,15 @@ def private_user_folders(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
+def path(tmp_path):
+    """A small case, saved and closed."""
+    from tests.cases import small_case
+
+    small_case(tmp_path / "a.gkt").close()
+    return tmp_path / "a.gkt"
+
+
+@pytest.fixture
 def gkt(capsys):
     """Runs the terminal command in this process: `gkt("analyse", path, "--json").json`."""
 

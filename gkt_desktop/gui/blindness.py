@@ -10,7 +10,6 @@ from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.cases.consent import require_not_declined
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.gui.analysis import PREPARE
-from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.review import BlindReview
 
 if TYPE_CHECKING:
@@ -55,8 +54,7 @@ class Blindness(QObject):
         assert place is not None
         session.require_no_test()
         require_not_declined(place)
-        if place.file.frozen:
-            raise InputError(place.file.frozen)
+        place.file.require_unfrozen()
         session.queue.cancel(_DECK)
         # Where the trials cannot be cut, the analysis says why.
         options = {"label": "Preparing the blind review", "failed": lambda _: take(None), "after": PREPARE}

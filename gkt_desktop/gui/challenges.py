@@ -39,8 +39,7 @@ class Challenges:
         """Of what the result depends on. Empty before the lock; `InputError` where the change cannot be made."""
         if place.file.read_only or place.file.disposable:
             return ""
-        if place.file.frozen:
-            raise InputError(place.file.frozen)
+        place.file.require_unfrozen()
         examination = place.examination
         follows_test = what == SETTINGS and is_locked(place.file.case, examination.kind)
         if follows_test and examination.is_vacant:

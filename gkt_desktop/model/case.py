@@ -191,8 +191,17 @@ class Examination(Record):
         return {max(source.files, key=lambda file: file.size).sha256 for source in sources if source}
 
     @property
+    def is_tested(self) -> bool:
+        return bool(self.basis.source or self.recording_began)
+
+    @property
     def is_vacant(self) -> bool:
-        return not (self.basis.source or self.recording_began or self.declined)
+        return not (self.is_tested or self.declined)
+
+    @property
+    def must_stay(self) -> bool:
+        """Once it is locked, looked into or refused, it is neither removed nor replaced, whatever it showed."""
+        return bool(self.lock or self.roles_seen or self.declined)
 
     @property
     def is_simulated(self) -> bool:
@@ -277,6 +286,17 @@ class Case(Record):
 
     def examinee_of(self, examination: str) -> Examinee:
         return self.examinees[self.examinations[examination].examinee]
+
+    def approval_of(self, examination: str) -> Approval | None:
+        """Of the version of the case's test that stood when the examination was locked."""
+        one = self.examinations[examination]
+        test, version = self.tests.get(one.kind), one.lock.test_version if one.lock else 0
+        return test.approvals[version - 1] if test and test.approvals and version else None
+
+    def test_kind_for(self, examination: str) -> str:
+        """Its own kind, unless the case has a test only of another."""
+        kind = self.examinations[examination].kind
+        return kind if kind in self.tests else next(iter(self.tests), kind)
 
     def secrecy_of(self, question: Question, examination: str = "") -> Secrecy:
         earlier = self.examinations[examination].secrecy if examination else {}

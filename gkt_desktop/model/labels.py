@@ -88,6 +88,11 @@ def in_words(name: str) -> str:
     units = {"ms": "ms", "s": "s", "hz": "Hz", "uv": "µV", "sd": "SD"}
     *words, last = name.split("_")
     text = f"{' '.join(words)} ({units[last]})" if words and last in units else " ".join([*words, last])
+    return capitalised(text)
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters as they are."""
     return text[:1].upper() + text[1:]
 
 

@@ -122,8 +122,7 @@ def _lock(case: CaseView) -> list[Block]:
     if (lock := examination.lock) is None:
         return [title, paragraph("The protocol has not been locked.")]
     sentences = []
-    if lock.test_version and (test := case.case.tests.get(examination.kind)):
-        approval = test.approvals[lock.test_version - 1]
+    if approval := case.case.approval_of(case.key):
         by = f"approved by {inline(approval.by)}" if approval.by else "locked without an approval"
         sentences.append(f"Version {lock.test_version} of the case's test was {by} on {shown_time(approval.time)}.")
     when = "before the recording began" if lock.basis.source is None else "with the first analysis"

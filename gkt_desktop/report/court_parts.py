@@ -7,7 +7,7 @@ from datetime import datetime
 from gkt_desktop.engine.cases.overview import verdict_word
 from gkt_desktop.engine.cases.signatures import signatures
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
-from gkt_desktop.model.audit import sealed, shown_time
+from gkt_desktop.model.audit import seal_of, sealed, shown_time
 from gkt_desktop.model.case import PARTS, Case, CaseView
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import inline
@@ -68,6 +68,10 @@ def dated(view: CaseView, say: Language) -> tuple[str, Cell]:
     return say("label.date"), say.of(day(sealed(view.trail)[-1].time[:10]))
 
 
+def seal(view: CaseView) -> Verbatim:
+    return Verbatim(seal_of(view.trail)[:32])
+
+
 def review(view: CaseView, say: Language, key: str = "") -> list[str]:
     """A paragraph for each genuine sign-off: of one examination or, without a `key`, of the case."""
     lines = []
@@ -92,7 +96,3 @@ def review(view: CaseView, say: Language, key: str = "") -> list[str]:
         parts += [say("short.since", count=signed.changes_since)] if signed.changes_since else []
         lines.append(" ".join(parts))
     return lines or [say("short.unsigned")]
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from gkt_desktop.engine.cases.deviations import deviations
-from gkt_desktop.model.audit import seal_of, shown_time
+from gkt_desktop.model.audit import shown_time
 from gkt_desktop.model.case import GKT, CaseView
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.labels import capitalised
 from gkt_desktop.report import court_parts
 from gkt_desktop.report.blocks import MUTED, Document, banner, bullets, facts, heading, paragraph, signatures
-from gkt_desktop.report.language import Language, Verbatim
+from gkt_desktop.report.language import Language
 from gkt_desktop.report.short import deviation_points
 
 _MOST_LETTERS = 200
@@ -69,7 +70,7 @@ def declined_report(view: CaseView, language: str) -> Document:
     blocks = [
         facts([*court_parts.who(view, say), court_parts.dated(view, say)]),
         banner(
-            court_parts.capitalised(say("standing.withdrew" if is_withdrawal else "standing.refused")),
+            capitalised(say("standing.withdrew" if is_withdrawal else "standing.refused")),
             say("declined.withdrew" if is_withdrawal else "declined.refused"),
             MUTED,
         ),
@@ -78,7 +79,7 @@ def declined_report(view: CaseView, language: str) -> Document:
         paragraph(say("declined.nothing")),
         *([heading(say("short.deviations")), bullets(deviation_points(found, say))] if found else []),
         signatures((say(f"label.{role}"), say.of(name)) for role, name in signers.items()),
-        paragraph(say("summary.seal", seal=Verbatim(seal_of(view.trail)[:32])), small=True),
+        paragraph(say("summary.seal", seal=court_parts.seal(view)), small=True),
     ]
     title = say("declined.withdrawal_title" if is_withdrawal else "declined.refusal_title")
     document = Document(title, blocks, notice=court_parts.notice_of(view.case, view.key))

@@ -6,6 +6,7 @@ import numpy as np
 
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.audit import digest
+from gkt_desktop.model.labels import capitalised
 from gkt_desktop.model.memory import COMPONENTS_MS, DISCOVERY_RATE, REGION_NAMES, SHAPE_FEATURES, Comparison
 from gkt_desktop.preparation.regions import head_places
 from gkt_desktop.report import memory_tables as tables
@@ -74,7 +75,7 @@ def memory_report(comparison: Comparison) -> Document:
         ),
         together(
             heading("The ten features"),
-            facts((name, text[0].upper() + text[1:]) for name, text in SHAPE_FEATURES.items()),
+            facts((name, capitalised(text)) for name, text in SHAPE_FEATURES.items()),
         ),
         together(heading("Settings"), settings_table("Memory analysis", comparison.settings)),
     ]

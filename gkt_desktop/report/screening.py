@@ -11,7 +11,7 @@ from gkt_desktop.inference.screening import LIMITS
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.audit import digest
 from gkt_desktop.model.case import CaseView
-from gkt_desktop.model.labels import counted, format_p, listed
+from gkt_desktop.model.labels import capitalised, counted, format_p, listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.screening import SCORED_UNTIL_S
@@ -91,7 +91,7 @@ def _first_page(result: ScreeningResult, case: CaseView | None, rates: Sequence[
     about = [
         *(case_parts.identity(case) or [("Recording", result.recording_name)]),
         ("Test", f"{counted(len(result.questions), 'question')}, {dropped or 'none'} dropped"),
-        ("Sensors", sensors[:1].upper() + sensors[1:]),
+        ("Sensors", capitalised(sensors)),
         ("Decided by", method if result.model or result.p_value is None else f"{method}, {format_p(result.p_value)}"),
     ]
     reasons = [*(reason for reason in decision.reasons if reason not in rates), decision.advice]

@@ -7,7 +7,7 @@ from typing import Any
 from gkt_desktop.engine.cases.deviations import Deviation, deviations, was_looked_at
 from gkt_desktop.engine.cases.history import timeline
 from gkt_desktop.engine.cases.overview import verdict_word
-from gkt_desktop.model.audit import Moment, seal_of, shown_time
+from gkt_desktop.model.audit import Moment, shown_time
 from gkt_desktop.model.case import GKT, Analysis, CaseView
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.evidence import Verdict
@@ -52,7 +52,7 @@ def short_report(view: CaseView, language: str) -> Document:
     reached = view.examination.basis.questions[: len(analysis.stated.to_dict().get("questions", ()))]
     tested = [(say("label.probes"), probes(reached, view, say))]
     limits = ("no_lie_test", "not_guilt", "not_innocence") if is_gkt else ("no_lie_test", "not_arousal")
-    annex = say("short.annex", examination=view.key, seal=Verbatim(seal_of(view.trail)[:32]))
+    annex = say("short.annex", examination=view.key, seal=court_parts.seal(view))
     void = [paragraph(styled(say("short.void"), True, CAUTION))] if any(one.voids_rates for one in found) else []
     blocks = [
         *([paragraph(say("page.withheld"), small=True)] if view.withholds else []),
@@ -138,8 +138,7 @@ def _what_was_done(view: CaseView, analysis: Analysis, say: Language) -> list[Bl
     questions, lock = recorded.get("questions", ()), examination.lock
     counts = {item["label"]: item for question in questions for item in question["items"]}.values()
     shown, kept = (sum(item[name] for item in counts) for name in ("trials", "kept"))
-    test = view.case.tests.get(GKT)
-    if lock and test and lock.test_version and (approval := test.approvals[lock.test_version - 1]).by:
+    if (approval := view.case.approval_of(view.key)) and approval.by:
         sentences = [say("short.approved", name=approval.by, time=shown_time(approval.time))]
     else:
         sentences = [say("short.locked_before" if lock and lock.basis.source is None else "short.locked_after")]

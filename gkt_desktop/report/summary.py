@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from gkt_desktop.engine.cases.deviations import deviations
 from gkt_desktop.engine.cases.overview import Overview, Placing, overview
-from gkt_desktop.model.audit import seal_of, shown_time
+from gkt_desktop.model.audit import shown_time
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.findings import Finding
-from gkt_desktop.model.labels import format_p
+from gkt_desktop.model.labels import capitalised, format_p
 from gkt_desktop.report import court_parts
 from gkt_desktop.report.blocks import (
     Block,
@@ -60,7 +60,7 @@ def summary(view: CaseView, language: str) -> Document:
         *map(paragraph, court_parts.review(view, say)),
         together(
             signatures([(say("label.examiner"), say.of(case.details.examiner))]),
-            paragraph(say("summary.seal", seal=Verbatim(seal_of(view.trail)[:32])), small=True),
+            paragraph(say("summary.seal", seal=court_parts.seal(view)), small=True),
         ),
     ]
     document = Document(say("summary.title"), blocks, notice=court_parts.notice_of(case, *case.examinations))
@@ -74,7 +74,7 @@ def _people(view: CaseView, found: Overview, say: Language) -> Block:
             view.case.examinations[row.key],
             verdict_colour(row.verdict) if row.verdict in list(Verdict) else None,
         )
-        result = styled(court_parts.capitalised(say.of(row.standing)), bool(row.verdict), colour)
+        result = styled(capitalised(say.of(row.standing)), bool(row.verdict), colour)
         person, when = court_parts.person(view.case, row.key), day(examination.day)
         rows.append([say.figure(row.key), say.of(person), say.of(when), result, _p(row.p_value, say)])
     headings = [*(say(f"summary.{name}") for name in ("examination", "person", "date", "result")), "p"]

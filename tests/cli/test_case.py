@@ -11,13 +11,7 @@ from gkt_desktop.formats.protocol_file import write_protocol
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.inference.weighing import list_items
 from gkt_desktop.methods.knn_method import RecurrenceKnn
-from tests.cases import PASSPHRASE, change_plan, small_case, small_test, stricter
-
-
-@pytest.fixture
-def path(tmp_path):
-    small_case(tmp_path / "a.gkt").close()
-    return tmp_path / "a.gkt"
+from tests.cases import PASSPHRASE, change_plan, small_test, stricter
 
 
 @pytest.fixture

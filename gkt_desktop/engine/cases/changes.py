@@ -82,16 +82,16 @@ def add_examination_like(place: Place, whose: Whose) -> Place:
     added = place_for(place.file, place.key, other.kind, whose)
     same = {"basis": other.basis.changed(source=None), "place": other.place, "instrument": other.instrument}
     added.change("setting", f"Took the protocol of examination {place.key}", secrecy=other.secrecy, **same)
-    added.change("details", "Gave the reason for the retest", retest_reason=place.reason)
+    give_retest_reason(added, place.reason)
     return added
 
 
+def give_retest_reason(place: Place, reason: str) -> None:
+    place.change("details", "Gave the reason for the retest", retest_reason=reason)
+
+
 def can_remove(place: Place) -> bool:
-    """Once an examination is locked, looked into or refused it stays, whatever it showed."""
-    one = place.examination
-    return len(place.file.case.examinations) > 1 and not (
-        one.lock or one.roles_seen or one.declined or place.file.frozen
-    )
+    return len(place.file.case.examinations) > 1 and not (place.examination.must_stay or place.file.frozen)
 
 
 def remove_examination(place: Place) -> None:

@@ -1,6 +1,6 @@
 """Finalising a case, and reopening it."""
 
-from gkt_desktop.engine.cases.recording import unfinished_examinations
+from gkt_desktop.engine.cases.recording import resumable_examinations
 from gkt_desktop.formats.case.archive import Step
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.model.audit import now
@@ -11,7 +11,7 @@ from gkt_desktop.model.labels import listed
 def finalise(file: CaseFile) -> None:
     """From then on it can be printed, verified and signed off, and nothing else."""
     examinations = file.case.examinations
-    if unfinished := [key for key in unfinished_examinations(file) if not examinations[key].declined]:
+    if unfinished := resumable_examinations(file):
         raise InputError(f"Examination {listed(unfinished)} is unfinished. End it in the Record panel first.")
     if stale := [key for key, one in examinations.items() if one.analyses and not (one.current or one.declined)]:
         raise InputError(f"Examination {listed(stale)} was changed since its verdict. Analyse it again first.")

@@ -251,14 +251,13 @@ def _test(view: CaseView) -> Iterator[Finding | Deviation]:
         yield Finding("deviation.unfair")
     if lock is None or test is None or not test.approvals:
         return
-    for version, approval in enumerate(test.approvals[1:], 2):
-        reason = _reason(view, approval.reason)
-        time, own = shown_time(approval.time), lock.test_version or "–"
+    for version, amended in enumerate(test.approvals[1:], 2):
+        reason = _reason(view, amended.reason)
+        time, own = shown_time(amended.time), lock.test_version or "–"
         yield Finding("deviation.amended", version=version, time=time, given=own, reason=reason)
-    if not lock.test_version:
+    if (approval := view.case.approval_of(view.key)) is None:
         yield Finding("deviation.before_approval")
         return
-    approval = test.approvals[lock.test_version - 1]
     if not approval.by and "obstacle.unapproved" not in view.examination.started_despite:
         yield Finding("obstacle.unapproved")
     given, approved = (one.model_dump(mode="json", include={"plan", "model"}) for one in (lock.basis, approval.basis))

@@ -78,8 +78,7 @@ def is_retest(case: Case, key: str) -> bool:
         return examination.lock.time if examination.lock else "~", int(number)
 
     return any(
-        (one.basis.source or one.recording_began) and one.kind == own.kind and turn(number, one) < turn(key, own)
-        for number, one in others.items()
+        one.is_tested and one.kind == own.kind and turn(number, one) < turn(key, own) for number, one in others.items()
     )
 
 

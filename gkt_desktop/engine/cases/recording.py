@@ -44,6 +44,11 @@ def unfinished_examinations(file: CaseFile) -> list[str]:
     return [key for key, one in file.case.examinations.items() if one.unfinished or key in growing]
 
 
+def resumable_examinations(file: CaseFile) -> list[str]:
+    """The unfinished ones whose examinee has not withdrawn."""
+    return [key for key in unfinished_examinations(file) if not file.case.examinations[key].declined]
+
+
 def store_unfinished(file: CaseFile) -> None:
     """Takes into the case each recording that was set aside or cut off. No test may be running."""
     for growing in file.growing_files:

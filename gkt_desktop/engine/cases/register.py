@@ -146,7 +146,7 @@ def _examination(case: Case, key: str) -> dict[str, Any]:
         "examinee": list(case.examinees).index(one.examinee),
         "date": one.day,
         "day": days[0].isoformat() if len(set(days)) == 1 else one.lock.time[:10] if one.lock else "",
-        "tested": bool(one.basis.source or one.recording_began),
+        "tested": one.is_tested,
         "simulated": one.is_simulated,
         "verdicts": [analysis.stated.verdict for analysis in one.analyses],
         "recordings": sorted(one.recording_hashes),

@@ -10,6 +10,7 @@ from gkt_desktop.formats.channels import IN_MICROVOLTS, microvolts_per
 from gkt_desktop.formats.signals import chunks, excerpts
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.labels import capitalised
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.recording import ChannelType, Layout, Recording
 from gkt_desktop.preparation.broken import find_faults
@@ -34,7 +35,7 @@ class ChannelQuality:
 
     @property
     def remark(self) -> str:
-        return self.state[0].upper() + self.state[1:] if self.state else ""
+        return capitalised(self.state or "")
 
 
 @dataclass(frozen=True, eq=False)

@@ -160,6 +160,10 @@ class CaseFile:
         if self.read_only:
             raise InputError(f"{self.read_only} To change the case, save it under another name.")
 
+    def require_unfrozen(self) -> None:
+        if self.frozen:
+            raise InputError(self.frozen)
+
     def store(self, blocks: Iterable[bytes]) -> tuple[str, int]:
         """Takes in a file's bytes, for a later `record` to refer to. Returns their hash and size."""
         self.require_writable()

@@ -70,9 +70,7 @@ class StoredTest(QObject):
         tests = file.case.tests
         if place and self._shown != place.key:
             is_first, self._shown = self._shown is None, place.key
-            kind = (
-                place.examination.kind if place.examination.kind in tests else next(iter(tests), place.examination.kind)
-            )
+            kind = file.case.test_kind_for(place.key)
             if is_first or (kind != self.kind and kind in tests):
                 self.turn_to(kind)
                 return
@@ -110,8 +108,10 @@ class StoredTest(QObject):
         self._hand_over()
 
     def _check(self, protocol: Protocol) -> None:
-        if (file := self.file) and (file.frozen or is_locked(file.case, kind_of_test(protocol))):
-            raise InputError(file.frozen or LOCKED)
+        if file := self.file:
+            file.require_unfrozen()
+            if is_locked(file.case, kind_of_test(protocol)):
+                raise InputError(LOCKED)
 
     def _note_edit(self) -> None:
         if self.file:

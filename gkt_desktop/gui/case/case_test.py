@@ -51,7 +51,7 @@ class TestStep(Step):
         self.setLayout(column(test, Card("Secrecy of the probes", self._missing, self._editor, hint=hint), None))
 
     def refresh(self, case: Case, examination: Examination) -> None:
-        self._kind = examination.kind if examination.kind in case.tests else next(iter(case.tests), examination.kind)
+        self._kind = case.test_kind_for(self.session.key)
         locked, questions = is_locked(case, self._kind), _questions(self.session, case, examination)
         self.standing.setText(standing_of_test(case, self._kind))
         self.design.setText("See the test…" if locked else "Design the test…")

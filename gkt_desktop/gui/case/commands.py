@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.engine.cases.changes import Place, choose_examination
 from gkt_desktop.engine.cases.pictures import set_letterhead
-from gkt_desktop.engine.cases.recording import store_unfinished, unfinished_examinations
+from gkt_desktop.engine.cases.recording import resumable_examinations, store_unfinished
 from gkt_desktop.engine.examining import take_in
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.atomic import CASE_SUFFIX
@@ -231,7 +231,7 @@ class CaseCommands(QObject):
         self.session.queue.add(lambda progress: close(), lambda _: self._closing.remove(close))
 
     def _show(self, file: CaseFile) -> None:
-        unfinished = [key for key in unfinished_examinations(file) if not file.case.examinations[key].declined]
+        unfinished = resumable_examinations(file)
         key = unfinished[0] if unfinished else choose_examination(file.case) if file.case.examinations else ""
         self.session.show(file, key)
         self.session.show_page("record" if unfinished else "case")

@@ -19,7 +19,7 @@ from gkt_desktop.gui.widgets.text import paragraph
 from gkt_desktop.model.audit import shown_time
 from gkt_desktop.model.case import Case, Examination
 from gkt_desktop.model.evidence import Verdict
-from gkt_desktop.model.labels import format_p
+from gkt_desktop.model.labels import capitalised, format_p
 
 _FIRST = ("", "Person", "Part", "Result")
 _HINT = "Under each question: the probe's rank among its items, and the corrected p. The result rests on all together."
@@ -52,9 +52,7 @@ class PeopleStep(Step):
                     one.key,
                     case.examinee_name(case.examinations[one.key].examinee),
                     case.examinee_of(one.key).part,
-                    one.standing[:1].upper()
-                    + one.standing[1:]
-                    + " (simulated)" * case.examinations[one.key].is_simulated,
+                    capitalised(one.standing) + " (simulated)" * case.examinations[one.key].is_simulated,
                     *(_words(one.placings.get(name)) for name in found.questions),
                 )
                 for one in found.rows

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from gkt_desktop.engine.cases.changes import Place, Whose, place_for
+from gkt_desktop.engine.cases.changes import Place, Whose, give_retest_reason, place_for
 from gkt_desktop.engine.cases.given_test import with_locked_test
 from gkt_desktop.engine.cases.register import chosen_folders
 from gkt_desktop.engine.cases.storing import store_inputs, with_stored_recording
@@ -39,14 +39,8 @@ def place_recording(cases: CaseCommands, further: FurtherRecording) -> None:
     elif further.is_apart:
         choice = ask.choose(cases.window, _CLOSE, "This recording is no part of the open case.", [_CLOSE])
     else:
-        choice = _ask_whose(
-            cases,
-            *[_REPLACE]
-            * bool(
-                place and not (place.examination.lock or place.examination.roles_seen or place.examination.declined)
-            ),
-            _CLOSE,
-        )
+        options = [_REPLACE, _CLOSE] if place and not place.examination.must_stay else [_CLOSE]
+        choice = _ask_whose(cases, *options)
 
     def take_in(progress: Progress) -> Inputs:
         stored = with_stored_recording(file, further.inputs, progress)
@@ -83,9 +77,10 @@ def place_test(cases: CaseCommands, inputs: Inputs, then: Callable[[Place], obje
     session = cases.session
 
     def place() -> None:
-        if session.case and session.case.frozen:
-            raise InputError(session.case.frozen)
-        if session.case and (choice := _ask_whose(cases)):
+        if session.case is None:
+            return
+        session.case.require_unfrozen()
+        if choice := _ask_whose(cases):
             reason = _reason(cases, choice)
             _store(cases, session.key, _WHOSE[choice], reason, lambda: session.place and then(session.place), inputs)
 
@@ -132,7 +127,7 @@ def _store(cases: CaseCommands, key: str, whose: Whose, reason: str, then: Then,
     def work(progress: Progress) -> str:
         place = place_for(file, key, inputs.kind.id, whose)
         if whose == "same examinee":
-            place.change("details", "Gave the reason for the retest", retest_reason=reason)
+            give_retest_reason(place, reason)
         store_inputs(replace(place, reason=reason if whose == "this examination" else ""), inputs)
         return place.key
 

@@ -18,6 +18,7 @@ from gkt_desktop.gui.widgets.layout import row
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.gui.widgets.text import ElidedLabel, label, paragraph
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
+from gkt_desktop.model.labels import capitalised
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.screening import SCREENING, ScreeningSettings
 from gkt_desktop.model.screening_model import CLASSIFIERS, FEATURE_SETS, REDUCTIONS, RULES, Pipeline
@@ -37,7 +38,7 @@ class CohortView(Card):
         self.evaluation: Evaluation | None = None
         self.name = ElidedLabel()
         self.steps = {
-            step: Chooser(step.capitalize(), [(text[0].upper() + text[1:], key) for key, text in choices.items()])
+            step: Chooser(step.capitalize(), [(capitalised(text), key) for key, text in choices.items()])
             for step, choices in _STEPS.items()
         }
         for step, chooser in self.steps.items():

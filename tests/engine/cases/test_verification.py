@@ -13,13 +13,7 @@ from gkt_desktop.engine.kinds import get_kind
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.model.recorded import RecordedResult
 from gkt_desktop.version import __version__
-from tests.cases import retitle, rewrite, rewrite_json, rewrite_last_analysis, rewrite_trail, small_case
-
-
-@pytest.fixture
-def path(tmp_path):
-    small_case(tmp_path / "a.gkt").close()
-    return tmp_path / "a.gkt"
+from tests.cases import retitle, rewrite, rewrite_json, rewrite_last_analysis, rewrite_trail
 
 
 def faults(gkt, path, *options):

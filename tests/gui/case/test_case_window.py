@@ -36,12 +36,6 @@ def blank_figures(monkeypatch, answers):
     leave_figures_blank(monkeypatch)
 
 
-@pytest.fixture
-def path(tmp_path):
-    small_case(tmp_path / "a.gkt").close()
-    return tmp_path / "a.gkt"
-
-
 def saved(path, passphrase=None):
     with CaseFile.open(path, passphrase, write=False) as file:
         assert not file.faults

@@ -16,7 +16,7 @@ from gkt_desktop.gui.challenges import REASON
 from gkt_desktop.gui.live.clearance import NOT_READY
 from gkt_desktop.gui.live.running import WITHDRAWN
 from gkt_desktop.model.protocol import Role
-from tests.cases import inputs_of, leave_figures_blank, small_case, small_test, stricter
+from tests.cases import inputs_of, leave_figures_blank, small_test, stricter
 from tests.gui.driving import blind_dialog, choose
 from tests.live_bench import make_ready, preset
 from tests.pdfs import lacking, pages_in
@@ -27,12 +27,6 @@ from tests.samples.test_samples import RELEASED_CASES
 def quick(monkeypatch):
     leave_figures_blank(monkeypatch)
     monkeypatch.setattr("gkt_desktop.engine.knowledge.opinions.opinion_ids", lambda *_: ())
-
-
-@pytest.fixture
-def path(tmp_path):
-    small_case(tmp_path / "a.gkt").close()
-    return tmp_path / "a.gkt"
 
 
 @pytest.fixture
