@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -126,9 +125,8 @@ class Register(Card):
 
 
 def _read(progress: Progress) -> tuple[list[Listing], list[Path]]:
-    folders = register.chosen_folders()
     recent = (str(path.resolve()) for path in preferences().recent if path.suffix.lower() == CASE_SUFFIX)
-    found = register.listings(chain(recent, *map(register.cases_in, folders)), progress)
+    found = register.listings((*recent, *register.registered_cases()), progress)
     # Their words are made here, so that the first key press need not wait for them.
     register.matching(found, "-")
-    return found, [folder for folder in folders if not folder.is_dir()]
+    return found, [folder for folder in register.chosen_folders() if not folder.is_dir()]

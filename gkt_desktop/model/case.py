@@ -233,7 +233,7 @@ class Examinee(Record):
 
     def may_be(self, other: "Examinee") -> bool:
         """By the identifier or, unless the dates of birth differ, by the name."""
-        if identifier_key(self.reference) and identifier_key(self.reference) == identifier_key(other.reference):
+        if (own := identifier_key(self.reference)) and own == identifier_key(other.reference):
             return True
         return is_same_name(self.name, other.name) and may_be_same_birth(self.born, other.born)
 

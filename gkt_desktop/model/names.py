@@ -29,7 +29,7 @@ def identifier_key(identifier: str) -> str:
 
 
 def is_same_name(one: str, other: str) -> bool:
-    return bool(name_key(one)) and name_key(one) == name_key(other)
+    return bool(key := name_key(one)) and key == name_key(other)
 
 
 def may_be_same_birth(one: str, other: str) -> bool:

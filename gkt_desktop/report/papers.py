@@ -1,10 +1,10 @@
 """Every paper that a case can print. The window and the terminal both ask here."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 
 from gkt_desktop.engine.cases.changes import Place
-from gkt_desktop.engine.cases.other_tests import note_other_tests
+from gkt_desktop.engine.cases.other_tests import note_registered_tests
 from gkt_desktop.engine.cases.pictures import view
 from gkt_desktop.engine.examining import Outcome, recall
 from gkt_desktop.formats.translations import ENGLISH, known_code
@@ -64,10 +64,10 @@ def paper_of(place: Place, order: Order, progress: Progress = SILENT, outcome: O
 
     language, paper = known_code(order.language), order.paper
     # A later test in another case must not stay hidden from an earlier one's report.
-    for key in place.file.case.examinations if paper is Paper.SUMMARY else [place.key] * (paper is not Paper.CONSENT):
-        note_other_tests(replace(place, key=key), beside=False, progress=progress.part(0, 0))
-    case = view(place, order.withholds)
-    if paper in (Paper.FULL, Paper.SHORT) and case.examination.has_declined and not case.examination.current:
+    if paper is not Paper.CONSENT:
+        keys = place.file.case.examinations if paper is Paper.SUMMARY else [place.key]
+        note_registered_tests(place.file, keys, progress.part(0, 0))
+    if paper in (Paper.FULL, Paper.SHORT) and place.examination.has_declined and not place.examination.current:
         paper = Paper.DECLINED
     if language != ENGLISH and not paper.is_translated:
         raise InputError(
@@ -76,6 +76,7 @@ def paper_of(place: Place, order: Order, progress: Progress = SILENT, outcome: O
     if paper is Paper.FULL:
         outcome = outcome or recall(place, progress.part(0, 0.2))
         return kinds.report_of(outcome, progress.part(0.2, 1), order.withholds)
+    case = view(place, order.withholds)
     if paper is Paper.CERTIFICATE:
         return certificate.certificate(case)
     makers = {

@@ -80,6 +80,10 @@ def cases_in(folder: Path, deep: bool = True) -> Iterator[str]:
         yield from (f"{parent.rstrip(os.sep)}{os.sep}{name}" for name in cases)
 
 
+def registered_cases() -> list[str]:
+    return [path for folder in chosen_folders() for path in cases_in(folder)]
+
+
 def listings(paths: Iterable[str], progress: Progress = SILENT) -> list[Listing]:
     """The latest first. Only files that changed since they were last listed are read."""
     rows, wanted = index.read(), dict.fromkeys(paths)

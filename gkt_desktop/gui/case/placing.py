@@ -48,7 +48,7 @@ def place_recording(cases: CaseCommands, further: FurtherRecording) -> None:
 
     def then() -> None:
         if (added := session.place) and not further.is_read_again:
-            session.in_case(partial(note_other_tests, added, True), lambda _: warn(added))
+            session.in_case(partial(note_other_tests, added), lambda _: warn(added))
         if further.then:
             further.then()
 

@@ -72,7 +72,7 @@ class ExamineeStep(Step):
             # The first look at a case writes nothing.
             is_edit = isinstance(self._searched, tuple) and self._searched[0] == place
             self._searched, self._elsewhere = searched, []
-            search = partial(note_other_tests if is_edit else find_other_tests, place, True)
+            search = partial(note_other_tests if is_edit else find_other_tests, place)
             self.session.jobs.start("other tests", search, partial(self._take, searched))
         earlier = earlier_test_warning(place, self._elsewhere) if place else ""
         self._sitting.setRowVisible(self.fields["retest_reason"], bool(earlier or examination.retest_reason))

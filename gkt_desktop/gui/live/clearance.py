@@ -24,7 +24,7 @@ def check_earlier_tests(window: QWidget, session: Session, place: Place, then: C
         if not text or ask.confirm(window, TESTED_BEFORE, f"{text}\n\nThe report will name these tests.", "Go on"):
             then(place)
 
-    session.in_case(partial(find_other_tests, place, True), ask_and_go, label="Searching the register")
+    session.in_case(partial(find_other_tests, place), ask_and_go, label="Searching the register")
 
 
 def is_cleared(window: QWidget, place: Place, protocol: Protocol, is_simulated: bool) -> bool:

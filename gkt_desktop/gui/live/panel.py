@@ -184,7 +184,7 @@ class RecordPanel(Panel):
             if is_cleared(self, place, protocol, recorder.stream.simulated):
                 self._run(live.begin_test(place, recorder, protocol, self.setup.display.make_display, model), place)
                 self.builder.draft.mark_kept()
-                self.session.in_case(partial(note_other_tests, place, True))
+                self.session.in_case(partial(note_other_tests, place))
 
     def _run(self, sitting: Sitting, place: Place) -> None:
         self.test = RunningTest(self.session, sitting, place, self.watching, self.setup.display.outlet)
