@@ -28,10 +28,13 @@ _FLAGS: dict[str, tuple[str, Any, str, str]] = {
     "stream": ("--stream", str, "NAME", "Import: the signal stream of an XDF file, by name or number."),
     "marker_streams": ("--marker-streams", str, "A,B", "Import: the marker streams of an XDF file."),
     "sample_bits": ("--sample-bits", int, "16|32", "Import: the sample width of a Neuroscan file."),
+    "plain_table": ("--plain-table", bool, "", "Import: read a device's text export as a table like any other."),
+    "cap": ("--cap", str, "NAME", "Import: the cap whose sites A1 to B32 or E1 to E128 stand for, such as biosemi64."),
+    "reference": ("--reference", str, "A,B", "Import: re-reference the EEG to these channels, or: average, none."),
     "saved": ("--import-choices", Path, "FILE", "Import: choices saved earlier. Flags override them."),
     "save_to": ("--save-import-choices", Path, "FILE", "Import: save these choices for later use."),
 }
-_LISTS = ("layout", "columns", "channel_names", "trial_labels", "marker_streams")
+_LISTS = ("layout", "columns", "channel_names", "trial_labels", "marker_streams", "reference")
 
 
 def with_import_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,7 +8,7 @@ from gkt_desktop.formats.errors import check_file
 from gkt_desktop.model.source import ImportOptions
 
 _ROWS, _COLUMNS = 30, 40
-_FOR_ALL = ("unit", "channel_names", "marker_channel", "photodiode", "label_field")
+_FOR_ALL = ("unit", "channel_names", "cap", "reference", "marker_channel", "photodiode", "label_field")
 _FOR_MATRICES = ("rate_hz", "layout", "trial_start_ms", "trial_labels", "columns")
 
 
@@ -49,7 +49,7 @@ def _of_sheet(path: Path, options: ImportOptions) -> Preview:
     sheet = open_sheet(path, options.variable)
     sheets = sheet_names(path) if is_workbook(path) else ()
     return Preview(
-        (*_FOR_ALL, *_FOR_MATRICES, "time_column", *["variable"] * (len(sheets) > 1)),
+        (*_FOR_ALL, *_FOR_MATRICES, "time_column", "plain_table", *["variable"] * (len(sheets) > 1)),
         explains_itself=recognise(sheet) is not None,
         header=tuple(sheet.names[:_COLUMNS]),
         rows=tuple(row[:_COLUMNS] for row in sheet.first_rows[:_ROWS]),

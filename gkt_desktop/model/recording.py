@@ -1,7 +1,7 @@
 """A recording as every reader delivers it."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -81,6 +81,16 @@ class Signal(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
+class FileClock:
+    """The times that a file writes beside its samples. An events table may count on the same clock."""
+
+    name: str
+    times_s: FloatArray
+    samples: FloatArray
+    """Of each stretch's first and last sample, and of any number between."""
+
+
+@dataclass(frozen=True, eq=False)
 class ArraySignal:
     samples: FloatArray
     """channels × samples"""
@@ -117,6 +127,9 @@ class Recording:
     """Every file that was read, companions and events tables included."""
     format: str = ""
     simulated: bool = False
+    clock: FileClock | None = field(default=None, kw_only=True)
+    aliases: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    """Other names by which a user may know a channel, such as the file's own for one that was renamed."""
 
     @property
     def duration_s(self) -> float:
@@ -132,6 +145,8 @@ class Recording:
     def channel_index(self, name: str) -> int:
         """`Pz` also finds `PZ` and `EEG Pz-Ref`."""
         index = find_channel(name, self.channel_names)
+        if index is None and (alias := find_channel(name, list(self.aliases))) is not None:
+            index = find_channel(list(self.aliases.values())[alias], self.channel_names)
         if index is None:
             raise InputError(f'{self.name} has no channel "{name}". Choose among {listed(self.channel_names)}.')
         return index

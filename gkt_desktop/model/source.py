@@ -15,7 +15,7 @@ AXES = ("trials", "channels", "samples")
 class ImportOptions(Stored):
     """The user's answers for a file that does not explain itself. What is left empty is taken from the file."""
 
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
     rate_hz: float | None = Field(None, gt=0)
     unit: str = ""
     """Of the EEG and EOG numbers in the file. It overrides what the file says."""
@@ -41,6 +41,12 @@ class ImportOptions(Stored):
     marker_streams: tuple[str, ...] = ()
     sample_bits: Literal[16, 32] | None = None
     """Of a Neuroscan file."""
+    plain_table: bool = False
+    """Reads a text file as a table like any other, though it looks like a device's export."""
+    cap: str = ""
+    """The cap whose sites the channels' own numbers stand for."""
+    reference: tuple[str, ...] = ()
+    """Channels, "average" or "none". Left empty, only a recording that has no reference is given one."""
 
     @field_validator("unit")
     @classmethod

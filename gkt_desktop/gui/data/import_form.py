@@ -33,6 +33,9 @@ _FIELDS = (
     ("unit", "Unit of the EEG", _AUTOMATIC),
     ("columns", "Signal columns", "All, or names or numbers: 2, 3, 4"),
     ("channel_names", "Channel names", "From the file, or: Fz, Cz, Pz"),
+    ("cap", "Cap", "The channels' own names"),
+    ("reference", "New reference", "Automatic, or: average, none, M1, M2"),
+    ("plain_table", "Read as", "The device's export"),
     ("time_column", "Time column", _AUTOMATIC),
     ("marker_channel", "Marker column or channel", _AUTOMATIC),
     ("photodiode", "Photodiode channel", "None"),
@@ -42,7 +45,7 @@ _FIELDS = (
     ("sample_bits", "Sample width", _AUTOMATIC),
 )
 _NUMBERS = ("rate_hz", "trial_start_ms")
-_LISTS = ("columns", "channel_names", "trial_labels")
+_LISTS = ("columns", "channel_names", "trial_labels", "reference")
 _FOR_TRIALS = ("trial_start_ms", "trial_labels")
 _FOR_SIGNALS = ("time_column", "marker_channel", "photodiode", "label_field")
 
@@ -92,6 +95,7 @@ class ImportForm(QWidget):
             "layout": _LAYOUTS,
             "unit": [(unit, unit) for unit in UNITS],
             "sample_bits": [("16 bits", 16), ("32 bits", 32)],
+            "plain_table": [("A plain table", True)],
         }
         suggested = {"variable": look.variables, "time_column": ("none", *columns)}
         suggested |= dict.fromkeys(("marker_channel", "photodiode"), tuple(columns))
