@@ -31,10 +31,18 @@ _FLAGS: dict[str, tuple[str, Any, str, str]] = {
     "plain_table": ("--plain-table", bool, "", "Import: read a device's text export as a table like any other."),
     "cap": ("--cap", str, "NAME", "Import: the cap whose sites A1 to B32 or E1 to E128 stand for, such as biosemi64."),
     "reference": ("--reference", str, "A,B", "Import: re-reference the EEG to these channels, or: average, none."),
+    "marker_source": ("--marker-source", str, "NAME", "Import: the markers to believe: annotations, table or a name."),
+    "trigger_mask": ("--trigger-mask", str, "BITS", "Import: the trigger's bits that make its code, as in 255 or 0xF."),
+    "trigger_lines": ("--trigger-lines", str, "A,B", "Import: channels that each carry one bit, the lowest first."),
+    "split_bits": ("--split-bits", int, "N", "Import: the bits of a code in BrainVision's S markers; 0 if R is keys."),
+    "events_sheet": ("--events-sheet", str, "NAME", "Import: the sheet of an events workbook."),
+    "onset_field": ("--onset-field", str, "NAME", "Import: the events table's column of times, or none."),
+    "answer_field": ("--answer-field", str, "NAME", "Import: the part of a log with the answers, as in key_resp."),
+    "events_offset_s": ("--events-offset", float, "S", "Import: seconds to add to the events table's times."),
     "saved": ("--import-choices", Path, "FILE", "Import: choices saved earlier. Flags override them."),
     "save_to": ("--save-import-choices", Path, "FILE", "Import: save these choices for later use."),
 }
-_LISTS = ("layout", "columns", "channel_names", "trial_labels", "marker_streams", "reference")
+_LISTS = ("layout", "columns", "channel_names", "trial_labels", "marker_streams", "reference", "trigger_lines")
 
 
 def with_import_options(command: Callable[..., None]) -> Callable[..., None]:

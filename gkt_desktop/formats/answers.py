@@ -11,8 +11,8 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Event
 
-_RESPONSE_TIMES = timed("response_time", "reaction_time", "rt")
-_CORRECTNESS = ("correct", "is_correct", "accuracy")
+_RESPONSE_TIMES = timed("response_time", "reaction_time", "rt", "responsetime", "reactiontime")
+_CORRECTNESS = ("correct", "is_correct", "accuracy", "acc", "corr")
 ANSWER_COLUMNS = (*_RESPONSE_TIMES, *_CORRECTNESS)
 _TRUTHS = {
     **dict.fromkeys(("1", "true", "t", "yes", "y", "correct", "right", "hit", "wahr", "vrai"), True),
@@ -22,9 +22,16 @@ _LONGEST_RESPONSE_S = 30
 
 
 def response_times(table: Table, notes: list[Finding]) -> list[float | None]:
+    column = table.find(*_RESPONSE_TIMES)
     # Presentation programs log a missed response as 0 or -1.
-    times = [time if time and time > 0 else None for time in table.seconds(table.find(*_RESPONSE_TIMES))]
-    if any(times) and median(filter(None, times)) > _LONGEST_RESPONSE_S:
+    times = [time if time and time > 0 else None for time in table.seconds(column)]
+    usual_s = median(filter(None, times)) if any(times) else 0
+    is_in_milliseconds = table.unit_s(column) == 1e-3 or usual_s > _LONGEST_RESPONSE_S
+    if column is not None and is_in_milliseconds and table.may_be_thousands(column):
+        # Among milliseconds, 1,250 is no key press within a millisecond and a quarter.
+        marked = ("," in cell or "." in cell for cell in table.texts(column))
+        times = [time and time * 1000**is_marked for time, is_marked in zip(times, marked, strict=True)]
+    if usual_s > _LONGEST_RESPONSE_S:
         notes.append(Finding("markers.times_in_milliseconds", file=table.path.name))
         return [time and time / 1000 for time in times]
     return times

@@ -29,7 +29,8 @@ _NOTE = re.compile(
     r"|sync(?:[\W_].*)?|segment[: ].*|[+-]\d+\.\d+"
     r"|(?:recording|experiment|block|run|session|task|test)[\W_]*(?:\d+[\W_]*)?(?:start|begin|end|stop)s?(?:[\W_].*)?"
     r"|(?:start|begin|end|stop)(?:[\W_]+(?:of )?(?:recording|experiment|block|run|session|task|test).*)?"
-    r"|pause|resume|impedance.*|(?:show_)?fixation.*|[<{].{20,}|/muse/.*"
+    r"|pause|resume|impedance.*|iti|isi|blank|feedback(?:[\W_].*)?"
+    r"|(?:show_)?fixation.*|[<{].{20,}|/muse/.*"
 )
 _ANSWER = re.compile(r"Comment/Answer: (correct|wrong|given)(?: after (\d{1,6}\.\d{1,9}) s)?")
 

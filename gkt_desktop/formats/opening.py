@@ -3,17 +3,16 @@
 from dataclasses import replace
 from pathlib import Path
 
-from gkt_desktop.formats import limits
+from gkt_desktop.formats import journal, limits
 from gkt_desktop.formats.bids import bids_events, with_bids_sidecars
 from gkt_desktop.formats.catalogue import TEXT, format_of, main_file
 from gkt_desktop.formats.channels import in_microvolts, make_channel, noted, with_unique_names
 from gkt_desktop.formats.editing import apply_edits
 from gkt_desktop.formats.errors import check_file
-from gkt_desktop.formats.events_table import with_events
 from gkt_desktop.formats.joining import join_runs
 from gkt_desktop.formats.markers import with_sorted_markers
+from gkt_desktop.formats.marking.reconciling import TABLE, reconciled
 from gkt_desktop.formats.matrices import BARE_MATRIX, with_chosen_rows
-from gkt_desktop.formats.triggers import with_photodiode, with_trigger_markers
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted
@@ -72,24 +71,15 @@ def _open_run(path: Path, events: Path | None, options: ImportOptions, progress:
 def _with_markers(
     recording: Recording, path: Path, events: Path | None, options: ImportOptions, progress: Progress
 ) -> Recording:
-    recording = with_sorted_markers(with_trigger_markers(recording, options.marker_channel, progress))
+    is_plain = events is None and options == ImportOptions(version=options.version)
+    if is_plain and path.suffix.lower() == journal.SUFFIX:
+        # This program's recorder knows what each of its markers is.
+        recording = with_sorted_markers(recording)
+    else:
+        is_chosen = options.marker_channel or options.trigger_lines or options.marker_source not in ("", TABLE)
+        recording = reconciled(recording, events, None if is_chosen else bids_events(path), options, progress)
     if recording.breaks and recording.layout is Layout.CONTINUOUS:
         recording = noted(recording, [Finding("reading.interrupted", places=len(recording.breaks))])
-    if options.photodiode and not recording.events:
-        recording = with_photodiode(recording, options.photodiode)
-    if events is not None:
-        recording = with_events(recording, events, options.label_field)
-    elif not options.marker_channel and (sidecar := bids_events(path)):
-        try:
-            recording = with_events(recording, sidecar, options.label_field)
-            note = Finding("markers.from_bids", file=sidecar.name)
-        except InputError as error:
-            if options.label_field:
-                raise
-            note = Finding("markers.bids_unusable", error=str(error))
-        recording = noted(recording, [note])
-    if options.photodiode and "flash" not in recording.label_counts():
-        recording = with_sorted_markers(with_photodiode(recording, options.photodiode))
     return recording
 
 

@@ -44,7 +44,7 @@ def preview(path: Path, options: ImportOptions) -> Preview:
 def _of_sheet(path: Path, options: ImportOptions) -> Preview:
     from gkt_desktop.formats.sheets.devices import recognise
     from gkt_desktop.formats.sheets.sheet import open_sheet
-    from gkt_desktop.formats.tables import is_workbook, sheet_names
+    from gkt_desktop.formats.workbooks import is_workbook, sheet_names
 
     sheet = open_sheet(path, options.variable)
     sheets = sheet_names(path) if is_workbook(path) else ()

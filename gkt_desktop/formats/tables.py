@@ -3,23 +3,27 @@
 import csv
 import io
 import re
-import zipfile
-from collections.abc import Collection, Iterator
-from contextlib import closing
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from gkt_desktop.formats import limits
-from gkt_desktop.formats.dialect import column_key, find_header, find_separator, split_rows
-from gkt_desktop.formats.errors import check_file, library_reading, reading
+from gkt_desktop.formats.dialect import SPACES, column_key, find_header, find_separator, joined_names, split_rows
+from gkt_desktop.formats.errors import check_file
 from gkt_desktop.formats.text import is_missing, parse_number, read_text
+from gkt_desktop.formats.workbooks import is_workbook, sheet_rows
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 
 TABLE_PATTERNS = ("*.tsv", "*.csv", "*.txt", "*.xlsx")
-_MOST_UNPACKED_BYTES = 512 * limits.MB
-_SECONDS = ("", "_s", "_sec", "_secs", "_seconds", "_in_s", "_in_seconds")
-_MILLISECONDS = ("_ms", "_msec", "_milliseconds", "_in_ms")
+_SECONDS_PER_UNIT = {
+    **dict.fromkeys(("s", "sec", "secs", "seconds", "in_s", "in_seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millis", "milliseconds", "in_ms"), 1e-3),
+    **dict.fromkeys(("us", "μs", "microseconds"), 1e-6),
+    **dict.fromkeys(("min", "mins", "minutes", "in_minutes"), 60.0),
+}
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}(?:[.,]\d{3})+")
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Table:
     lines: tuple[int, ...]
     """Each row's number in the file, from 1."""
 
-    @property
+    @cached_property
     def keys(self) -> tuple[str, ...]:
         """The header in lower case with underscores: `trial_type` for `Trial Type`."""
         return tuple(map(column_key, self.header))
@@ -74,8 +78,18 @@ class Table:
 
     def seconds(self, column: int | None) -> list[float | None]:
         """The numbers of a column with one of the `timed` names."""
-        per_second = 1000 if column is not None and self.keys[column].endswith(_MILLISECONDS) else 1
+        per_second = 1 / (self.unit_s(column) or 1)
         return [None if number is None else number / per_second for number in self.numbers(column)]
+
+    def unit_s(self, column: int | None) -> float | None:
+        """The unit of time that the column's name states."""
+        key = "" if column is None else self.keys[column]
+        return next((size for unit, size in _SECONDS_PER_UNIT.items() if key.endswith(f"_{unit}")), None)
+
+    def may_be_thousands(self, column: int) -> bool:
+        """Whether each mark in the column could group digits, as in `290,244`."""
+        marked = [cell for cell in self.texts(column) if "," in cell or "." in cell]
+        return bool(marked) and all(map(_THOUSANDS.fullmatch, marked))
 
     def fault(self, row: int, message: str) -> InputError:
         return InputError(f"{self.path.name}, row {self.lines[row]}: {message}.")
@@ -83,14 +97,17 @@ class Table:
 
 def timed(*stems: str) -> tuple[str, ...]:
     """The names that a column of times may have, with or without its unit."""
-    return tuple(stem + unit for stem in stems for unit in (*_SECONDS, *_MILLISECONDS))
+    return tuple(stem + unit for stem in stems for unit in ("", *(f"_{unit}" for unit in _SECONDS_PER_UNIT)))
 
 
-def read_table(path: Path, expected: Collection[str] = ()) -> Table:
+def read_table(path: Path, expected: Collection[str] = (), sheet: str = "") -> Table:
     """`expected` lists column names that may occur. They tell the header from a title above it."""
     keys = {column_key(name) for name in expected}
     limits.check_size(path, check_file(path), limits.MOST_TABLE_BYTES)
-    cells = _fitting_sheet(path, keys) if is_workbook(path) else _text_rows(path, keys)
+    if is_workbook(path):
+        cells, separator = sheet_rows(path, sheet, lambda rows: _fit(rows, keys)), ""
+    else:
+        cells, separator = _text_rows(path, keys)
     numbered = [(line, row) for line, row in enumerate(cells, 1) if any(row)]
     if not numbered:
         raise InputError(f"{path.name} holds no table. Check that it is the right file.")
@@ -98,6 +115,13 @@ def read_table(path: Path, expected: Collection[str] = ()) -> Table:
     header = numbered[first][1]
     while not header[-1]:
         header.pop()
+    if separator == SPACES and len(header) > (widest := max((len(row) for _, row in numbered[first + 1 :]), default=0)):
+        header = joined_names(header, widest, keys)
+        if len(header) > widest > 0:
+            raise InputError(
+                f"The header of {path.name} has {len(header)} words for {widest} columns, so it is not clear which is "
+                "which. Save the table with tabs or commas, or take the spaces out of the names."
+            )
     width = len(header)
     limits.check_count(path.name, width, limits.MOST_CHANNELS, "columns")
     limits.check_count(path.name, len(numbered), limits.MOST_EVENTS, "rows")
@@ -112,52 +136,22 @@ def read_table(path: Path, expected: Collection[str] = ()) -> Table:
     return Table(path, tuple(header), rows, tuple(line for line, _ in body))
 
 
-def is_workbook(path: Path) -> bool:
-    with reading(path), path.open("rb") as file:
-        start = file.read(4)
-    if start == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path.name} is an old or password-protected Excel file. Save it as plain XLSX or CSV.")
-    return start == b"PK\x03\x04"
+def _fit(rows: list[list[str]], keys: set[str]) -> float:
+    """Any sheet that names two of the columns could be the one."""
+    return min(max((len(keys & set(map(column_key, row))) for row in rows[:50]), default=0), 2)
 
 
-def workbook_sheets(path: Path) -> Iterator[tuple[str, list[list[str]]]]:
-    """Each sheet's name and cells, as text."""
-    import openpyxl
-
-    with library_reading(path, "an XLSX workbook"), path.open("rb") as file:
-        with zipfile.ZipFile(file) as archive:
-            limits.check_size(path, sum(part.file_size for part in archive.infolist()), _MOST_UNPACKED_BYTES)
-        with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                rows = sheet.iter_rows(values_only=True)
-                yield sheet.title, [["" if cell is None else str(cell).strip() for cell in row] for row in rows]
-
-
-def sheet_names(path: Path) -> tuple[str, ...]:
-    import openpyxl
-
-    with library_reading(path, "an XLSX workbook"), path.open("rb") as file:
-        return tuple(openpyxl.load_workbook(file, read_only=True).sheetnames)
-
-
-def _fitting_sheet(path: Path, keys: set[str]) -> list[list[str]]:
-    def fit(rows: list[list[str]]) -> tuple[int, bool]:
-        return max((len(keys & set(map(column_key, row))) for row in rows[:50]), default=0), any(map(any, rows))
-
-    return max((rows for _, rows in workbook_sheets(path)), key=fit, default=[])
-
-
-def _text_rows(path: Path, keys: set[str]) -> list[list[str]]:
+def _text_rows(path: Path, keys: set[str]) -> tuple[list[list[str]], str]:
     lines = io.StringIO(read_text(path, limits.MOST_TABLE_BYTES)).readlines()
     limits.check_count(path.name, len(lines), 2 * limits.MOST_EVENTS, "lines")
+    separator = find_separator(lines, keys)
     try:
-        rows = list(split_rows(lines, find_separator(lines, keys)))
+        rows = list(split_rows(lines, separator))
     except csv.Error as error:
         raise InputError(f"{path.name} cannot be read as a table: {error}. Check its quotation marks.") from error
     if len(rows) < len(lines) and sum(line.count('"') for line in lines) % 2:
         raise InputError(f"{path.name} has a quotation mark that is never closed, which hides rows. Remove it.")
-    return rows
+    return rows, separator
 
 
 def _is_aside(row: list[str], header: list[str]) -> bool:

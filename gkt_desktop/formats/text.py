@@ -20,6 +20,7 @@ _SNIFFED_BYTES = 1 << 16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _NUMBER_SIGNS = str.maketrans({"−": "-", "–": "-", "٫": ".", "．": ".", "－": "-", "٬": None, "'": None, "’": None})
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f](?=\d{3}(?!\d))")
+_BOOKKEEPERS_NEGATIVE = re.compile(r"\s*(?:\(\s*([\d.,]+)\s*\)|([\d.,]+) ?-)\s*")
 _MISSING = frozenset({"", "n/a", "na", "nan", "null", "none", "#n/a", "-", "--"})
 
 
@@ -62,11 +63,13 @@ def is_missing(cell: str) -> bool:
 
 
 def parse_number(cell: str) -> float | None:
-    """2.5 for `2.5` or `2,5`; 1234.5 for `1,234.5`, `1.234,5` or `1 234,5`; None for what is no finite number."""
+    """2.5 for `2.5` or `2,5`; 1234.5 for `1,234.5`, `1.234,5` or `1 234,5`; -2 for `(2)` or `2-`. Else None."""
     try:
         number = float(cell)
     except ValueError:
         plain = _SPACED_THOUSANDS.sub("", cell.translate(_NUMBER_SIGNS))
+        if negative := _BOOKKEEPERS_NEGATIVE.fullmatch(plain):
+            plain = f"-{negative[1] or negative[2]}"
         if "," in plain and "." in plain:
             if not re.fullmatch(r"\s*[-+]?\d{1,3}(?:(?:,\d{3})+\.|(?:\.\d{3})+,)\d*\s*", plain):
                 return None
@@ -81,6 +84,8 @@ def parse_number(cell: str) -> float | None:
 def plain_label(value: object) -> str:
     """`3` for the number 3.0, which is how MATLAB and spreadsheets store the code 3."""
     text = str(value).strip()
+    if "." not in text and "," not in text:
+        return text
     if re.fullmatch(r"-?\d\.\d+[eE][+-]0\d", text):
         text = str(float(text))
     match = re.fullmatch(r"(-?\d+)[.,]0+", text)

@@ -13,6 +13,10 @@ _READER_PREFIX = re.compile(r"^(?:stimulus|response|comment|event|trigger|marker
 INVISIBLE = "\0\ufeff\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 """What fixed-width exports and right-to-left editors leave in a label. The Persian non-joiner is spelling."""
 _WITHOUT_INVISIBLE = str.maketrans("", "", INVISIBLE)
+PERSIAN_LETTERS = str.maketrans({"ي": "ی", "ى": "ی", "ك": "ک", "ة": "ه", "ـ": "", "\u200c": " "})
+"""Arabic keyboards give other code points for the same letters."""
+_LATIN_TWINS = str.maketrans("аеорсхуіο", "aeopcxyio")
+_MEDIA_FILE = re.compile(r"(?:.*[/\\])?([^/\\]+)\.(?:png|jpe?g|bmp|gif|tiff?|wav|mp3|ogg)")
 _CODE = re.compile(r"[sr]?0*(\d{1,15})(?:\.0*)?")
 
 
@@ -29,9 +33,9 @@ def short_label(label: str) -> str:
 
 def matching_labels(wanted: str, labels: Collection[str]) -> list[str]:
     """The labels that `wanted` may mean, by the strictest reading that finds any."""
-    wanted_forms = (label_key(wanted), _unprefixed(wanted), _code(wanted))
-    forms: tuple[Callable[[str], str], ...] = (label_key, _unprefixed, _code)
-    for form, wanted_form in zip(forms, wanted_forms, strict=True):
+    forms: tuple[Callable[[str], str], ...] = (label_key, _unprefixed, code_of, look_alike_key, _file_stem)
+    for form in forms:
+        wanted_form = form(wanted)
         found = [label for label in labels if form(label) == wanted_form and not _other_letter(wanted, label)]
         if found:
             return found
@@ -50,10 +54,10 @@ def plainest_names(labels: Collection[str]) -> dict[str, str]:
     """Each label's shortest spelling that means it alone: `3` for `Stimulus/S  3`, where that is unambiguous."""
     owners: dict[str, set[str]] = {}
     for label in labels:
-        owners.setdefault(_code(label), set()).add(label_key(label))
+        owners.setdefault(code_of(label), set()).add(label_key(label))
     names = {}
     for label in labels:
-        code = _code(label)
+        code = code_of(label)
         names[label] = label if len(owners[code]) > 1 else code if code.isdecimal() else short_label(label)
     return names
 
@@ -116,10 +120,27 @@ def _unprefixed(label: str) -> str:
 
 
 @lru_cache(_REMEMBERED)
-def _code(label: str) -> str:
+def code_of(label: str) -> str:
+    """`3` for `Stimulus/S  3` and `03`."""
     plain = _unprefixed(label)
     match = _CODE.fullmatch(plain)
     return str(int(match[1])) if match else plain
+
+
+@lru_cache(_REMEMBERED)
+def look_alike_key(label: str) -> str:
+    """One for labels that differ only as keyboards do, in their digits' script or leading zeros, or by a prefix."""
+    key = label_key(short_label(label))
+    if not key.isascii():
+        key = "".join(str(unicodedata.decimal(one, one)) for one in key.translate(PERSIAN_LETTERS))
+        key = key.translate(_LATIN_TWINS) if re.search("[a-z]", key) else key
+    return (key.lstrip("0") or "0") if key.isdecimal() else key
+
+
+def _file_stem(label: str) -> str:
+    """`ring` for a log's `pictures/ring.png`."""
+    file = _MEDIA_FILE.fullmatch(key := look_alike_key(label))
+    return file[1] if file else key
 
 
 def _other_letter(wanted: str, label: str) -> bool:

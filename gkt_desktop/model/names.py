@@ -4,10 +4,9 @@ import re
 import unicodedata
 
 from gkt_desktop.model.dates import readings
-from gkt_desktop.model.labels import label_key
+from gkt_desktop.model.labels import PERSIAN_LETTERS, label_key
 
-# Arabic keyboards give other code points for the same Persian letters.
-_ALIKE = str.maketrans({"ي": "ی", "ى": "ی", "ك": "ک", "ة": "ه", "ـ": "", "\u200c": " ", "ı": "i"})
+_ALIKE = {**PERSIAN_LETTERS, ord("ı"): "i"}
 _TITLES = frozenset(("dr", "prof", "mr", "mrs", "ms", "phd", "md", "دکتر", "اقای", "خانم"))
 
 

@@ -63,6 +63,44 @@ class Event:
     trials_averaged: int = 1
 
 
+class SourceKind(StrEnum):
+    ANNOTATIONS = "annotations"
+    LINE = "trigger line"
+    COLUMN = "marker column"
+    STREAM = "stream"
+    SENSOR = "light or sound sensor"
+    TABLE = "table"
+
+
+class SourceUse(StrEnum):
+    ALL = "labels and times"
+    LABELS = "labels"
+    TIMES = "times"
+    CHECK = "check"
+    NONE = "not used"
+
+
+@dataclass(frozen=True, eq=False)
+class MarkerSource:
+    """One account of when the stimuli came. Its events lie on the recording's clock, as far as that is known."""
+
+    name: str
+    kind: SourceKind
+    events: tuple[Event, ...]
+    notes: tuple[Finding, ...] = ()
+    """What was assumed in reading it. They count only if it is used."""
+    use: SourceUse = SourceUse.NONE
+    unmatched_s: tuple[float, ...] = ()
+    """Its stimuli that another source lacks or contradicts."""
+    offset_s: float | None = None
+    """What had to be added to its times to meet those that were used."""
+    drift: float = 0.0
+
+    @cached_property
+    def stimuli(self) -> tuple[Event, ...]:
+        return tuple(event for event in self.events if event.kind is EventKind.STIMULUS)
+
+
 @dataclass(frozen=True)
 class Span:
     start_s: float
@@ -127,6 +165,8 @@ class Recording:
     """Every file that was read, companions and events tables included."""
     format: str = ""
     simulated: bool = False
+    marker_sources: tuple[MarkerSource, ...] = field(default=(), kw_only=True)
+    """From a reader, those that it has beside `events`; once they are reconciled, all of them."""
     clock: FileClock | None = field(default=None, kw_only=True)
     aliases: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     """Other names by which a user may know a channel, such as the file's own for one that was renamed."""

@@ -47,6 +47,31 @@ class ImportOptions(Stored):
     """The cap whose sites the channels' own numbers stand for."""
     reference: tuple[str, ...] = ()
     """Channels, "average" or "none". Left empty, only a recording that has no reference is given one."""
+    marker_source: str = ""
+    """The source of markers to believe, whatever the others say: "annotations", "table", or any by its name."""
+    trigger_mask: int | None = Field(None, gt=0, lt=2**53)
+    """The bits of a trigger that belong to its code."""
+    trigger_lines: tuple[str, ...] = Field((), max_length=32)
+    """Channels that each carry one bit of the code, the lowest first."""
+    split_bits: int | None = Field(None, ge=0, le=16)
+    """How many bits of a code BrainVision Recorder gave to the S marker, the rest going to R. 0 if R means keys."""
+    events_sheet: str = ""
+    onset_field: str = ""
+    """The column of an events table that gives the times, or "none"."""
+    answer_field: str = ""
+    """The part of a stimulus program's log that holds the answers, such as key_resp."""
+    events_offset_s: float | None = None
+    """Added to the times of an events table, which are then believed."""
+
+    @field_validator("trigger_mask", mode="before")
+    @classmethod
+    def _in_any_base(cls, mask: object) -> object:
+        if not isinstance(mask, str):
+            return mask
+        try:
+            return int(mask) if mask.strip().isdecimal() else int(mask, 0)
+        except ValueError:
+            raise ValueError("give the bits to keep as a number, as in 255, 0xFF or 0b1111") from None
 
     @field_validator("unit")
     @classmethod

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gkt_desktop.engine.exploring.inspection import describe
-from gkt_desktop.formats.events_table import with_events
+from gkt_desktop.formats.marking.reconciling import with_events
 from gkt_desktop.formats.protocol_file import read_protocol, write_protocol
 from gkt_desktop.formats.tables import read_table
 from gkt_desktop.model.errors import InputError

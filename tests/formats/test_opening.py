@@ -6,7 +6,7 @@ import pytest
 from scipy.io import savemat
 
 from gkt_desktop.formats.editing import apply_edits
-from gkt_desktop.formats.events_table import with_events
+from gkt_desktop.formats.marking.reconciling import with_events
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import ChannelType, EventKind, Layout, Span
 from gkt_desktop.model.source import Edits

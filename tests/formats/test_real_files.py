@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pytest
 
-from gkt_desktop.formats.events_table import with_events
+from gkt_desktop.formats.marking.reconciling import with_events
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import ChannelType, EventKind, Layout
 from tests.files import marks_of, median_sd_uv, opened, samples_of, warned

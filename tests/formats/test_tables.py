@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from gkt_desktop.formats.events_table import with_events
+from gkt_desktop.formats.marking.reconciling import with_events
 from gkt_desktop.formats.protocol_file import read_protocol, write_protocol
 from gkt_desktop.formats.text import parse_number
 from gkt_desktop.model.errors import InputError

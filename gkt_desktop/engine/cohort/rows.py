@@ -15,7 +15,7 @@ from gkt_desktop.engine.knowledge.analysis import judge, trials_for
 from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.engine.model_check import check_model, fingerprint, on_channels
-from gkt_desktop.formats.events_table import with_events
+from gkt_desktop.formats.marking.reconciling import with_events
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.cohort import CohortRow

@@ -30,6 +30,9 @@ _ANNOTATION = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{1,12}(?:\.\d*)?)?
 _COARSEST_STEP_UV = 5
 _TRIGGER_CODES = 2**16
 """In the bits above, BioSemi's status channel reports the battery, the speed mode and the like."""
+_NEW_EPOCH = 2**16
+"""It goes up when the recording starts, and again after each pause."""
+_LARGEST_PLAIN_CODE = 1023
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,10 @@ class _Track:
     per_record: int
     gain: float
     offset: float
+
+    @property
+    def is_status(self) -> bool:
+        return self.channel.name.casefold() == "status"
 
     @property
     def is_annotations(self) -> bool:
@@ -61,6 +68,30 @@ class _Records:
 
     def bytes_of(self, track: _Track, block: np.ndarray) -> np.ndarray:
         return block[:, track.first_byte : track.first_byte + track.per_record * self.sample_bytes]
+
+    def digits_of(self, stored: np.ndarray) -> np.ndarray:
+        stored = np.ascontiguousarray(stored).reshape(-1, self.sample_bytes)
+        if self.sample_bytes == 2:
+            return stored.view("<i2")[:, 0]
+        return np.asarray(np.pad(stored, ((0, 0), (1, 0))).view("<i4")[:, 0] >> 8)
+
+    def changes_of(self, track: _Track, progress: Progress) -> tuple[np.ndarray, np.ndarray] | None:
+        """Where its digital value changes, and to what. None if it does so all the time."""
+        starts, levels, size = [], [], track.per_record * self.sample_bytes
+        with reading(self.path), self.path.open("rb", buffering=0) as file:
+            for first, last in chunks(0, self.count, track.per_record):
+                progress.check()
+                parts = []
+                for record in range(first, last):
+                    file.seek(self.header_bytes + record * self.record_bytes + track.first_byte)
+                    parts.append(file.read(size).ljust(size, b"\0"))
+                digits = self.digits_of(np.frombuffer(b"".join(parts), np.uint8)).astype(np.int32)
+                changed = np.flatnonzero(np.append(True, np.diff(digits) != 0))
+                if len(changed) > max(100, len(digits) // 3):
+                    return None
+                starts.append(changed + first * track.per_record)
+                levels.append(digits[changed])
+        return np.concatenate(starts), np.concatenate(levels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,14 +118,10 @@ class _EdfSignal:
         return samples
 
     def _values(self, track: _Track, block: np.ndarray) -> np.ndarray:
-        stored = np.ascontiguousarray(self.records.bytes_of(track, block)).reshape(-1, self.records.sample_bytes)
         is_trigger = track.channel.type is ChannelType.TRIGGER
-        if self.records.sample_bytes == 2:
-            values = stored.view("<i2")[:, 0] * track.gain + track.offset
-        else:
-            values = (np.pad(stored, ((0, 0), (1, 0))).view("<i4")[:, 0] >> 8) * track.gain + track.offset
-            if track.channel.name.casefold() == "status":
-                values = values.round() % _TRIGGER_CODES
+        values = self.records.digits_of(self.records.bytes_of(track, block)) * track.gain + track.offset
+        if track.is_status and self.records.sample_bytes == 3:
+            values = values.round() % _TRIGGER_CODES
         if track.per_record == self.per_record:
             return values
         places = np.arange(len(block) * self.per_record) * track.per_record / self.per_record
@@ -108,6 +135,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     per_record = max((track.per_record for track in signals), default=0)
     sfreq = round(per_record / records.duration_s, 9) if records.duration_s > 0 else 0.0
     limits.check_shape(path.name, len(signals), sfreq, per_record * records.count)
+    signals, pauses = _with_digital_triggers(records, signals, notes, progress)
     if slower := [track.channel.name for track in signals if track.per_record < per_record]:
         notes.append(Finding("reading.interpolated", rate_hz=sfreq, channels=slower))
     coarse = [track.channel.name for track in signals if _step_uv(track) > _COARSEST_STEP_UV]
@@ -132,10 +160,43 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         tuple(track.channel for track in signals),
         _EdfSignal(records, signals, per_record),
         tuple(stored),
-        breaks=tuple((gaps * per_record).tolist()),
+        breaks=tuple(sorted({*(gaps * per_record).tolist(), *(round(at * per_record) for at in pauses)})),
         warnings=tuple(notes),
         format=("BDF" if records.sample_bytes == 3 else "EDF") + ("+" if continuity else ""),
     )
+
+
+def _with_digital_triggers(
+    records: _Records, tracks: Sequence[_Track], notes: list[Finding], progress: Progress
+) -> tuple[tuple[_Track, ...], list[float]]:
+    """The tracks, with codes freed of a calibration meant for EEG; and where BioSemi resumed, counted in records."""
+    mended, pauses = [], list[float]()
+    for track in tracks:
+        is_scaled, is_bdf_status = (track.gain, track.offset) != (1, 0), track.is_status and records.sample_bytes == 3
+        is_doubtful = track.channel.type is ChannelType.TRIGGER and (is_scaled or is_bdf_status)
+        if is_doubtful and (changes := records.changes_of(track, progress)):
+            starts, digits = changes
+            if is_scaled and _are_codes(digits, track, is_bdf_status):
+                notes.append(Finding("edf.digital_codes", channel=track.channel.name))
+                track = replace(track, channel=replace(track.channel, unit=""), gain=1.0, offset=0.0)
+            if is_bdf_status and (track.gain, track.offset) == (1, 0):
+                resumed = starts[1:][np.diff(digits & _NEW_EPOCH) > 0]
+                pauses += (resumed / track.per_record).tolist() if len(resumed) <= records.count / 4 else []
+        mended.append(track)
+    return tuple(mended), pauses
+
+
+def _are_codes(digits: np.ndarray, track: _Track, is_bdf_status: bool) -> bool:
+    """Not where a program has spread whole codes, or a line's volts, over the digital range."""
+    levels = np.unique(digits)
+    values = levels * track.gain + track.offset
+    is_whole = np.abs(values - values.round()).max() <= abs(track.gain) and len(set(values.round())) == len(levels)
+    if is_whole and abs(track.gain) < 0.25:
+        return False
+    codes = levels % _TRIGGER_CODES if is_bdf_status else levels
+    if is_bdf_status and abs(track.offset) <= abs(track.gain) and len(levels) > 1 and not is_whole:
+        return True
+    return bool(len(levels) > 1 and 0 in codes and codes.min() >= 0 and codes.max() <= _LARGEST_PLAIN_CODE)
 
 
 def _step_uv(track: _Track) -> float:

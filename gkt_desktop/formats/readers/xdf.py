@@ -1,6 +1,8 @@
 """XDF, as LabRecorder writes it: one signal stream, with the markers and body signals of the others on its clock."""
 
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +13,21 @@ from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel, type_named
 from gkt_desktop.formats.clock import Clock, fit_clock, usual_step
 from gkt_desktop.formats.errors import ChoicesNeeded, check_file, damaged, library_reading, quiet_logger
-from gkt_desktop.formats.markers import make_event
+from gkt_desktop.formats.readers.xdf_markers import stream_source
 from gkt_desktop.formats.readers.xdf_samples import check_counts, index_stream
 from gkt_desktop.formats.signals import WithMoreChannels
 from gkt_desktop.formats.text import plain_label
+from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted, label_key, listed
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event, EventKind, Recording, Signal
+from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, FileClock, MarkerSource, Recording, Signal
 from gkt_desktop.model.source import ImportOptions
 
 MOST_KEPT_BYTES = 128 * limits.MB
 _BODY_SIGNALS = (ChannelType.EOG, ChannelType.ECG, ChannelType.SKIN, ChannelType.PULSE, ChannelType.BREATH)
+_SAMPLES_PER_KNOWN_TIME = 256
 _MARKER_TYPES = ("marker", "event", "trigger", "stim")
 
 quiet_logger("pyxdf")
@@ -110,16 +114,19 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
             channels += body.values()
             notes.append(Finding("xdf.body_signals", channels=[one.name for one in body.values()], stream=stream.name))
     wanted = [_named(path, streams, name) for name in options.marker_streams]
-    sources = wanted or [stream for stream in filled if not stream.is_signal and stream is not main]
-    events = _markers({stream: contents[stream.number] for stream in sources}, clock, sfreq, notes)
+    marking = wanted or [one for one in filled if one is not main and _holds_markers(one, contents[one.number])]
+    sources = _marker_sources({one: contents[one.number] for one in marking if one in filled}, clock, sfreq, options)
+    ends = {0, len(stamps) - 1, *clock.breaks, *(sample - 1 for sample in clock.breaks)}
+    known = np.array(sorted({*ends, *range(0, len(stamps), _SAMPLES_PER_KNOWN_TIME)}))
     return Recording(
         path.name,
         sfreq,
         tuple(channels),
         signal,
-        tuple(events),
         breaks=clock.breaks,
         warnings=tuple(notes),
+        marker_sources=tuple(sources),
+        clock=FileClock("time stamps", clock.stamps_s[known], known.astype(float)),
     )
 
 
@@ -165,13 +172,15 @@ def _first(node: Any, *names: str) -> Any:
     return node
 
 
-def _channels(stream: Stream, content: dict[str, Any]) -> list[Channel]:
+def _described(stream: Stream, content: dict[str, Any]) -> list[Any]:
     holder = _first(content["info"], "desc", "channels")
     described: list[Any] = holder.get("channel", []) if isinstance(holder, dict) else []
+    return described if len(described) == stream.n_channels else [None] * stream.n_channels
+
+
+def _channels(stream: Stream, content: dict[str, Any]) -> list[Channel]:
     channels = []
-    if len(described) != stream.n_channels:
-        described = [None] * stream.n_channels
-    for number, one in enumerate(described, 1):
+    for number, one in enumerate(_described(stream, content), 1):
         word = str(_first(one, "type") or stream.type)
         kind = ChannelType.EEG if word.casefold() in ("", "exg", "data", "signal") else type_named(word)
         unnamed = f"Channel {number}" if kind is ChannelType.EEG else f"{word} {number}"
@@ -179,20 +188,36 @@ def _channels(stream: Stream, content: dict[str, Any]) -> list[Channel]:
     return channels
 
 
-def _markers(sources: dict[Stream, Any], clock: Clock, sfreq: float, notes: list[Finding]) -> list[Event]:
-    events = []
-    for stream, content in sources.items():
-        labels = [plain_label(row[0]) for row in content["time_series"]]
-        # A regularly sampled marker stream repeats its code, or 0, on every sample.
-        is_line = stream.rate_hz > 0 and not stream.holds_text
-        rows = [n for n, label in enumerate(labels) if not is_line or label not in ("0", labels[n - 1] if n else "")]
-        samples = clock.samples_at(content["time_stamps"][rows])
-        placed = [make_event(labels[n], at / sfreq) for n, at in zip(rows, samples, strict=True) if not np.isnan(at)]
-        if rows and not placed:
-            offset_s = content["time_stamps"][0] - clock.stamps_s[0]
-            notes.append(Finding("markers.stream_apart", stream=stream.name, offset_s=offset_s))
-        elif lost := len(rows) - len(placed):
-            notes.append(Finding("markers.stream_in_gaps", markers=lost, stream=stream.name))
-        is_keys = any(word in f"{stream.name} {stream.type}".casefold() for word in ("keyboard", "mouse", "respons"))
-        events += [replace(event, kind=EventKind.RESPONSE) for event in placed] if is_keys else placed
-    return events
+def _holds_markers(stream: Stream, content: dict[str, Any]) -> bool:
+    is_unknown = not stream.is_eeg and type_named(stream.type) not in _BODY_SIGNALS
+    return not stream.is_signal or (is_unknown and _is_sparse(stream, content["time_stamps"], slower=100))
+
+
+def _is_sparse(stream: Stream, stamps_s: FloatArray, slower: float = 3) -> bool:
+    """Some programs declare the rate of their clock, and send a sample only when something happens."""
+    return len(stamps_s) > 1 and float(np.ptp(stamps_s)) / (len(stamps_s) - 1) * stream.rate_hz > slower
+
+
+def _marker_sources(
+    contents: dict[Stream, Any], clock: Clock, sfreq: float, options: ImportOptions
+) -> Iterator[MarkerSource]:
+    names = Counter(stream.name for stream in contents)
+    for stream, content in contents.items():
+        stamps_s, series = content["time_stamps"], content["time_series"]
+        if stream.rate_hz > 0 and not stream.holds_text:
+            series = np.nan_to_num(series)
+            series = series.astype(np.int64) & options.trigger_mask if options.trigger_mask else series
+            is_new = series.any(axis=1)
+            if not _is_sparse(stream, stamps_s):
+                # A regularly sampled marker stream repeats its code, or 0, on every sample.
+                is_new &= np.diff(series, axis=0, prepend=0).any(axis=1)
+            stamps_s, series = stamps_s[is_new], series[is_new]
+        limits.check_count(stream.name, len(stamps_s) * stream.n_channels, limits.MOST_EVENTS, "markers")
+        labels = [str(_first(one, "label") or "") for one in _described(stream, content)]
+        columns = {
+            label if label and labels.count(label) == 1 else str(n + 1): [plain_label(row[n]) for row in series]
+            for n, label in enumerate(labels)
+        }
+        name = stream.name if names[stream.name] == 1 and stream.name else f"{stream.name} ({stream.number})".strip()
+        if columns:
+            yield stream_source(name, stream.type, columns, stamps_s, clock, sfreq, options.label_field)

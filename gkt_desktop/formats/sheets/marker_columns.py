@@ -10,8 +10,8 @@ import pandas as pd
 
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.markers import make_event
+from gkt_desktop.formats.marking.levels import decode_levels
 from gkt_desktop.formats.text import is_missing, plain_label
-from gkt_desktop.formats.triggers import decode_levels
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Event
 

@@ -18,9 +18,8 @@ from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import canonical_unit
 from gkt_desktop.formats.dialect import SNIFFED_ROWS, SPACES, find_separator, split_rows
 from gkt_desktop.formats.errors import check_file, library_reading, reading
-from gkt_desktop.formats.matrices import find_column
-from gkt_desktop.formats.tables import is_workbook, workbook_sheets
 from gkt_desktop.formats.text import encoding_of, is_binary, is_missing, parse_number, read_text
+from gkt_desktop.formats.workbooks import SheetNeeded, is_workbook, sheet_rows
 from gkt_desktop.model.errors import InputError
 
 BLOCK_BYTES = 4 * limits.MB
@@ -157,9 +156,10 @@ def _opened(path: Path, converted: bytes | None) -> BinaryIO:
 
 def _converted(path: Path, sheet_name: str) -> tuple[bytes | None, str]:
     if is_workbook(path):
-        sheets = dict(workbook_sheets(path))
-        largest = max(sheets, key=lambda name: sum(map(len, sheets[name])), default="")
-        rows = sheets.get(list(sheets)[find_column(path, sheet_name, list(sheets))] if sheet_name else largest, [])
+        try:
+            rows = sheet_rows(path, sheet_name, lambda rows: sum(map(len, rows)))
+        except SheetNeeded as doubt:
+            raise SheetNeeded(path, doubt.sheets, "Choose one (--variable)") from None
         text = io.StringIO()
         csv.writer(text, "excel-tab").writerows([" ".join(cell.split()) for cell in row] for row in rows)
         return text.getvalue().encode(), "utf-8"

@@ -97,7 +97,7 @@ def _in_order(paths: Sequence[Path]) -> list[Path]:
 
 
 def _look_at(paths: Sequence[Path], progress: Progress) -> tuple[list[Path], list[Path], Preview | None]:
-    from gkt_desktop.formats.events_table import is_events_table
+    from gkt_desktop.formats.marking.listing import is_events_table
 
     tables = _in_order([path for path in progress.over(paths, "Looking at the files") if is_events_table(path)])
     runs = _in_order([main_file(path) for path in paths if path not in tables])

@@ -1,0 +1,1 @@
+"""The logs of stimulus programs, brought to the form of an events table."""

@@ -1,0 +1,197 @@
+"""The events that a table's rows become once their places are known, and what there is to say about it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gkt_desktop.formats.aligning.by_time import WIDEST_TOLERANCE_S
+from gkt_desktop.formats.marking.comparing import FEWEST_COMPARED, Words, onsets_of
+from gkt_desktop.formats.marking.listing import Listing
+from gkt_desktop.formats.marking.matching import Match
+from gkt_desktop.formats.marking.timings import Timing
+from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
+from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.recording import Event, EventKind, MarkerSource, Recording, SourceKind, SourceUse
+
+_LONGEST_CORRECTION_S = 0.2
+"""A curated table's onsets may be corrected for the screen's delay."""
+_FEWEST_UNWITNESSED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    events: list[Event]
+    source: MarkerSource
+    notes: list[Finding]
+    timing: Timing | None
+    unmatched_markers_s: tuple[float, ...] = ()
+    paired: int = 0
+
+    @property
+    def keeps_times(self) -> bool:
+        return self.source.use is SourceUse.ALL
+
+
+def as_written(listing: Listing, timing: Timing, markers_s: FloatArray) -> Placed:
+    events = _events(listing, timing.times_s)
+    source = MarkerSource(listing.path.name, SourceKind.TABLE, tuple(events), use=SourceUse.ALL)
+    rows_s = onsets_of(source.stimuli)
+    source = replace(source, unmatched_s=_far_from(rows_s, markers_s))
+    notes = [*listing.notes, *timing.notes, *_skipped(listing, timing)]
+    return Placed(events, source, notes, timing, _far_from(markers_s, rows_s))
+
+
+def as_matched(listing: Listing, match: Match, recording: Recording, stated: Timing | None, is_sidecar: bool) -> Placed:
+    """`stated` are the rows' times where only their order could be matched."""
+    pairing, timing, file = match.pairing, match.timing or stated, listing.path.name
+    is_sure = _are_sure(listing, match)
+    rows, all_markers_s = match.rows[pairing.rows[is_sure]], onsets_of(match.markers)
+    markers_s = all_markers_s[pairing.markers[is_sure]]
+    lags_s = markers_s - timing.times_s[rows] if timing else np.zeros(1)
+    slack_s = _LONGEST_CORRECTION_S if is_sidecar or not match.timing else WIDEST_TOLERANCE_S
+    keeps_times = bool(timing and timing.is_stated and np.quantile(np.abs(lags_s), 0.95) <= slack_s)
+    guessed_s = timing.times_s if timing and keeps_times else _on_markers_clock(listing, match, rows, markers_s)
+    onsets_s, is_paired = np.full(len(listing.labels), np.nan), np.zeros(len(listing.labels), bool)
+    is_paired[rows] = True
+    trusted = rows[:0]
+    if match.timing:
+        is_aside = np.array([kind is not EventKind.STIMULUS for kind in listing.kinds])
+        trusted = _without_markers(listing, match, guessed_s, recording)
+        onsets_s[is_aside], onsets_s[trusted] = guessed_s[is_aside], guessed_s[trusted]
+    onsets_s[rows] = guessed_s[rows] if keeps_times else markers_s
+    events = _events(listing, onsets_s, match.rows[pairing.rows[~pairing.is_certain]])
+
+    alone = match.rows[~is_paired[match.rows]]
+    spare_s = np.delete(all_markers_s, pairing.markers[is_sure])
+    shown_s = np.where(np.isnan(onsets_s), guessed_s, onsets_s)
+    source = MarkerSource(
+        file,
+        SourceKind.TABLE,
+        tuple(_events(listing, shown_s) if len(alone) else events),
+        use=SourceUse.ALL if keeps_times else SourceUse.LABELS,
+        unmatched_s=tuple(np.sort(shown_s[alone][np.isfinite(shown_s[alone])]).tolist()),
+        offset_s=float(lags_s[0] if pairing.clocks and not keeps_times else np.median(lags_s)) if timing else None,
+        drift=pairing.clocks[0].rate - 1 if pairing.clocks and not keeps_times else 0.0,
+    )
+    notes = [*listing.notes, *(timing.notes if timing else ()), *_skipped(listing, match.timing)]
+    notes += _how(match, source, len(rows), keeps_times, is_timed=timing is not None)
+    if len(alone) or len(spare_s):
+        counts = {"rows": len(match.rows), "markers": len(match.markers), "paired": len(rows), "spare": len(spare_s)}
+        notes.append(Finding("markers.table_unmatched", file=file, left=len(alone) - len(trusted), **counts))
+    notes += [Finding("markers.rows_trusted", file=file, rows=len(trusted))] * bool(len(trusted))
+    notes += [Finding("markers.table_relabels", file=file)] * match.is_relabelled
+    return Placed(events, source, notes, timing, tuple(spare_s.tolist()), len(rows))
+
+
+def _how(match: Match, source: MarkerSource, paired: int, keeps_times: bool, is_timed: bool) -> list[Finding]:
+    pairing, file = match.pairing, source.name
+    if not pairing.clocks:
+        code = "markers.rows_by_codes" if pairing.has_codes else "markers.rows_in_order"
+        return [
+            Finding(code, file=file),
+            *[Finding("markers.times_unused", file=file)] * (is_timed and not keeps_times),
+        ]
+    by = ["time", *["code"] * pairing.has_codes]
+    if keeps_times:
+        return [
+            Finding(
+                "markers.table_agrees", file=file, paired=paired, by=by, lag_ms=round(1000 * (source.offset_s or 0))
+            )
+        ]
+    assert match.timing is not None
+    figures = {"file": file, "column": match.timing.column, "by": ["spacing", *by[1:]], "offset_s": source.offset_s}
+    if abs(source.drift) > 0.1:
+        notes = [Finding("markers.table_rescaled", **figures, unit_s=1 + source.drift)]
+    else:
+        notes = [Finding("markers.table_moved", **figures, drift_ppm=round(1e6 * source.drift))]
+    return notes + [Finding("markers.table_jumps", file=file, places=len(pairing.clocks) - 1)] * (
+        len(pairing.clocks) > 1
+    )
+
+
+def _are_sure(listing: Listing, match: Match) -> BoolArray:
+    """Rows with one trigger but different labels may claim the same marker."""
+    is_sure = np.ones(len(match.pairing), bool)
+    if match.timing and match.code_column:
+        for pair in np.flatnonzero(~match.pairing.is_certain).tolist():
+            place = match.pairing.rows[pair]
+            around = match.rows[max(place - 2, 0) : place + 3]
+            lags_s = match.timing.times_s[around] - match.timing.times_s[match.rows[place]]
+            close = around[np.abs(lags_s) * match.pairing.clocks[0].rate <= 2 * WIDEST_TOLERANCE_S]
+            is_sure[pair] = len({listing.labels[row] for row in close}) == 1
+    return is_sure
+
+
+def _on_markers_clock(listing: Listing, match: Match, rows: IntArray, markers_s: FloatArray) -> FloatArray:
+    """Every row's time by the clock of its stretch; without clocks, by its place between the paired rows."""
+    if match.timing is None:
+        places = np.full(len(listing.labels), np.nan)
+        places[match.rows] = np.arange(len(match.rows))
+        step_s = float(np.median(np.diff(markers_s))) if len(rows) > 1 else 1.0
+        beyond = places - np.clip(places, places[rows[0]], places[rows[-1]])
+        return np.asarray(np.interp(places, places[rows], markers_s) + step_s * beyond)
+    clocks, times_s = match.pairing.clocks, match.timing.times_s
+    which = np.maximum(np.searchsorted([clock.first_s for clock in clocks], times_s, side="right") - 1, 0)
+    offsets_s, rates = np.array([(clock.offset_s, clock.rate) for clock in clocks]).T
+    return np.asarray(offsets_s[which] + rates[which] * times_s)
+
+
+def _without_markers(listing: Listing, match: Match, guessed_s: FloatArray, recording: Recording) -> IntArray:
+    """The rows that count though no marker confirms them: their triggers were never sent, or plainly lost."""
+    pairing = match.pairing
+    is_paired = np.zeros(len(match.rows), bool)
+    is_paired[pairing.rows] = True
+    if is_paired.all():
+        return match.rows[:0]
+    if len(pairing) < FEWEST_COMPARED:
+        return match.rows[~is_paired]
+    labels = Words.of([listing.labels[row] for row in match.rows.tolist()], ()).rows
+    counts = np.bincount(labels)
+    is_unsent = ((counts >= _FEWEST_UNWITNESSED) & (np.bincount(labels, is_paired) <= 0.1 * counts))[labels]
+    is_known, times_s = is_paired | is_unsent, guessed_s[match.rows]
+    usual_s = np.diff(times_s)[is_known[1:] & is_known[:-1]]
+    is_trusted = is_unsent & ~is_paired
+    if len(usual_s) < FEWEST_COMPARED:
+        return match.rows[is_trusted]
+    soonest_s, latest_s = np.quantile(usual_s, [0.05, 0.95]) * [0.9, 1.1]
+    before_s, after_s = np.diff(times_s, prepend=-np.inf), np.diff(times_s, append=np.inf)
+    strays_s = np.delete(onsets_of(match.markers), pairing.markers)
+    doubts_s = np.sort([*strays_s, *np.array(recording.breaks) / recording.sfreq, *times_s[pairing.disputed]])
+    doubts_s = np.sort([*doubts_s, *(clock(np.array(clock.first_s)) - 1e-3 for clock in pairing.clocks[1:])])
+    edges = np.flatnonzero(np.diff(is_known, prepend=True, append=True)).reshape(-1, 2)
+    for first, stop in edges.tolist():
+        low_s, high_s = times_s[max(first - 1, 0)], times_s[min(stop, len(times_s) - 1)]
+        if np.searchsorted(doubts_s, high_s + 0.1) > np.searchsorted(doubts_s, low_s - 0.1):
+            continue
+        is_spaced = np.minimum(before_s, after_s)[first:stop] >= soonest_s
+        fills_hole = max(before_s[first:stop].max(), after_s[stop - 1]) <= latest_s < 0.8 * (high_s - low_s)
+        if (fills_hole and is_spaced.all()) or stop - first >= FEWEST_COMPARED:
+            is_trusted[first:stop] = is_spaced
+    return match.rows[is_trusted & (times_s >= 0) & (times_s <= recording.duration_s)]
+
+
+def _events(listing: Listing, onsets_s: FloatArray, uncertain: IntArray | None = None) -> list[Event]:
+    """An `uncertain` row is one of several with its label, so its answer may be another's."""
+    unanswered = set() if uncertain is None else set(uncertain.tolist())
+    order = np.argsort(onsets_s, kind="stable")[: np.count_nonzero(~np.isnan(onsets_s))]
+    events = []
+    for row, onset_s in zip(order.tolist(), onsets_s[order].tolist(), strict=True):
+        label, duration_s = listing.labels[row], max(listing.durations_s[row] or 0.0, 0.0)
+        if listing.is_practice[row] and label:
+            events.append(Event(f"Comment/Practice with {label}", onset_s, EventKind.NOTE))
+        elif label:
+            answer = (None, None) if row in unanswered else (listing.response_times_s[row], listing.correct[row])
+            events.append(Event(label, onset_s, listing.kinds[row], duration_s, *answer))
+    return events
+
+
+def _skipped(listing: Listing, timing: Timing | None) -> list[Finding]:
+    is_blank = np.array([not label for label in listing.labels]) | (np.isnan(timing.times_s) if timing else False)
+    return [Finding("markers.rows_skipped", rows=int(is_blank.sum()), file=listing.path.name)] * bool(is_blank.any())
+
+
+def _far_from(times_s: FloatArray, others_s: FloatArray) -> tuple[float, ...]:
+    if not len(others_s):
+        return ()
+    nearest = np.interp(times_s, others_s, np.arange(len(others_s))).round().astype(int)
+    return tuple(times_s[np.abs(others_s[nearest] - times_s) > WIDEST_TOLERANCE_S].tolist())

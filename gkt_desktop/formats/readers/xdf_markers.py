@@ -1,0 +1,73 @@
+"""An XDF file's marker streams, each as a source of its own on the signal's clock."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from gkt_desktop.formats.clock import Clock
+from gkt_desktop.formats.markers import kind_of, make_event
+from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.labels import label_key
+from gkt_desktop.model.recording import EventKind, MarkerSource, SourceKind
+
+_KEYS = re.compile(r"keyboard|keypad|key_?press|mouse|respons|button|joystick|gamepad|(?<![a-z])keys?(?![a-z])")
+_SENSORS = re.compile(r"photo|diode|light|sound|audio|stim ?tra|sensor")
+_MOST_SENSOR_LABELS = 2
+
+
+def stream_source(
+    name: str, kind: str, columns: dict[str, list[str]], stamps_s: FloatArray, clock: Clock, sfreq: float, field: str
+) -> MarkerSource:
+    """`columns` hold a cell for each marker. `field` is the user's choice among them."""
+    notes: list[Finding] = []
+    labels = _labelled(name, columns, field, notes)
+    samples = clock.samples_at(stamps_s)
+    events = [
+        make_event(label, at / sfreq) for label, at in zip(labels, samples.tolist(), strict=True) if not np.isnan(at)
+    ]
+    if labels and not events:
+        notes.append(Finding("markers.stream_apart", stream=name, offset_s=stamps_s[0] - clock.stamps_s[0]))
+    elif lost := len(labels) - len(events):
+        notes.append(Finding("markers.stream_in_gaps", markers=lost, stream=name))
+    words = f"{name} {kind}".casefold()
+    if _KEYS.search(words):
+        events = [replace(event, kind=EventKind.RESPONSE) for event in events]
+    is_sensor = _SENSORS.search(words) and len(set(labels)) <= _MOST_SENSOR_LABELS
+    return MarkerSource(name, SourceKind.SENSOR if is_sensor else SourceKind.STREAM, tuple(events), tuple(notes))
+
+
+def _labelled(stream: str, columns: dict[str, list[str]], field: str, notes: list[Finding]) -> list[str]:
+    """One channel names the item. Another may say that a marker is a key press or a note."""
+    names, cells = list(columns), list(columns.values())
+    if len(cells) == 1:
+        return cells[0]
+    # A channel of kinds has few values. In one of items, `button` may well be an item.
+    of_kinds = [one for one in cells if sum(kind_of(cell) is EventKind.STIMULUS for cell in set(one)) <= 1]
+    kinds = [
+        next((kind_of(one[row]) for one in of_kinds if kind_of(one[row]) is not EventKind.STIMULUS), None)
+        for row in range(len(cells[0]))
+    ]
+    wanted = [n for n, name in enumerate(names) if label_key(field) in (label_key(name), str(n + 1))]
+    if wanted:
+        chosen = wanted[0]
+    else:
+        changes = [_changes([cell for cell, kind in zip(one, kinds, strict=True) if not kind]) for one in cells]
+        chosen = next(n for n, count in enumerate(changes) if 1.5 * count >= max(changes))
+        others = names[:chosen] + names[chosen + 1 :]
+        code = "markers.stream_lacks_field" if field else "markers.stream_channel"
+        notes.append(Finding(code, stream=stream, channel=names[chosen], others=others, field=field))
+    prefixes = {EventKind.RESPONSE: "Response/", EventKind.NOTE: "Comment/"}
+    return [
+        label if kind is None or kind_of(label) is kind else prefixes[kind] + label
+        for label, kind in zip(cells[chosen], kinds, strict=True)
+    ]
+
+
+def _changes(cells: list[str]) -> int:
+    """How often it passes from one recurring value to another. A count of the trials never does."""
+    counts = Counter(cells)
+    return sum(one != following and min(counts[one], counts[following]) > 2 for one, following in pairwise(cells))
