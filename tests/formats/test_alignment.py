@@ -74,14 +74,12 @@ def story(seed, triggers, is_timed, path):
     return truth, [event for event in read.events if event.kind is EventKind.STIMULUS], sum(map(len, faults))
 
 
-def wrong_ones(truth, stimuli):
-    """Those with another item's label, at a moment when nothing was shown, or counted twice."""
-    times_s, seen, wrong = np.array([trial.at_s for trial in truth]), set(), []
+def wrong_ones(truth, stimuli, reach_s=0.1):
+    """Those whose item was not shown within `reach_s`, or whose showing is already counted."""
+    unread, wrong = list(truth), []
     for event in stimuli:
-        place = int(np.abs(times_s - event.onset_s).argmin())
-        if place in seen or abs(times_s[place] - event.onset_s) > 0.1 or ITEMS[truth[place].item] != event.label:
-            wrong.append(event)
-        seen.add(place)
+        near = [one for one in unread if ITEMS[one.item] == event.label and abs(one.at_s - event.onset_s) <= reach_s]
+        unread.remove(near[0]) if near else wrong.append(event)
     return wrong
 
 
@@ -109,6 +107,7 @@ def test_a_log_without_times_gives_true_labels_or_is_refused(tmp_path, triggers)
             assert faults
             assert "cannot be aligned: " in str(read)
             continue
-        assert not wrong_ones(truth, read), seed
+        # Only a time could show that a trigger came late. It still has its own label.
+        assert not wrong_ones(truth, read, reach_s=0.61), seed
         assert faults or len(read) == len(truth), seed
     assert refused < 30

@@ -1,6 +1,7 @@
 """Every real file gives its right result, or a message that names the cause."""
 
 import json
+from dataclasses import replace
 from collections import Counter
 
 import mne
@@ -182,7 +183,7 @@ def test_bids_sidecar_gives_types_and_bad_channels(shared_data):
 
 
 def test_real_events_tables_are_read(shared_data):
-    blank = noise_recording(trials=150)
+    blank = replace(noise_recording(trials=150), events=())
     commas = with_events(blank, shared_data / "faults/decimal_comma_events.tsv")
     assert [event.onset_s for event in commas.events] == [2.5, 4.988]
     name = "bids/sub-002_ses-1_task-FacePerception_run-1_events.tsv"

@@ -25,7 +25,7 @@ _UNMATCHED, _CONFLICT, _GAIN = -0.4, -4.0, 4.0
 _FEWEST_PAIRS, _FEWEST_IF_WHOLE = 8, 3
 _LEAST_LEAD, _LEAST_LEAD_SHARE = 4, 0.25
 _MOST_STRETCHES = 400
-_DOUBTED_AT_A_JUMP = 2
+_SURE_BITS, _BITS_PER_FAULT = 12, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +174,7 @@ def align_by_time(rows: Series, markers: Series, are_same_words: bool, trusts_ze
         stretches = list(map(_swapped, stretches))
     pairings = [_settled(scaled, markers, one, search.tolerance_s) for one in stretches]
     clocks = [_fitted(rows.times_s[one.rows], markers.times_s[one.markers]) for one in pairings if len(one)]
-    if 2 * sum(map(len, pairings)) < min(len(rows), len(markers)):
+    if not pairings or 2 * sum(map(len, pairings)) < min(len(rows), len(markers)):
         raise NoFit
     paired, partners, is_certain, disputed = (
         np.concatenate([getattr(one, name) for one in pairings])
@@ -204,12 +204,34 @@ def _stretches(whole: _Search, trusts_zero: bool) -> Iterator[_Stretch]:
         pending += [part for part, size in zip((before, after), left, strict=True) if size >= _FEWEST_PAIRS]
         # Where both series go on unpaired, the clock has jumped, and the outermost pairs may be chance.
         is_vouched_for = whole.are_same_words or _is_one_to_one(whole, own, other)
-        cuts = [
-            _DOUBTED_AT_A_JUMP * (not is_vouched_for and (size > 1 or is_inner))
+        is_doubted = [
+            not is_vouched_for and (size > 1 or is_inner)
             for size, is_inner in zip(left, (first > 0, stop < len(whole.own)), strict=True)
         ]
-        kept = slice(cuts[0], len(own) - cuts[1]) if len(own) > sum(cuts) else slice(None)
-        yield replace(found, own=own[kept], other=other[kept])
+        bits = _evidence(whole, found.relation, own, other) if any(is_doubted) else np.zeros(len(own))
+        cuts = [
+            _doubted(bits[::step], own[::step]) if doubt else 0 for step, doubt in zip((1, -1), is_doubted, strict=True)
+        ]
+        if sum(cuts) < len(own):
+            yield replace(found, own=own[cuts[0] : len(own) - cuts[1]], other=other[cuts[0] : len(own) - cuts[1]])
+
+
+def _evidence(search: _Search, relation: Relation | None, own: IntArray, other: IntArray) -> FloatArray:
+    """How unlikely each pair is by chance, in bits: by its code, and by how much the spacing varies."""
+    gaps_s = np.sort(np.diff(search.own.times_s))
+    alike = np.searchsorted(gaps_s, gaps_s + search.tolerance_s) - np.searchsorted(gaps_s, gaps_s - search.tolerance_s)
+    chances = np.full(len(own), np.mean(alike) / len(gaps_s))
+    if relation:
+        codes = relation.right[search.other.codes[other]] - UNSEEN
+        chances *= np.bincount(codes)[codes] / len(codes)
+    return np.asarray(-np.log2(chances))
+
+
+def _doubted(bits: FloatArray, own: IntArray) -> int:
+    """How many pairs at the start come before enough speaks for them."""
+    faults = np.abs(np.diff(own, prepend=own[0])) > 1
+    is_sure = np.cumsum(bits - _BITS_PER_FAULT * faults) >= _SURE_BITS
+    return int(is_sure.argmax()) + 1 if is_sure.any() else len(bits)
 
 
 def _is_one_to_one(search: _Search, own: IntArray, other: IntArray) -> bool:

@@ -51,9 +51,15 @@ def with_flashes(recording: Recording, sensor: MarkerSource, moves: bool) -> Rec
         unmatched_s=tuple(np.delete(flashes_s, partners[seen]).tolist()),
         offset_s=None if moves else -delay_ms / 1000,
     )
-    figures = {"moved": int(seen.sum()), "stimuli": len(stimuli), "channel": name, "delay_ms": delay_ms}
+    note = Finding(
+        "markers.moved_to_flashes" if moves else "markers.flashes_unused",
+        moved=int(seen.sum()),
+        stimuli=len(stimuli),
+        channel=name,
+        delay_ms=delay_ms,
+    )
     if not moves:
-        note = Finding("markers.flashes_unused" if seen.any() else "markers.flashes_apart", **figures)
+        note = note if seen.any() else Finding("markers.flashes_apart", stimuli=len(stimuli), channel=name)
         return noted(replace(recording, marker_sources=(*recording.marker_sources, sensor)), [note] * bool(stimuli))
     moved_s = {
         one.onset_s: float(flashes_s[at]) for one, at, is_seen in zip(stimuli, partners, seen, strict=True) if is_seen
@@ -66,7 +72,7 @@ def with_flashes(recording: Recording, sensor: MarkerSource, moves: bool) -> Rec
         replace(one, use=SourceUse.LABELS) if one.use is SourceUse.ALL else one for one in recording.marker_sources
     ]
     moved = replace(recording, events=tuple(events), marker_sources=(*others, sensor))
-    return noted(moved, [Finding("markers.moved_to_flashes", **figures)])
+    return noted(moved, [note])
 
 
 def _flash_of_each(onsets_s: FloatArray, flashes_s: FloatArray) -> tuple[np.ndarray, BoolArray]:

@@ -62,6 +62,11 @@ class Comparison:
         return cls(listing, rows, markers, Words.of([listing.labels[row] for row in places], said), "")
 
     def by_time(self, timing: Timing, sfreq: float) -> Match:
+        labels = [self.listing.labels[row] for row in self.rows.tolist()] if self.code_column else []
+        if len(set(zip(labels, self.words.rows.tolist(), strict=False))) > len(np.unique(self.words.rows)):
+            # A code that several items share cannot vouch for a label.
+            by_labels = replace(self, words=Words.of(labels, labels_of(self.markers)), code_column="")
+            return by_labels.by_time(timing, sfreq)
         order = np.flatnonzero(np.isfinite(timing.times_s[self.rows]))
         order = order[np.argsort(timing.times_s[self.rows[order]], kind="stable")]
         ordered = replace(self, rows=self.rows[order], words=Words(self.words.rows[order], self.words.markers))
@@ -103,6 +108,10 @@ class Comparison:
                 pairing = learned if len(learned) > 1.1 * len(pairing or ()) else pairing
         if not pairing:
             raise NoFit
+        # Where items share a code, a fault could lie anywhere in a run of it.
+        told = np.column_stack([labels[pairing.rows], markers[pairing.markers]])
+        if len(np.unique(told, axis=0)) > len(np.unique(told[:, 1])) and np.ptp(pairing.rows - pairing.markers):
+            raise SeveralFits
         return Match(self.rows, self.markers, self.words, pairing, None, self.code_column)
 
     def in_order(self) -> Match:
@@ -121,13 +130,17 @@ class Comparison:
         is_alike = len(profiles[0]) == len(profiles[1]) and np.abs(profiles[0] - profiles[1]).sum() <= count / 10
         if is_alike and 1 < len(profiles[0]) < count / 2:
             raise Mismatch("they hold the items equally often, but in another order")
+        if np.ptp(markers) and (learn(rows, markers, self.words.size) or find_relation(rows, markers, self.words.size)):
+            raise Mismatch("their codes agree only in part")
         if is_cut:
             return match
         if 2 < len(profiles[0]) == 1 + np.count_nonzero(np.diff(rows)) < count / 4:
             raise Mismatch("the rows are sorted by their labels, so the order of the showings is lost")
         gaps_s = np.diff(onsets_of(self.markers))
-        if gaps_s.min() < 0.7 * np.quantile(gaps_s, 0.1):
-            at_s = self.markers[int(gaps_s.argmin()) + 1].onset_s
+        soonest_s, latest_s = np.quantile(gaps_s, [0.1, 0.9])
+        is_hole = (np.abs(gaps_s - soonest_s - latest_s) < 0.05 * soonest_s) & (latest_s < 1.1 * soonest_s)
+        if (is_odd := is_hole | (gaps_s < 0.7 * soonest_s)).any():
+            at_s = self.markers[int(is_odd.argmax()) + 1].onset_s
             raise Mismatch(f"the marker at {at_s:.2f} s is out of step, so one may be extra and another lost")
         return match
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,7 +20,7 @@ _TECHNICAL = re.compile(
     r"|bad_(?:stretch|blink|muscle|acq_skip|boundary|segment|artifact|artefact|trial|epoch|\d+)?|r ?\d+|.{40,}|[+-]\d.*"
     r"|resp(?:onse)?(?:[\W_\d].*)?|rt|iti|isi|blank|feedback.*"
 )
-_SHORTEST_REPEAT_S, _LONGEST_REPEAT_S = 0.05, 0.2
+_SHORTEST_REPEAT_S, _LONGEST_REPEAT_S = 0.03, 0.2
 _LONGEST_ECHO_S = 0.15
 _KEY_DELAYS_S, _SLOWEST_USUAL_KEY_S, _LEAST_KEY_SCATTER_S = (0.1, 2.0), 0.9, 0.025
 _MOST_KEYS, _FEWEST_ITEMS, _MOST_COMPANIONS = 3, 3, 4
@@ -72,10 +73,15 @@ def with_one_spelling(events: Sequence[Event], notes: list[Finding]) -> list[Eve
 
 def without_doubles(events: Sequence[Event], notes: list[Finding]) -> list[Event]:
     """One showing is one trial, though it was marked twice. `events` are in order."""
-    gaps_s = np.diff(onsets_of([event for event in events if event.kind is EventKind.STIMULUS]))
+    stimuli = [event for event in events if event.kind is EventKind.STIMULUS]
+    gaps_s = np.diff(onsets_of(stimuli))
     if len(gaps_s) < FEWEST_COMPARED or (usual_s := float(np.quantile(gaps_s, 0.75))) < 2 * _SHORTEST_REPEAT_S:
         return list(events)
-    soonest_s = float(np.clip(usual_s / 4, _SHORTEST_REPEAT_S, _LONGEST_REPEAT_S))
+    soonest_s = min(usual_s / 4, _LONGEST_REPEAT_S)
+    # Where different items follow as closely, so may the same one.
+    if len(between_s := gaps_s[[one.label != following.label for one, following in pairwise(stimuli)]]):
+        soonest_s = min(soonest_s, float(np.quantile(between_s, 0.1)) / 4)
+    soonest_s = max(soonest_s, _SHORTEST_REPEAT_S)
     if gaps_s.min() > soonest_s:
         return list(events)
     kept, last_s = [], dict[str, float]()
@@ -102,8 +108,10 @@ def without_companions(events: Sequence[Event], notes: list[Finding]) -> list[Ev
         found.append(code)
         codes, times_s = codes[codes != code], times_s[codes != code]
     keys = _keys(codes, times_s, np.array([code_of(name).isdecimal() for name in names]))
-    for kind, group in (("markers.companions", found), ("markers.key_codes", keys)):
-        notes += [Finding(kind, labels=[short_label(names[code]) for code in group])] if group else []
+    if found:
+        notes.append(Finding("markers.companions", labels=[short_label(names[code]) for code in found]))
+    if keys:
+        notes.append(Finding("markers.key_codes", labels=[short_label(names[code]) for code in keys]))
     aside = {names[code] for code in (*found, *keys)}
     return [replace(event, kind=EventKind.NOTE) if event.label in aside else event for event in events]
 
@@ -133,13 +141,13 @@ def _companion(codes: IntArray, times_s: FloatArray) -> int | None:
         is_it, rarer = codes == code, counts[(counts > 1) & (counts < 0.6 * counts[code])]
         if is_it.sum() > 0.6 * len(codes) or np.sum(is_it[1:] & is_it[:-1]) > 0.1 * counts[code]:
             continue
-        comes_with_each = counts[code] >= 0.75 * rarer.sum() and len(rarer) > 1
+        comes_with_each = counts[code] >= 0.75 * rarer.sum() and len(rarer) >= _FEWEST_ITEMS
         others_s = times_s[~is_it]
         nearest = np.interp(times_s[is_it], others_s, np.arange(len(others_s))).round().astype(int)
         reach_s = min(_LONGEST_ECHO_S, 0.3 * float(np.quantile(np.diff(others_s), 0.75)))
         is_echo = np.mean(np.abs(others_s[nearest] - times_s[is_it]) <= reach_s) >= 0.9
         partners = np.count_nonzero(np.bincount(codes[~is_it][nearest]) > 1)
-        if (comes_with_each and (is_echo or len(rarer) >= _FEWEST_ITEMS)) or (is_echo and partners >= _FEWEST_ITEMS):
+        if comes_with_each or (is_echo and partners >= _FEWEST_ITEMS):
             return int(code)
     return None
 

@@ -13,7 +13,7 @@ from gkt_desktop.formats.marking.listing import Listing
 from gkt_desktop.formats.marking.matching import Comparison, Contradiction, Match, Mismatch, without_singles
 from gkt_desktop.formats.marking.meanings import may_be_item, with_ordinary_words, without_companions
 from gkt_desktop.formats.marking.rows import Placed, as_matched, as_written
-from gkt_desktop.formats.marking.timings import Timing, check_plausible, differ
+from gkt_desktop.formats.marking.timings import Timing, check_plausible, differ, run_on
 from gkt_desktop.model.arrays import IntArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
@@ -46,14 +46,15 @@ class _Placing:
     def by_time(self, timings: Sequence[Timing]) -> Placed:
         found, causes = list[Placed](), list[Mismatch]()
         comparisons = [Comparison.of(self.listing, self.rows, markers) for markers in self.marker_lists]
-        for timing in timings:
+        for timing in (*timings, *run_on(timings[0])):
             for comparison in comparisons:
                 try:
                     found.append(self.matched(comparison.by_time(timing, self.recording.sfreq)))
                     break
                 except Mismatch as cause:
                     causes.append(cause)
-            if found and (found[-1].keeps_times or not any(one.is_stated for one in timings)):
+            is_whole = found and found[-1].paired >= 0.9 * min(len(self.rows), len(self.marker_lists[0]))
+            if is_whole and (found[-1].keeps_times or not any(one.is_stated for one in timings)):
                 break
         if found:
             best = max(
@@ -66,7 +67,9 @@ class _Placing:
             return self.by_codes(timings[0])
         comparison = comparisons[0]
         counts = sorted((len(comparison.rows), len(comparison.markers)))
-        is_related = counts[0] >= FEWEST_COMPARED and (comparison.words.are_same or counts[0] >= 0.8 * counts[1])
+        # A sidecar is the data set's word on its events, and its recording's own markers may be anything.
+        are_about_as_many = counts[0] >= (0.8 if self.is_sidecar else 0.25) * counts[1]
+        is_related = counts[0] >= FEWEST_COMPARED and (comparison.words.are_same or are_about_as_many)
         if is_related or not timings[0].is_stated:
             raise self.refusal(str(causes[0]))
         written = self.unchecked(timings)
@@ -89,9 +92,9 @@ class _Placing:
         try:
             return self.by_codes()
         except NoFit:
-            cause = "neither times nor codes tell which belongs to which"
+            cause = 'it has no column "onset", and no codes tell which row is which'
         except SeveralFits:
-            raise self.refusal("their order repeats itself, so more than one alignment fits") from None
+            raise self.refusal("more than one alignment fits the order of their codes") from None
         for markers in [self.markers] if is_cut else map(without_singles, self.marker_lists):
             for rows in (np.arange(len(self.listing.labels)), self.rows):
                 if len(rows) == len(markers):
@@ -171,8 +174,9 @@ class _Placing:
         elif len(rows) == len(markers):
             fix = 'To label the stimuli row by row all the same, believe "table" (--marker-source)'
         return SourcesDisagree(
-            f"{self.file} lists {len(rows):,} stimuli and {self.recording.name} has {len(markers):,}, and they cannot "
-            f"be aligned: {cause}. Check that the table belongs to this recording. {fix}.",
+            f"{self.file} has {counted(len(rows), 'row')} of stimuli and {self.recording.name} has "
+            f"{counted(len(markers), 'marker')}. They cannot be aligned: {cause}. "
+            f"Check that the table belongs to this recording. {fix}.",
             [MarkerSource(self.file, SourceKind.TABLE, tuple(events))],
         )
 

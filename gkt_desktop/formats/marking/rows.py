@@ -44,7 +44,7 @@ def as_written(listing: Listing, timing: Timing, markers_s: FloatArray) -> Place
 def as_matched(listing: Listing, match: Match, recording: Recording, stated: Timing | None, is_sidecar: bool) -> Placed:
     """`stated` are the rows' times where only their order could be matched."""
     pairing, timing, file = match.pairing, match.timing or stated, listing.path.name
-    is_sure = _are_sure(listing, match)
+    is_sure = _are_sure(match)
     rows, all_markers_s = match.rows[pairing.rows[is_sure]], onsets_of(match.markers)
     markers_s = all_markers_s[pairing.markers[is_sure]]
     lags_s = markers_s - timing.times_s[rows] if timing else np.zeros(1)
@@ -57,6 +57,8 @@ def as_matched(listing: Listing, match: Match, recording: Recording, stated: Tim
     if match.timing:
         is_aside = np.array([kind is not EventKind.STIMULUS for kind in listing.kinds])
         trusted = _without_markers(listing, match, guessed_s, recording)
+        if is_sidecar and keeps_times:
+            trusted = np.setdiff1d(match.rows, [*rows, *match.rows[pairing.disputed]])
         onsets_s[is_aside], onsets_s[trusted] = guessed_s[is_aside], guessed_s[trusted]
     onsets_s[rows] = guessed_s[rows] if keeps_times else markers_s
     events = _events(listing, onsets_s, match.rows[pairing.rows[~pairing.is_certain]])
@@ -76,50 +78,48 @@ def as_matched(listing: Listing, match: Match, recording: Recording, stated: Tim
     notes = [*listing.notes, *(timing.notes if timing else ()), *_skipped(listing, match.timing)]
     notes += _how(match, source, len(rows), keeps_times, is_timed=timing is not None)
     if len(alone) or len(spare_s):
-        counts = {"rows": len(match.rows), "markers": len(match.markers), "paired": len(rows), "spare": len(spare_s)}
-        notes.append(Finding("markers.table_unmatched", file=file, left=len(alone) - len(trusted), **counts))
+        notes.append(
+            Finding(
+                "markers.table_unmatched",
+                file=file,
+                rows=len(match.rows),
+                markers=len(match.markers),
+                paired=len(rows),
+                left=len(alone) - len(trusted),
+                spare=len(spare_s),
+            )
+        )
     notes += [Finding("markers.rows_trusted", file=file, rows=len(trusted))] * bool(len(trusted))
     notes += [Finding("markers.table_relabels", file=file)] * match.is_relabelled
     return Placed(events, source, notes, timing, tuple(spare_s.tolist()), len(rows))
 
 
 def _how(match: Match, source: MarkerSource, paired: int, keeps_times: bool, is_timed: bool) -> list[Finding]:
-    pairing, file = match.pairing, source.name
-    if not pairing.clocks:
-        code = "markers.rows_by_codes" if pairing.has_codes else "markers.rows_in_order"
-        return [
-            Finding(code, file=file),
-            *[Finding("markers.times_unused", file=file)] * (is_timed and not keeps_times),
-        ]
-    by = ["time", *["code"] * pairing.has_codes]
+    pairing, file, offset_s = match.pairing, source.name, source.offset_s or 0.0
+    if match.timing is None:
+        note = Finding("markers.rows_by_codes" if pairing.has_codes else "markers.rows_in_order", file=file)
+        return [note, Finding("markers.times_unused", file=file)] if is_timed and not keeps_times else [note]
+    by, column = ["time" if keeps_times else "spacing", *["code"] * pairing.has_codes], match.timing.column
     if keeps_times:
-        return [
-            Finding(
-                "markers.table_agrees", file=file, paired=paired, by=by, lag_ms=round(1000 * (source.offset_s or 0))
-            )
-        ]
-    assert match.timing is not None
-    figures = {"file": file, "column": match.timing.column, "by": ["spacing", *by[1:]], "offset_s": source.offset_s}
+        return [Finding("markers.table_agrees", file=file, paired=paired, by=by, lag_ms=round(1000 * offset_s))]
     if abs(source.drift) > 0.1:
-        notes = [Finding("markers.table_rescaled", **figures, unit_s=1 + source.drift)]
+        note = Finding("markers.table_rescaled", file=file, column=column, by=by, unit_s=1 + source.drift)
     else:
-        notes = [Finding("markers.table_moved", **figures, drift_ppm=round(1e6 * source.drift))]
-    return notes + [Finding("markers.table_jumps", file=file, places=len(pairing.clocks) - 1)] * (
-        len(pairing.clocks) > 1
-    )
+        drift_ppm = round(1e6 * source.drift)
+        note = Finding("markers.table_moved", file=file, column=column, by=by, offset_s=offset_s, drift_ppm=drift_ppm)
+    jumps = len(pairing.clocks) - 1
+    return [note, Finding("markers.table_jumps", file=file, places=jumps)] if jumps else [note]
 
 
-def _are_sure(listing: Listing, match: Match) -> BoolArray:
-    """Rows with one trigger but different labels may claim the same marker."""
-    is_sure = np.ones(len(match.pairing), bool)
-    if match.timing and match.code_column:
-        for pair in np.flatnonzero(~match.pairing.is_certain).tolist():
-            place = match.pairing.rows[pair]
-            around = match.rows[max(place - 2, 0) : place + 3]
-            lags_s = match.timing.times_s[around] - match.timing.times_s[match.rows[place]]
-            close = around[np.abs(lags_s) * match.pairing.clocks[0].rate <= 2 * WIDEST_TOLERANCE_S]
-            is_sure[pair] = len({listing.labels[row] for row in close}) == 1
-    return is_sure
+def _are_sure(match: Match) -> BoolArray:
+    """Where only the order tells, and there are faults, a marker that is out of step may be a stray one."""
+    pairing = match.pairing
+    if match.timing or len(pairing) in (1, max(len(match.rows), len(match.markers))):
+        return np.ones(len(pairing), bool)
+    places = np.flatnonzero(np.isin(match.words.markers, match.words.markers[pairing.markers]))
+    gaps_s = np.diff(onsets_of(match.markers)[places])
+    is_short = gaps_s < 0.75 * np.quantile(gaps_s, 0.1)
+    return ~np.isin(pairing.markers, [*places[:-1][is_short], *places[1:][is_short]])
 
 
 def _on_markers_clock(listing: Listing, match: Match, rows: IntArray, markers_s: FloatArray) -> FloatArray:
@@ -165,7 +165,9 @@ def _without_markers(listing: Listing, match: Match, guessed_s: FloatArray, reco
             continue
         is_spaced = np.minimum(before_s, after_s)[first:stop] >= soonest_s
         fills_hole = max(before_s[first:stop].max(), after_s[stop - 1]) <= latest_s < 0.8 * (high_s - low_s)
-        if (fills_hole and is_spaced.all()) or stop - first >= FEWEST_COMPARED:
+        # Past the first or the last marker, nothing shows that the two clocks still agree.
+        is_outage = stop - first >= FEWEST_COMPARED and first > 0 and stop < len(times_s)
+        if is_outage or (fills_hole and is_spaced.all()):
             is_trusted[first:stop] = is_spaced
     return match.rows[is_trusted & (times_s >= 0) & (times_s <= recording.duration_s)]
 

@@ -17,6 +17,8 @@ LATENCIES = timed("latency", "timestamp", "time_stamp", "stim_onset", "stimulus_
 _FASTEST_S = 0.03
 _ROUNDING_S = 0.011
 _FEWEST_JUDGED = 6
+_BLOCKS_APART = 1000.5
+"""In usual steps: too far for one block to pass for the other's sequel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,18 @@ def differ(one: Timing, other: Timing, sfreq: float) -> float:
     apart_s = np.abs(one.times_s - other.times_s)
     most_s = float(np.max(apart_s[np.isfinite(apart_s)], initial=0))
     return most_s if most_s > 1.5 / sfreq + _ROUNDING_S else 0.0
+
+
+def run_on(timing: Timing) -> list[Timing]:
+    """As if a clock that starts anew with each block had run on; nothing if it seldom or never goes back."""
+    known = np.flatnonzero(np.isfinite(timing.times_s))
+    steps_s = np.diff(timing.times_s[known])
+    usual_s = float(np.median(steps_s)) if len(steps_s) else 0.0
+    if not 0 < np.count_nonzero(is_back := steps_s < -2 * usual_s) < len(known) / _FEWEST_JUDGED:
+        return []
+    times_s = timing.times_s.copy()
+    times_s[known[1:]] += np.cumsum(np.where(is_back, _BLOCKS_APART * usual_s - steps_s, 0))
+    return [Timing(timing.column, times_s, is_stated=False)]
 
 
 def share_inside(times_s: FloatArray, recording: Recording) -> float:

@@ -58,8 +58,15 @@ def _labelled(stream: str, columns: dict[str, list[str]], field: str, notes: lis
         changes = [_changes([cell for cell, kind in zip(one, kinds, strict=True) if not kind]) for one in cells]
         chosen = next(n for n, count in enumerate(changes) if 1.5 * count >= max(changes))
         others = names[:chosen] + names[chosen + 1 :]
-        code = "markers.stream_lacks_field" if field else "markers.stream_channel"
-        notes.append(Finding(code, stream=stream, channel=names[chosen], others=others, field=field))
+        notes.append(
+            Finding(
+                "markers.stream_lacks_field" if field else "markers.stream_channel",
+                stream=stream,
+                channel=names[chosen],
+                others=others,
+                field=field,
+            )
+        )
     prefixes = {EventKind.RESPONSE: "Response/", EventKind.NOTE: "Comment/"}
     return [
         label if kind is None or kind_of(label) is kind else prefixes[kind] + label
