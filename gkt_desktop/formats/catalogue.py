@@ -28,7 +28,7 @@ class Format:
         return recording
 
 
-TEXT = Format("Text or spreadsheet", "text_signal", (".csv", ".tsv", ".txt", ".xlsx", ".asc", ".dat", ".tab"))
+TEXT = Format("Text or spreadsheet", "text_signal", (".csv", ".tsv", ".txt", ".xlsx", ".asc", ".dat", ".tab", ".easy"))
 MATRIX = Format("MATLAB or NumPy matrix", "matrix_file", (".mat", ".npy", ".npz"), rb"\x93NUMPY")
 XDF = Format("XDF", "xdf", (".xdf", ".xdfz", ".xdf.gz"), rb"XDF:")
 OTHER = Format(
@@ -58,6 +58,7 @@ _HEADER_SUFFIXES = {
     ".dat": (".vhdr", ".lay", ".dap"),
     ".fdt": (".set",),
     ".csve": (".csv",),
+    ".info": (".easy", ".nedf"),
 }
 
 

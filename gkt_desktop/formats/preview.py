@@ -42,15 +42,14 @@ def preview(path: Path, options: ImportOptions) -> Preview:
 
 
 def _of_sheet(path: Path, options: ImportOptions) -> Preview:
-    from gkt_desktop.formats.sheets.devices import recognise
-    from gkt_desktop.formats.sheets.sheet import open_sheet
+    from gkt_desktop.formats.sheets.recognition import open_sheet
     from gkt_desktop.formats.tables import is_workbook, sheet_names
 
-    sheet = open_sheet(path, options.variable)
+    sheet, device = open_sheet(path, options)
     sheets = sheet_names(path) if is_workbook(path) else ()
     return Preview(
         (*_FOR_ALL, *_FOR_MATRICES, "time_column", "plain_table", *["variable"] * (len(sheets) > 1)),
-        explains_itself=recognise(sheet) is not None,
+        explains_itself=device is not None,
         header=tuple(sheet.names[:_COLUMNS]),
         rows=tuple(row[:_COLUMNS] for row in sheet.first_rows[:_ROWS]),
         columns=tuple(sheet.names[:300]),

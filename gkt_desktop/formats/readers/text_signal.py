@@ -1,8 +1,7 @@
 """Signals in text files and workbooks: headsets' exports, tables with a column per channel, and bare matrices."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -15,43 +14,30 @@ from gkt_desktop.formats.errors import damaged
 from gkt_desktop.formats.markers import as_cut_trials, make_event
 from gkt_desktop.formats.matrices import from_matrices, known_rate
 from gkt_desktop.formats.sheets.columns import Columns, assign_columns
-from gkt_desktop.formats.sheets.devices import recognise, stated_rate
+from gkt_desktop.formats.sheets.devices import Device, stated_rate
+from gkt_desktop.formats.sheets.exports.openvibe import DatedEvents
 from gkt_desktop.formats.sheets.marker_columns import MarkerColumn, column_events
-from gkt_desktop.formats.sheets.row_times import clock_of, lost_packets, stamps_of, trial_shape
-from gkt_desktop.formats.sheets.sheet import Sheet, open_sheet
-from gkt_desktop.formats.signals import JoinedSignal
+from gkt_desktop.formats.sheets.recognition import open_sheet
+from gkt_desktop.formats.sheets.row_times import lost_packets, stamps_of, timing_of, trial_shape
+from gkt_desktop.formats.sheets.sheet import Sheet
+from gkt_desktop.formats.sheets.spool import SpooledSignal
 from gkt_desktop.formats.tables import read_table
 from gkt_desktop.formats.text import is_missing, parse_number, plain_label
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ArraySignal, Event, EventKind, Recording, Signal
+from gkt_desktop.model.recording import ChannelType, Event, EventKind, FileClock, Recording
 from gkt_desktop.model.source import ImportOptions
 
-MOST_KEPT_VALUES = 30_000_000
-"""Past this many, blocks are parsed again when they are needed."""
-
-
-@dataclass(frozen=True, eq=False)
-class _ParsedOnDemand:
-    sheet: Sheet
-    offset: int
-    size: int
-    columns: tuple[int, ...]
-    n_samples: int
-
-    def read(self, channels: Sequence[int], start: int, stop: int) -> FloatArray:
-        wanted = [self.columns[channel] for channel in channels]
-        frame = self.sheet.parse(self.sheet.block_at(self.offset, self.size), set(wanted))
-        if len(frame) != self.n_samples:
-            raise InputError(f"{self.sheet.path.name} has changed since it was opened. Open it again.")
-        return np.array(frame[wanted].to_numpy(float).T[:, start:stop])
+MOST_KEPT_VALUES = 8_000_000
+"""Past this many, the parsed samples move from memory to a temporary file."""
 
 
 @dataclass
 class _Body:
-    parts: list[Signal] = field(default_factory=list)
+    signal: SpooledSignal
+    dated: DatedEvents | None
     stamps: list[FloatArray] = field(default_factory=list)
     counts: list[FloatArray] = field(default_factory=list)
     markers: dict[int, MarkerColumn] = field(default_factory=dict)
@@ -60,32 +46,33 @@ class _Body:
 
 
 def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
-    sheet = open_sheet(path, options.variable)
+    sheet, device = open_sheet(path, options)
     is_wide = sheet.width > limits.MOST_CHANNELS or (not sheet.header and sheet.width > max(len(sheet.first_rows), 64))
     if options.layout != ("samples", "channels") and (options.layout or is_wide):
         return _bare_matrix(sheet, options, progress)
     limits.check_count(path.name, sheet.width, limits.MOST_CHANNELS, "columns")
-    device = recognise(sheet)
-    notes = [device.note] if device and device.note else []
+    notes = list(device.notes) if device else []
     columns = assign_columns(sheet, device, options, notes)
     stated = (device.rate_hz if device else None) or stated_rate(sheet)
-    if device and stated and not options.time_column:
-        # These headsets stamp a row when it reaches the computer, which says little about when it was sampled.
-        columns = replace(columns, time=None)
     if columns.time is None:
         known_rate(path, options, stated, [])
-    body = _read_body(sheet, columns, progress)
+    body = _read_body(sheet, columns, device, progress)
     if not body.n_samples:
         raise damaged(path, "no row holds a signal")
     breaks: tuple[int, ...] = ()
     length = zero = 0
+    timing = None
     if columns.time is not None:
         stamps = np.concatenate(body.stamps)
         length, zero = trial_shape(path, stamps)
-        timing = clock_of(sheet, columns.time, stamps[: length or None], options.rate_hz or stated, notes)
-        stated, breaks = (timing[0], timing[1]) if timing else (stated, ())
+        timing = timing_of(sheet, columns.time, stamps[: length or None], options.rate_hz or stated, notes)
+        stated, breaks = (timing.rate_hz, timing.breaks) if timing else (stated, ())
+    elif columns.arrival is not None:
+        timing = timing_of(sheet, columns.arrival, np.concatenate(body.stamps), stated, [])
     sfreq = known_rate(path, options, stated, notes)
-    if device and sfreq < limits.SLOWEST_EEG_HZ:
+    clock = timing.clock if timing and not length else _clock_from_start(device, body.n_samples, sfreq)
+    has_eeg = any(channel.type is ChannelType.EEG for channel in columns.signals.values())
+    if device and not device.rate_hz and has_eeg and sfreq < limits.SLOWEST_EEG_HZ:
         pace = "one row a second" if round(sfreq) == 1 else f"{sfreq:.2g} rows a second"
         raise InputError(
             f"{path.name} has about {pace}, which is too slow to show a P300. Record again with every sample "
@@ -100,6 +87,8 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     else:
         candidates = {sheet.names[column]: body.markers[column] for column in columns.markers}
         events = column_events(candidates, body.n_samples, sfreq, notes)
+    if body.dated:
+        events += body.dated.events(clock, breaks, sfreq, notes)
     stimuli = [event for event in events if event.kind is EventKind.STIMULUS]
     onsets = [round(event.onset_s * sfreq) for event in stimuli]
     answers = {sheet.names[n]: body.markers[n].per_trial(onsets, body.n_samples) for n in columns.answers if stimuli}
@@ -107,7 +96,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     for column in () if length else columns.key_presses:
         presses, _ = body.markers[column].events(body.n_samples, sfreq)
         events += [make_event(f"Response/{press.label}", press.onset_s) for press in presses]
-    files = [path]
+    files = [path, *(device.companions if device else ())]
     if companion := file_beside(path, [f"{path.stem}.csve"]):
         events += _unicorn_events(
             companion, np.concatenate(body.counts or [np.arange(1, body.n_samples + 1, dtype=np.float64)]), sfreq
@@ -117,43 +106,57 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         path.name,
         sfreq,
         tuple(columns.signals.values()),
-        JoinedSignal(tuple(body.parts)),
+        body.signal,
         tuple(events),
         breaks=breaks,
         files=tuple(files),
         format=device.name if device else "",
+        clock=clock,
+        aliases=columns.aliases,
     )
     return noted(as_cut_trials(recording, length) if length else recording, notes)
 
 
-def _read_body(sheet: Sheet, columns: Columns, progress: Progress) -> _Body:
+def _read_body(sheet: Sheet, columns: Columns, device: Device | None, progress: Progress) -> _Body:
     body = _Body(
-        markers={column: MarkerColumn() for column in (*columns.markers, *columns.key_presses, *columns.answers)}
+        SpooledSignal(sheet.path, MOST_KEPT_VALUES),
+        DatedEvents(sheet.path, columns.dated_events) if columns.dated_events else None,
+        markers={column: MarkerColumn() for column in (*columns.markers, *columns.key_presses, *columns.answers)},
     )
-    signals, time = list(columns.signals), columns.time
+    signals, time = list(columns.signals), columns.arrival if columns.time is None else columns.time
+    calibration = device.calibration if device else {}
     timed_in_words = time is not None and not sheet.is_numeric(time)
     numbers = {*signals, *(n for n in (columns.counter, None if timed_in_words else time) if n is not None)}
-    texts = [*body.markers, *([time] if time is not None and timed_in_words else [])]
-    for offset, block, share in sheet.blocks():
+    texts = [*body.markers, *columns.dated_events, *([time] if time is not None and timed_in_words else [])]
+    for block, share in sheet.blocks():
         progress.report(share, f"Reading {sheet.path.name}")
         frame = sheet.parse(block, numbers, texts)
+        for column, (zero, step) in calibration.items():
+            if column in signals:
+                frame[column] = (frame[column] - zero) * step
         samples = frame[signals].to_numpy(float).T
         # Where rows carry their time, one without a signal is an event of its own, or a gap.
-        kept = np.full(len(frame), True) if time is None else ~np.isnan(samples).all(axis=0)
+        kept = np.full(len(frame), True) if columns.time is None else ~np.isnan(samples).all(axis=0)
         places = body.n_samples + np.cumsum(kept) - kept
         for column, marker in body.markers.items():
             marker.add(frame[column], places, sheet.path)
+        if body.dated:
+            body.dated.add(frame)
         if time is not None:
             body.stamps.append(stamps_of(frame[time][kept]))
         if columns.counter is not None:
             body.counts.append(frame[columns.counter].to_numpy(float)[kept])
         body.n_samples += int(kept.sum())
         body.missing += int(np.isnan(samples[:, kept]).sum())
-        if body.n_samples * len(signals) > MOST_KEPT_VALUES and kept.all():
-            body.parts.append(_ParsedOnDemand(sheet, offset, len(block), tuple(signals), len(frame)))
-        else:
-            body.parts.append(ArraySignal(samples[:, kept]))
+        body.signal.append(samples[:, kept])
     return body
+
+
+def _clock_from_start(device: Device | None, n_samples: int, sfreq: float) -> FileClock | None:
+    if device is None or device.start_s is None:
+        return None
+    ends = np.array([0.0, n_samples - 1])
+    return FileClock("start time", device.start_s + ends / sfreq, ends)
 
 
 def _trial_events(path: Path, body: _Body, columns: Columns, zeros: range, sfreq: float) -> list[Event]:

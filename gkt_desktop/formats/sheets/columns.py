@@ -9,16 +9,20 @@ from gkt_desktop.formats.answers import ANSWER_COLUMNS
 from gkt_desktop.formats.channels import canonical_unit, make_channel, microvolts_per
 from gkt_desktop.formats.dialect import column_key
 from gkt_desktop.formats.matrices import find_column, looks_like_codes
-from gkt_desktop.formats.sheets.devices import Device
+from gkt_desktop.formats.sheets.devices import Device, stated_rate
 from gkt_desktop.formats.sheets.sheet import Sheet
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.labels import label_key
 from gkt_desktop.model.recording import Channel, ChannelType
 from gkt_desktop.model.sites import site_of
 from gkt_desktop.model.source import ImportOptions
 
 NO_COLUMN = "none"
-_TIME = re.compile(r"(?:.*_)?(?:times?|time_?stamps?|ts|zeit|datetime|seconds|milliseconds)(?:_.*)?|t(?:_m?s)?|m?s|sec")
+_TIME = re.compile(
+    r"(?:.*_)?(?:times?|time_?stamps?|ts|zeit|datetime|(?:milli|micro)?seconds|minutes|hours)(?:_.*)?"
+    r"|(?:t_)?(?:[muμ]?s|[muμ]?sec|min)|t|t_h"
+)
 _COUNTER = re.compile(
     r"(?:.*_)?(?:sample|samples|index|counter|packet|frame|row|unnamed)(?:_?(?:index|n[or]|num\w*|id|0))?"
 )
@@ -29,6 +33,7 @@ _MARKER = re.compile(
 _KEY_PRESS = re.compile(r"responses?|keys?|key_?press(?:es)?|buttons?")
 _TRIAL_NUMBER = re.compile(r"(?:epoch|trial|block|run)(?:_?(?:index|n[or]|num\w*|id))?")
 _UNIT_IN_NAME = re.compile(r"(.+?)(?:\s*[(\[]\s*([^()\[\]]{1,12}?)\s*[)\]]|[_ /]([uµμmn]V|[uµμ]S))")
+_PIN = re.compile(r"[AD]\d{1,2}")
 
 
 @dataclass(frozen=True)
@@ -41,10 +46,15 @@ class Columns:
     key_presses: tuple[int, ...]
     answers: tuple[int, ...]
     """Response times and correctness."""
+    aliases: dict[str, str]
+    """The channels' names, by what else their columns are called."""
+    dated_events: tuple[int, ...]
+    arrival: int | None
+    """Times at which the rows reached the computer, which say little about when they were sampled."""
 
 
 def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, notes: list[Finding]) -> Columns:
-    given = not sheet.header and len(options.channel_names) == sheet.width
+    given = (device is not None or not sheet.header) and len(options.channel_names) == sheet.width
     names = list(options.channel_names) if given else sheet.names
     keys = [column_key(name) for name in names]
 
@@ -52,6 +62,7 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
         {"onset", "duration"} <= set(keys)
         or {"onset", "trial_type"} <= set(keys)
         or {"name", "type", "units"} <= set(keys)
+        or keys == ["time_s", "identifier", "duration"]
     ):
         raise InputError(
             f"{sheet.path.name} is a table of events or channels, not a recording. Open the recording itself; "
@@ -59,7 +70,9 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
         )
 
     def chosen(name: str) -> int:
-        return find_column(sheet.path, name, names)
+        key = label_key(name)
+        fitting = [n for n, own in enumerate(names) if key in map(label_key, _other_names(own, n))]
+        return fitting[0] if fitting and key not in map(label_key, names) else find_column(sheet.path, name, names)
 
     times, counters, markers, presses, trial_numbers = (
         [n for n, key in enumerate(keys) if form.fullmatch(key)]
@@ -69,6 +82,8 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
     times = [n for n in times if n not in answers and 2 * len(sheet.first_cells(n)) > len(sheet.first_rows)]
     if device is None and not given:
         _guess_unnamed(sheet, times, counters, markers, notes)
+    if device and device.time is not None:
+        times.insert(0, device.time)
     if options.time_column and options.time_column.casefold() != NO_COLUMN:
         times.insert(0, chosen(options.time_column))
     words = [n for n in range(sheet.width) if not sheet.is_numeric(n) and not site_of(names[n]) and n not in times]
@@ -80,15 +95,19 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
     )
     if options.marker_channel:
         candidates = (chosen(options.marker_channel),)
+    dated = device.dated_events if device and set(candidates) <= set(device.dated_events[:1]) else ()
+    if dated:
+        candidates = ()
     if options.columns:
         wanted = [chosen(name) for name in options.columns]
     else:
-        wanted = list(device.electrodes) if device else [n for n in range(sheet.width) if n not in spare]
+        wanted = list(device.signals) if device else [n for n in range(sheet.width) if n not in spare]
     wanted += [chosen(options.photodiode)] if options.photodiode else []
+    known = device.signals if device else {}
+    if given:
+        known = {n: make_channel(names[n], channel.unit, channel.type) for n, channel in known.items()}
     signals = {
-        column: make_channel(device.electrodes[column], "µV")
-        if device and column in device.electrodes
-        else _channel(names[column], sheet.units[column] if column < len(sheet.units) else "")
+        column: known.get(column) or _channel(names[column], sheet.units[column] if column < len(sheet.units) else "")
         for column in wanted
         if column not in candidates or (options.columns and not options.marker_channel)
     }
@@ -99,21 +118,40 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
     time = None if options.time_column.casefold() == NO_COLUMN else next((n for n in times if n not in signals), None)
     counter = device.counter if device else next((n for n in counters if sheet.is_numeric(n)), None)
     markers = [column for column in candidates if column not in signals]
+    has_own_pace = device and device.time is None and (device.rate_hz or stated_rate(sheet)) and not options.time_column
+    aliases = {
+        alias: channel.name
+        for column, channel in signals.items()
+        for alias in (names[column], *_other_names(names[column], column))
+        if alias != channel.name
+    }
+    if options.photodiode and (light := signals.get(chosen(options.photodiode))):
+        aliases[options.photodiode] = light.name
     return Columns(
         signals,
-        time,
+        None if has_own_pace else time,
         None if counter in (time, *markers) else counter,
         tuple(markers),
         tuple(n for n in presses if n not in (*signals, *markers)),
         tuple(n for n in answers if n not in (*signals, *markers, time)),
+        aliases,
+        dated,
+        time if has_own_pace else None,
     )
+
+
+def _other_names(name: str, column: int) -> list[str]:
+    """OpenBCI's `Digital Channel 0 (D11)` is also known without its pin, and by its pin alone."""
+    named = _UNIT_IN_NAME.fullmatch(name)
+    pin = [named[2]] if named and _PIN.fullmatch(named[2] or "") else []
+    return [f"Column {column + 1}", *([named[1]] if named else []), *pin]
 
 
 def _channel(name: str, unit: str) -> Channel:
     if named := _UNIT_IN_NAME.fullmatch(name):
         stated = canonical_unit(named[2] or named[3])
         if microvolts_per(stated) or make_channel(named[1]).type is not ChannelType.EEG:
-            return make_channel(named[1], stated)
+            return make_channel(named[1], "" if _PIN.fullmatch(stated) else stated)
     return make_channel(name, unit)
 
 
@@ -123,7 +161,7 @@ def _guess_unnamed(
     unnamed = [n for n in range(sheet.width) if sheet.is_numeric(n) and (not sheet.header or len(sheet.header[n]) < 3)]
     unnamed = [n for n in unnamed if not site_of(sheet.names[n]) and n not in times]
     unnamed = [n for n in unnamed if column_key(sheet.names[n]) not in ANSWER_COLUMNS]
-    frame = sheet.parse(next(sheet.blocks())[1], unnamed) if unnamed else {}
+    frame = sheet.parse(next(sheet.blocks())[0], unnamed) if unnamed else {}
     for column in unnamed:
         values = frame[column].to_numpy(float)
         with np.errstate(all="ignore"):

@@ -6,7 +6,7 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -19,6 +19,7 @@ from gkt_desktop.formats.channels import canonical_unit
 from gkt_desktop.formats.dialect import SNIFFED_ROWS, SPACES, find_separator, split_rows
 from gkt_desktop.formats.errors import check_file, library_reading, reading
 from gkt_desktop.formats.matrices import find_column
+from gkt_desktop.formats.sheets.spaced_names import spaced_names
 from gkt_desktop.formats.tables import is_workbook, workbook_sheets
 from gkt_desktop.formats.text import encoding_of, is_binary, is_missing, parse_number, read_text
 from gkt_desktop.model.errors import InputError
@@ -28,7 +29,7 @@ MOST_CONVERTED_BYTES = 512 * limits.MB
 # A spreadsheet's error, such as #DIV/0!, starts no comment.
 _COMMENT = re.compile(r"(?!#[A-Z/0]+[!?]|#N/A)[#%]")
 _IDLE_LINES = re.compile(rb"^(?:%s.*|[ \t,;|`\x1a]*\r?)(?:\n|\Z)" % _COMMENT.pattern.encode(), re.MULTILINE)
-_UNITS = ("", "µV", "mV", "V", "nV", "µS", "s", "ms", "sec")
+_UNITS = ("", "µV", "mV", "V", "nV", "µS", "s", "ms", "sec", "msec", "min", "h")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,19 +62,14 @@ class Sheet:
     def is_numeric(self, column: int) -> bool:
         return _mostly_numbers(self.first_cells(column))
 
-    def blocks(self) -> Iterator[tuple[int, bytes, float]]:
-        """Whole lines, each block with its offset and the share of the file before it."""
+    def blocks(self) -> Iterator[tuple[bytes, float]]:
+        """Whole lines, each block with the share of the file before it."""
         with reading(self.path), _opened(self.path, self.converted) as file:
             size = file.seek(0, io.SEEK_END)
             offset = file.seek(self.body_offset)
             while block := file.read(BLOCK_BYTES) + file.readline(MOST_CONVERTED_BYTES):
-                yield offset, block, offset / size
+                yield block, offset / size
                 offset += len(block)
-
-    def block_at(self, offset: int, size: int) -> bytes:
-        with reading(self.path), _opened(self.path, self.converted) as file:
-            file.seek(offset)
-            return file.read(size)
 
     def parse(self, block: bytes, numbers: Collection[int], texts: Collection[int] = ()) -> pd.DataFrame:
         """The block's rows. A cell under `numbers` that is no number becomes NaN."""
@@ -83,7 +79,7 @@ class Sheet:
         return frame
 
     def rows(self) -> Iterator[list[str]]:
-        for _, block, _ in self.blocks():
+        for block, _ in self.blocks():
             with library_reading(self.path, "a table"):
                 lines = self._cleaned(block).decode(self.encoding, "replace").splitlines()
                 yield from (row[: _filled_width(row)] for row in split_rows(lines, self.separator))
@@ -114,7 +110,48 @@ class Sheet:
         return frame
 
 
-def open_sheet(path: Path, sheet_name: str = "") -> Sheet:
+@dataclass(frozen=True, eq=False)
+class Top:
+    """A file's first lines, before it is known which of them name the columns."""
+
+    path: Path
+    converted: bytes | None
+    encoding: str
+    separator: str
+    raw_lines: list[bytes]
+    lines: list[str]
+    rows: list[list[str]]
+
+    def sheet(self, start: int, header: Sequence[str], header_at: int | None, units: Sequence[str] = ()) -> Sheet:
+        """The table whose samples begin in row `start`. `header_at` is the row that holds `header`, if one does."""
+        body = tuple(tuple(row) for row in self.rows[start:] if any(row) and not _COMMENT.match(row[0]))
+        if not body:
+            raise _no_signal(self.path)
+        header = header[: _filled_width(header)]
+        if header and sum(_filled_width(row) > len(header) for row in body) > len(body) / 2:
+            raise InputError(
+                f"The rows of {self.path.name} have more cells than its header's {len(header)}. Name every column. "
+                "If commas serve both as decimal marks and as separators, save it with tabs or semicolons."
+            )
+        return Sheet(
+            self.path,
+            self.converted,
+            self.encoding,
+            self.separator,
+            tuple(line.strip() for line in self.lines[: start if header_at is None else header_at]),
+            tuple(name.lstrip("#% ") for name in header),
+            tuple(units),
+            body,
+            sum(map(len, self.raw_lines[:start])),
+            b"" if header_at is None else self.raw_lines[header_at].removeprefix(codecs.BOM_UTF8),
+        )
+
+    def filled(self, most: int) -> list[tuple[int, list[str]]]:
+        """The first rows that hold anything, each with its place and without its empty last cells."""
+        return [(place, row[: _filled_width(row)]) for place, row in enumerate(self.rows) if any(row)][:most]
+
+
+def open_top(path: Path, sheet_name: str = "") -> Top:
     limits.check_size(path, check_file(path), limits.MOST_TEXT_SIGNAL_BYTES)
     converted, encoding = _converted(path, sheet_name)
     with reading(path), _opened(path, converted) as file:
@@ -125,24 +162,20 @@ def open_sheet(path: Path, sheet_name: str = "") -> Sheet:
         rows = [next(split_rows([line], separator), []) for line in lines]
     except csv.Error as error:
         raise _no_signal(path) from error
-    first = _first_data_row(path, rows)
-    header_at, units = _header_row(rows, first)
-    header = rows[header_at] if header_at is not None else []
-    start = first if header_at is None else header_at + 1 + bool(units)
-    body = tuple(tuple(row) for row in rows[start:] if any(row) and not _COMMENT.match(row[0]))
-    if not body:
-        raise _no_signal(path)
-    header = header[: _filled_width(header)]
-    if header and sum(_filled_width(row) > len(header) for row in body) > len(body) / 2:
-        raise InputError(
-            f"The rows of {path.name} have more cells than its header's {len(header)}. If commas serve both as "
-            "decimal marks and as separators, save it with tabs or semicolons."
-        )
-    names = tuple(name.lstrip("#% ") for name in header)
-    preamble = tuple(line.strip() for line in lines[: first if header_at is None else header_at])
-    header_line = b"" if header_at is None else raw_lines[header_at].removeprefix(codecs.BOM_UTF8)
-    offset = sum(map(len, raw_lines[:start]))
-    return Sheet(path, converted, encoding, separator, preamble, names, tuple(units), body, offset, header_line)
+    return Top(path, converted, encoding, separator, raw_lines, lines, rows)
+
+
+def plain_sheet(top: Top) -> Sheet:
+    """The table as its rows alone show it."""
+    first = _first_data_row(top.path, top.rows)
+    header_at, units = _header_row(top.rows, first)
+    if header_at is None:
+        return top.sheet(first, (), None)
+    header = top.rows[header_at]
+    if top.separator == SPACES:
+        widest = max(len(row) for row in top.rows[first:] if not (row and _COMMENT.match(row[0])))
+        header = spaced_names(top.path, top.lines[header_at], header, widest)
+    return top.sheet(header_at + 1 + bool(units), header, header_at, units)
 
 
 def _no_signal(path: Path) -> InputError:
