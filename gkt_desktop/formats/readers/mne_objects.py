@@ -1,11 +1,12 @@
 """Recordings from what MNE reads: raw signals, epochs and averages."""
 
 import html
+import io
 import re
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -30,12 +31,13 @@ _UNITS = {mne.io.constants.FIFF.FIFF_UNIT_V: "V", mne.io.constants.FIFF.FIFF_UNI
 
 @contextmanager
 def mne_reading(path: Path, format_name: str) -> Iterator[None]:
-    """MNE's log level belongs to the whole process, so threads take turns at changing and restoring it."""
+    """MNE's log level and standard output, to which some readers print, belong to the process: threads take turns."""
     with (
         _TURN,
         library_reading(path, format_name),
         mne.use_log_level("critical"),
         warnings.catch_warnings(action="ignore"),
+        redirect_stdout(io.StringIO()),
     ):
         yield
 
