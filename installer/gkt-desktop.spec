@@ -23,7 +23,7 @@ binaries = []
 hidden = [*collect_submodules("gkt_desktop"), "matplotlib.backends.backend_svg", "matplotlib.backends.backend_pdf"]
 hidden += ["_cffi_backend", "bioread", "edfio", "h5py", "pymatreader", "pyxdf"]
 # These have no PyInstaller hook, and load data files, stubs or libraries at run time.
-for package in ("mne", "typst", "antio", "pyriemann", "array_api_compat"):
+for package in ("mne", "typst", "antio", "mffpy", "pyriemann", "array_api_compat"):
     found = collect_all(package, include_py_files=False, filter_submodules=without_tests)
     datas, binaries, hidden = datas + found[0], binaries + found[1], hidden + found[2]
 

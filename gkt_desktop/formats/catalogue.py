@@ -31,11 +31,11 @@ class Format:
 TEXT = Format("Text or spreadsheet", "text_signal", (".csv", ".tsv", ".txt", ".xlsx", ".asc", ".dat", ".tab", ".easy"))
 MATRIX = Format("MATLAB or NumPy matrix", "matrix_file", (".mat", ".npy", ".npz"), rb"\x93NUMPY")
 XDF = Format("XDF", "xdf", (".xdf", ".xdfz", ".xdf.gz"), rb"XDF:")
+BCI2000 = Format("BCI2000", "bci2000", (), rb"BCI2000V=|HeaderLen=")
 OTHER = Format(
     "Other formats that MNE reads",
     "other_mne",
-    (".mff", ".raw", ".egi", ".eeg", ".cdt", ".dap", ".lay", ".nedf", ".data", ".nxe", ".ahdr", ".ns3", ".mefd"),
-    rb"BCI2000V|HeaderLen=",
+    (".eeg", ".lay", ".data", ".nxe", ".ahdr", ".ns3", ".mefd", ".avr", ".mul"),
 )
 FORMATS = (
     Format("BrainVision", "brainvision", (".vhdr",), rb"(?:\xef\xbb\xbf)?Brain ?Vision[\w -]* Header"),
@@ -48,6 +48,12 @@ FORMATS = (
     Format("NCCA ASCII", "ncca", (), rb".{0,8}" + rb"\x00?".join(bytes([letter]) for letter in b"Name of this file")),
     Format("GKT Desktop recording", "recorder", (journal.SUFFIX,), journal.SIGNATURE),
     Format("BIOPAC AcqKnowledge", "biopac", (".acq",)),
+    BCI2000,
+    Format("Curry", "curry", (".cdt", ".dap")),
+    # A file dialog cannot choose a folder, so it offers the signal inside.
+    Format("EGI MFF", "egi_mff", (".mff", "signal1.bin")),
+    Format("EGI simple binary", "egi_raw", (".raw", ".egi"), rb"\0\0\0[\x02-\x07]\x07[\xb2-\xff]\0[\x01-\x0c]\0"),
+    Format("Neuroelectrics", "nedf", (".nedf",), rb"<[^\0]*<NEDFversion>"),
     TEXT,
     MATRIX,
     OTHER,
@@ -56,24 +62,42 @@ FORMATS = (
 _HEADER_SUFFIXES = {
     **dict.fromkeys((".vmrk", ".eeg", ".seg", ".avg"), (".vhdr", ".ahdr")),
     ".dat": (".vhdr", ".lay", ".dap"),
+    **dict.fromkeys((".rs3", ".cef", ".ceo"), (".dap",)),
+    **dict.fromkeys((".pnt", ".21e"), (".eeg",)),
+    ".head": (".data",),
     ".fdt": (".set",),
     ".csve": (".csv",),
     ".info": (".easy", ".nedf"),
 }
+_CURRY_PART = re.compile(r"(.+\.(?:cdt|dat))\.(?:dp[ao]|ce[fo])", re.IGNORECASE)
+_FOLDER_PARTS = {".mff": (".bin", ".xml", ".lch"), ".mefd": (".tdat", ".tidx", ".tmet"), ".ds": (".meg4", ".res4")}
 
 
 def main_file(path: Path) -> Path:
-    """The header of a recording that is kept in several files, whichever of them was chosen."""
+    """The header or the folder of a recording that is kept in several files, whichever of them was chosen."""
     suffix = path.suffix.lower()
-    if suffix not in _HEADER_SUFFIXES or not path.is_file():
+    if not path.is_file():
+        return path
+    for folder in (*path.parents[:3], path.absolute().parent):
+        if suffix in _FOLDER_PARTS.get(folder.suffix.lower(), ()):
+            return folder
+    if part := _CURRY_PART.fullmatch(path.name):
+        signal = file_beside(path, [part[1]])
+        if signal is None:
+            raise _only_a_part(path, f"signal {part[1]}")
+        return main_file(signal)
+    if suffix not in _HEADER_SUFFIXES or format_of(path) is BCI2000:
         return path
     header = file_beside(path, [path.stem + header for header in _HEADER_SUFFIXES[suffix]])
     if header is None and suffix != ".dat" and _start_of(path)[:4] not in (b"EEG-", b"QI-4"):
-        raise InputError(
-            f"{path.name} is only a part of a recording, and its header {path.stem}{_HEADER_SUFFIXES[suffix][0]} is "
-            "missing. Put it in the same folder."
-        )
+        raise _only_a_part(path, f"header {path.stem}{_HEADER_SUFFIXES[suffix][0]}")
     return header or path
+
+
+def _only_a_part(path: Path, missing: str) -> InputError:
+    return InputError(
+        f"{path.name} is only a part of a recording, and its {missing} is missing. Put it in the same folder."
+    )
 
 
 def format_of(path: Path) -> Format:

@@ -1,6 +1,8 @@
 """Turning whatever goes wrong with a file into one message."""
 
 import logging
+import re
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,6 +10,9 @@ from pathlib import Path
 from gkt_desktop.model.errors import Cancelled, InputError
 
 _LONGEST_CAUSE = 160
+# As MNE words them.
+_NEEDED_MODULE = re.compile(r"the module ([\w.-]+).{0,80} is needed|\b([\w-]+) is required to ")
+_UNSUPPORTED = re.compile(r"not (?:yet |currently )?(?:supported|implemented)", re.IGNORECASE)
 
 
 class ChoicesNeeded(InputError):
@@ -29,6 +34,10 @@ def check_file(path: Path) -> int:
 
 def damaged(path: Path, cause: str) -> InputError:
     return InputError(f"{path.name} is damaged: {cause}. Copy or export it again.")
+
+
+def unread_kind(path: Path, cause: str, fix: str = "Export the recording as EDF or BrainVision") -> InputError:
+    return InputError(f"{path.name} is of a kind that this program does not read ({cause}). {fix}.")
 
 
 def cut_short(path: Path, promised: str, held: str) -> InputError:
@@ -62,8 +71,22 @@ def library_reading(path: Path, format_name: str) -> Iterator[None]:
         raise
     except Exception as error:
         logging.getLogger(__name__).info("Could not read %s", path, exc_info=True)
-        cause = " ".join(str(error).split())[:_LONGEST_CAUSE].rstrip(".") or type(error).__name__
-        raise InputError(
-            f"{path.name} cannot be read as {format_name} ({cause}). "
-            "It may be truncated, damaged or of another kind: copy or export it again."
-        ) from error
+        raise _refusal(path, format_name, error) from error
+
+
+def _refusal(path: Path, format_name: str, error: Exception) -> InputError:
+    """A sound file is not called damaged because its reader is missing, or does not know its version."""
+    needed = _NEEDED_MODULE.search(str(error))
+    if package := (needed[1] or needed[2]) if needed else isinstance(error, ImportError) and error.name:
+        package = package.partition(".")[0]
+        return InputError(
+            f"Reading {path.name} needs the Python package {package}, which is not installed or does not load. "
+            f"Install it (pip install {package}), or export the recording as EDF or BrainVision."
+        )
+    cause = textwrap.shorten(str(error)[:2000], _LONGEST_CAUSE, placeholder=" …").strip(" .") or type(error).__name__
+    if isinstance(error, NotImplementedError) or _UNSUPPORTED.search(cause):
+        return unread_kind(path, cause)
+    return InputError(
+        f"{path.name} cannot be read as {format_name} ({cause}). "
+        "It may be truncated, damaged or of another kind: copy or export it again."
+    )

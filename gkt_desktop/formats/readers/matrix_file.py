@@ -13,6 +13,7 @@ from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import noted
 from gkt_desktop.formats.errors import ChoicesNeeded, check_file, library_reading
 from gkt_desktop.formats.matrices import find_column, from_matrices
+from gkt_desktop.formats.readers import fieldtrip
 from gkt_desktop.formats.signals import BinarySignal, WithMoreChannels
 from gkt_desktop.formats.text import plain_label
 from gkt_desktop.model.errors import InputError
@@ -34,6 +35,8 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         from gkt_desktop.formats.readers import eeglab
 
         return replace(eeglab.read(path, options, progress), format="EEGLAB")
+    if not options.layout and not options.variable and (cut := fieldtrip.cut_trials(path, variables, options)):
+        return cut
     matrices = _chosen(path, variables, options)
     others = {name: value for name, value in variables.items() if name not in matrices}
     rates = [float(value.item()) for value in _called(_RATE, others) if _is_numbers(value) and value.size == 1]
