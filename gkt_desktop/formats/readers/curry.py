@@ -68,7 +68,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     limits.check_shape(path.name, n_channels, sfreq, 1)
     signal = _signal(signal_file, header, n_channels, n_trials)
     labels = _sections(names_file).lists if names_file else {}
-    notes = [] if "LABELS" in labels else [Finding("device.no_channel_names", file=f"{path.stem}.rs3")]
+    notes = [] if any(name.startswith("LABELS") for name in labels) else [Finding("device.no_channel_names", file=f"{path.stem}.rs3")]
     files = tuple(dict.fromkeys(filter(None, (path, header_file, signal_file, names_file, events_file))))
     recording = Recording(path.name, sfreq, _channels(header, labels, n_channels), signal, files=files)
     if n_trials > 1 or header.lists.get("EPOCH_INFORMATION"):
@@ -128,7 +128,7 @@ def _signal(path: Path, header: _Sections, n_channels: int, n_trials: int) -> Si
     n_samples = held - held % n_trials if n_samples < 0 else n_samples
     if held < n_samples:
         raise cut_short(path, f"{n_samples:,} samples", f"{held:,}")
-    if held > n_samples or not n_samples:
+    if not n_samples or (held > n_samples and not by_sample):
         raise damaged(path, f"it holds {held:,} samples, and its header says {n_samples:,}")
     if not is_text:
         return BinarySignal(path, np.dtype(">f4" if order == "MOTOROLA" else "<f4"), n_channels, n_samples, by_sample)

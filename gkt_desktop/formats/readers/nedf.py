@@ -84,7 +84,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     if size < signal.offset_of(n_samples):
         raise cut_short(path, f"{signal.offset_of(n_samples):,} bytes", f"{size:,}")
     # Blocks of another size than the header implies would be read as noise.
-    if size > signal.offset_of(n_samples + 2 * _BLOCK_SAMPLES):
+    if size > signal.offset_of(n_samples + max(n_samples // 100, 2 * _BLOCK_SAMPLES)):
         raise unread_kind(path, "it holds more than its header describes", "Open the session's .easy file")
     channels = (*(make_channel(name, "µV") for name in names), Channel("STI 014", ChannelType.TRIGGER, ""))
     notes = (Finding("device.lost_packets", packets=lost),) if lost > 0 else ()
