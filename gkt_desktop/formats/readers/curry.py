@@ -68,7 +68,8 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     limits.check_shape(path.name, n_channels, sfreq, 1)
     signal = _signal(signal_file, header, n_channels, n_trials)
     labels = _sections(names_file).lists if names_file else {}
-    notes = [] if any(name.startswith("LABELS") for name in labels) else [Finding("device.no_channel_names", file=f"{path.stem}.rs3")]
+    has_names = any(name.startswith("LABELS") for name in labels)
+    notes = [] if has_names else [Finding("device.no_channel_names", file=f"{path.stem}.rs3")]
     files = tuple(dict.fromkeys(filter(None, (path, header_file, signal_file, names_file, events_file))))
     recording = Recording(path.name, sfreq, _channels(header, labels, n_channels), signal, files=files)
     if n_trials > 1 or header.lists.get("EPOCH_INFORMATION"):

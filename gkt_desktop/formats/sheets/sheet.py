@@ -173,8 +173,8 @@ def plain_sheet(top: Top) -> Sheet:
         return top.sheet(first, (), None)
     header = top.rows[header_at]
     if top.separator == SPACES:
-        widest = max(len(row) for row in top.rows[first:] if not (row and _COMMENT.match(row[0])))
-        header = spaced_names(top.path, top.lines[header_at], header, widest)
+        rows = [row for row in top.rows[first:] if row and not _COMMENT.match(row[0])]
+        header = spaced_names(top.path, top.lines[header_at], header, rows)
     return top.sheet(header_at + 1 + bool(units), header, header_at, units)
 
 

@@ -7,26 +7,33 @@ from pathlib import Path
 from gkt_desktop.model.errors import InputError
 
 _ENDS_A_NAME = re.compile(
-    r"[(\[].*|\d+|[uµμmn]V|[uµμ]S|m?s|ref|le|stamps?|index|number|no\.?|id|codes?|channel|values?|type|[xyz]"
+    r"[(\[].*|\d+|[uµμmn]V|[uµμ]S|m?s|ref|le|stamps?|index|number|no\.?|id|codes?|values?|type|[xyz]"
     r"|conductance|resistance",
     re.IGNORECASE,
 )
 _STARTS_A_NAME = re.compile(r"eeg|exg|raw|right|left|not|[(\[][^)\]]*", re.IGNORECASE)
-_TWO_WORDS = re.compile(r"(?:event|stim\w*) (?:marker|label)s?|(?:response|reaction) time|key press", re.IGNORECASE)
+_TWO_WORDS = re.compile(
+    r"(?:event|stim\w*) (?:marker|label)s?|(?:response|reaction) time|key press|(?:accel|analog|digital|marker) channel",
+    re.IGNORECASE,
+)
 _OFTEN_EMPTY = re.compile(
     r"mark|event|trig|stim|label|code|annot|comment|note|item|condition|resp|key|button|correct|\brt\b|reaction",
     re.IGNORECASE,
 )
 
 
-def spaced_names(path: Path, line: str, words: list[str], width: int) -> list[str]:
-    """One name for each of `width` columns. Words that were taken for names would shift the rest to other columns."""
+def spaced_names(path: Path, line: str, words: list[str], rows: list[list[str]]) -> list[str]:
+    """One name for each column of `rows`. A word that was taken for a name would shift the rest to other columns."""
+    width = max(map(len, rows))
     words = words[1:] if len(words) > width and not words[0].strip("#%") else words
     if len(words) <= width:
         return words
     aligned = re.split(r"\s{2,}|\t", line.strip("#% \t\r\n"))
+    ends_in_signal = len({row[-1] for row in rows if len(row) == width}) > len(rows) / 10
     for names in (aligned, _joined(words), words):
-        if len(names) >= width and all(_OFTEN_EMPTY.search(name) for name in names[width:]):
+        # The last columns may be empty so far, but then the last filled one must be what its name says.
+        unused = names[width - (not ends_in_signal) :]
+        if len(names) == width or (len(names) > width and all(map(_OFTEN_EMPTY.search, unused))):
             return names
     raise InputError(
         f"The header of {path.name} has {len(words)} words for {width} columns, and spaces part both. "
