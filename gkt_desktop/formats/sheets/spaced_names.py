@@ -13,7 +13,8 @@ _ENDS_A_NAME = re.compile(
 )
 _STARTS_A_NAME = re.compile(r"eeg|exg|raw|right|left|not|[(\[][^)\]]*", re.IGNORECASE)
 _TWO_WORDS = re.compile(
-    r"(?:event|stim\w*) (?:marker|label)s?|(?:response|reaction) time|key press|(?:accel|analog|digital|marker) channel",
+    r"(?:event|stim\w*) (?:marker|label)s?|(?:response|reaction) time|key press"
+    r"|(?:accel|analog|digital|marker) channel",
     re.IGNORECASE,
 )
 _OFTEN_EMPTY = re.compile(
