@@ -71,6 +71,12 @@ def test_openvibe_events_land_on_their_dates_across_a_gap(tmp_path, choice):
     assert recording.label_counts("note") == {"32779": 4}
 
 
+def test_openvibe_columns_are_found_by_name(tmp_path):
+    path = made.write_openvibe(tmp_path / "a.csv")
+    recording = opened(write_rows(path, [line.split(",")[::-1] for line in path.read_text().splitlines()], ";"))
+    assert (recording.channel_names, stimuli_of(recording)) == (NAMES[::-1], OPENVIBE_MARKS)
+
+
 def test_openvibe_events_in_a_gap_or_after_the_end_are_left_out_and_counted(tmp_path):
     times_s = np.arange(1003) / RATE_HZ + 10 * (np.arange(1003) >= 500)
     recording = opened(made.write_openvibe(tmp_path / "a.csv", times_s, {9: ("1:2:3", "1.0:7.0:99", "0:0:0")}))
@@ -178,6 +184,7 @@ def test_openbci_light_sensor_is_found_by_any_of_its_names(tmp_path, name):
 def test_a_plain_table_keeps_every_row_and_column_of_an_export(tmp_path):
     wristband = opened(made.write_empatica(tmp_path / "EDA.csv"), plain_table=True, rate_hz=4, unit="uV")
     np.testing.assert_allclose(samples_of(wristband)[0], [UNIX_S, 4, *SKIN_US])
+    assert len(opened(made.write_shimmer(tmp_path / "a.csv"), plain_table=True).channels) == 4
     board = opened(made.write_opensignals(tmp_path / "a.txt"), plain_table=True)
     assert board.channel_names == tuple(f"Column {number}" for number in range(1, 7))
 

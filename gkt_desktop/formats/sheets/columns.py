@@ -21,7 +21,7 @@ from gkt_desktop.model.source import ImportOptions
 NO_COLUMN = "none"
 _TIME = re.compile(
     r"(?:.*_)?(?:times?|time_?stamps?|ts|zeit|datetime|(?:milli|micro)?seconds|minutes|hours)(?:_.*)?"
-    r"|(?:t_)?(?:[muμ]?s|[muμ]?sec|min)|t|t_h"
+    r"|(?:t_)?(?:m?s|[muμ]?sec|min)|t(?:_[uμ]s|_h)?"
 )
 _COUNTER = re.compile(
     r"(?:.*_)?(?:sample|samples|index|counter|packet|frame|row|unnamed)(?:_?(?:index|n[or]|num\w*|id|0))?"

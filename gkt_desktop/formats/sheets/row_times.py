@@ -26,8 +26,8 @@ _UNIT_NAMES = {
     "nanoseconds": "ns|nsecs?|nanos|nano_?sec(?:ond)?s?",
     "seconds": "s|se[ck]s?|seconds?",
     "minutes": "mins?|minute[sn]?|m$",
-    "hours": "h|hrs?|hours?|std",
-    "days": "days?",
+    "hours": "h$|hrs?|hours?|std$",
+    "days": "days",
 }
 _FASTEST_UNNAMED_HZ = 5000
 _COARSEST_STAMP_S = 0.1

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Event, EventKind, FileClock
 
 _EVENT_KEYS = ["event_id", "event_date", "event_duration"]
-_TIME = re.compile(r"Time: ?(\d{1,6}(?:\.\d+)?) ?Hz", re.IGNORECASE)
+_TIME = re.compile(r"Time:(\d{1,6}(?:\.\d+)?) ?Hz", re.IGNORECASE)
 # From OpenViBE's list of stimulations: starts and stops of experiments, segments, trials and the like; buttons.
 _FRAMING = {str(code) for code in (*range(0x8001, 0x800B), 0x800C, *range(0x8013, 0x801A, 2), 0x8201, 0x8204, 0x8207)}
 _PRESSES = {str(code) for code in range(0x8012, 0x8019, 2)}
@@ -29,8 +30,8 @@ _SHOWING = str(0x800B)
 def recognise(top: Top) -> Export | None:
     for at, names in top.filled(10):
         keys = list(map(column_key, names))
-        if (rate := _TIME.fullmatch(names[0])) and keys[1:2] == ["epoch"]:
-            return _since_version_2(top, at, names, float(rate[1]))
+        if "epoch" in keys and any(map(_TIME.fullmatch, names)):
+            return _since_version_2(top, at, names)
         if keys == _EVENT_KEYS or (keys[-3:] == _EVENT_KEYS and keys[1] == "end_time"):
             raise InputError(
                 f"{top.path.name} holds OpenViBE's events, features or spectra, and no signal. Connect the signal "
@@ -44,14 +45,19 @@ def recognise(top: Top) -> Export | None:
     return None
 
 
-def _since_version_2(top: Top, at: int, names: list[str], rate_hz: float) -> Export:
-    if top.separator == SPACES:
+def _since_version_2(top: Top, at: int, names: list[str]) -> Export:
+    if top.separator == SPACES and '"' not in top.lines[at]:
         names = re.findall(r"Event \w+|\S+(?: \d+\b)?", " ".join(names))
-    has_events = list(map(column_key, names[-3:])) == _EVENT_KEYS
-    end = len(names) - 3 * has_events
-    sheet = top.sheet(at + 1, names, at, units=["s"])
-    signals = electrodes_of(dict(enumerate(sheet.names[2:end], 2)), "")
-    return sheet, Device("OpenViBE", signals, rate_hz, time=0, dated_events=tuple(range(end, len(names))))
+    sheet = top.sheet(at + 1, names, at)
+    keys = list(map(column_key, names))
+    time, rate = next((column, rate) for column, rate in enumerate(map(_TIME.fullmatch, names)) if rate)
+    events = tuple(keys.index(key) for key in takewhile(keys.__contains__, _EVENT_KEYS))
+    others = (column for column, key in enumerate(keys) if column != time and key not in ("epoch", *_EVENT_KEYS))
+    signals = electrodes_of({column: sheet.names[column] for column in others if sheet.is_numeric(column)}, "")
+    if len(events) == 1:
+        raise damaged(top.path, "it has an Event Id column, but no Event Date")
+    units = tuple("s" * (column == time) for column in range(len(names)))
+    return replace(sheet, units=units), Device("OpenViBE", signals, float(rate[1]), time=time, dated_events=events)
 
 
 @dataclass
@@ -63,14 +69,14 @@ class DatedEvents:
 
     def add(self, frame: pd.DataFrame) -> None:
         cells = frame[list(self.columns)].dropna(subset=[self.columns[0]]).fillna("")
-        for joined_codes, joined_dates, joined_durations in cells.itertuples(index=False):
+        for joined_codes, joined_dates, *joined_durations in cells.itertuples(index=False):
             codes = [plain_label(code) for code in joined_codes.split(":")]
             dates = [date for date in map(parse_number, joined_dates.split(":")) if date is not None]
             if codes == [""]:
                 continue
             if len(dates) != len(codes):
                 raise damaged(self.path, f'the events "{joined_codes[:40]}" do not have a date each')
-            durations = [*map(parse_number, joined_durations.split(":")), *[0.0] * len(codes)]
+            durations = [*map(parse_number, "".join(joined_durations).split(":")), *[0.0] * len(codes)]
             self.found += map(make_event, codes, dates, (duration or 0.0 for duration in durations))
             limits.check_count(self.path.name, len(self.found), limits.MOST_EVENTS, "markers or more")
 
