@@ -2,7 +2,8 @@
 
     python -m benchmarks.import_memory [--gb 2] [--format vhdr --format edf ...]
 
-Each format is written at a tenth of the size and at the full size, and analysed in a process of its own. The signal
+Each format is written at a tenth of the size and at the full size, and analysed in a process of its own. The two
+times are printed as a ratio, which stays near the ratio of the lengths or below it if the cost is linear. The signal
 is noise, with a marker every 1.6 s. It needs as much free space in the temporary folder, and Linux or macOS.
 """
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from gkt_desktop.model.errors import Cancelled, InputError
 
 _LONGEST_CAUSE = 160
-# As MNE words them.
-_NEEDED_MODULE = re.compile(r"the module ([\w.-]+).{0,80} is needed|\b([\w-]+) is required to ")
+# As MNE words it.
+_NEEDED_MODULE = re.compile(r"the module ([\w.-]+).{0,80} is needed")
 _UNSUPPORTED = re.compile(r"not (?:yet |currently )?(?:supported|implemented)", re.IGNORECASE)
 
 
@@ -77,7 +77,7 @@ def library_reading(path: Path, format_name: str) -> Iterator[None]:
 def _refusal(path: Path, format_name: str, error: Exception) -> InputError:
     """A sound file is not called damaged because its reader is missing, or does not know its version."""
     needed = _NEEDED_MODULE.search(str(error))
-    if package := (needed[1] or needed[2]) if needed else isinstance(error, ImportError) and error.name:
+    if package := needed[1] if needed else isinstance(error, ImportError) and error.name:
         package = package.partition(".")[0]
         return InputError(
             f"Reading {path.name} needs the Python package {package}, which is not installed or does not load. "

@@ -106,6 +106,12 @@ def test_mff_pause_is_neither_signal_nor_filtered_across(tmp_path):
     assert (recording.breaks, len(recording.bad_spans)) == ((1000, 1500), 1)
 
 
+def test_mff_whose_events_are_cut_short_says_so(tmp_path):
+    events = made.write_mff(tmp_path / "a.mff") / "Events_ECI TCP.xml"
+    events.write_text(events.read_text().rpartition("<event>")[0])
+    assert warned(opened(events), "Events_ECI TCP.xml is cut short")
+
+
 def test_mff_segments_are_trials_and_the_bad_ones_are_marked(tmp_path):
     recording = opened(made.write_mff(tmp_path / "a.mff", (0, 6), {"probe": "good", "other": "bad"}))
     assert (recording.layout, marks_of(recording)) == ("trials", [("probe", 50), ("other", 1050)])

@@ -6,6 +6,7 @@ from typing import Any
 
 import mne
 import numpy as np
+from defusedxml.ElementTree import ParseError, parse
 
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import noted
@@ -33,7 +34,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         reader = mffpy.Reader(str(path))
         _check_length(path, reader)
         raw = mne.io.read_raw_egi(path)
-        recording = replace(from_raw(raw, path), files=(path,))
+        recording = noted(replace(from_raw(raw, path), files=(path,)), _broken_lists(path))
         if segments := _segments(path, reader):
             ticks_per_sample = reader.epochs[-1].endTime / raw.n_times
             return _cut(with_net_station_events(replace(recording, events=())), segments, ticks_per_sample)
@@ -66,6 +67,17 @@ def _check_length(path: Path, reader: Any) -> None:
     stored_share = sum(epoch.endTime - epoch.beginTime for epoch in epochs) / epochs[-1].endTime
     n_samples = round(sum(reader.block_sample_counts["EEG"]) / stored_share)
     limits.check_shape(path.name, reader.num_channels["EEG"], rate_hz, n_samples)
+
+
+def _broken_lists(path: Path) -> list[Finding]:
+    """mffpy reads what it can of a list of events or segments, and says nothing of the rest."""
+    notes = []
+    for file in sorted([*path.glob("Events*.xml"), *path.glob("categories.xml")]):
+        try:
+            parse(file)
+        except ParseError:
+            notes.append(Finding("markers.broken_list", file=file.name))
+    return notes
 
 
 def _segments(path: Path, reader: Any) -> list[tuple[str, dict[str, Any]]]:
