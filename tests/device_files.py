@@ -91,8 +91,8 @@ def write_opensignals(path, sensors=("EDABITREV",), counts=None):
     boards = {
         f"00:0{position}": {
             "sensor": [sensor],
-            "column": ["nSeq", "I1", "I2", "O1", "O2", f"A{position + 3}"],
-            "label": [f"A{position + 3}"],
+            "column": ["nSeq", "I1", "I2", "O1", "O2", "A3"],
+            "label": ["A3"],
             "device": "bitalino_rev",
             "position": position,
             "sampling rate": 100,

@@ -28,7 +28,12 @@ class Format:
         return recording
 
 
-TEXT = Format("Text or spreadsheet", "text_signal", (".csv", ".tsv", ".txt", ".xlsx", ".asc", ".dat", ".tab", ".easy"))
+TEXT = Format(
+    "Text or spreadsheet",
+    "text_signal",
+    (".csv", ".tsv", ".txt", ".xlsx", ".asc", ".dat", ".tab", ".easy"),
+    rb'(?:\xef\xbb\xbf)?(?:# OpenSignals|%OpenBCI|Time:\d+Hz|title:[^\n]*sampling|timestamps,TP9|"sep=)',
+)
 MATRIX = Format("MATLAB or NumPy matrix", "matrix_file", (".mat", ".npy", ".npz"), rb"\x93NUMPY")
 XDF = Format("XDF", "xdf", (".xdf", ".xdfz", ".xdf.gz"), rb"XDF:")
 BCI2000 = Format("BCI2000", "bci2000", (), rb"BCI2000V=|HeaderLen=")

@@ -157,7 +157,11 @@ def test_shimmer_with_four_rows_above_its_samples(tmp_path):
 
 def test_opensignals_sensors_are_typed_and_keep_their_column_numbers(tmp_path):
     recording = opened(made.write_opensignals(tmp_path / "a.txt", ("EDABITREV", "BVP")))
-    assert (recording.sfreq, kinds_of(recording), recording.events) == (100, [("A3", "gsr", ""), ("A4", "ppg", "")], ())
+    assert (recording.sfreq, kinds_of(recording), recording.events) == (
+        100,
+        [("A3", "gsr", ""), ("A3 (2)", "ppg", "")],
+        (),
+    )
     assert [recording.channel_index(name) for name in ("Column 6", "Column 12")] == [0, 1]
     np.testing.assert_array_equal(samples_of(recording)[1], (SKIN_US * 100).astype(int) + 1)
 
@@ -165,6 +169,11 @@ def test_opensignals_sensors_are_typed_and_keep_their_column_numbers(tmp_path):
 def test_opensignals_eeg_is_brought_to_microvolts(tmp_path):
     recording = opened(made.write_opensignals(tmp_path / "a.txt", ("EEG",), [512, 768, 0] * 50))
     np.testing.assert_allclose(samples_of(recording)[0, :3], [0, 20.625, -41.25])
+
+
+@pytest.mark.parametrize("device", ["OpenViBE", "Emotiv", "muse-lsl", "Shimmer", "OpenSignals"])
+def test_export_that_announces_itself_opens_under_any_ending(tmp_path, device):
+    assert opened(WRITERS[device](tmp_path / "a.backup")).format == device
 
 
 def test_names_for_every_column_still_apply_to_an_export(tmp_path):

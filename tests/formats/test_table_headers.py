@@ -1,5 +1,7 @@
 """What a signal table's header says: the unit of its time, and names that hold spaces."""
 
+import copy
+
 import numpy as np
 import pytest
 
@@ -105,3 +107,4 @@ def test_long_table_is_parsed_only_while_it_is_opened(tmp_path, monkeypatch):
     recording = opened(path)
     path.unlink()
     np.testing.assert_allclose(recording.signal.read([2, 0], 90, 955), SAMPLES[[2, 0], 90:955])
+    np.testing.assert_allclose(samples_of(copy.deepcopy(recording)), SAMPLES)

@@ -1,6 +1,7 @@
 """What each column of a long table holds: a signal, the time, a counter or markers."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -119,13 +120,14 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
     counter = device.counter if device else next((n for n in counters if sheet.is_numeric(n)), None)
     markers = [column for column in candidates if column not in signals]
     has_own_pace = device and device.time is None and (device.rate_hz or stated_rate(sheet)) and not options.time_column
+    uses = Counter(channel.name for channel in signals.values())
     aliases = {
         alias: channel.name
         for column, channel in signals.items()
         for alias in (names[column], *_other_names(names[column], column))
-        if alias != channel.name
+        if alias != channel.name and uses[channel.name] == 1
     }
-    if options.photodiode and (light := signals.get(chosen(options.photodiode))):
+    if options.photodiode and (light := signals.get(chosen(options.photodiode))) and uses[light.name] == 1:
         aliases[options.photodiode] = light.name
     return Columns(
         signals,

@@ -12,6 +12,7 @@ import numpy as np
 from gkt_desktop.formats.signals import clipped
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.recording import ArraySignal
 
 _VALUE_BYTES = 8
 
@@ -30,6 +31,10 @@ class SpooledSignal:
     @property
     def n_samples(self) -> int:
         return self._starts[-1]
+
+    def __reduce__(self) -> tuple[type[ArraySignal], tuple[FloatArray]]:
+        """A copy, or another process, cannot share the file."""
+        return ArraySignal, (self.read(range(self._n_channels), 0, self.n_samples),)
 
     def append(self, block: FloatArray) -> None:
         """All blocks come before the first read."""

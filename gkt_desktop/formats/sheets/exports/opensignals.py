@@ -5,6 +5,7 @@ import re
 
 from pydantic import BaseModel, Field, TypeAdapter
 
+from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel
 from gkt_desktop.formats.sheets.devices import Device, Export
 from gkt_desktop.formats.sheets.sheet import Top
@@ -44,11 +45,13 @@ def recognise(top: Top) -> Export | None:
         return None
     boards = _boards(top, at)
     names = [name for board in boards for name in board.column]
+    limits.check_count(top.path.name, len(names), limits.MOST_CHANNELS, "columns")
     sheet = top.sheet(at + 1, names, None)
     if max(map(len, sheet.first_rows)) < len(names):
         raise _unusable(top, f"it names {len(names)} columns, and the rows have fewer")
-    signals, calibration, end = {}, {}, 0
-    for board in boards:
+    signals: dict[int, Channel] = {}
+    calibration, end = {}, 0
+    for number, board in enumerate(boards, 1):
         end += len(board.column)
         labels = board.label if len(board.label) == len(board.sensor) else []
         for place, sensor in enumerate(board.sensor):
@@ -56,7 +59,9 @@ def recognise(top: Top) -> Export | None:
             from_end = place - len(board.sensor)
             column = end + from_end
             is_converted = board.is_converted or not all(map(str.isdecimal, sheet.first_cells(column)))
-            signals[column] = _channel((labels and labels[place]) or names[column], sensor, is_converted)
+            name = (labels and labels[place]) or names[column]
+            is_taken = any(name == channel.name for channel in signals.values())
+            signals[column] = _channel(f"{name} ({number})" if is_taken else name, sensor, is_converted)
             if signals[column].type is ChannelType.EEG and not is_converted and (bits := _bits(board, from_end)):
                 range_uv = _BITALINO_EEG_RANGE_UV if "bitalino" in board.device else _PLUX_EEG_RANGE_UV
                 calibration[column] = (2.0 ** (bits - 1), range_uv / 2**bits)
