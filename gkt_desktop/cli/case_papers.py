@@ -70,5 +70,5 @@ def _write(case: Path, pdf: Path, paper: str, examination: str | None, withholds
         outcome = recall(place, progress.part(0, 0.2)) if is_rerun else None
         write_pdf(paper_of(place, order, progress.part(0.2, 1), outcome), pdf)
         place.exported(order.words, pdf)
-    print_warnings([outcome.notice] if outcome and outcome.notice else [])
+    print_warnings(list(filter(None, (outcome.notice, outcome.correction))) if outcome else [])
     print_text(f"Saved {pdf}")

@@ -53,4 +53,7 @@ def _print(recording: dict[str, Any]) -> None:
         print_table(("Label", "Kind", "Count"), [(*pair, counts[pair]) for pair in labels])
     else:
         print_text("\nThere are no markers. Give an events table with --events, or a channel with --marker-channel.")
+    if len(sources := recording["marker_sources"]) > 1:
+        rows = [(one["name"], one["kind"], one["stimuli"], one["use"], len(one["unmatched_s"])) for one in sources]
+        print_table(("Source", "Kind", "Stimuli", "Gives", "Unmatched"), rows)
     print_warnings(recording["warnings"])

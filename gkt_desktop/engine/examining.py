@@ -44,6 +44,8 @@ class Outcome:
     differences: Mapping[str, str] = field(default_factory=dict)
     notice: Finding | None = None
     """Why there is no `result`."""
+    correction: Finding | None = None
+    """How this release reads the recording otherwise than the one that gave the verdict."""
 
     @property
     def attempt(self) -> str:
@@ -57,7 +59,13 @@ class Outcome:
     @property
     def shown(self) -> Any:
         """The kind's own result or, failing that, the record with its notice."""
-        return self.result or self.stated.changed(warnings=(self.notice, *self.stated.warnings))
+        said = tuple(filter(None, (self.notice, self.correction)))
+        if self.result is None:
+            return self.stated.changed(warnings=(*said, *self.stated.warnings))
+        if not said:
+            return self.result
+        warnings = (*said, *self.result.warnings)
+        return replace(self.result, warnings=warnings, recorded=self.result.to_dict() | {"warnings": list(warnings)})
 
 
 def examine(
@@ -71,7 +79,7 @@ def examine(
     if place is None:
         return _run(inputs, progress)
     require_not_declined(place)
-    inputs = store_inputs(place, inputs, progress=progress.part(0, 0.3))
+    inputs = store_inputs(place, inputs.corrected(), progress=progress.part(0, 0.3))
     examination = place.examination
     outcome = replace(_run(inputs, progress.part(0.3, 0.9)), place=place)
     if expected and differences(inputs.kind, expected, outcome.stated):
@@ -118,13 +126,13 @@ def recall(
     except AlteredCase:
         raise
     except (InputError, OSError, MemoryError) as error:
-        return replace(
-            recorded, notice=Finding("case.no_rerun", then=then, now=__version__, cause=str(error) or "Memory ran out.")
-        )
+        notice = Finding("case.no_rerun", then=then, now=__version__, cause=str(error) or "Memory ran out.")
+        return replace(recorded, notice=notice, correction=_correction(inputs or Inputs(), analysis, is_repeated=False))
     if found := differences(inputs.kind, analysis.stated, rerun.stated):
         notice = Finding("case.rerun_differs", then=then, now=__version__, first=next(iter(found.values())))
-        return replace(recorded, inputs=inputs, differences=found, notice=notice)
-    return _as_recorded(rerun, analysis)
+        correction = _correction(inputs, analysis, is_repeated=False)
+        return replace(recorded, inputs=inputs, differences=found, notice=notice, correction=correction)
+    return replace(_as_recorded(rerun, analysis), correction=_correction(inputs, analysis, is_repeated=True))
 
 
 def examine_so_far(inputs: Inputs, place: Place, progress: Progress = SILENT) -> Outcome:
@@ -198,6 +206,21 @@ def _run(inputs: Inputs, progress: Progress) -> Outcome:
     result = kind.run(inputs.to_analyse(), plan, inputs.model, progress)
     values = {name: value for name, value in result.to_dict().items() if name != "second_opinions"}
     return Outcome(inputs, RecordedResult.checked(storable(values), "It"), kind.error_rates(plan, inputs.model), result)
+
+
+def _correction(inputs: Inputs, analysis: Analysis, is_repeated: bool) -> Finding | None:
+    if inputs.correction:
+        return inputs.correction.finding
+    if (
+        is_repeated
+        or not (inputs.original and inputs.stored)
+        or inputs.stored.reading
+        or analysis.build == this_build()
+    ):
+        return None
+    # A case of the first format kept no reading. What is newly said of its files is all there is to go by.
+    causes = [warning for warning in inputs.original.warnings if warning not in analysis.stated.warnings]
+    return Finding("case.perhaps_read_otherwise", causes=causes)
 
 
 def _as_recorded(rerun: Outcome, analysis: Analysis) -> Outcome:

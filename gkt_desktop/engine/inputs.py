@@ -17,6 +17,15 @@ from gkt_desktop.model.trained import TrainedModel
 
 
 @dataclass(frozen=True)
+class Correction:
+    """This release reads a case's files otherwise than they were read on import."""
+
+    finding: Finding
+    recording: Recording | None
+    """As it is read now; None if the files are now refused."""
+
+
+@dataclass(frozen=True)
 class Inputs:
     """All that a result depends on. Two are equal only if they hold the very same recording."""
 
@@ -33,6 +42,9 @@ class Inputs:
     """Set once `original` is read from a case's own copy."""
     assumed: tuple[Finding, ...] = ()
     """What was guessed in making the plan."""
+    correction: Correction | None = None
+    is_read_anew: bool = False
+    """`original` is the corrected reading, which the case has yet to take."""
 
     @property
     def kind(self) -> Kind[Any, Any]:
@@ -60,8 +72,18 @@ class Inputs:
         self, original: Recording, source: Source | None = None, stored: StoredSource | None = None
     ) -> "Inputs":
         """`original` is as it was read, without the source's edits."""
-        read = replace(self, original=original, source=source, stored=stored)
+        read = replace(self, original=original, source=source, stored=stored, correction=None, is_read_anew=False)
         return read.with_edits(source.edits if source else Edits())
+
+    def corrected(self) -> "Inputs":
+        """A recorded verdict keeps its reading; a new analysis never rests on one that is known to be wrong."""
+        if self.correction is None:
+            return self
+        if self.correction.recording is None:
+            raise InputError(f"{self.correction.finding} No new analysis can be made until then.")
+        return replace(self, original=self.correction.recording, correction=None, is_read_anew=True).with_edits(
+            self.edits
+        )
 
     def with_edits(self, edits: Edits) -> "Inputs":
         """Raises `InputError` if they do not fit the recording."""

@@ -12,6 +12,7 @@ from gkt_desktop.formats.errors import check_file
 from gkt_desktop.formats.joining import join_runs
 from gkt_desktop.formats.markers import with_sorted_markers
 from gkt_desktop.formats.marking.reconciling import TABLE, reconciled
+from gkt_desktop.formats.marking.runs import with_joined_markers
 from gkt_desktop.formats.matrices import BARE_MATRIX, with_chosen_rows
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
@@ -26,6 +27,15 @@ _FOLDER_FORMATS = (".mff", ".mefd", ".ds")
 
 def open_recording(source: Source, progress: Progress = SILENT) -> Recording:
     """Reads headers and markers. Samples stay in the files until they are needed, where the format allows."""
+    return _open(source, progress, has_markers=True)
+
+
+def open_signal(source: Source, progress: Progress = SILENT) -> Recording:
+    """Without any markers, so that no doubt about them stands in the way."""
+    return _open(source, progress, has_markers=False)
+
+
+def _open(source: Source, progress: Progress, has_markers: bool) -> Recording:
     count = len(source.paths)
     limits.check_count("The recording", count, limits.MOST_RUNS, "runs")
     if len(source.events) not in (0, count):
@@ -38,12 +48,17 @@ def open_recording(source: Source, progress: Progress = SILENT) -> Recording:
         options = source.options
         if count > 1 and len(options.trial_labels) == count:
             options = options.changed(trial_labels=[options.trial_labels[number]])
-        events = source.events[number] if source.events else None
-        runs.append(_open_run(path, events, options, progress.part(number / count, (number + 1) / count)))
-    return apply_edits(join_runs(runs), source.edits)
+        events, part = (
+            source.events[number] if source.events else None,
+            progress.part(number / count, (number + 1) / count),
+        )
+        runs.append(_open_run(path, events, options, part, has_markers))
+    return apply_edits(with_joined_markers(join_runs(runs), runs), source.edits)
 
 
-def _open_run(path: Path, events: Path | None, options: ImportOptions, progress: Progress) -> Recording:
+def _open_run(
+    path: Path, events: Path | None, options: ImportOptions, progress: Progress, has_markers: bool
+) -> Recording:
     progress.report(0, f"Opening {path.name}")
     path = main_file(path)
     if not (path.suffix.lower() in _FOLDER_FORMATS and path.is_dir()):
@@ -60,7 +75,10 @@ def _open_run(path: Path, events: Path | None, options: ImportOptions, progress:
     if file_format is TEXT and find_channel(options.marker_channel, recording.channel_names) is None:
         # The reader has taken the markers from that column.
         options = options.changed(marker_channel="")
-    recording = _with_markers(recording, path, events, options, progress.part(0.8, 1))
+    if has_markers:
+        recording = _with_markers(recording, path, events, options, progress.part(0.8, 1))
+    else:
+        recording = replace(with_sorted_markers(recording), events=(), marker_sources=())
     if recording.sfreq < limits.SLOWEST_EEG_HZ and recording.channels_of(ChannelType.EEG):
         recording = noted(recording, [Finding("reading.too_slow", rate_hz=recording.sfreq)])
     if options.rate_hz and abs(options.rate_hz / recording.sfreq - 1) > 0.01:
@@ -97,4 +115,6 @@ def _named(recording: Recording, names: tuple[str, ...]) -> Recording:
     channels = list(recording.channels)
     for index, name in zip(places, names, strict=True):
         channels[index] = make_channel(name, channels[index].unit, channels[index].type)
-    return replace(recording, channels=tuple(channels))
+    renamed = dict(zip(recording.channel_names, (channel.name for channel in channels), strict=True))
+    aliases = {alias: renamed.get(name, name) for alias, name in recording.aliases.items()}
+    return replace(recording, channels=tuple(channels), aliases=aliases)

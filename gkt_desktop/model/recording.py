@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.sites import find_channel
+
+if TYPE_CHECKING:
+    from gkt_desktop.model.protocol import Protocol as TestProtocol
 
 
 class ChannelType(StrEnum):
@@ -167,6 +170,8 @@ class Recording:
     simulated: bool = False
     marker_sources: tuple[MarkerSource, ...] = field(default=(), kw_only=True)
     """From a reader, those that it has beside `events`; once they are reconciled, all of them."""
+    protocol: "TestProtocol | None" = field(default=None, kw_only=True)
+    """That under which this program's recorder made it."""
     clock: FileClock | None = field(default=None, kw_only=True)
     aliases: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     """Other names by which a user may know a channel, such as the file's own for one that was renamed."""

@@ -45,6 +45,10 @@ def report_of(
         blocks = module.report_blocks(outcome.result, inputs.recording, rates, progress, case)
     after_verdict = next(place for place, block in enumerate(blocks, 1) if block["kind"] == "banner")
     blocks[after_verdict:after_verdict] = case_parts.alerts(found)
+    if outcome.correction:
+        # Its causes may name the items.
+        said = "This release reads the recording otherwise than on import." if withholds else outcome.correction
+        blocks.insert(after_verdict, note(said, case_parts.CAUTION))
     blocks[:0] = [paragraph(Finding("page.withheld"), small=True)] if case and withholds else []
     first = next(place for place, block in enumerate((*blocks, heading("", 1))) if block.get("level") == 1)
     blocks[:first] = [one_page(blocks[:first])]

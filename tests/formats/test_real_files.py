@@ -1,8 +1,8 @@
 """Every real file gives its right result, or a message that names the cause."""
 
 import json
-from dataclasses import replace
 from collections import Counter
+from dataclasses import replace
 
 import mne
 import numpy as np

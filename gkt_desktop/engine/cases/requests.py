@@ -62,6 +62,14 @@ def examined(
         yield examine(inputs, progress, Place(file, add_examination(file, kind=inputs.kind.id), reason))
 
 
+def _changed(inputs: Inputs, change: Callable[[Inputs], Inputs]) -> Inputs:
+    """New roles are meant for the labels as they are read now. Asking for what is recorded changes nothing."""
+    with suppress(InputError):
+        if (same := change(inputs)).plan == inputs.plan and same.model == inputs.model:
+            return same
+    return change(inputs.corrected())
+
+
 @contextmanager
 def examined_in_case(
     case: Path,
@@ -79,7 +87,7 @@ def examined_in_case(
         if kind != (found := place.examination.kind):
             raise InputError(f"Examination {place.key} is of the kind {found}. Use gkt case report, or choose another.")
         if change:
-            inputs = store_inputs(place, change(load_inputs(place)))
+            inputs = store_inputs(place, _changed(load_inputs(place), change))
         if place.examination.current and not again:
             yield recall(place, progress, inputs)
         else:

@@ -13,7 +13,7 @@ from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.kinds import get_kind
 from gkt_desktop.formats.case.errors import explained
 from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.formats.case.reading import as_it_was_read, reading_of
+from gkt_desktop.formats.case.reading import reading_of
 from gkt_desktop.model.case import Basis, StoredFile, StoredSource
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
@@ -61,9 +61,8 @@ def store_inputs(place: Place, inputs: Inputs, summary: str = "", progress: Prog
     if source := inputs.stored:
         if (held := examination.basis.source) is None or held.changed(edits={}) != source.changed(edits={}):
             unreviewed = {} if examination.analyses else {"blind_review": None}
-            place.change(
-                "import", f"Imported {source.name}", basis=place.examination.basis.changed(source=source), **unreviewed
-            )
+            text = f"Read {source.name} anew, as corrected" if inputs.is_read_anew else f"Imported {source.name}"
+            place.change("import", text, basis=place.examination.basis.changed(source=source), **unreviewed)
         edits = [one.source.edits for one in written if one.source and _edits(one.source) == inputs.edits]
         edited = source.changed(edits=edits[0] if edits else inputs.edits.model_dump(mode="json"))
         change("edit", summary or "Edited the recording", source=edited)
@@ -82,6 +81,9 @@ def store_inputs(place: Place, inputs: Inputs, summary: str = "", progress: Prog
 
 def with_stored_recording(file: CaseFile, inputs: Inputs, progress: Progress = SILENT) -> Inputs:
     """Copies the recording into the case and reads it from there, so that what is analysed is what is kept."""
+    if inputs.is_read_anew and inputs.original and inputs.stored:
+        reading = store_bytes(file, "readings", "reading.json", reading_of(inputs.original))
+        return replace(inputs, stored=inputs.stored.changed(reading=reading))
     if (original := inputs.original) is None or inputs.stored:
         return inputs
     if inputs.source:
@@ -106,15 +108,21 @@ def _written(file: CaseFile, recording: Recording, edits: Edits, progress: Progr
 
 
 def _from_copy(file: CaseFile, inputs: Inputs, stored: StoredSource, progress: Progress) -> Inputs:
-    from gkt_desktop.formats.opening import open_recording
+    from gkt_desktop.engine.cases.rereading import read_as_then
 
     folder = file.unpack(stored.files, progress.part(0, 0.5))
     places = {"paths": [folder / path for path in stored.paths], "events": [folder / path for path in stored.events]}
     source = Source.checked({**places, "options": stored.options}, "The case's recording")
-    read = open_recording(source, progress.part(0.5, 1))
-    read = replace(read, name=stored.name, simulated=read.simulated or stored.simulated)
-    read = as_it_was_read(read, file.read(stored.reading)) if stored.reading else read
-    return inputs.with_recording(read, source.changed(edits=_edits(stored)), stored)
+    read, correction = read_as_then(
+        source, file.read(stored.reading) if stored.reading else None, progress.part(0.5, 1)
+    )
+
+    def named(recording: Recording) -> Recording:
+        return replace(recording, name=stored.name, simulated=recording.simulated or stored.simulated)
+
+    correction = correction and replace(correction, recording=correction.recording and named(correction.recording))
+    copied = inputs.with_recording(named(read), source.changed(edits=_edits(stored)), stored)
+    return replace(copied, correction=correction)
 
 
 def _outline(recording: Recording) -> object:

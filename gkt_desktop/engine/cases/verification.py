@@ -192,9 +192,12 @@ def _rerun(place: Place, title: str, analysis: Analysis, progress: Progress) -> 
     # Other code may measure otherwise. But no release draws another verdict from the same effect and gates.
     differing = {name.partition(".")[0] for name in outcome.differences}
     contradicts = "verdict" in differing and "effect" in analysis.result and not differing & {"effect", "gates"}
-    if outcome.notice is None or (found and (analysis.build == this_build() or contradicts)):
-        return _check(title, f"Run again, it gives the same result: {outcome.stated.summary}.", found)
-    return Check(title, Status.NOT_REPEATABLE, (outcome.notice, *found[1:_MOST_FINDINGS]))
+    said = [outcome.correction] if outcome.correction else []
+    if outcome.notice is None:
+        return Check(title, Status.HOLDS, (f"Run again, it gives the same result: {outcome.stated.summary}.", *said))
+    if found and (analysis.build == this_build() or contradicts):
+        return _check(title, "", found)
+    return Check(title, Status.NOT_REPEATABLE, (outcome.notice, *said, *found[1:_MOST_FINDINGS]))
 
 
 def _check(title: str, summary: str, faults: Sequence[str] = ()) -> Check:

@@ -98,6 +98,18 @@ def describe(recording: Recording, progress: Progress = SILENT) -> dict[str, Any
         "duration_s": recording.duration_s,
         "channels": channels,
         "events": events,
+        "marker_sources": [
+            {
+                "name": source.name,
+                "kind": source.kind.value,
+                "stimuli": len(source.stimuli),
+                "use": source.use.value,
+                "unmatched_s": list(source.unmatched_s),
+                "offset_s": source.offset_s,
+                "drift_ppm": 1e6 * source.drift,
+            }
+            for source in recording.marker_sources
+        ],
         "breaks_s": [sample / recording.sfreq for sample in recording.breaks],
         "bad_spans_s": [[span.start_s, span.stop_s] for span in recording.bad_spans],
         "files": [str(file) for file in recording.files],

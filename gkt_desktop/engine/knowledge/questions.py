@@ -11,6 +11,7 @@ from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import EventKind, Recording
 from gkt_desktop.preparation.showings import find_label, require_markers, unknown_label
 
+_MOST_LABELS = 1000
 _ROLE_WORDS = {
     Role.IRRELEVANT: r"irrelevants?|irrel|irr|non[\s_-]?targets?|standards?",
     Role.PROBE: r"probes?",
@@ -92,7 +93,13 @@ def _labels_besides(recording: Recording, items: Sequence[Item]) -> list[str]:
         if (key := find_label(recording, item.label)) is None:
             raise unknown_label(recording, item.label, item.role)
         taken.add(key)
-    return [label for label in stimulus_labels(recording) if find_label(recording, label) not in taken]
+    labels = stimulus_labels(recording)
+    if len(labels) > _MOST_LABELS:
+        raise InputError(
+            f"{recording.name} has {len(labels):,} different labels, and the limit is {_MOST_LABELS:,}. They may count "
+            "the trials: choose the field or column that names the items (--label-field)."
+        )
+    return [label for label in labels if find_label(recording, label) not in taken]
 
 
 def _assumed_irrelevants(

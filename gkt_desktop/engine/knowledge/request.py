@@ -42,6 +42,8 @@ def requested(inputs: Inputs, request: Request, model: TrainedModel | None = Non
                 name: own for name, own in plan.method_settings.items() if name != (request.method or plan.method)
             }
             plan = plan.changed(method_settings=others)
+        if inputs.recording and inputs.recording.protocol and not (any(roles) or plan.questions):
+            plan = inputs.recording.protocol
         request = replace(request, protocol=plan.changed(questions=()) if inputs.stored and any(roles) else plan)
     protocol, assumed = with_roles(inputs.to_analyse(), _protocol(request), *roles)
     return replace(inputs.with_plan(protocol, model), assumed=assumed)

@@ -9,7 +9,7 @@ from gkt_desktop.formats.signals import ChannelView, excerpts
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recorded import as_written
-from gkt_desktop.model.recording import Channel, Event, Layout, Recording, Span
+from gkt_desktop.model.recording import Channel, ChannelType, Event, Layout, Recording, Span
 from gkt_desktop.model.stored import Record
 
 _EXCERPTS, _EXCERPT_SAMPLES = 4, 4
@@ -69,4 +69,7 @@ def _found(reading: Reading, place: int, now: FloatArray) -> tuple[int, float]:
         factor = float(then[peak] / now[row, peak]) if now[row, peak] else 1.0
         if factor and np.abs(factor * now[row] - then).max() <= _TOLERANCE * np.abs(then).max():
             return row, 1.0 if abs(factor - 1) <= _TOLERANCE else factor
+    # Its markers are among the stored events, so nothing depends on a trigger line's scale.
+    if reading.channels[place].type is ChannelType.TRIGGER and place < len(now):
+        return place, 1.0
     raise InputError(f"The samples of {reading.channels[place].name} are now read otherwise than on import.")

@@ -89,6 +89,7 @@ def read_journal(path: Path, progress: Progress = SILENT) -> Recording:
         files=(path,),
         format=FORMAT,
         simulated=header.simulated,
+        protocol=header.protocol,
     )
 
 

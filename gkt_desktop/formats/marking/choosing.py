@@ -59,6 +59,8 @@ class _Comparison:
     def conflict(self) -> str:
         """Only equal words can contradict each other. Other codes may mark other moments, such as a cue."""
         counts = len(self.lead.stimuli), len(self.other.stimuli)
+        if self.lead.kind is self.other.kind is SourceKind.COLUMN:
+            return ""
         if not self.words.are_same or min(counts) < max(FEWEST_COMPARED, max(counts) / 2):
             return ""
         if self.pairing is None:
@@ -121,7 +123,9 @@ def _likeliest(sources: Sequence[MarkerSource]) -> MarkerSource:
         weight = 1 if source.kind is SourceKind.LINE else 2.001
         return source.kind is not SourceKind.SENSOR, _items(source) > 1, weight * len(source.stimuli)
 
-    return max(sources, key=rank)
+    # A table's reader knows which of its columns is the likeliest.
+    further = [source for source in sources if source.kind is SourceKind.COLUMN][1:]
+    return max((source for source in sources if source not in further), key=rank)
 
 
 def _items(source: MarkerSource) -> int:
@@ -172,6 +176,8 @@ def _twins_note(one: _Comparison, alone: int, spare: int) -> Finding:
 def _unused_note(lead: MarkerSource, other: MarkerSource) -> Finding:
     if other.kind is SourceKind.ANNOTATIONS:
         return Finding("markers.annotations_as_notes", channel=lead.name)
+    if other.kind is lead.kind and lead.kind in (SourceKind.LINE, SourceKind.COLUMN):
+        return Finding("markers.channel_chosen", channel=lead.name, others=[other.name])
     if other.kind is SourceKind.LINE and lead.kind is SourceKind.ANNOTATIONS:
         return Finding("markers.annotations_used", channel=other.name)
     return Finding(

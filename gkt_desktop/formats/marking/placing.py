@@ -168,7 +168,7 @@ class _Placing:
         )
         events = [Event(listing.labels[row], at) for row, at in zip(rows, times_s.tolist(), strict=True) if at == at]
         events.sort(key=lambda event: event.onset_s)
-        fix = "Add a column of onsets or triggers to it"
+        fix = "Add a column of triggers or onsets to it, or choose one (--onset-field)"
         if listing.timings:
             fix = "To place it yourself, give the seconds to add to its times (--events-offset)"
         elif len(rows) == len(markers):

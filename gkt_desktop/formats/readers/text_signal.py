@@ -1,7 +1,7 @@
 """Signals in text files and workbooks: headsets' exports, tables with a column per channel, and bare matrices."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ from gkt_desktop.formats.matrices import from_matrices, known_rate
 from gkt_desktop.formats.sheets.columns import Columns, assign_columns
 from gkt_desktop.formats.sheets.devices import Device, stated_rate
 from gkt_desktop.formats.sheets.exports.openvibe import DatedEvents
-from gkt_desktop.formats.sheets.marker_columns import MarkerColumn, column_events
+from gkt_desktop.formats.sheets.marker_columns import MarkerColumn, column_sources
 from gkt_desktop.formats.sheets.recognition import open_sheet
 from gkt_desktop.formats.sheets.row_times import lost_packets, stamps_of, timing_of, trial_shape
 from gkt_desktop.formats.sheets.sheet import Sheet
@@ -27,7 +27,7 @@ from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ChannelType, Event, EventKind, FileClock, Recording
+from gkt_desktop.model.recording import ChannelType, Event, EventKind, FileClock, MarkerSource, Recording
 from gkt_desktop.model.source import ImportOptions
 
 MOST_KEPT_VALUES = 8_000_000
@@ -82,17 +82,21 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         breaks += lost_packets(np.concatenate(body.counts), sfreq, notes)
     if body.missing:
         notes.append(Finding("sheet.empty_cells", cells=body.missing))
+    sources: list[MarkerSource] = []
     if length:
         events = _trial_events(path, body, columns, range(zero, body.n_samples, length), sfreq)
     else:
         candidates = {sheet.names[column]: body.markers[column] for column in columns.markers}
-        events = column_events(candidates, body.n_samples, sfreq, notes)
+        sources = column_sources(candidates, body.n_samples, sfreq, options)
+        events = list(sources[0].events) if sources else []
     if body.dated:
         events += body.dated.events(clock, breaks, sfreq, notes)
     stimuli = [event for event in events if event.kind is EventKind.STIMULUS]
     onsets = [round(event.onset_s * sfreq) for event in stimuli]
     answers = {sheet.names[n]: body.markers[n].per_trial(onsets, body.n_samples) for n in columns.answers if stimuli}
     events = with_answers(stimuli, answers, path, notes) + [e for e in events if e.kind is not EventKind.STIMULUS]
+    if sources:
+        sources[0], events = replace(sources[0], events=tuple(events)), []
     for column in () if length else columns.key_presses:
         presses, _ = body.markers[column].events(body.n_samples, sfreq)
         events += [make_event(f"Response/{press.label}", press.onset_s) for press in presses]
@@ -111,6 +115,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         breaks=breaks,
         files=tuple(files),
         format=device.name if device else "",
+        marker_sources=tuple(sources),
         clock=clock,
         aliases=columns.aliases,
     )

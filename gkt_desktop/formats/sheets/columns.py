@@ -96,6 +96,8 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
     )
     if options.marker_channel:
         candidates = (chosen(options.marker_channel),)
+    bits = [chosen(name) for name in options.trigger_lines]
+    candidates = tuple(column for column in candidates if column not in bits)
     dated = device.dated_events if device and set(candidates) <= set(device.dated_events[:1]) else ()
     if dated:
         candidates = ()
@@ -103,7 +105,7 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
         wanted = [chosen(name) for name in options.columns]
     else:
         wanted = list(device.signals) if device else [n for n in range(sheet.width) if n not in spare]
-    wanted += [chosen(options.photodiode)] if options.photodiode else []
+    wanted += [*bits, *([chosen(options.photodiode)] if options.photodiode else [])]
     known = device.signals if device else {}
     if given:
         known = {n: make_channel(names[n], channel.unit, channel.type) for n, channel in known.items()}
@@ -129,6 +131,7 @@ def assign_columns(sheet: Sheet, device: Device | None, options: ImportOptions, 
     }
     if options.photodiode and (light := signals.get(chosen(options.photodiode))) and uses[light.name] == 1:
         aliases[options.photodiode] = light.name
+    aliases |= {name: signals[column].name for name, column in zip(options.trigger_lines, bits, strict=True)}
     return Columns(
         signals,
         None if has_own_pace else time,

@@ -11,9 +11,12 @@ import pandas as pd
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.markers import make_event
 from gkt_desktop.formats.marking.levels import decode_levels
+from gkt_desktop.formats.marking.meanings import with_ordinary_words
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.findings import Finding
-from gkt_desktop.model.recording import Event
+from gkt_desktop.model.labels import label_key
+from gkt_desktop.model.recording import Event, MarkerSource, SourceKind
+from gkt_desktop.model.source import ImportOptions
 
 
 @dataclass
@@ -32,9 +35,9 @@ class MarkerColumn:
                 self.labels.append(label)
         limits.check_count(path.name, len(self.starts) // 2, limits.MOST_EVENTS, "markers or more")
 
-    def events(self, n_samples: int, sfreq: float) -> tuple[list[Event], list[Finding]]:
+    def events(self, n_samples: int, sfreq: float, mask: int | None = None) -> tuple[list[Event], list[Finding]]:
         if self.labels and all(label.removeprefix("-").isdecimal() and len(label) < 16 for label in self.labels):
-            return decode_levels(np.array(self.starts), np.array(list(map(int, self.labels))), n_samples, sfreq)
+            return decode_levels(np.array(self.starts), np.array(list(map(int, self.labels))), n_samples, sfreq, mask)
         lengths = np.diff(self.starts, append=n_samples)
         # Beside blank cells, 0 is a code; where it fills the column, it means no marker.
         zeros = sum(length for length, label in zip(lengths, self.labels, strict=True) if label == "0")
@@ -60,14 +63,14 @@ class MarkerColumn:
         return cells
 
 
-def column_events(columns: dict[str, MarkerColumn], n_samples: int, sfreq: float, notes: list[Finding]) -> list[Event]:
-    """Those of the first column that has any."""
-    found = {name: marker.events(n_samples, sfreq) for name, marker in columns.items()}
-    filled = [name for name, (events, _) in found.items() if any(event.onset_s > 0 for event in events)]
-    if not filled:
-        return []
-    events, assumed = found[filled[0]]
-    if filled[1:]:
-        assumed.append(Finding("markers.channel_chosen", channel=filled[0], others=filled[1:]))
-    notes += assumed
-    return events
+def column_sources(
+    columns: dict[str, MarkerColumn], n_samples: int, sfreq: float, options: ImportOptions
+) -> list[MarkerSource]:
+    """Those that hold any markers, the one to be used first."""
+    sources = []
+    for name in sorted(columns, key=lambda name: label_key(name) != label_key(options.marker_source)):
+        events, notes = columns[name].events(n_samples, sfreq, options.trigger_mask)
+        if any(event.onset_s > 0 for event in events):
+            events = with_ordinary_words(events, notes)
+            sources.append(MarkerSource(name, SourceKind.COLUMN, tuple(events), tuple(notes)))
+    return sources
