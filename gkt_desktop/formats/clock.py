@@ -6,10 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.findings import Finding
 
 SHORTEST_GAP_S = 0.02
 """A shorter loss moves a P300 too little to be worth losing the trial for."""
 _SMOOTHING_S = 5.0
+# Late delivery stays below this. Up to so long a run of wild stamps is mended; a longer one lies between two gaps.
+_WILD_S, _LONGEST_WILD_RUN_S = 2.0, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,7 @@ class Clock:
     """One per sample, with the jitter of their delivery smoothed out."""
     breaks: tuple[int, ...]
     rate_hz: float
+    notes: tuple[Finding, ...] = ()
 
     def samples_at(self, times_s: FloatArray) -> FloatArray:
         """Fractional sample numbers; NaN for a moment before, after or between the recorded stretches."""
@@ -39,12 +43,31 @@ def usual_step(stamps: FloatArray) -> float:
 
 def fit_clock(stamps_s: FloatArray) -> Clock:
     """`stamps_s` are finite, and have a `usual_step`."""
-    step = usual_step(stamps_s)
+    given_s, stamps_s = stamps_s, without_wild_stamps(stamps_s)
+    wild = int(np.count_nonzero(stamps_s != given_s))
+    step = usual_step(stamps_s) or usual_step(given_s)
     breaks = _gaps(stamps_s, step)
     stretches = [_smoothed(stamps_s[first:last], step) for first, last in pairwise((0, *breaks, len(stamps_s)))]
     duration_s = sum(float(stretch[-1] - stretch[0]) for stretch in stretches)
     rate_hz = (len(stamps_s) - len(stretches)) / duration_s if duration_s > 0 else 1 / step
-    return Clock(np.concatenate(stretches), breaks, rate_hz)
+    notes = (Finding("clock.wild_stamps", stamps=wild),) if wild else ()
+    return Clock(np.concatenate(stretches), breaks, rate_hz, notes)
+
+
+def without_wild_stamps(stamps_s: FloatArray) -> FloatArray:
+    """A stamp far from those around it gets the time that they imply. A running median keeps true gaps as they are."""
+    step = usual_step(stamps_s)
+    least = max(_WILD_S, 10 * step)
+    if not step or not np.any(np.abs(np.diff(stamps_s)) > least):
+        return stamps_s
+    from scipy.ndimage import median_filter
+
+    steady = np.arange(len(stamps_s)) * step
+    lateness = stamps_s - steady
+    reach = int(min(max(_LONGEST_WILD_RUN_S / step, 8), len(stamps_s) // 4))
+    usual = median_filter(lateness, 2 * reach + 1, mode="mirror")
+    is_wild = np.abs(lateness - usual) > least
+    return np.where(is_wild, steady + usual, stamps_s)
 
 
 def _gaps(stamps_s: FloatArray, step: float) -> tuple[int, ...]:
