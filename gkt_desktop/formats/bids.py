@@ -13,6 +13,7 @@ from gkt_desktop.formats.text import parse_number, read_text
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import ChannelType, Recording
+from gkt_desktop.model.sites import find_channel
 
 _NAME = re.compile(r"(sub-.+)_(?:eeg|ieeg|meg)\.\w+")
 # A sidecar may lie as far up as the data set's root: eeg, session, subject.
@@ -54,20 +55,30 @@ def _with_channels(recording: Recording, sidecar: Path) -> Recording:
     table = read_table(sidecar, ("name", "type", "units"))
     columns = (table.require("name"), table.find("type"), table.find("units"), table.find("status"))
     described = {name: rest for name, *rest in zip(*map(table.texts, columns), strict=True)}
+    rows = {name: described.get(name) or _row_at(name, described, recording) for name in recording.channel_names}
+    own_marks = [note.values["channels"] for note in recording.warnings if note.code == "reading.bad_channels"]
     channels, bad = [], []
     for channel in recording.channels:
-        kind, unit, status = described.get(channel.name, ("", "", ""))
+        kind, unit, status = rows[channel.name] or ("", "", "")
         channel = make_channel(
             channel.name, channel.unit or canonical_unit(unit), type_named(kind) if kind else channel.type
         )
         if status.casefold() == "bad":
             bad.append(channel.name)
+        if channel.name in bad or any(channel.name in marked for marked in own_marks):
             channel = replace(channel, type=ChannelType.OTHER)
         channels.append(channel)
     notes = [Finding("bids.channel_types", file=sidecar.name)]
     if bad:
         notes.append(Finding("bids.bad_channels", file=sidecar.name, channels=bad))
     return noted(replace(recording, channels=tuple(channels)), notes)
+
+
+def _row_at(name: str, described: dict[str, list[str]], recording: Recording) -> list[str] | None:
+    """The sidecar may spell a channel otherwise, as `Pz` for `EEG PZ-Ref`."""
+    spare = [other for other in described if other not in recording.channel_names]
+    place = find_channel(name, spare)
+    return None if place is None else described[spare[place]]
 
 
 def _with_description(recording: Recording, sidecar: Path) -> Recording:

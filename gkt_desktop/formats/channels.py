@@ -1,11 +1,12 @@
 """What a channel measures and in which unit, from the little that files say."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from gkt_desktop.formats.sensor_names import type_by_name
 from gkt_desktop.formats.signals import excerpts, scaled
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Channel, ChannelType, Recording
@@ -22,19 +23,6 @@ _UNIT_SPELLINGS = {
     "V": r"v(?:olts?)?",
     "µS": r"(?:u|μ|micro ?)(?:s|siemens|mhos?)",
     "": r"n/?a|none|unknown|\?*|-+",
-}
-_TYPE_NAMES = {
-    ChannelType.TRIGGER: r"^status$|^sti ?\d+$|^stim(?:ulus)?\b|\bd?trig(?:gers?)?\b|\btrg\b|^markers?\b|^events?\b"
-    r"|^markervalue",
-    ChannelType.EOG: r"eog|^[lr]oc\b|^eye",
-    ChannelType.ECG: r"e[ck]g",
-    ChannelType.EMG: r"emg",
-    ChannelType.SKIN: r"\b(?:eda|gsr|sc[lr]?)\b|skin ?cond|electroderm",
-    ChannelType.PULSE: r"\b(?:ppg|bvp|ple|plet|pleth\w*|pulse)\b",
-    ChannelType.BREATH: r"\b(?:resp|rsp|respiration|breath\w*)\b|pneumo",
-    ChannelType.OTHER: r"\b(?:acc[xyz]?|accel\w*|gyro?[xyz]?|gyroscope|mag[xyz]|battery|counter|aux|misc|temp|sao"
-    r"|temperature|spo|photo\w*|diode|light|audio|erg|dc|ttl|stim ?tra?c?k|sound|mic|microphone|ldr|sync"
-    r"|analog|digital|other|packet|validation|interpolated|impedance|time ?stamp|marker(?:index|type)|[ce]q)\b|\$",
 }
 _TYPE_WORDS = {
     **{channel_type.value: channel_type for channel_type in ChannelType},
@@ -66,8 +54,7 @@ def make_channel(name: str, unit: str = "", declared: ChannelType = ChannelType.
     if declared not in (ChannelType.EEG, ChannelType.OTHER) or site_of(name):
         is_foreign = declared is ChannelType.EEG and unit in ("µS", "S", "%")
         return Channel(name, ChannelType.OTHER if is_foreign else declared, unit)
-    words = re.sub(r"(?<=[a-z])(?=\d)|[_.]", " ", name.casefold())
-    named = next((kind for kind, form in _TYPE_NAMES.items() if re.search(form, words)), None)
+    named = type_by_name(name)
     if named is None and unit == "µS":
         named = ChannelType.SKIN
     is_voltage = not unit or microvolts_per(unit) is not None
@@ -92,6 +79,19 @@ def with_unique_names(recording: Recording) -> Recording:
 
 def noted(recording: Recording, notes: Iterable[Finding]) -> Recording:
     return replace(recording, warnings=tuple(dict.fromkeys((*recording.warnings, *notes))))
+
+
+def with_names(recording: Recording, names: Mapping[str, str]) -> Recording:
+    """`names` go from old to new. The old ones still find their channels."""
+    names = {old: new for old, new in names.items() if old != new}
+    channels = tuple(replace(channel, name=names.get(channel.name, channel.name)) for channel in recording.channels)
+    aliases = names | {alias: names.get(name, name) for alias, name in recording.aliases.items()}
+    return replace(recording, channels=channels, aliases=aliases)
+
+
+def with_types(recording: Recording, types: Mapping[str, ChannelType]) -> Recording:
+    channels = tuple(replace(channel, type=types.get(channel.name, channel.type)) for channel in recording.channels)
+    return replace(recording, channels=channels)
 
 
 def in_microvolts(recording: Recording, stated_unit: str = "") -> Recording:

@@ -32,10 +32,12 @@ def apply_edits(recording: Recording, edits: Edits) -> Recording:
     if uses > 1:
         raise InputError(f'Two channels would be named "{name}". Give each a name of its own.')
     unchanged = not dropped and all(factor == 1 for factor in factors)
+    new_names = {recording.channels[index].name: name for index, name in renamed.items()}
     edited = replace(
         recording,
         channels=tuple(channels),
         signal=recording.signal if unchanged else ChannelView(recording.signal, kept, tuple(factors)),
+        aliases={alias: new_names.get(name, name) for alias, name in recording.aliases.items()},
         bad_spans=(*recording.bad_spans, *(Span(*span) for span in edits.bad_spans_s)),
         bad_trial_onsets_s=(*recording.bad_trial_onsets_s, *edits.bad_trial_onsets_s),
     )

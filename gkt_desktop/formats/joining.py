@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gkt_desktop.formats.channels import microvolts_per, noted
 from gkt_desktop.formats.signals import ChannelView, JoinedSignal
+from gkt_desktop.formats.site_names import reference_in
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
@@ -28,11 +29,15 @@ def join_runs(runs: Sequence[Recording]) -> Recording:
     events: list[Event] = []
     breaks: list[int] = []
     spans: list[Span] = []
+    bad_onsets_s: list[float] = []
+    interrupted_s: list[float] = []
     offset = 0
     for run in runs:
         start_s, stretch = offset / first.sfreq, run.sfreq / first.sfreq
         events += [replace(event, onset_s=start_s + event.onset_s * stretch) for event in run.events]
         spans += [Span(start_s + span.start_s * stretch, start_s + span.stop_s * stretch) for span in run.bad_spans]
+        bad_onsets_s += [start_s + onset_s * stretch for onset_s in run.bad_trial_onsets_s]
+        interrupted_s += [start_s + onset_s * stretch for onset_s in run.interrupted_onsets_s]
         breaks += [offset + sample for sample in (0, *run.breaks)]
         offset += run.signal.n_samples
     versions = [[run.channels[index] for run, index in zip(runs, found, strict=True)] for found in shared.values()]
@@ -53,6 +58,9 @@ def join_runs(runs: Sequence[Recording]) -> Recording:
         events=tuple(events),
         breaks=tuple(breaks[1:]),
         bad_spans=tuple(spans),
+        bad_trial_onsets_s=tuple(bad_onsets_s),
+        interrupted_onsets_s=tuple(interrupted_s),
+        aliases={alias: name for run in reversed(runs) for alias, name in run.aliases.items()},
         warnings=(),
         files=tuple(dict.fromkeys(file for run in runs for file in run.files)),
         format=listed(dict.fromkeys(run.format for run in runs)),
@@ -64,6 +72,8 @@ def join_runs(runs: Sequence[Recording]) -> Recording:
         notes.append(Finding("runs.unshared_channels", channels=lost))
     if unlike:
         notes.append(Finding("runs.unlike_channels", channels=[channel.name for channel in unlike]))
+    if mixed := [one[0].name for one in versions if len({reference_in(channel.name) for channel in one} - {""}) > 1]:
+        notes.append(Finding("reference.differs_between_runs", channels=mixed))
     return noted(joined, [*notes, *_warnings(runs)])
 
 

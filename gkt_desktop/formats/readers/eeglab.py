@@ -15,7 +15,8 @@ from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel, noted, type_named
 from gkt_desktop.formats.companions import find_companion
 from gkt_desktop.formats.errors import check_file, cut_short, damaged, library_reading
-from gkt_desktop.formats.markers import as_cut_trials, make_event, no_such_field, stimulus_sample
+from gkt_desktop.formats.markers import as_cut_trials, make_event, no_such_field, stimulus_sample, with_sorted_markers
+from gkt_desktop.formats.readers.eeglab_marks import flagged_latencies, marked_epochs
 from gkt_desktop.formats.signals import BinarySignal
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.errors import InputError
@@ -25,14 +26,16 @@ from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Event
 from gkt_desktop.model.source import ImportOptions
 
 _VARIABLES = ["EEG", "data", "nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "event", "icawinv", "urevent"]
+_MARKS = ["reject", "epoch", "EVENTLIST"]
 _NUMERIC_BOUNDARY = "-99"
 _BOOKKEEPING = ("type", "latency", "duration", "urevent", "epoch", "channel", "bvtime", "bvmknum", "visible", "code")
+_ERPLAB_BOOKKEEPING = ("flag", "enable", "item", "bepoch")
 
 
 def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     limits.check_size(path, check_file(path), limits.MOST_LOADED_BYTES)
     with library_reading(path, "an EEGLAB data set"):
-        content = read_mat(path, variable_names=_VARIABLES)
+        content = read_mat(path, variable_names=[*_VARIABLES, *_MARKS])
         eeg = content.get("EEG", content)
         if "srate" not in eeg or "data" not in eeg:
             raise InputError(f"{path.name} is a MATLAB file, but no EEGLAB data set. Rename it to .mat to import it.")
@@ -41,17 +44,42 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         limits.check_shape(path.name, n_channels, sfreq, length * n_trials)
         notes: list[Finding] = []
         signal, files = _signal(path, eeg["data"], n_channels, length * n_trials, notes)
-        events = _events(path, _structs(eeg.get("event")), sfreq, options.label_field, notes)
+        structs = _structs(eeg.get("event"))
+        events = _events(path, structs, sfreq, options.label_field, notes)
         channels = _channels(_structs(eeg.get("chanlocs")), n_channels)
         recording = Recording(path.name, sfreq, channels, signal, tuple(events), files=files)
         start_s = float(eeg.get("xmin", 0))
-    if n_trials > 1 or -length / sfreq < start_s < -1 / sfreq:
+        is_cut = n_trials > 1 or -length / sfreq < start_s < -1 / sfreq
+        flagged_s = [(sample - 1) / sfreq for sample in flagged_latencies(eeg, structs, is_cut, options.label_field)]
+        marked = marked_epochs(eeg, n_trials, options.label_field, notes) if is_cut else set()
+    if is_cut:
         if "icawinv" in eeg and "urevent" not in eeg:
             # MNE's export has no original events, and scatters the uncut recording's markers over the wrong trials.
             recording = replace(recording, events=tuple(e for e in events if e.kind is not EventKind.RESPONSE))
             notes += [Finding("markers.misplaced_presses")] * (len(recording.events) < len(events))
+        else:
+            marked |= _spoilt_epochs(recording, length)
         recording = _as_trials(recording, length, start_s)
-    return noted(recording, notes)
+        marked |= _epochs_locked_to(flagged_s, recording, length)
+        flagged_s = [event.onset_s for number, event in enumerate(recording.events) if number in marked]
+    else:
+        flagged_s = sorted({event.onset_s for event in events if event.kind is EventKind.STIMULUS} & set(flagged_s))
+    return noted(replace(recording, bad_trial_onsets_s=tuple(flagged_s)), notes)
+
+
+def _spoilt_epochs(uncut: Recording, length: int) -> set[int]:
+    """Those that hold a boundary or the start of a bad stretch."""
+    notes = tuple(event for event in uncut.events if event.kind is EventKind.NOTE)
+    read = with_sorted_markers(replace(uncut, events=notes))
+    inside = [sample for sample in read.breaks if sample % length]
+    return {sample // length for sample in (*inside, *(round(span.start_s * read.sfreq) for span in read.bad_spans))}
+
+
+def _epochs_locked_to(times_s: list[float], cut: Recording, length: int) -> set[int]:
+    """An epoch also lists its neighbours' events, whose flags are not its own."""
+    zero = round(cut.events[0].onset_s * cut.sfreq)
+    places = (divmod(time_s * cut.sfreq, length) for time_s in times_s)
+    return {int(number) for number, sample in places if abs(sample - zero) <= 1.5}
 
 
 def _signal(
@@ -123,7 +151,9 @@ def _events(path: Path, structs: list[dict[str, Any]], sfreq: float, field: str,
             if event.kind is EventKind.STIMULUS and _text(struct.get(label_field)):
                 event = replace(event, label=_text(struct.get(label_field)))
             events.append(event)
-    others = [name for key, name in fields.items() if key not in _BOOKKEEPING]
+    others = [
+        name for key, name in fields.items() if key not in (*_BOOKKEEPING, *_ERPLAB_BOOKKEEPING * ("bini" in fields))
+    ]
     if others and not field:
         notes.append(Finding("markers.other_fields", fields=others))
     return events

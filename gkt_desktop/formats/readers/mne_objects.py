@@ -4,7 +4,7 @@ import html
 import re
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -22,7 +22,7 @@ from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
-from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, Layout, Recording, Signal
+from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, Layout, Recording, Signal, Span
 
 _TURN = threading.RLock()
 _UNITS = {mne.io.constants.FIFF.FIFF_UNIT_V: "V", mne.io.constants.FIFF.FIFF_UNIT_S: "µS"}
@@ -66,11 +66,15 @@ def from_raw(raw: mne.io.BaseRaw, path: Path, format_name: str = "") -> Recordin
         make_event(_unescaped(plain_label(label)), onset - raw.first_time, duration)
         for label, onset, duration in zip(notes.description, notes.onset, notes.duration, strict=True)
     ]
+    bad = [event for event in events if _is_bad(event.label)]
+    spans = [Span(max(one.onset_s, 0), one.onset_s + max(one.duration_s, 1 / raw.info["sfreq"])) for one in bad]
+    events = [event for event in events if not _is_bad(event.label)]
     signal = _RawSignal(raw, path)
     # A file that was cut short fails here, and not in the middle of an analysis.
     signal.read([0], signal.n_samples - 1, signal.n_samples)
     files = tuple(dict.fromkeys((path, *(Path(file) for file in raw.filenames if file and not path.samefile(file)))))
-    return replace(_recording(raw.info, signal, events, path), files=files, format=format_name)
+    recording = _recording(raw.info, signal, events, path)
+    return replace(recording, files=files, format=format_name, bad_spans=tuple(spans))
 
 
 def from_epochs(epochs: mne.BaseEpochs, path: Path, label_field: str = "") -> Recording:
@@ -88,7 +92,10 @@ def from_epochs(epochs: mne.BaseEpochs, path: Path, label_field: str = "") -> Re
             notes.append(no_such_field(path.name, label_field, list(columns)))
     answers = {name: cells for name, cells in columns.items() if column_key(name) in ANSWER_COLUMNS}
     events = with_answers([Event(plain_label(label), 0) for label in labels], answers, path, notes)
-    return noted(_from_trials(epochs.info, list(epochs.get_data(copy=False)), epochs.tmin, events, path), notes)
+    trials = _from_trials(epochs.info, list(epochs.get_data(copy=False)), epochs.tmin, events, path)
+    within = zip(trials.events, epochs.get_annotations_per_epoch(), strict=True)
+    bad_s = tuple(event.onset_s for event, marks in within if any(_spoils(mark[2], names.values()) for mark in marks))
+    return noted(replace(trials, bad_trial_onsets_s=bad_s), notes)
 
 
 def from_evokeds(evokeds: Sequence[mne.Evoked], path: Path) -> Recording:
@@ -111,6 +118,16 @@ def _from_trials(
     zero = stimulus_sample(path.name, start_s, sfreq, length)
     placed = [replace(event, onset_s=(number * length + zero) / sfreq) for number, event in enumerate(events)]
     return as_cut_trials(_recording(info, ArraySignal(np.concatenate(trials, axis=1)), placed, path), length)
+
+
+def _is_bad(label: str) -> bool:
+    """To MNE, whatever follows `BAD` names the fault. Its boundaries are breaks."""
+    return bool(re.match(r"BAD(?![A-Z]| boundary)", label))
+
+
+def _spoils(label: str, trial_labels: Collection[str]) -> bool:
+    """As MNE would have dropped the epoch, had it been asked to when it cut them."""
+    return label.casefold().startswith("bad") and label not in trial_labels
 
 
 def _unescaped(text: str) -> str:
