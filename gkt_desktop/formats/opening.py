@@ -4,10 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from gkt_desktop.formats import limits
+from gkt_desktop.formats.bad_marks import with_marks_counted
 from gkt_desktop.formats.bids import bids_events, with_bids_sidecars
 from gkt_desktop.formats.catalogue import TEXT, format_of, main_file
 from gkt_desktop.formats.channels import in_microvolts, make_channel, noted, with_unique_names
 from gkt_desktop.formats.editing import apply_edits
+from gkt_desktop.formats.electrodes import with_electrodes
 from gkt_desktop.formats.errors import check_file
 from gkt_desktop.formats.events_table import with_events
 from gkt_desktop.formats.joining import join_runs
@@ -41,7 +43,8 @@ def open_recording(source: Source, progress: Progress = SILENT) -> Recording:
             options = options.changed(trial_labels=[options.trial_labels[number]])
         events = source.events[number] if source.events else None
         runs.append(_open_run(path, events, options, progress.part(number / count, (number + 1) / count)))
-    return apply_edits(join_runs(runs), source.edits)
+    recording = with_electrodes(with_marks_counted(join_runs(runs)), source.options)
+    return apply_edits(recording, source.edits)
 
 
 def _open_run(path: Path, events: Path | None, options: ImportOptions, progress: Progress) -> Recording:
