@@ -74,6 +74,9 @@ def stand_ins(names: Sequence[str]) -> dict[str, str]:
 
 
 def _eeg_channels(recording: Recording) -> list[int]:
+    # Without the cap, nothing says which electrodes lie at the eyes, and a blink could be scored.
+    if question := next((note for note in recording.warnings if note.code == "cap.unconfirmed"), None):
+        raise InputError(question)
     if not (eeg := recording.channels_of(ChannelType.EEG)):
         raise InputError(
             f"{recording.name} has no usable EEG channel. Its channels are {listed(recording.channel_names)}: "
