@@ -17,7 +17,8 @@ _SD_PER_MAD = 1.4826
 _BEAT_S = (0.35, 1.5)
 _EEG_UV = (0.5, 200)
 _TIMES_THE_OTHERS = 10
-_BLINK_UV, _BLINK_TIMES_OWN, _BLINK_TIMES_THE_OTHERS = 70, 5, 4
+_BLINK_UV, _BLINK_AT_THE_EYE_UV, _HALF_A_BLINK_S = 70, 250, 0.35
+_BLINK_TIMES_OWN, _BLINK_TIMES_THE_OTHERS, _FEWEST_BLINKS = 5, 4, 4
 # BioSemi's unused inputs lie at the end of their range, 262 mV.
 _RAILED_UV = 250_000
 
@@ -107,12 +108,12 @@ def _measured(window: FloatArray, block: int) -> tuple[np.ndarray, ...]:
     loudness = np.abs(steps[:, : steps.shape[1] // frame * frame]).reshape(len(steps), -1, frame).mean(axis=2)
     quiet, loud = np.percentile(loudness, [30, 96], axis=1)
     slower = window.reshape(len(window), -1, block).mean(axis=2)
-    return slower, (steps == 0).mean(axis=1), counted, loud / np.maximum(quiet, 1e-30), whole
+    return slower, (steps == 0).mean(axis=1), counted, loud / np.where(quiet > 0, quiet, np.inf), whole
 
 
 def _judge(look: _Look, count: int, layout: Layout) -> dict[int, tuple[ChannelType, Finding]]:
     """By row, for the first `count` rows. The others are known to be EEG. A flat channel stays a dead electrode."""
-    is_live = (look.held < 1).any(axis=1)
+    is_live = (look.held < 1).sum(axis=1) >= (2 if look.held.shape[1] > 3 else 1)
     signs = [
         (np.median(look.counted, axis=1) > 0.9, ChannelType.OTHER, Finding("signal.counter")),
         (np.percentile(look.held, 10, axis=1) > 0.9, ChannelType.OTHER, Finding("signal.steps")),
@@ -122,10 +123,10 @@ def _judge(look: _Look, count: int, layout: Layout) -> dict[int, tuple[ChannelTy
     if has_detail and layout is Layout.CONTINUOUS:
         signs += [
             (_mostly(_has_two_levels(look.windows)), ChannelType.OTHER, Finding("signal.steps")),
-            (_mostly(_has_heartbeats(look)), ChannelType.ECG, Finding("signal.heart")),
             (_mostly(_has_pulse_waves(look)), ChannelType.PULSE, Finding("signal.pulse")),
-            (_mostly(look.jitter > 12), ChannelType.OTHER, Finding("signal.bursts")),
+            (_mostly(_has_heartbeats(look)), ChannelType.ECG, Finding("signal.heart")),
             (_mostly(_is_smooth(look)), ChannelType.OTHER, Finding("signal.slow")),
+            (_mostly(look.jitter > 12), ChannelType.OTHER, Finding("signal.bursts")),
         ]
     verdicts: dict[int, tuple[ChannelType, Finding]] = {}
 
@@ -160,7 +161,9 @@ def _has_two_levels(windows: FloatArray) -> BoolArray:
     low, high = np.percentile(windows, [0.5, 99.5], axis=2, keepdims=True)
     height = (windows - low) / (high - low)
     below, above = (height < 0.15).mean(axis=2), (height > 0.85).mean(axis=2)
-    return np.asarray(1 - below - above < np.minimum(0.1, np.minimum(below, above)))
+    # Mains hum at half the rate would have two levels too.
+    dwells = np.diff(height > 0.5, axis=2).mean(axis=2) < 0.2
+    return np.asarray(dwells & (1 - below - above < np.minimum(0.1, np.minimum(below, above))))
 
 
 def _has_heartbeats(look: _Look) -> BoolArray:
@@ -186,20 +189,30 @@ def _has_pulse_waves(look: _Look) -> BoolArray:
 
 def _is_smooth(look: _Look) -> BoolArray:
     """Even under a drift, EEG keeps its faster waves. Breath, skin and temperature have none."""
-    return np.asarray(_spread(look.band(6, 30)) < 0.01 * _spread(look.band(0.3, 3)))
+    return np.asarray(_spread(look.band(6, 30)) < 0.06 * _spread(look.band(0.3, 3)))
 
 
 def _follows_the_eyes(look: _Look, peers: list[int]) -> BoolArray:
-    """Its largest slow deflections recur, stand out from its own background, and dwarf those of the other channels."""
+    """Its largest deflections are blinks, of one sign, and dwarf those of most other channels at the same moments.
+
+    A loose electrode's jumps go both ways, and do not come back as a blink does.
+    """
     slow = look.band(0.3, 6)
     slow -= np.median(slow, axis=2, keepdims=True)
-    sharp, found = np.abs(look.band(8, 30)).max(axis=2), np.zeros(len(slow), dtype=bool)
-    columns = np.arange(slow.shape[1])
-    for row, own in enumerate(np.abs(slow)):
-        if others := [peer for peer in peers if peer != row][:: len(peers) // (2 * _MOST_PEERS) + 1]:
-            peaks, moments = own.max(axis=1), own.argmax(axis=1)
-            is_large = (peaks > max(_BLINK_UV, _BLINK_TIMES_OWN * np.median(_spread(slow[row])))) & (peaks > sharp[row])
-            elsewhere = np.median(np.abs(slow[:, columns, moments][others]), axis=0)
-            is_own = is_large & (peaks > _BLINK_TIMES_THE_OTHERS * elsewhere)
-            found[row] = is_own.sum() >= max(3, 0.1 * len(columns), 0.7 * is_large.sum())
+    columns, reach = np.arange(slow.shape[1]), round(_HALF_A_BLINK_S * look.rate_hz)
+    found = np.zeros(len(slow), dtype=bool)
+    for row, own in enumerate(slow):
+        moments = np.abs(own).argmax(axis=1)
+        peaks_uv = own[columns, moments]
+        is_large = np.abs(peaks_uv) > max(_BLINK_UV, _BLINK_TIMES_OWN * np.median(_spread(own)))
+        shapes = own / peaks_uv[:, None]
+        flanks = np.maximum(*(shapes[columns, (moments + lag).clip(0, own.shape[1] - 1)] for lag in (-reach, reach)))
+        is_blink = is_large & (flanks < 0.3) & (shapes.min(axis=1) > -0.5)
+        is_blink &= np.sign(peaks_uv) == np.sign(np.sign(peaks_uv[is_blink]).sum())
+        others = [peer for peer in peers if peer != row]
+        if others and is_blink.sum() >= max(_FEWEST_BLINKS, is_large.sum() / 2):
+            sizes_uv = np.abs(peaks_uv[is_blink])
+            elsewhere_uv = np.median(np.abs(slow[:, columns, moments][others]), axis=0)[is_blink]
+            times = np.median(sizes_uv / elsewhere_uv)
+            found[row] = times > _BLINK_TIMES_THE_OTHERS / (2 if np.median(sizes_uv) > _BLINK_AT_THE_EYE_UV else 1)
     return found
