@@ -14,7 +14,7 @@ from scipy.signal import resample
 
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.formats.signal_kinds import with_signals_judged
-from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Recording
+from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, Layout, Recording
 from gkt_desktop.model.sites import MIDLINE, row_of
 from gkt_desktop.model.source import Source
 
@@ -65,6 +65,7 @@ def _beside(sensors: Recording, eeg: Recording) -> Recording:
 
 
 def _judged(recording: Recording) -> Iterator[tuple[str, str, str]]:
+    is_long_enough = recording.layout is not Layout.CONTINUOUS or recording.duration_s >= _SHORTEST_S
     rows = range(len(recording.channels))
     nameless = replace(recording, channels=tuple(Channel(f"Column {row}") for row in rows), warnings=())
     for row, channel, judged in zip(
@@ -73,11 +74,7 @@ def _judged(recording: Recording) -> Iterator[tuple[str, str, str]]:
         truth = channel.type.value
         if channel.type is ChannelType.EEG:
             truth += f", {recording.layout}" + ", forehead" * (row_of(channel.name) in ("Fp", "AF"))
-        if (
-            channel.name
-            and recording.duration_s >= _SHORTEST_S
-            and np.ptp(recording.signal.read([row], 0, recording.signal.n_samples)) > 0
-        ):
+        if channel.name and is_long_enough and np.ptp(recording.signal.read([row], 0, recording.signal.n_samples)) > 0:
             yield truth, channel.name, judged.type.value
 
 

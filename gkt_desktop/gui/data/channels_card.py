@@ -113,7 +113,9 @@ class ChannelsCard(Card):
         editable = Qt.ItemFlag.ItemIsEditable if is_kept else Qt.ItemFlag.NoItemFlags
         cells[NAME].setFlags(_PLAIN | Qt.ItemFlag.ItemIsUserCheckable | editable)
         cells[NAME].setCheckState(Qt.CheckState.Checked if is_kept else Qt.CheckState.Unchecked)
-        cells[NAME].setToolTip(as_html(f"In the file: {channel.name}\n{_HEADINGS['Channel']}"))
+        aliases = self._session.original.aliases if self._session.original else {}
+        own = next((alias for alias, known in aliases.items() if known == channel.name), channel.name)
+        cells[NAME].setToolTip(as_html(f"In the file: {own}\n{_HEADINGS['Channel']}"))
         cells[TYPE].setFlags(_PLAIN | editable)
         cells[TYPE].setToolTip(_HEADINGS["Type"])
         cells[ANALYSE].setData(Qt.ItemDataRole.CheckStateRole, None)
@@ -189,9 +191,11 @@ class ChannelsCard(Card):
         # Refused edits must not leave an empty step behind.
         apply_edits(session.original, edits)
         session.reason_for(EDITS)
+        recording = session.recording or session.original
+        aliases = {alias: name for alias, name in recording.aliases.items() if alias not in recording.channel_names}
         session.undo.beginMacro(description)
         session.set_edits(edits, description)
-        if (place := find_channel(old, named)) is not None:
+        if (place := find_channel(old, [aliases.get(name, name) for name in named])) is not None:
             named[place : place + 1] = [new] if new else []
             self._set_channels(named, description)
         session.undo.endMacro()

@@ -1,12 +1,14 @@
 """The fields of the import dialog. Each left empty means that the file decides."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import permutations
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
+from gkt_desktop.formats.caps import CAPS, NO_CAP, cap_named
 from gkt_desktop.formats.preview import Preview
 from gkt_desktop.formats.text import parse_number
 from gkt_desktop.gui.theme import PADDING
@@ -33,7 +35,7 @@ _FIELDS = (
     ("unit", "Unit of the EEG", _AUTOMATIC),
     ("columns", "Signal columns", "All, or names or numbers: 2, 3, 4"),
     ("channel_names", "Channel names", "From the file, or: Fz, Cz, Pz"),
-    ("cap", "Cap", "The channels' own names"),
+    ("cap", "Cap", "Not confirmed"),
     ("reference", "New reference", "Automatic, or: average, none, M1, M2"),
     ("plain_table", "Read as", "The device's export"),
     ("time_column", "Time column", _AUTOMATIC),
@@ -57,6 +59,7 @@ class ImportForm(QWidget):
         super().__init__()
         self.editors: dict[str, QComboBox | QLineEdit] = {}
         self._titles: dict[str, str] = {}
+        self._given = ImportOptions()
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
         self._form.setHorizontalSpacing(PADDING)
@@ -72,14 +75,20 @@ class ImportForm(QWidget):
         self._show_what_applies()
 
     def value(self) -> ImportOptions:
-        values = {name: self._read(name) for name, editor in self.editors.items() if self._form.isRowVisible(editor)}
+        """The choices that have no field here stay as they were given."""
+        values = {name: value for name, value in self._given if name not in self.editors}
+        values |= {name: self._read(name) for name, editor in self.editors.items() if self._form.isRowVisible(editor)}
         return ImportOptions.checked(
             {name: value for name, value in values.items() if value not in (None, "")}, "A choice"
         )
 
     def set_value(self, options: ImportOptions) -> None:
+        self._given = options
         for name, editor in self.editors.items():
             value = getattr(options, name)
+            if name == "cap":
+                with suppress(InputError):
+                    value = cap_named(value).id
             if isinstance(editor, Chooser):
                 editor.setCurrentIndex(0)
                 editor.set_value(value)
@@ -95,10 +104,12 @@ class ImportForm(QWidget):
             "layout": _LAYOUTS,
             "unit": [(unit, unit) for unit in UNITS],
             "sample_bits": [("16 bits", 16), ("32 bits", 32)],
+            "cap": [*((cap.title, cap.id) for cap in CAPS), ("None of these: score all channels", NO_CAP)],
             "plain_table": [("A plain table", True)],
         }
         suggested = {"variable": look.variables, "time_column": ("none", *columns)}
         suggested |= dict.fromkeys(("marker_channel", "photodiode"), tuple(columns))
+        suggested["reference"] = ("average", "none")
         if name in fixed:
             chooser = Chooser(name, [(empty, None), *fixed[name]])
             chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
