@@ -7,9 +7,11 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QSizePolicy, QWidget
 
 from gkt_desktop.engine.exploring.inspection import Survey, channel_warnings, survey
 from gkt_desktop.gui.data import importing
+from gkt_desktop.gui.data.cap_card import CapCard
 from gkt_desktop.gui.data.channels_card import ChannelsCard
 from gkt_desktop.gui.data.facts import facts_of
 from gkt_desktop.gui.data.roles_card import RolesCard
+from gkt_desktop.gui.data.scored import named_channels, proposed_channels
 from gkt_desktop.gui.data.signal_card import SignalCard
 from gkt_desktop.gui.data.spectrum_card import SpectrumCard
 from gkt_desktop.gui.session import Session
@@ -20,12 +22,7 @@ from gkt_desktop.gui.widgets.layout import column, holding, row, scrolling
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.gui.widgets.text import ElidedLabel, as_html, paragraph
 from gkt_desktop.model.case import GKT
-from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import ChannelType, Recording
-from gkt_desktop.model.sites import find_channel
-from gkt_desktop.preparation.channels import propose_cap, propose_channels
 
 _SURVEY, _PROPOSE = "data-survey", "data-channels"
 # Least and most, with one question and with several. Narrower, the markers' names would be cut off.
@@ -46,13 +43,14 @@ class DataPanel(Panel):
         self.assumptions = paragraph()
         self._assumed = Card("Assumed about the file", (scrolling(column(self.assumptions, None)), 1))
         self.channels.chosen.connect(self._choose_channel)
-        below = row((self.channels, 3), (self.spectrum, 2), gap=PADDING)
+        self.cap = CapCard(session)
+        below = row((self.channels, 5), (self.cap, 2), (self.spectrum, 3), gap=PADDING)
         self._assumed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         side = holding(column((self.roles, 100), self._assumed, None, gap=PADDING))
         _fit_side(side, several=False)
         self.roles.several.toggled.connect(partial(_fit_side, side))
         main = row((column((self.signal, 3), (holding(below), 2), gap=PADDING), 5), (side, 4), gap=PADDING)
-        self.set_content(column(self._top_row(), (main, 1), gap=PADDING, margin=PADDING))
+        self.set_content(column(self._top_row(), self.cap.question, (main, 1), gap=PADDING, margin=PADDING))
         self.watch(session.recording_changed, session.plan_changed, session.analysis.trials_changed)
 
     def refresh(self) -> None:
@@ -133,7 +131,7 @@ class DataPanel(Panel):
         if self._proposed_for != (key := (recording, protocol.method, protocol.method_revision)):
             self._proposed_for = key
             self.session.jobs.start(
-                _PROPOSE, partial(_proposed, recording, protocol), partial(self._take_proposal, recording)
+                _PROPOSE, partial(proposed_channels, recording, protocol), partial(self._take_proposal, recording)
             )
 
     def _take_survey(self, recording: Recording, found: Survey) -> None:
@@ -152,8 +150,8 @@ class DataPanel(Panel):
         self._show_spectrum()
 
     def _analysed(self, recording: Recording) -> list[int]:
-        found = [find_channel(name, recording.channel_names) for name in self.session.protocol.preparation.channels]
-        return [index for index in found if index is not None] if found else list(self._proposal[0])
+        protocol = self.session.protocol
+        return named_channels(recording, protocol) if protocol.preparation.channels else list(self._proposal[0])
 
     def _show_channels(self) -> None:
         if (recording := self._shown) is None or recording is not self.session.recording:
@@ -162,26 +160,20 @@ class DataPanel(Panel):
         self.channels.show_channels(
             [names[n] for n in self._analysed(recording)], dict(zip(names, qualities, strict=False))
         )
+        self.cap.show_cap(recording, [names[n] for n in self._analysed(recording)])
         self._show_spectrum()
         notes = [*recording.warnings, *(channel_warnings(recording, qualities) if qualities else ())]
         if self._proposal[1] and self._may_have_eeg and not self.session.protocol.preparation.channels:
             notes.append(self._proposal[1])
-        self.assumptions.setText("\n".join(f"• {note}" for note in notes) or "Nothing had to be assumed.")
+        self.assumptions.setText(
+            "\n".join(f"• {note}" for note in dict.fromkeys(notes)) or "Nothing had to be assumed."
+        )
         self._assumed.setFixedHeight(self.fontMetrics().height() * (7 if notes else 2) + 3 * PADDING + 16)
 
     def _show_spectrum(self) -> None:
         if (recording := self._shown) is not None:
             usual = self._analysed(recording) or range(len(recording.channels))
             self.spectrum.show_spectra(self._survey, recording.channel_names, usual, self._chosen)
-
-
-def _proposed(recording: Recording, protocol: Protocol, progress: Progress) -> tuple[tuple[int, ...], str | None]:
-    from gkt_desktop.methods import method_under
-
-    try:
-        return (propose_cap if method_under(protocol).uses_cap else propose_channels)(recording)
-    except InputError as error:
-        return (), str(error)
 
 
 def _fit_side(side: QWidget, several: bool) -> None:
