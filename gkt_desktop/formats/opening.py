@@ -4,10 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from gkt_desktop.formats import journal, limits
+from gkt_desktop.formats.bad_marks import with_marks_counted
 from gkt_desktop.formats.bids import bids_events, with_bids_sidecars
 from gkt_desktop.formats.catalogue import TEXT, format_of, main_file
 from gkt_desktop.formats.channels import in_microvolts, make_channel, noted, with_unique_names
 from gkt_desktop.formats.editing import apply_edits
+from gkt_desktop.formats.electrodes import with_electrodes
 from gkt_desktop.formats.errors import check_file
 from gkt_desktop.formats.joining import join_runs
 from gkt_desktop.formats.markers import with_sorted_markers
@@ -48,12 +50,10 @@ def _open(source: Source, progress: Progress, has_markers: bool) -> Recording:
         options = source.options
         if count > 1 and len(options.trial_labels) == count:
             options = options.changed(trial_labels=[options.trial_labels[number]])
-        events, part = (
-            source.events[number] if source.events else None,
-            progress.part(number / count, (number + 1) / count),
-        )
-        runs.append(_open_run(path, events, options, part, has_markers))
-    return apply_edits(with_joined_markers(join_runs(runs), runs), source.edits)
+        events = source.events[number] if source.events else None
+        runs.append(_open_run(path, events, options, progress.part(number / count, (number + 1) / count), has_markers))
+    recording = with_marks_counted(with_joined_markers(join_runs(runs), runs))
+    return apply_edits(with_electrodes(recording, source.options), source.edits)
 
 
 def _open_run(
