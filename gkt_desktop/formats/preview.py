@@ -1,6 +1,7 @@
 """A first look at a file, for the import dialog: its first rows, and which choices it leaves open."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from gkt_desktop.formats import catalogue
@@ -24,6 +25,8 @@ class Preview:
     signal_streams: tuple[tuple[str, str], ...] = ()
     """Each with its description and its number."""
     marker_streams: tuple[tuple[str, str], ...] = ()
+    suggested: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Further values to offer, by field."""
 
 
 def preview(path: Path, options: ImportOptions) -> Preview:

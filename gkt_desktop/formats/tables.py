@@ -17,6 +17,7 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 
 TABLE_PATTERNS = ("*.tsv", "*.csv", "*.txt", "*.xlsx")
+EVENTS_PATTERNS = (*TABLE_PATTERNS, "*.log")
 _SECONDS_PER_UNIT = {
     **dict.fromkeys(("s", "sec", "secs", "seconds", "in_s", "in_seconds"), 1.0),
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds", "in_ms"), 1e-3),

@@ -142,6 +142,10 @@ class Session(QObject):
     def place(self) -> Place | None:
         return Place(self.case, self.key) if self.case and self.key in self.case.case.examinations else None
 
+    @property
+    def can_record(self) -> bool:
+        return not (self.case and (self.case.read_only or self.case.case.finalised))
+
     def inputs_for(self, plan_type: type[Stored]) -> Inputs:
         """Those on show, or what they would be as an examination of another kind."""
         if isinstance(self.inputs.plan, plan_type):
@@ -176,7 +180,8 @@ class Session(QObject):
             kind = last.kind if is_again else kind_for(inputs.to_analyse())
             starts = {kind.plan_type: Inputs(kind.plan_type())} | earlier
             kinds = {plan_type: inputs.following(start, is_again) for plan_type, start in starts.items()}
-            chosen = kinds[kind.plan_type] if plan is None else inputs.with_plan(plan)
+            given = plan or (None if is_again else inputs.to_analyse().protocol)
+            chosen = kinds[kind.plan_type] if given is None else inputs.with_plan(given)
             return FurtherRecording(chosen, is_again, apart, alone, then, failed, {} if apart else kinds)
 
         alone = partial(self.open, source, plan, apart=apart, then=then, failed=failed)
@@ -230,6 +235,8 @@ class Session(QObject):
         """As an examination of that plan's kind, on the page that will show the result."""
         with self.refusing():
             self._change(self.inputs_for(plan_type or type(self.inputs.plan)), "")
+            if self.inputs.correction and self.can_record:
+                self._replace(self.inputs.corrected(), {})
             self.show_page(KIND_PAGES[self.inputs.kind.id].result)
             self.blindness.ask_for_review() if self.blindness.awaits_review else self.examine()
 

@@ -64,7 +64,9 @@ class MainWindow(QMainWindow):
         self.simulated = label(SIMULATED_NOTICE, "notice")
         self.person = PersonBar(session)
         self._strip = holding(row((self.person, 1), (self.simulated, 1), gap=0))
-        self._banners = holding(column(self.message))
+        self.correction = Banner(tone="warning")
+        self.analyse_anew = self.correction.add_button("Analyse anew", session.analyse)
+        self._banners = holding(column(self.message, self.correction))
         self._banners.setContentsMargins(PADDING, GAP, PADDING, 0)
         self._banners.hide()
         self.setCentralWidget(
@@ -76,7 +78,12 @@ class MainWindow(QMainWindow):
 
         self.rail.chosen.connect(self.show_page)
         start.file_chosen.connect(lambda path: self.open_paths([path]))
-        self.message.changed.connect(self._banners.setVisible)
+        for banner in (self.message, self.correction):
+            banner.changed.connect(
+                lambda: self._banners.setVisible(bool(self.message.text() or self.correction.text()))
+            )
+        session.recording_changed.connect(self._show_correction)
+        session.analysis.result_changed.connect(self._show_correction)
         session.page_requested.connect(self.show_page)
         session.command_requested.connect(self.commands.run)
         session.refused.connect(self.message.say)
@@ -98,6 +105,13 @@ class MainWindow(QMainWindow):
         from gkt_desktop.gui.trials.bench import Bench
 
         return Bench(self.session)
+
+    def _show_correction(self) -> None:
+        inputs, outcome = self.session.inputs, self.session.analysis.current
+        self.analyse_anew.setVisible(
+            self.session.can_record and not (inputs.correction and not inputs.correction.recording)
+        )
+        self.correction.say(inputs.correction.finding if inputs.correction else (outcome and outcome.correction) or "")
 
     def show_page(self, page_id: str) -> None:
         if page_id != self.pages.current:

@@ -50,7 +50,7 @@ def story(seed, triggers, is_timed, path):
     """The true trials, what was read or the refusal, and how many faults there were."""
     rng = np.random.default_rng(seed)
     items = rng.permutation(np.repeat(range(len(ITEMS)), rng.integers(12, 40)))
-    # With one code and one even pace, nothing could tell a log that lacks its first row from triggers that lack the last.
+    # With one code at an even pace, a log without its first row equals triggers without their last.
     jitter_s = rng.choice([0.3, 1.0] if triggers == "one code" else [0, 0.3, 1.0])
     times_s = 5 + np.cumsum(1.2 + jitter_s * rng.random(len(items)) + 20 * (rng.random(len(items)) < 0.01))
     truth = [Trial(at_s, item) for at_s, item in zip(times_s.tolist(), items.tolist(), strict=True)]

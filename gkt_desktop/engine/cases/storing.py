@@ -49,6 +49,8 @@ def store_inputs(place: Place, inputs: Inputs, summary: str = "", progress: Prog
     if examination.lock and examination.kind != kind.id:
         raise InputError(f"Examination {place.key} is locked as another kind of test. Add a further examination.")
     inputs = with_stored_recording(file, inputs, progress)
+    if inputs.is_read_anew and not place.reason:
+        place = replace(place, reason="A later release corrected the reading of the files")
 
     def change(action: str, text: str, **parts: Any) -> None:
         place.change(action, text, basis=place.examination.basis.changed(**parts))

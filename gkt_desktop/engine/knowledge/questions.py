@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import label_key, listed, natural_order, plainest_names, short_label
-from gkt_desktop.model.protocol import Item, Protocol, Question, Role
+from gkt_desktop.model.protocol import MOST_ITEMS, Item, Protocol, Question, Role
 from gkt_desktop.model.recording import EventKind, Recording
 from gkt_desktop.preparation.showings import find_label, require_markers, unknown_label
 
-_MOST_LABELS = 1000
 _ROLE_WORDS = {
     Role.IRRELEVANT: r"irrelevants?|irrel|irr|non[\s_-]?targets?|standards?",
     Role.PROBE: r"probes?",
@@ -29,8 +28,13 @@ class Guess:
 
 def stimulus_labels(recording: Recording) -> list[str]:
     """Each stimulus label once, in its plainest spelling and in natural order."""
+    return list(_names_by_key(recording).values())
+
+
+def _names_by_key(recording: Recording) -> dict[str, str]:
     labels = {label_key(label): label for label in reversed(recording.label_counts(EventKind.STIMULUS))}
-    return sorted(plainest_names(list(labels.values())).values(), key=natural_order)
+    names = plainest_names(list(labels.values()))
+    return {label_key(label): names[label] for label in sorted(names, key=lambda label: natural_order(names[label]))}
 
 
 def guess_role(label: str) -> Guess | None:
@@ -93,23 +97,22 @@ def _labels_besides(recording: Recording, items: Sequence[Item]) -> list[str]:
         if (key := find_label(recording, item.label)) is None:
             raise unknown_label(recording, item.label, item.role)
         taken.add(key)
-    labels = stimulus_labels(recording)
-    if len(labels) > _MOST_LABELS:
-        raise InputError(
-            f"{recording.name} has {len(labels):,} different labels, and the limit is {_MOST_LABELS:,}. They may count "
-            "the trials: choose the field or column that names the items (--label-field)."
-        )
-    return [label for label in labels if find_label(recording, label) not in taken]
+    return [name for key, name in _names_by_key(recording).items() if key not in taken]
 
 
 def _assumed_irrelevants(
     left: Sequence[str], guesses: dict[str, Guess], search: bool
 ) -> tuple[list[str], tuple[Finding, ...]]:
-    self_named = {label: guess for label, guess in guesses.items() if label in left}
+    self_named = {label: guess for label in left if (guess := guesses.get(label))}
     if any(guess.role is Role.IRRELEVANT for guess in self_named.values()):
         wanted = (Role.IRRELEVANT, Role.PROBE) if search else (Role.IRRELEVANT,)
         taken = {label: guess for label, guess in self_named.items() if guess.role in wanted}
         return list(taken), _ignored(left, taken)
+    if len(left) > MOST_ITEMS:
+        raise InputError(
+            f"The stimuli have {len(left):,} further labels, and a question takes at most {MOST_ITEMS} items. If the "
+            "labels count the trials, choose the field that names the items (--label-field)."
+        )
     if not left:
         return [], ()
     return list(left), (Finding("roles.assumed_searched" if search else "roles.assumed_irrelevant", labels=left),)

@@ -11,7 +11,7 @@ from gkt_desktop.formats.aligning.pairing import NoFit, Pairing, Series, Several
 from gkt_desktop.formats.errors import ChoicesNeeded
 from gkt_desktop.model.arrays import FloatArray, IntArray
 from gkt_desktop.model.labels import code_of, look_alike_key
-from gkt_desktop.model.recording import Event, MarkerSource
+from gkt_desktop.model.recording import Event, MarkerSource, SourceUse
 
 FEWEST_COMPARED = 8
 _LEAST_SHARED = 0.6
@@ -23,7 +23,7 @@ class SourcesDisagree(ChoicesNeeded):
 
     def __init__(self, message: str, sources: Iterable[MarkerSource] = ()) -> None:
         super().__init__(message)
-        self.sources = tuple(sources)
+        self.sources = tuple(replace(source, use=SourceUse.NONE) for source in sources)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from gkt_desktop.formats.logs import eprime, presentation, psychopy
 from gkt_desktop.formats.logs.log import Log
 from gkt_desktop.formats.markers import kind_of
 from gkt_desktop.formats.marking.timings import LATENCIES, ONSETS, SAMPLES, TIMES, Timing, timings_of
-from gkt_desktop.formats.tables import TABLE_PATTERNS, Table, read_table, timed
+from gkt_desktop.formats.tables import EVENTS_PATTERNS, Table, read_table, timed
 from gkt_desktop.formats.text import plain_label, read_text
 from gkt_desktop.formats.workbooks import SheetNeeded, find_sheet, is_workbook, sheet_names
 from gkt_desktop.model.errors import InputError
@@ -22,7 +22,6 @@ from gkt_desktop.model.labels import label_key, listed
 from gkt_desktop.model.recording import EventKind, Recording
 from gkt_desktop.model.source import ImportOptions
 
-EVENTS_PATTERNS = (*TABLE_PATTERNS, "*.log")
 NO_TIMES = "none"
 _LABELS = (
     *("trial_type", "trialtype", "label", "event_type", "item", "stimulus", "condition", "type", "event", "marker"),
@@ -30,7 +29,17 @@ _LABELS = (
 )
 _CODES = re.compile(r"trig|code|marker|port|ttl|^value$|^event_id$")
 _DURATIONS = timed("duration")
-_EXPECTED = (*ONSETS, *TIMES, *SAMPLES, *LATENCIES, *_DURATIONS, *_LABELS, *psychopy.NAMES, *eprime.NAMES)
+_EXPECTED = (
+    *ONSETS,
+    *TIMES,
+    *SAMPLES,
+    *LATENCIES,
+    *_DURATIONS,
+    *_LABELS,
+    *ANSWER_COLUMNS,
+    *psychopy.NAMES,
+    *eprime.NAMES,
+)
 _LARGEST_SNIFFED_BYTES = 4 * limits.MB
 _SNIFFED_LETTERS = 8192
 

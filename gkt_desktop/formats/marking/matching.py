@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gkt_desktop.formats.aligning.by_order import align_by_order, find_relation
+from gkt_desktop.formats.aligning.by_time import WIDEST_TOLERANCE_S
 from gkt_desktop.formats.aligning.pairing import NoFit, Pairing, SeveralFits
 from gkt_desktop.formats.aligning.relation import UNSEEN, learn
 from gkt_desktop.formats.marking.comparing import FEWEST_COMPARED, Words, labels_of, onsets_of, paired_in_time
@@ -18,6 +19,7 @@ from gkt_desktop.model.recording import Event
 _NEARLY_ALL = 0.95
 _UNITS_S = (1e-3, 60.0, 1e-4, 1e-6)
 _MOST_SINGLES = 0.1
+_REORDERED = "they hold the items equally often, but in another order"
 
 
 class Mismatch(Exception):
@@ -42,6 +44,16 @@ class Match:
     def is_relabelled(self) -> bool:
         """The table uses the markers' words, but for other stimuli."""
         return self.words.are_same and self.words.agreement(self.pairing) < 1
+
+    @property
+    def is_reordered(self) -> bool:
+        """As with the log of another examinee of the same test."""
+        rows, markers = (
+            np.sort(np.unique(side, return_counts=True)[1]) for side in (self.words.rows, self.words.markers)
+        )
+        if self.pairing.has_codes or len(self.rows) < 2 * FEWEST_COMPARED or len(rows) != len(markers):
+            return False
+        return bool(1 < len(rows) < len(self.rows) / 2 and np.abs(rows - markers).sum() <= len(self.rows) / 10)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,15 +138,13 @@ class Comparison:
             raise Mismatch(f'"{self.code_column}" differs from the recording’s codes in {differing:,} rows')
         if count < 2 * FEWEST_COMPARED:
             return match
-        profiles = [np.sort(np.unique(side, return_counts=True)[1]) for side in (rows, markers)]
-        is_alike = len(profiles[0]) == len(profiles[1]) and np.abs(profiles[0] - profiles[1]).sum() <= count / 10
-        if is_alike and 1 < len(profiles[0]) < count / 2:
-            raise Mismatch("they hold the items equally often, but in another order")
+        if match.is_reordered:
+            raise Mismatch(_REORDERED)
         if np.ptp(markers) and (learn(rows, markers, self.words.size) or find_relation(rows, markers, self.words.size)):
             raise Mismatch("their codes agree only in part")
         if is_cut:
             return match
-        if 2 < len(profiles[0]) == 1 + np.count_nonzero(np.diff(rows)) < count / 4:
+        if 2 < len(np.unique(rows)) == 1 + np.count_nonzero(np.diff(rows)) < count / 4:
             raise Mismatch("the rows are sorted by their labels, so the order of the showings is lost")
         gaps_s = np.diff(onsets_of(self.markers))
         soonest_s, latest_s = np.quantile(gaps_s, [0.1, 0.9])
@@ -153,6 +163,9 @@ class Comparison:
         paired = self.words.rows[match.pairing.rows], self.words.markers[match.pairing.markers]
         if len(match.pairing) < 2 * FEWEST_COMPARED or np.ptp(paired[1]) == 0 or learn(*paired, self.words.size):
             return match
+        clock, is_stated = match.pairing.clocks[0], match.timing is not None and match.timing.is_stated
+        if match.is_reordered and not (is_stated and abs(clock.offset_s) <= WIDEST_TOLERANCE_S):
+            raise Contradiction(_REORDERED)
         try:
             self.by_codes()
         except (NoFit, SeveralFits):

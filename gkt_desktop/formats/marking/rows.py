@@ -90,7 +90,7 @@ def as_matched(listing: Listing, match: Match, recording: Recording, stated: Tim
             )
         )
     notes += [Finding("markers.rows_trusted", file=file, rows=len(trusted))] * bool(len(trusted))
-    notes += [Finding("markers.table_relabels", file=file)] * match.is_relabelled
+    notes += [Finding("markers.table_relabels", file=file)] * (match.is_relabelled or match.is_reordered)
     return Placed(events, source, notes, timing, tuple(spare_s.tolist()), len(rows))
 
 

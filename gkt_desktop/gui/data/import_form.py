@@ -40,14 +40,22 @@ _FIELDS = (
     ("plain_table", "Read as", "The device's export"),
     ("time_column", "Time column", _AUTOMATIC),
     ("marker_channel", "Marker column or channel", _AUTOMATIC),
+    ("marker_source", "Source to believe", _AUTOMATIC),
+    ("trigger_mask", "Bits of the code", "All, or such as 255 or 0x0F"),
+    ("trigger_lines", "Lines to combine", "Automatic, or: D0, D1, D2"),
+    ("split_bits", "Bits in S markers", "Automatic; 0 if R means keys"),
     ("photodiode", "Photodiode channel", "None"),
+    ("events_sheet", "Sheet with the events", _AUTOMATIC),
     ("label_field", "Field with the labels", _AUTOMATIC),
+    ("onset_field", "Column with the times", _AUTOMATIC),
+    ("events_offset_s", "Seconds to add to them", "Found by aligning"),
+    ("answer_field", "Part with the answers", "Automatic, or: key_resp"),
     ("trial_start_ms", "Trials start at (ms)", "0, or such as -200"),
     ("trial_labels", "Trial labels", "From the names, or: probe, target"),
     ("sample_bits", "Sample width", _AUTOMATIC),
 )
-_NUMBERS = ("rate_hz", "trial_start_ms")
-_LISTS = ("columns", "channel_names", "trial_labels", "reference")
+_NUMBERS = ("rate_hz", "trial_start_ms", "events_offset_s", "split_bits")
+_LISTS = ("columns", "channel_names", "trial_labels", "reference", "trigger_lines")
 _FOR_TRIALS = ("trial_start_ms", "trial_labels")
 _FOR_SIGNALS = ("time_column", "marker_channel", "photodiode", "label_field")
 
@@ -93,7 +101,8 @@ class ImportForm(QWidget):
                 editor.setCurrentIndex(0)
                 editor.set_value(value)
                 continue
-            text = ", ".join(value) if name in _LISTS else f"{value:.10g}" if isinstance(value, float) else value or ""
+            is_number = isinstance(value, int | float)
+            text = ", ".join(value) if name in _LISTS else f"{value:.16g}" if is_number else value or ""
             (editor.setText if isinstance(editor, QLineEdit) else editor.setEditText)(text)
         self.edited.emit()
 
@@ -110,6 +119,7 @@ class ImportForm(QWidget):
         suggested = {"variable": look.variables, "time_column": ("none", *columns)}
         suggested |= dict.fromkeys(("marker_channel", "photodiode"), tuple(columns))
         suggested["reference"] = ("average", "none")
+        suggested |= {field: tuple(values) for field, values in look.suggested.items()}
         if name in fixed:
             chooser = Chooser(name, [(empty, None), *fixed[name]])
             chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)

@@ -8,15 +8,16 @@ from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.formats.catalogue import dialog_filter, main_file
 from gkt_desktop.formats.preview import Preview, preview
-from gkt_desktop.formats.tables import TABLE_PATTERNS
-from gkt_desktop.gui.session import OPEN, Session
+from gkt_desktop.formats.tables import EVENTS_PATTERNS
+from gkt_desktop.gui.session import OPEN, Session, Then
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, natural_order
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.source import ImportOptions, Source
 
-_TABLES = f"Events tables ({' '.join(TABLE_PATTERNS)});;{ask.ANY_FILE}"
+_TABLES = f"Events tables and logs ({' '.join(EVENTS_PATTERNS)});;{ask.ANY_FILE}"
+_MARKER_FLAGS = ("marker-source", "events-offset", "events-sheet", "onset-field", "answer-field", "label-field")
 
 
 def choose_recordings(parent: QWidget, title: str) -> list[Path]:
@@ -29,11 +30,11 @@ def open_files(parent: QWidget, session: Session, paths: Sequence[Path], opened:
     def proceed(found: tuple[list[Path], list[Path], Preview | None]) -> None:
         runs, tables, look = found
         if look is None:
-            use_events(session, tables)
+            use_events(parent, session, tables)
             return
         source, then = Source(paths=tuple(runs), events=tuple(tables)), partial(opened, runs[0])
         if look.explains_itself:
-            session.open(source, then=then)
+            _open(parent, session, source, then)
         else:
             _ask_choices(parent, session, source, look, then)
 
@@ -63,12 +64,35 @@ def add_runs(parent: QWidget, session: Session) -> None:
 
 def choose_events(parent: QWidget, session: Session) -> None:
     if session.source is not None and (tables := _choose_tables(parent, session.source.paths)):
-        use_events(session, tables)
+        use_events(parent, session, tables)
 
 
-def _ask_choices(
-    parent: QWidget, session: Session, source: Source, look: Preview, then: Callable[[], object] | None = None
-) -> None:
+def compare_markers(parent: QWidget, session: Session, source: Source | None = None, then: Then = None) -> None:
+    """Of the recording that is open, unless another `source` is given."""
+    from gkt_desktop.gui.data.markers_dialog import MarkersDialog, look_at_markers
+
+    if shown := source or session.source:
+        session.jobs.start(
+            OPEN,
+            partial(look_at_markers, shown),
+            lambda found: MarkersDialog(parent, session, shown, found, then).open(),
+            label="Comparing the markers",
+        )
+
+
+def is_about_markers(refusal: str) -> bool:
+    """It names a choice that the markers' dialog offers."""
+    return any(f"(--{flag})" in refusal for flag in _MARKER_FLAGS)
+
+
+def _open(parent: QWidget, session: Session, source: Source, then: Then = None) -> None:
+    def failed(refusal: str) -> None:
+        compare_markers(parent, session, source, then) if is_about_markers(refusal) else session.refuse(refusal)
+
+    session.open(source, then=then, failed=failed)
+
+
+def _ask_choices(parent: QWidget, session: Session, source: Source, look: Preview, then: Then = None) -> None:
     from gkt_desktop.gui.data.import_dialog import ImportDialog
 
     ImportDialog(parent, session, source, look, then).open()
@@ -84,12 +108,12 @@ def _choose_tables(parent: QWidget, runs: Sequence[Path]) -> list[Path]:
     return tables
 
 
-def use_events(session: Session, tables: Sequence[Path]) -> None:
+def use_events(parent: QWidget, session: Session, tables: Sequence[Path]) -> None:
     if session.source is None:
         raise InputError(
             f"{counted(len(tables), 'events table')} came alone. Open the recording first, or both at once."
         )
-    session.open(session.source.changed(events=tables))
+    _open(parent, session, session.source.changed(events=tables))
 
 
 def _in_order(paths: Sequence[Path]) -> list[Path]:

@@ -100,8 +100,11 @@ class DataPanel(Panel):
         )
         self.events = button("Markers", icon="table-arrow-left", tip="Where the markers come from")
         menu = QMenu(self.events)
-        self.events_table = menu.addAction("From an events table…", partial(self._do, importing.choose_events))
-        self._own_markers = menu.addAction("From the recording itself", lambda: importing.use_events(self.session, []))
+        self.compare_markers = menu.addAction("Compare the sources…", partial(self._do, importing.compare_markers))
+        self.events_table = menu.addAction("From an events table or a log…", partial(self._do, importing.choose_events))
+        self._own_markers = menu.addAction(
+            "From the recording itself", lambda: importing.use_events(self, self.session, [])
+        )
         self.events.setMenu(menu)
         self.import_choices = button(
             "Import choices…",
