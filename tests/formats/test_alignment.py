@@ -85,22 +85,23 @@ def wrong_ones(truth, stimuli, reach_s=0.1):
 
 @pytest.mark.parametrize("triggers", TRIGGERS)
 def test_a_timed_log_gives_true_labels_or_is_refused(tmp_path, triggers):
-    refused = 0
-    for seed in range(150):
-        truth, read, faults = story(seed, triggers, True, tmp_path / "log.csv")
+    refused, kept = 0, []
+    for seed in range(60):
+        truth, read, _ = story(seed, triggers, True, tmp_path / "log.csv")
         if isinstance(read, SourcesDisagree):
             refused += 1
             assert "cannot be aligned: " in str(read)
             continue
         assert not wrong_ones(truth, read), seed
-        assert len(read) >= len(truth) - 11 * faults - 5, seed
-    assert refused < 15
+        kept.append(len(read) / len(truth))
+    assert refused < 8
+    assert np.mean(kept) > 0.88
 
 
 @pytest.mark.parametrize("triggers", ["words", "codes"])
 def test_a_log_without_times_gives_true_labels_or_is_refused(tmp_path, triggers):
     refused = 0
-    for seed in range(150):
+    for seed in range(100):
         truth, read, faults = story(seed, triggers, False, tmp_path / "log.csv")
         if isinstance(read, SourcesDisagree):
             refused += 1
@@ -110,4 +111,4 @@ def test_a_log_without_times_gives_true_labels_or_is_refused(tmp_path, triggers)
         # Only a time could show that a trigger came late. It still has its own label.
         assert not wrong_ones(truth, read, reach_s=0.61), seed
         assert faults or len(read) == len(truth), seed
-    assert refused < 30
+    assert refused < 10

@@ -197,7 +197,8 @@ def _stretches(whole: _Search, trusts_zero: bool) -> Iterator[_Stretch]:
             if not count:
                 raise
             continue
-        own, other = found.own + first, found.other + other_first
+        is_kept = _in_company(found.own, found.other)
+        own, other = found.own[is_kept] + first, found.other[is_kept] + other_first
         before = (first, int(own[0]), other_first, int(other[0]))
         after = (int(own[-1]) + 1, stop, int(other[-1]) + 1, other_stop)
         left = [min(part[1] - part[0], part[3] - part[2]) for part in (before, after)]
@@ -214,6 +215,13 @@ def _stretches(whole: _Search, trusts_zero: bool) -> Iterator[_Stretch]:
         ]
         if sum(cuts) < len(own):
             yield replace(found, own=own[cuts[0] : len(own) - cuts[1]], other=other[cuts[0] : len(own) - cuts[1]])
+
+
+def _in_company(own: IntArray, other: IntArray) -> BoolArray:
+    """A few pairs amid entries that are unpaired in both series are as likely chance."""
+    runs = np.cumsum(np.append(False, (np.diff(own) > 2) & (np.diff(other) > 2)))
+    lengths = np.bincount(runs)
+    return np.asarray(lengths[runs] >= min(_FEWEST_PAIRS, lengths.max()))
 
 
 def _evidence(search: _Search, relation: Relation | None, own: IntArray, other: IntArray) -> FloatArray:
