@@ -114,7 +114,7 @@ def _customary_sites(cap: Cap) -> dict[str, str]:
 def _nearest(electrodes: dict[str, FloatArray], direction: FloatArray) -> tuple[str, float]:
     """Of two that are equally near, the one further from the midline, on the left as on the right."""
     label = max(electrodes, key=lambda one: (round(float(electrodes[one] @ direction), 6), abs(electrodes[one][0])))
-    return label, float(np.degrees(np.arccos(min(electrodes[label] @ direction, 1))))
+    return label, float(np.degrees(np.arccos(min(float(electrodes[label] @ direction), 1.0))))
 
 
 def places_of(cap: Cap) -> dict[str, tuple[float, float]]:

@@ -85,7 +85,7 @@ def _gaps(stamps_s: FloatArray, step: float) -> tuple[int, ...]:
     lasting = punctual[candidates + reach + 1 + reach // 2] - punctual[candidates + reach - reach // 2]
     if len(candidates) > len(stamps_s) * step / 2:
         least = max(least, 2 * float(np.median(np.abs(jumps[candidates]))))
-    is_gap = (np.abs(lasting) > least) & (np.abs(jumps[candidates]) > np.abs(lasting) / 2)
+    is_gap = (np.abs(lasting) > least) & (np.abs(jumps[candidates]) > np.minimum(np.abs(lasting) / 2, _WILD_S))
     return tuple((candidates[is_gap] + 1).tolist())
 
 

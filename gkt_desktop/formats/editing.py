@@ -4,10 +4,11 @@ from collections import Counter
 from dataclasses import replace
 
 from gkt_desktop.formats.channels import IN_MICROVOLTS, microvolts_per, noted
+from gkt_desktop.formats.reference import Rereferenced
 from gkt_desktop.formats.signals import ChannelView
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
-from gkt_desktop.model.recording import Channel, Recording, Span
+from gkt_desktop.model.recording import Channel, ChannelType, Recording, Span
 from gkt_desktop.model.source import Edits
 
 
@@ -41,7 +42,12 @@ def apply_edits(recording: Recording, edits: Edits) -> Recording:
         bad_spans=(*recording.bad_spans, *(Span(*span) for span in edits.bad_spans_s)),
         bad_trial_onsets_s=(*recording.bad_trial_onsets_s, *edits.bad_trial_onsets_s),
     )
-    return noted(edited, [Finding("edits.changed", changes=_describe(edits))])
+    notes = [Finding("edits.changed", changes=_describe(edits))]
+    reference = recording.signal.reference if isinstance(recording.signal, Rereferenced) else ()
+    distrusted = dropped | {index for index, new_type in retyped.items() if new_type is not ChannelType.EEG}
+    if names := [recording.channels[index].name for index in reference if index in distrusted]:
+        notes.append(Finding("reference.still_used", channels=names))
+    return noted(edited, notes)
 
 
 def _describe(edits: Edits) -> list[Finding]:

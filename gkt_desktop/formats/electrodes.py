@@ -41,7 +41,8 @@ def with_electrodes(recording: Recording, options: ImportOptions) -> Recording:
     vertex = find_channel(VERTEX, recording.channel_names) if maker == EGI else None
     if cap and maker == EGI and not options.reference:
         recording = noted(recording, [Finding("reference.vertex")])
-    on_cap = {recording.channel_names[index] for index in numbered}
+    # Without a cap all channels are scored alike, and a P300 alike at all of them is just what their average removes.
+    on_cap = {recording.channel_names[index] for index in numbered if cap or not options.cap.strip()}
     return with_reference(recording, options.reference, lacks_one, on_cap, vertex)
 
 

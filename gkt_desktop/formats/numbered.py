@@ -47,7 +47,10 @@ def numbering_of(names: Sequence[str]) -> Numbering | None:
     sure = {bank for bank, number in pins.values() if bank not in "ACEF" or number > {"A": 2, "E": 99}.get(bank, 10)}
     if len(sensors) > _MOST_WITHOUT_A_CAP and not sure:
         return Numbering(EGI, sensors) if scalp <= {VERTEX} else None
-    labels = {name: f"{bank}{number}" for name, (bank, number) in pins.items() if bank in sure or not scalp}
+    if not scalp and {bank for bank, _ in pins.values()} == {"A"}:
+        sure = {"A"}
+    all_are_pins = not scalp and 2 * sum(bank in sure for bank, _ in pins.values()) > len(pins)
+    labels = {name: f"{bank}{number}" for name, (bank, number) in pins.items() if bank in sure or all_are_pins}
     # Beside sites, a few such names are a board's analogue inputs, and its A1 and A2 are ears.
     return Numbering(BIOSEMI, labels) if sure and len(labels) > (_MOST_WITHOUT_A_CAP if scalp else 1) else None
 

@@ -81,7 +81,9 @@ def is_from_biosemi(path: Path) -> bool:
         if not start.startswith(b"\xffBIOSEMI") or not start[252:].strip().isdigit():
             return False
         header = file.read(256 * int(start[252:])).lower()
-    return b"status" in header and any(sign in header for sign in (b"active electrode", b"and status", b"boolean"))
+    # An export keeps the status channel's unit, but is BDF+.
+    signs = (b"active electrode", b"and status", *[b"boolean"] * (start[192:196] != b"BDF+"))
+    return b"status" in header and any(sign in header for sign in signs)
 
 
 def with_reference(
@@ -143,7 +145,7 @@ def _average(recording: Recording, scalp: list[int]) -> tuple[list[int], list[Fi
     notes = [Finding("reference.average", channels=len(sound))]
     if len(sound) < len(scalp):
         notes.append(Finding("reference.left_out", channels=[names[index] for index in scalp if index not in sound]))
-    if not _covers_the_head([names[index] for index in sound]):
+    if not _covers_the_head([names[index] for index in sound if site_of(names[index])]):
         notes.append(Finding("reference.narrow_average"))
     return sound, notes
 

@@ -14,7 +14,7 @@ _WINDOW_S, _WINDOWS_PER_READ, _READS, _MOST_VALUES = 4, 4, 10, 1 << 23
 _WORKING_HZ, _SLOWEST_HZ = 125, 40
 _MOST_PEERS = 16
 _SD_PER_MAD = 1.4826
-_BEAT_S = (0.35, 1.5)
+_BEAT_S, _WIDEST_BEAT_S = (0.35, 1.5), 0.1
 _EEG_UV = (0.5, 200)
 _TIMES_THE_OTHERS = 10
 _BLINK_UV, _BLINK_AT_THE_EYE_UV, _HALF_A_BLINK_S = 70, 250, 0.35
@@ -99,7 +99,7 @@ def _windows(recording: Recording, channels: Sequence[int], length: int) -> Iter
 
 
 def _measured(window: FloatArray, block: int) -> tuple[np.ndarray, ...]:
-    whole = (np.abs(window) < 1e30).all(axis=1)
+    whole = np.asarray((np.abs(window) < 1e30).all(axis=1))
     window = np.where(whole[:, None], window, 0.0)
     steps = np.diff(window, axis=1) if window.shape[1] > 1 else np.zeros_like(window)
     usual = np.median(steps[:, :255], axis=1, keepdims=True)
@@ -167,14 +167,17 @@ def _has_two_levels(windows: FloatArray) -> BoolArray:
 
 
 def _has_heartbeats(look: _Look) -> BoolArray:
-    """Tall, narrow peaks at a steady pace."""
-    sharp = np.abs(look.band(5, 30))
+    """Tall, narrow peaks of one sign, at a steady pace."""
+    waves = look.band(5, 30)
+    sharp = np.abs(waves)
     tallest, found = sharp.max(axis=2), np.zeros(sharp.shape[:2], dtype=bool)
     for row, column in np.argwhere(tallest > 7 * _SD_PER_MAD * np.median(sharp, axis=2)):
-        peaks_s = np.flatnonzero(sharp[row, column] > 0.55 * tallest[row, column]) / look.rate_hz
+        heights = waves[row, column] / waves[row, column, sharp[row, column].argmax()]
+        peaks_s = np.flatnonzero(heights > 0.55) / look.rate_hz
         gaps_s = np.diff(peaks_s[np.diff(peaks_s, prepend=-1) > 0.15])
         is_steady = len(gaps_s) >= 2 and gaps_s.max() < 1.35 * gaps_s.min() and gaps_s.sum() > _WINDOW_S / 2
-        found[row, column] = is_steady and _BEAT_S[0] < gaps_s.mean() < _BEAT_S[1]
+        is_narrow = np.sum(np.abs(heights) > 0.25) / look.rate_hz < _WIDEST_BEAT_S * (len(gaps_s) + 1)
+        found[row, column] = is_steady and is_narrow and _BEAT_S[0] < gaps_s.mean() < _BEAT_S[1]
     return found
 
 

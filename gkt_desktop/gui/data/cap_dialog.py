@@ -51,7 +51,7 @@ class CapDialog(Dialog):
         typed.setPlaceholderText("Automatic, or channels such as M1, M2")
         typed.setText(", ".join(source.options.reference))
         self.head, self.outcome = Head(), paragraph()
-        key = "Seen from above. Filled: scored. Yellow rings: at the eyes. Point at an electrode for its name in the file."
+        key = "Seen from above. Filled: scored. Yellow rings: at the eyes. Point at one for its name in the file."
         choices = Card(
             "Choices",
             label("Cap"),
