@@ -102,7 +102,7 @@ def test_no_real_file_is_left_untried(shared_data):
 )
 def test_samples_equal_those_that_mne_reads(shared_data, name):
     recording, raw = (
-        opened(shared_data / "formats" / name),
+        opened(shared_data / "formats" / name, reference=["none"]),
         mne.io.read_raw(shared_data / "formats" / name, verbose="error"),
     )
     eeg = list(recording.channels_of(ChannelType.EEG)[:20])
@@ -121,10 +121,16 @@ def test_eeglab_epochs_equal_those_that_mne_reads(shared_data, name):
 
 @pytest.mark.parametrize(
     ("name", "sd_uv"),
-    [("faults/blank_unit.edf", 20 / 2**0.5), ("formats/gdf/sample.gdf", 4.26), ("formats/cnt/scan41_short.cnt", 32.6)],
+    [("faults/blank_unit.edf", 20 / 2**0.5), ("formats/cnt/scan41_short.cnt", 32.6)],
 )
 def test_amplitudes_are_in_microvolts(shared_data, name, sd_uv):
     assert median_sd_uv(opened(shared_data / name)) == pytest.approx(sd_uv, rel=0.01)
+
+
+def test_gdf_is_in_microvolts_and_its_nameless_ecg_is_found(shared_data):
+    recording = opened(shared_data / "formats/gdf/sample.gdf")
+    assert np.median(samples_of(recording).std(axis=1)) == pytest.approx(4.26, rel=0.01)
+    assert [(one.type, one.unit) for one in recording.channels] == [*[("eeg", "µV")] * 3, ("ecg", "µV")]
 
 
 @pytest.mark.parametrize(
