@@ -57,6 +57,14 @@ def test_eeglabs_and_erplabs_marks_are_read(tmp_path, marks):
     assert marked(recording) == [3, 7] and finding(recording, "marks.trials") == {"count": 2, "trials": COUNT}
 
 
+def test_an_invalid_event_or_a_boundary_spoils_its_epoch_but_a_neighbours_flag_does_not(tmp_path):
+    later = {"type": ["x", "boundary", "x", "x"], "enable": [-1, 1, 0, 1], "flag": [0, 0, 0, 1], "bini": [-1] * 4}
+    own = {"type": ["a"] * COUNT, "enable": [1] * COUNT, "flag": [0] * COUNT, "bini": [1] * COUNT}
+    latencies = [*(n * LENGTH + ZERO + 1 for n in range(COUNT)), *(n * LENGTH + 70 for n in (2, 4, 6, 8))]
+    events = {name: own[name] + later[name] for name in own} | {"latency": latencies}
+    assert marked(opened(write_set(tmp_path / "a.set", event=events))) == [2, 4]
+
+
 def test_marked_epochs_of_every_run_are_rejected(tmp_path):
     runs = [write_set(tmp_path / f"{n}.set", seed=n, reject={"rejmanual": at([n])}) for n in (1, 3)]
     assert np.flatnonzero(~gkt_desktop.load_trials(runs, "a").kept).tolist() == [1, COUNT + 3]

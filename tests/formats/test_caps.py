@@ -57,12 +57,18 @@ def test_numbered_electrodes_are_not_scored_until_the_cap_or_the_channels_are_gi
     refused = gkt("analyse", cap64, "--probe", "1")
     assert refused.code and "--cap" in refused.err and "--channel" in refused.err
     assert not any(map(site_of, opened(cap64).channel_names))
-    for flags in (
-        ["--cap", "biosemi64"],
-        ["--channel", "A31", "--channel", "A32"],
-        ["--cap", "none", "--reference", "A24,B29"],
-    ):
+    for flags in (["--cap", "biosemi64"], ["--channel", "A31", "--channel", "A32"]):
         assert gkt("analyse", cap64, "--probe", "1", *flags, "--json").json["verdict"] == "recognised"
+
+
+def test_declining_the_cap_scores_every_channel(cap64, gkt):
+    assert len(gkt("analyse", cap64, "--probe", "1", "--cap", "none", "--json").json["channels"]) == 64
+
+
+def test_a_case_repeats_the_verdict_on_its_cap_and_reference(cap64, gkt, tmp_path):
+    case = tmp_path / "a.gkt"
+    gkt_desktop.analyse(cap64, 1, channels=["A31", "A32"], options={"cap": "biosemi64"}, save_case=case)
+    assert gkt("verify", case, "--json").json["status"] == "holds"
 
 
 def test_channels_that_are_all_scored_alike_are_not_averaged_unasked(cap64):

@@ -16,7 +16,7 @@ from gkt_desktop.formats.channels import make_channel, noted, type_named
 from gkt_desktop.formats.companions import find_companion
 from gkt_desktop.formats.errors import check_file, cut_short, damaged, library_reading
 from gkt_desktop.formats.markers import as_cut_trials, make_event, no_such_field, stimulus_sample, with_sorted_markers
-from gkt_desktop.formats.readers.eeglab_marks import flagged_latencies, marked_epochs
+from gkt_desktop.formats.readers.eeglab_marks import flagged_latencies, invalid_epochs, marked_epochs
 from gkt_desktop.formats.signals import BinarySignal
 from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.errors import InputError
@@ -58,7 +58,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
             recording = replace(recording, events=tuple(e for e in events if e.kind is not EventKind.RESPONSE))
             notes += [Finding("markers.misplaced_presses")] * (len(recording.events) < len(events))
         else:
-            marked |= _spoilt_epochs(recording, length)
+            marked |= _spoilt_epochs(recording, length) | invalid_epochs(structs, length)
         recording = _as_trials(recording, length, start_s)
         marked |= _epochs_locked_to(flagged_s, recording, length)
         flagged_s = [event.onset_s for number, event in enumerate(recording.events) if number in marked]

@@ -45,6 +45,12 @@ def flagged_latencies(eeg: dict[str, Any], events: list[dict[str, Any]], is_cut:
     return latencies
 
 
+def invalid_epochs(events: list[dict[str, Any]], length: int) -> set[int]:
+    """ERPLAB sets `enable` to -1 where the data are invalid. That spoils the epoch, wherever in it the event lies."""
+    invalid = [event for event in events if np.any(_numbers(event.get("enable")) == -1)]
+    return {int((at - 1) // length) for event in invalid for at in _numbers(event.get("latency")) if np.isfinite(at)}
+
+
 def _has_artefact(flags: FloatArray) -> bool:
     return any(int(flag) & _ARTEFACT_FLAGS for flag in flags if flag > 0 and np.isfinite(flag))
 

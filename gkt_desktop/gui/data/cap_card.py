@@ -8,7 +8,7 @@ from gkt_desktop.gui.data.head import Head
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets.cards import Banner, Card
 from gkt_desktop.gui.widgets.controls import button
-from gkt_desktop.gui.widgets.text import ElidedLabel
+from gkt_desktop.gui.widgets.text import paragraph
 from gkt_desktop.model.recording import ChannelType, Recording
 
 _PLACE = "data-cap"
@@ -16,7 +16,7 @@ _PLACE = "data-cap"
 
 class CapCard(Card):
     def __init__(self, session: Session) -> None:
-        self.head, self.summary = Head(), ElidedLabel("", "caption")
+        self.head, self.summary = Head(), paragraph("", "caption")
         super().__init__("Cap", (self.head, 1), self.summary)
         self._session = session
         self._recording: Recording | None = None
@@ -55,7 +55,7 @@ class CapCard(Card):
         self.question.say(text if asks else "")
         unplaced = sum(name not in found.places for name in self._scored)
         scored = f"{len(self._scored)} scored" + f", {unplaced} not placed" * bool(unplaced)
-        self.summary.setText("Not confirmed" if asks else f"{found.cap.title} · {scored}" if found.cap else scored)
+        self.summary.setText("Not confirmed" if asks else f"{found.cap.title}\n{scored}" if found.cap else scored)
 
     def _ask(self) -> None:
         from gkt_desktop.gui.data.cap_dialog import CapDialog

@@ -16,7 +16,7 @@ from gkt_desktop.model.recording import ChannelType, Recording
 from gkt_desktop.model.sites import site_of
 
 _RIM, _NOSE = 1.12, 0.13
-_LARGEST_RADIUS, _SMALLEST_NAMED_PIXELS = 0.15, 9.5
+_LARGEST_RADIUS, _SMALLEST_NAMED_PIXELS = 0.2, 9.5
 _TONES = {"scored": "accent", "eyes": "warning", "not scored": "muted"}
 
 
