@@ -29,6 +29,7 @@ _FIRST_PAGES = (
     "case-file",
     "report",
     "formats",
+    "channels",
     "methods",
 )
 _LAST_PAGES = ("commands", "api", "architecture")
