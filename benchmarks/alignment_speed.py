@@ -46,9 +46,8 @@ def measured(count: int, is_timed: bool, has_codes: bool, path: Path) -> tuple[f
 
 
 def main() -> None:
-    print(
-        "| Log and triggers | Events | Paired | Aligning | Against reading | Against a tenth |\n|---|---|---|---|---|---|"
-    )
+    print("| Log and triggers | Events | Paired | Aligning | Against reading | Against a tenth |")
+    print("|---" * 6 + "|")
     kinds = {"Times and codes": (True, True), "Times, one code": (True, False), "Codes, no times": (False, True)}
     with tempfile.TemporaryDirectory() as folder:
         for name, kind in kinds.items():

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from gkt_desktop.formats import journal, limits
+from gkt_desktop.formats import limits
 from gkt_desktop.formats.bad_marks import with_marks_counted
 from gkt_desktop.formats.bids import bids_events, with_bids_sidecars
 from gkt_desktop.formats.catalogue import TEXT, format_of, main_file
@@ -53,7 +53,14 @@ def _open(source: Source, progress: Progress, has_markers: bool) -> Recording:
         events = source.events[number] if source.events else None
         runs.append(_open_run(path, events, options, progress.part(number / count, (number + 1) / count), has_markers))
     recording = with_marks_counted(with_joined_markers(join_runs(runs), runs))
-    return apply_edits(with_electrodes(recording, source.options), source.edits)
+    if not _is_as_recorded(recording, source.options):
+        recording = with_electrodes(recording, source.options)
+    return apply_edits(recording, source.edits)
+
+
+def _is_as_recorded(recording: Recording, options: ImportOptions) -> bool:
+    """This program's recorder knows what each of its channels and markers is."""
+    return recording.protocol is not None and options == ImportOptions(version=options.version)
 
 
 def _open_run(
@@ -89,9 +96,7 @@ def _open_run(
 def _with_markers(
     recording: Recording, path: Path, events: Path | None, options: ImportOptions, progress: Progress
 ) -> Recording:
-    is_plain = events is None and options == ImportOptions(version=options.version)
-    if is_plain and path.suffix.lower() == journal.SUFFIX:
-        # This program's recorder knows what each of its markers is.
+    if events is None and _is_as_recorded(recording, options):
         recording = with_sorted_markers(recording)
     else:
         is_chosen = options.marker_channel or options.trigger_lines or options.marker_source not in ("", TABLE)

@@ -29,7 +29,9 @@ _FIRST_PAGES = (
     "case-file",
     "report",
     "formats",
+    "markers",
     "channels",
+    "devices",
     "methods",
 )
 _LAST_PAGES = ("commands", "api", "architecture")

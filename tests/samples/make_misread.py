@@ -25,20 +25,31 @@ SIMULATED = [("Comment/Simulated data", 0.0)]
 
 def misread_files(folder):
     """Each case's name, and the arguments that analyse its files."""
-    marks = [(name, "Markers", 0, ONSETS_S + lag_s, [label for label, _ in SHOWN]) for name, lag_s in (("A", 0), ("B", 0.02))]
+    marks = [
+        (name, "Markers", 0, ONSETS_S + lag_s, [label for label, _ in SHOWN]) for name, lag_s in (("A", 0), ("B", 0.02))
+    ]
     note = ("Notes", "Markers", 0, [0.0], [SIMULATED[0][0]])
     write_xdf(folder / "twice.xdf", ("Amp", "EEG", RATE, np.arange(130 * RATE) / RATE, SAMPLES[2:].T), *marks, note)
     yield "two-streams", ["twice.xdf", "--channel-names", "Pz"]
 
     write_edf(folder / "a.edf", SAMPLES[2:], SIMULATED + SHOWN, RATE, ("Pz",))
-    table(folder / "log.csv", ("item", "trigger"), [(code, code) for code in np.random.default_rng(1).permutation(CODES)])
+    table(
+        folder / "log.csv", ("item", "trigger"), [(code, code) for code in np.random.default_rng(1).permutation(CODES)]
+    )
     yield "wrong-log", ["a.edf", "--events", "log.csv"]
 
     status = np.zeros(130 * RATE, np.int32) + 2**20
     status[(ONSETS_S * RATE).astype(int)] += CODES.astype(np.int32)
-    signals = [edfio.BdfSignal(row, RATE, label=name, physical_dimension="uV") for row, name in zip(SAMPLES, ("Pz", "M1", "M2"), strict=True)]
+    signals = [
+        edfio.BdfSignal(row, RATE, label=name, physical_dimension="uV")
+        for row, name in zip(SAMPLES, ("Pz", "M1", "M2"), strict=True)
+    ]
     whole = (-(2**23), 2**23 - 1)
-    signals.append(edfio.BdfSignal.from_digital(status, RATE, label="Status", physical_dimension="Boolean", physical_range=whole, digital_range=whole))
+    signals.append(
+        edfio.BdfSignal.from_digital(
+            status, RATE, label="Status", physical_dimension="Boolean", physical_range=whole, digital_range=whole
+        )
+    )
     for signal in signals[:3]:
         signal.transducer_type = "Active Electrode"
     edfio.Bdf(signals, annotations=[edfio.EdfAnnotation(0, None, SIMULATED[0][0])]).write(folder / "a.bdf")
@@ -48,8 +59,23 @@ def misread_files(folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         environment = os.environ | {"PYTHONPATH": sys.argv[1], "GKT_HOME": scratch, "LOGNAME": "examiner"}
-        release = subprocess.check_output([sys.executable, "-c", "import gkt_desktop; print(gkt_desktop.__version__)"], env=environment, cwd=scratch, text=True).strip()
+        release = subprocess.check_output(
+            [sys.executable, "-c", "import gkt_desktop; print(gkt_desktop.__version__)"],
+            env=environment,
+            cwd=scratch,
+            text=True,
+        ).strip()
         for name, arguments in misread_files(Path(scratch)):
             case = Path(__file__).parent.resolve() / "misread" / f"{name}-{release}.gkt"
-            command = [sys.executable, "-m", "gkt_desktop.cli", "analyse", *arguments, "--probe", "1", "--save-case", case]
+            command = [
+                sys.executable,
+                "-m",
+                "gkt_desktop.cli",
+                "analyse",
+                *arguments,
+                "--probe",
+                "1",
+                "--save-case",
+                case,
+            ]
             subprocess.run(command, env=environment, cwd=scratch, check=True)

@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from gkt_desktop.engine.inputs import Correction
-from gkt_desktop.formats.case.reading import as_it_was_read
+from gkt_desktop.formats.caps import NO_CAP
+from gkt_desktop.formats.case.reading import as_it_was_read, reading_of
+from gkt_desktop.formats.marking.reconciling import TABLE
 from gkt_desktop.formats.opening import open_recording, open_signal
+from gkt_desktop.formats.reference import NO_REFERENCE
 from gkt_desktop.formats.workbooks import is_workbook, sheet_names
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
@@ -14,17 +17,18 @@ from gkt_desktop.model.labels import look_alike_key
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import EventKind, Recording
 from gkt_desktop.model.sites import site_of
-from gkt_desktop.model.source import Source
+from gkt_desktop.model.source import ImportOptions, Source
 
 
 def read_as_then(source: Source, reading: bytes | None, progress: Progress) -> tuple[Recording, Correction | None]:
-    """Without a stored `reading`, as in the first format, there is only the present one."""
+    """A case of the first format kept no `reading`. Reading with less care comes nearest to it."""
+    credulous = None if reading else _credulous_reading(source, progress)
+    reading = reading or (reading_of(credulous) if credulous else None)
     try:
         now = open_recording(source, progress)
     except InputError as refusal:
-        correction = Correction(Finding("case.now_refused", cause=str(refusal)), None)
         if then := next(_earlier_readings(source, reading, progress), None):
-            return then, correction
+            return then, Correction(Finding("case.now_refused", cause=str(refusal)), None)
         raise
     if reading is None:
         return now, None
@@ -36,14 +40,27 @@ def read_as_then(source: Source, reading: bytes | None, progress: Progress) -> t
         has_same_samples = False
     changes = [*[Finding("case.other_samples")] * (not has_same_samples), *_changes(then, now)]
     if not changes:
-        return then, None
+        return now if credulous else then, None
     causes = [warning for warning in now.warnings if warning not in then.warnings]
     return then, Correction(Finding("case.read_otherwise", changes=changes, causes=causes), now)
 
 
+def _credulous_reading(source: Source, progress: Progress) -> Recording | None:
+    """Each table believed, and each file taken as it is written."""
+    source_of_markers = TABLE if source.events else ""
+    options = _unaided(source.options).changed(plain_table=True, split_bits=0, marker_source=source_of_markers)
+    with suppress(InputError):
+        return open_recording(source.changed(options=options), progress)
+    return None
+
+
+def _unaided(options: ImportOptions) -> ImportOptions:
+    """With what later releases do to the electrodes by themselves turned off."""
+    return options.changed(reference=options.reference or (NO_REFERENCE,), cap=options.cap or NO_CAP)
+
+
 def _earlier_readings(source: Source, reading: bytes | None, progress: Progress) -> Iterator[Recording]:
-    """With what later releases do by themselves turned off."""
-    options = source.options.changed(reference=source.options.reference or ("none",))
+    options = _unaided(source.options)
     tried = [options, options.changed(plain_table=True)]
     if not options.variable and source.paths[0].is_file() and is_workbook(source.paths[0]):
         with suppress(InputError):

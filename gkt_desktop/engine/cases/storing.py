@@ -92,7 +92,7 @@ def with_stored_recording(file: CaseFile, inputs: Inputs, progress: Progress = S
         stored = store_source(file, inputs.source, original, progress.part(0, 0.5))
     else:
         stored = _written(file, original, inputs.edits, progress.part(0, 0.5))
-    copied = _from_copy(file, inputs, stored, progress.part(0.5, 1))
+    copied = _from_copy(file, inputs, stored, progress.part(0.5, 1), is_new=True)
     assert copied.original is not None
     if inputs.source and _outline(copied.original) != _outline(original):
         raise InputError(f"{original.name} has changed since it was opened. Close it, and open it again.")
@@ -109,15 +109,17 @@ def _written(file: CaseFile, recording: Recording, edits: Edits, progress: Progr
         return store_source(file, Source(paths=(path,), edits=edits), written, progress)
 
 
-def _from_copy(file: CaseFile, inputs: Inputs, stored: StoredSource, progress: Progress) -> Inputs:
+def _from_copy(
+    file: CaseFile, inputs: Inputs, stored: StoredSource, progress: Progress, is_new: bool = False
+) -> Inputs:
     from gkt_desktop.engine.cases.rereading import read_as_then
+    from gkt_desktop.formats.opening import open_recording
 
     folder = file.unpack(stored.files, progress.part(0, 0.5))
     places = {"paths": [folder / path for path in stored.paths], "events": [folder / path for path in stored.events]}
     source = Source.checked({**places, "options": stored.options}, "The case's recording")
-    read, correction = read_as_then(
-        source, file.read(stored.reading) if stored.reading else None, progress.part(0.5, 1)
-    )
+    reading, rest = file.read(stored.reading) if stored.reading else None, progress.part(0.5, 1)
+    read, correction = (open_recording(source, rest), None) if is_new else read_as_then(source, reading, rest)
 
     def named(recording: Recording) -> Recording:
         return replace(recording, name=stored.name, simulated=recording.simulated or stored.simulated)

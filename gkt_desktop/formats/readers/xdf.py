@@ -11,7 +11,7 @@ import pyxdf
 
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel, type_named
-from gkt_desktop.formats.clock import Clock, fit_clock, usual_step
+from gkt_desktop.formats.clock import Clock, fit_clock, usual_step, without_wild_stamps
 from gkt_desktop.formats.errors import ChoicesNeeded, check_file, damaged, library_reading, quiet_logger
 from gkt_desktop.formats.readers.xdf_markers import stream_source
 from gkt_desktop.formats.readers.xdf_samples import check_counts, index_stream
@@ -97,6 +97,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         rate_hz=main.rate_hz,
     )
     notes = [chosen] if len(streams) > 1 else []
+    notes += clock.notes
     if sfreq != main.rate_hz:
         notes.append(Finding("xdf.measured_rate", claimed_hz=main.rate_hz, rate_hz=sfreq))
     if "footer" not in content:
@@ -108,7 +109,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     for stream in (stream for stream in filled if stream.is_signal and not stream.is_eeg and stream is not main):
         other = contents[stream.number]
         if body := {row: one for row, one in enumerate(_channels(stream, other)) if one.type in _BODY_SIGNALS}:
-            times, series = np.maximum.accumulate(other["time_stamps"]), other["time_series"]
+            times, series = np.maximum.accumulate(without_wild_stamps(other["time_stamps"])), other["time_series"]
             rows = [np.interp(clock.stamps_s, times, series[:, row], np.nan, np.nan) for row in body]
             signal = WithMoreChannels(signal, len(channels), np.array(rows))
             channels += body.values()

@@ -101,6 +101,7 @@ def timing_of(
     if not step or (is_coarse and unit not in _USUAL_UNITS):
         return None
     clock = fit_clock(stamps * _UNITS[unit])
+    notes += clock.notes
     if not expected_hz:
         _check_unit(sheet.path, name, unit, bool(named), clock.rate_hz)
     rate_hz = next(
