@@ -20,10 +20,15 @@ from benchmarks.window_driving import settle
 from gkt_desktop.bundled import manual_page
 from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.formats.case.file import CaseFile
+from gkt_desktop.gui.data.importing import compare_markers
+from gkt_desktop.gui.data.markers_dialog import MarkersDialog
 from gkt_desktop.gui.launch import start_window
 from gkt_desktop.gui.theme import theme
+from gkt_desktop.gui.window import MainWindow
+from gkt_desktop.model.source import Source
 from gkt_desktop.report.papers import Order, Paper, paper_of
 from gkt_desktop.report.typeset import render
+from tests import showings
 
 _STORY = ("design", "secrecy", "consent", "sitting", "blind-review", "people", "review", "short-report", "register")
 
@@ -51,10 +56,31 @@ def main() -> None:
             window.grab().save(str(path))
             _shrink(path)
             print(f"{path.name}: {path.stat().st_size // 1000} kB")
+        _markers(window, Path(home), options.out / "markers.png")
         window.discard()
         app.quit()
         if not options.dark:
             _story(Path(home), options.out)
+
+
+def _markers(window: MainWindow, folder: Path, path: Path) -> None:
+    """A log on its own clock, beside triggers with a start code and a late start."""
+    rows = [(word, round(at_s + 31.7, 3)) for word, at_s in showings.NAMED]
+    log = showings.table(folder / "simulated-log.csv", ("item", "onset"), rows)
+    recording = showings.edf(folder / "simulated.edf", [("99", 6.0), *showings.SHOWN[2:70], *showings.SHOWN[71:]])
+    window.session.show(None)
+    window.session.open(Source(paths=(recording,), events=(log,)))
+    settle(window)
+    compare_markers(window, window.session)
+    settle(window)
+    dialog = window.findChild(MarkersDialog)
+    assert dialog is not None
+    dialog.next_mismatch.click()
+    dialog.timeline.setXRange(4, 24)
+    settle(window)
+    dialog.grab().save(str(path))
+    _shrink(path)
+    dialog.reject()
 
 
 def _story(folder: Path, out: Path) -> None:

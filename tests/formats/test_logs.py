@@ -246,3 +246,10 @@ def test_a_damaged_log_is_read_or_refused(tmp_path, marked, write):
             refusals += 1
             assert log.name in str(refusal)
     assert refusals < 12
+
+
+def test_real_tables_that_label_trials_anew_or_in_part_are_followed(shared_data):
+    columns = shared_data / "speller/person-01_test-1_columns.tsv"
+    assert len(stimuli_of(opened(columns.with_name("person-01_test-1-epo.fif"), events=[columns]))) == 210
+    part = shared_data / "oddball/adult-2_knowing-02_events.tsv"
+    assert len(stimuli_of(opened(part.with_name("adult-2_raw.fif"), events=[part]))) == 180

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from gkt_desktop.formats.marking.comparing import SourcesDisagree
+from gkt_desktop.formats.marking.meanings import without_companions
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.recording import EventKind
+from gkt_desktop.model.recording import Event, EventKind
 from tests.files import opened, write_brainvision, write_xdf
 from tests.showings import (
     CODES,
@@ -263,3 +264,13 @@ def test_an_early_biphasic_response_is_not_called_absent(tmp_path, gkt):
     savemat(tmp_path / "a.mat", {"y": samples.T, "trig": line(length=1)[:, None], "fs": RATE})
     result = gkt("analyse", tmp_path / "a.mat", "--probe", "1", "--channel-names", "Fz,Cz,Pz", "--json").json
     assert result["verdict"] in ("inconclusive", "recognised")
+
+
+def test_no_item_of_an_uneven_random_sequence_is_taken_for_a_companion_or_a_key():
+    rng = np.random.default_rng(4)
+    for _ in range(1500):
+        codes = rng.choice(items := rng.integers(3, 12), rng.integers(30, 200), p=rng.dirichlet(np.full(items, 4)))
+        codes = codes[np.append(True, np.diff(codes) != 0)] if rng.random() < 0.7 else codes
+        times_s = np.cumsum(rng.choice([0.15, 0.6, 1.5]) * (1 + rng.choice([0, 0.3, 1]) * rng.random(len(codes))))
+        events = [Event(str(code), at_s) for code, at_s in zip(codes, times_s, strict=True)]
+        assert without_companions(events, []) == events

@@ -138,12 +138,13 @@ class Comparison:
             raise Mismatch(f'"{self.code_column}" differs from the recording’s codes in {differing:,} rows')
         if count < 2 * FEWEST_COMPARED:
             return match
+        if is_cut and not learn(rows, markers, self.words.size):
+            # Cut trials are often labelled anew by another of their properties.
+            return match
         if match.is_reordered:
             raise Mismatch(_REORDERED)
         if np.ptp(markers) and (learn(rows, markers, self.words.size) or find_relation(rows, markers, self.words.size)):
             raise Mismatch("their codes agree only in part")
-        if is_cut:
-            return match
         if 2 < len(np.unique(rows)) == 1 + np.count_nonzero(np.diff(rows)) < count / 4:
             raise Mismatch("the rows are sorted by their labels, so the order of the showings is lost")
         gaps_s = np.diff(onsets_of(self.markers))

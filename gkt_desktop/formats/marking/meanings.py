@@ -20,7 +20,7 @@ _TECHNICAL = re.compile(
     r"|bad_(?:stretch|blink|muscle|acq_skip|boundary|segment|artifact|artefact|trial|epoch|\d+)?|r ?\d+|.{40,}|[+-]\d.*"
     r"|resp(?:onse)?(?:[\W_\d].*)?|rt|iti|isi|blank|feedback.*"
 )
-_SHORTEST_REPEAT_S, _LONGEST_REPEAT_S = 0.03, 0.2
+_SHORTEST_REPEAT_S, _LONGEST_REPEAT_S = 0.025, 0.2
 _LONGEST_ECHO_S = 0.15
 _KEY_DELAYS_S, _SLOWEST_USUAL_KEY_S, _LEAST_KEY_SCATTER_S = (0.1, 2.0), 0.9, 0.025
 _MOST_KEYS, _FEWEST_ITEMS, _MOST_COMPANIONS = 3, 3, 4
@@ -81,7 +81,9 @@ def without_doubles(events: Sequence[Event], notes: list[Finding]) -> list[Event
     # Where different items follow as closely, so may the same one.
     if len(between_s := gaps_s[[one.label != following.label for one, following in pairwise(stimuli)]]):
         soonest_s = min(soonest_s, float(np.quantile(between_s, 0.1)) / 4)
-    soonest_s = max(soonest_s, _SHORTEST_REPEAT_S)
+    # A single close pair may be two showings whose markers were held up.
+    if soonest_s < _SHORTEST_REPEAT_S or np.mean(gaps_s <= soonest_s) < 0.05:
+        soonest_s = _SHORTEST_REPEAT_S
     if gaps_s.min() > soonest_s:
         return list(events)
     kept, last_s = [], dict[str, float]()
@@ -138,10 +140,16 @@ def _companion(codes: IntArray, times_s: FloatArray) -> int | None:
     for code in np.argsort(-counts, kind="stable")[:_MOST_TRIED].tolist():
         if counts[code] < FEWEST_COMPARED:
             break
-        is_it, rarer = codes == code, counts[(counts > 1) & (counts < 0.6 * counts[code])]
+        is_it, is_rarer = codes == code, (counts > 1) & (counts < 0.6 * counts[code])
         if is_it.sum() > 0.6 * len(codes) or np.sum(is_it[1:] & is_it[:-1]) > 0.1 * counts[code]:
             continue
-        comes_with_each = counts[code] >= 0.75 * rarer.sum() and len(rarer) >= _FEWEST_ITEMS
+        between = np.diff(np.cumsum(is_rarer[codes])[is_it])
+        gaps_s = np.diff(times_s)
+        before_s, after_s = np.median(gaps_s[is_it[1:]]), np.median(gaps_s[is_it[:-1]])
+        # An item waits as long for its turn as the next one does.
+        is_lopsided = min(before_s, after_s) < 0.75 * max(before_s, after_s)
+        alternates = np.mean(between == 1) > (0.7 if is_lopsided else 0.97) and np.mean(between == 0) < 0.1
+        comes_with_each = is_rarer.sum() >= _FEWEST_ITEMS and alternates and counts[code] >= 2 * FEWEST_COMPARED
         others_s = times_s[~is_it]
         nearest = np.interp(times_s[is_it], others_s, np.arange(len(others_s))).round().astype(int)
         reach_s = min(_LONGEST_ECHO_S, 0.3 * float(np.quantile(np.diff(others_s), 0.75)))

@@ -33,7 +33,7 @@ from gkt_desktop.model.source import Edits, Source
 _OF_TRIGGERS = ("marker_source", "trigger_mask", "trigger_lines", "photodiode", "label_field")
 _OF_TABLES = ("onset_field", "events_offset_s", "answer_field")
 _HEADERS = ("Source", "Kind", "Stimuli", "Gives", "Mismatches", "Offset (s)")
-_HINT = "Turn the wheel or press + and − to zoom; drag or use the arrow keys to move."
+_HINT = "Zoom with the wheel, + or −. Move by dragging, ← or →."
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,9 @@ class MarkersDialog(ChoicesDialog):
         if read.recording is None:
             self.outcome.setText("The markers cannot be placed yet.")
             return
-        said = [capitalised(one.removeprefix("Markers: ")) for one in read.recording.warnings if one.topic == "markers"]
+        said = [one.removeprefix("Markers: ") for one in read.recording.warnings if one.topic == "markers"]
+        files = tuple(file.name for file in read.recording.files)
+        said = [one if one.startswith(files) else capitalised(one) for one in said]
         self.outcome.setText("\n".join([contents_of(read.recording)[-1], *(f"• {one}" for one in said)]))
 
 

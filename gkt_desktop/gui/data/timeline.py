@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
 from gkt_desktop.gui.widgets.plot import Plot, fill, pen
-from gkt_desktop.model.labels import plainest_names
+from gkt_desktop.model.labels import code_of, natural_order, plainest_names
 from gkt_desktop.model.recording import MarkerSource, SourceUse
 
 _LONGEST_NAME, _LONGEST_LABEL = 20, 10
@@ -98,6 +98,10 @@ class Timeline(Plot):
         self.plotItem.addItem(pg.ScatterPlotItem(times_s, heights, size=6, pen=None, brush=fill(tone)))
 
     def _in_order(self, source: MarkerSource) -> list[str]:
+        labels = {event.label for event in source.stimuli}
+        codes = {code_of(event.label) for one in self.sources if one is not source for event in one.stimuli}
+        if codes.issuperset(map(code_of, labels)):
+            return sorted(labels, key=lambda label: natural_order(code_of(label)))
         from_s = max((one.stimuli[0].onset_s for one in self.sources if one.stimuli), default=0) - 0.2
         doubted_s = set(source.unmatched_s)
         shared = [one.label for one in source.stimuli if one.onset_s >= from_s and one.onset_s not in doubted_s]
