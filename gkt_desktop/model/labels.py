@@ -129,8 +129,9 @@ def code_of(label: str) -> str:
 
 @lru_cache(_REMEMBERED)
 def look_alike_key(label: str) -> str:
-    """One for labels that differ only as keyboards do, in their digits' script or leading zeros, or by a prefix."""
+    """One for labels that differ only as keyboards do, in digits' script, leading zeros, a prefix or a full stop."""
     key = label_key(short_label(label))
+    key = key.removesuffix(".") or key
     if not key.isascii():
         key = "".join(str(unicodedata.decimal(one, one)) for one in key.translate(PERSIAN_LETTERS))
         key = key.translate(_LATIN_TWINS) if re.search("[a-z]", key) else key

@@ -69,7 +69,8 @@ def read_listing(path: Path, recording: Recording, options: ImportOptions, is_si
         raise InputError(f"{path.name} lists no events. It needs a header and a row for each stimulus.")
     notes = [Finding("markers.log", file=path.name, program=log.program), *log.notes] if log else []
     column = _label_column(table, options.label_field, notes, is_log=log is not None)
-    labels = _labels(table, column)
+    if not any(labels := _labels(table, column)):
+        raise InputError(f'No row of {path.name} has a label under "{table.header[column]}". Fill them in.')
     delays_s, correct = response_times(table, notes), correctness(table, notes)
     if log and any(log.response_times_s):
         delays_s = log.response_times_s

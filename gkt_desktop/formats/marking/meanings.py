@@ -176,7 +176,10 @@ def _keys(codes: IntArray, times_s: FloatArray, is_number: BoolArray) -> list[in
         if is_answer.mean() < 0.9:
             continue
         fast_s, usual_s, slow_s = np.quantile(waits_s[is_answer], [0.25, 0.5, 0.75])
-        latest_s = min(_SLOWEST_USUAL_KEY_S, 0.7 * float(np.median(np.diff(times_s[~pressed]))))
+        # A key comes sooner than an item would. Items that got no key show how soon that is.
+        unanswered_s = delays_s[1:][~pressed[1:] & ~pressed[:-1]]
+        pace_s = np.quantile(unanswered_s if len(unanswered_s) else np.diff(times_s[~pressed]), 0.25)
+        latest_s = min(_SLOWEST_USUAL_KEY_S, 0.65 * float(pace_s))
         if usual_s < latest_s and slow_s - fast_s > _LEAST_KEY_SCATTER_S:
             return [int(code) for code in np.flatnonzero(is_key)]
     return []
