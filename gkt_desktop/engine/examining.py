@@ -60,12 +60,13 @@ class Outcome:
     def shown(self) -> Any:
         """The kind's own result or, failing that, the record with its notice."""
         said = tuple(filter(None, (self.notice, self.correction)))
+        further = {"correction": self.correction} if self.correction else {}
         if self.result is None:
-            return self.stated.changed(warnings=(*said, *self.stated.warnings))
+            return self.stated.changed(warnings=(*said, *self.stated.warnings), **further)
         if not said:
             return self.result
-        warnings = (*said, *self.result.warnings)
-        return replace(self.result, warnings=warnings, recorded=self.result.to_dict() | {"warnings": list(warnings)})
+        # As JSON, what was recorded stays word for word.
+        return replace(self.result, warnings=(*said, *self.result.warnings), recorded=self.result.to_dict() | further)
 
 
 def examine(

@@ -38,7 +38,7 @@ _ANSWER = re.compile(r"Comment/Answer: (correct|wrong|given)(?: after (\d{1,6}\.
 @lru_cache(maxsize=4096)
 def kind_of(label: str) -> EventKind:
     key = label_key(label)
-    if _NOTE.fullmatch(key) or _BREAK.fullmatch(key) or _BAD.fullmatch(key):
+    if _NOTE.fullmatch(key) or _BREAK.fullmatch(key) or _is_bad(label):
         return EventKind.NOTE
     return EventKind.RESPONSE if _RESPONSE.fullmatch(key) else EventKind.STIMULUS
 
@@ -67,7 +67,7 @@ def with_sorted_markers(recording: Recording) -> Recording:
         elif _BREAK.fullmatch(key):
             # EEGLAB puts a boundary half-way between two samples.
             breaks.add(math.floor(event.onset_s * sfreq + 0.51))
-        elif _BAD.fullmatch(key):
+        elif _is_bad(event.label):
             spans.append(Span(event.onset_s, event.onset_s + max(event.duration_s, 1 / sfreq)))
         else:
             events.append(event)
@@ -116,6 +116,11 @@ def as_cut_trials(recording: Recording, length: int, layout: Layout = Layout.TRI
     """For a signal of trials `length` samples long. Whatever a trial is named after counts as a stimulus."""
     events = tuple(replace(event, kind=EventKind.STIMULUS) for event in recording.events)
     return replace(recording, events=events, layout=layout, breaks=tuple(range(0, recording.signal.n_samples, length)))
+
+
+def _is_bad(label: str) -> bool:
+    """To MNE, whatever follows `BAD` names the fault."""
+    return bool(_BAD.fullmatch(label_key(label)) or re.match(r"BAD(?![A-Z])", label))
 
 
 def _spelt_out(event: Event) -> Iterator[Event]:

@@ -172,6 +172,10 @@ def test_noise_makes_no_markers(tmp_path, floating):
     assert not opened(edf(tmp_path / "b.edf", (), Trigger=floating)).events
 
 
+def test_a_code_that_repeats_on_a_line_that_rests_high_counts_each_time(tmp_path):
+    assert stimuli_of(opened(edf(tmp_path / "a.edf", (), Trigger=np.where(line() > 0, line(), 255)))) == SHOWN
+
+
 def test_a_keys_bit_can_be_masked_and_never_repeats_a_code(tmp_path):
     file = edf(tmp_path / "a.edf", (), Trigger=line(length=200) + line([64] * 120, KEYS_S, length=20))
     assert stimuli_of(opened(file, trigger_mask="0x0F")) == SHOWN
@@ -274,3 +278,8 @@ def test_no_item_of_an_uneven_random_sequence_is_taken_for_a_companion_or_a_key(
         times_s = np.cumsum(rng.choice([0.15, 0.6, 1.5]) * (1 + rng.choice([0, 0.3, 1]) * rng.random(len(codes))))
         events = [Event(str(code), at_s) for code, at_s in zip(codes, times_s, strict=True)]
         assert without_companions(events, []) == events
+
+
+def test_the_second_stimuli_of_a_complex_trial_stay_stimuli(tmp_path):
+    second = [("target" if n % 5 == 0 else "nontarget", at_s + 0.4) for n, at_s in enumerate(ONSETS_S)]
+    assert len(stimuli_of(opened(edf(tmp_path / "a.edf", NAMED + second)))) == 240

@@ -157,7 +157,7 @@ def test_runs_join_on_their_common_channels_in_any_order(header, tmp_path):
     assert (recording.channel_names, recording.breaks, marks_of(recording)[-1]) == (
         ("Fz", "Pz"),
         (2500,),
-        ("S 1", 2750),
+        ("Stimulus/S  1", 2750),
     )
     np.testing.assert_allclose(recording.signal.read([1], 2499, 2501), [[SAMPLES[2, -1], -SAMPLES[0, 0]]], atol=0.01)
     assert warned(recording, "left out: Cz")

@@ -75,7 +75,7 @@ def make(folder, work):
     events = "".join(f"{one.onset_s}\t0\t{one.label}\n" for one in simulate_screening().events)
     # The last question comes too late to be scored, so the result holds a reason in words.
     (work / "events.tsv").write_text(f"onset\tduration\ttrial_type\n{events}555\t0\tC1\n", encoding="utf-8")
-    given = ("--events", work / "events.tsv", "--model", folder / "screening.gktmodel")
+    given = ("--events", work / "events.tsv", "--marker-source", "table", "--model", folder / "screening.gktmodel")
     gkt("screen", work / "screening.edf", *given, "--save-case", folder / "screening.gkt")
 
     with pytest.MonkeyPatch.context() as patch:

@@ -25,7 +25,8 @@ def test_the_verdict_stands_the_correction_is_said_and_a_new_analysis_uses_it(sa
 
     shown = gkt("analyse", case, "--json").json
     assert (shown["verdict"], shown["p_value"], shown["simulated"]) == (recorded["verdict"], recorded["p_value"], True)
-    assert any(corrected in warning and "analyse anew" in warning for warning in shown["warnings"])
+    assert corrected in shown["correction"]
+    assert "analyse anew" in " ".join(gkt("analyse", case).out.split())
     checked = json.loads(gkt("verify", case, "--json").out)
     # The first format kept no reading, and two streams can no longer be counted twice.
     assert checked["status"] == ("not_repeatable" if sample.stem == "two-streams-0.1.0" else "holds")
@@ -40,14 +41,14 @@ def test_the_verdict_stands_the_correction_is_said_and_a_new_analysis_uses_it(sa
     assert any(corrected in warning for warning in again.json["warnings"])
     assert again.json["questions"][0]["items"][0]["trials"] == 20
     assert analyses_in(case) == [recorded, analyses_in(case)[1]]
-    assert "analyse anew" not in gkt("analyse", case).out
+    assert "correction" not in gkt("analyse", case, "--json").json
     assert json.loads(gkt("verify", case, "--json").out)["status"] == checked["status"]
 
 
 def test_the_report_of_the_recorded_verdict_says_what_was_corrected(tmp_path, gkt):
     case = shutil.copy(CASES[0].with_name("two-streams-0.4.0.gkt"), tmp_path)
     assert gkt("analyse", case, "--report", tmp_path / "a.pdf").code == 0
-    assert "of 200 then and 100 now" in " ".join(" ".join(pages_in(tmp_path / "a.pdf")).split())
+    assert "200 then, 100 now" in " ".join(" ".join(pages_in(tmp_path / "a.pdf")).split())
 
 
 def test_the_recorders_file_brings_its_protocol(released, tmp_path, gkt):

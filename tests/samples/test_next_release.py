@@ -118,6 +118,10 @@ def test_old_cases_still_hold_and_print_their_recorded_verdicts(gkt, next_gkt, o
     for flags in ((), ("--again",)):
         shown = next_gkt(command, path, *flags, "--json")
         assert {name: shown[name] for name in recorded} == recorded
+        if "correction" in shown:
+            # Up to release 0.4.0, the screening's table has a row that no marker confirms, which is now left out.
+            assert original.name == "screening.gkt"
+            break
     assert path.read_bytes() == original.read_bytes()
 
     next_gkt("case", "report", path, tmp_path / "a.pdf")

@@ -83,7 +83,9 @@ def quick_reports(monkeypatch):
     monkeypatch.setattr("gkt_desktop.engine.knowledge.opinions.opinion_ids", lambda *_: ())
 
 
-@pytest.mark.parametrize("case", sorted(SAMPLES.glob("*/*.gkt")), ids=lambda case: f"{case.parent.name}-{case.stem}")
+@pytest.mark.parametrize(
+    "case", sorted(SAMPLES.glob("[0-9]*/*.gkt")), ids=lambda case: f"{case.parent.name}-{case.stem}"
+)
 def test_a_sample_case_holds_and_prints_its_recorded_verdict(gkt, case, tmp_path, monkeypatch, quick_reports):
     monkeypatch.setenv("GKT_PASSPHRASE", PASSPHRASE)
     holds_and_prints_without_a_new_analysis(gkt, case, tmp_path)

@@ -70,7 +70,7 @@ def _merged(starts: np.ndarray, levels: np.ndarray) -> Levels:
 def _is_left_over(levels: np.ndarray, rest: int) -> BoolArray:
     """Where a key's bit came on top of a code, what remains when one of them ends is nothing new."""
     first, both, left = levels[:-2], levels[1:-1], levels[2:]
-    is_on_top = (first != rest) & (first != 0) & (both & first == first)
+    is_on_top = (first != rest) & (both != rest) & (first != 0) & (both & first == first)
     return np.concatenate([[False, False], is_on_top & ((left == first) | (left == both ^ first))])[: len(levels)]
 
 

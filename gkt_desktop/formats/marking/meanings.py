@@ -20,6 +20,7 @@ _TECHNICAL = re.compile(
     r"|bad_(?:stretch|blink|muscle|acq_skip|boundary|segment|artifact|artefact|trial|epoch|\d+)?|r ?\d+|.{40,}|[+-]\d.*"
     r"|resp(?:onse)?(?:[\W_\d].*)?|rt|iti|isi|blank|feedback.*"
 )
+_ROLE = re.compile(r"target|standard|irrel|probe", re.IGNORECASE)
 _SHORTEST_REPEAT_S, _LONGEST_REPEAT_S = 0.025, 0.2
 _LONGEST_ECHO_S = 0.15
 _KEY_DELAYS_S, _SLOWEST_USUAL_KEY_S, _LEAST_KEY_SCATTER_S = (0.1, 2.0), 0.9, 0.025
@@ -107,6 +108,9 @@ def without_companions(events: Sequence[Event], notes: list[Finding]) -> list[Ev
     codes = np.array([numbers.setdefault(event.label, len(numbers)) for event in stimuli])
     names, times_s, found = list(numbers), onsets_of(stimuli), list[int]()
     while len(found) < _MOST_COMPANIONS and (code := _companion(codes, times_s)) is not None:
+        # In the complex trial protocol, a non-target does follow nearly every item.
+        if _ROLE.search(names[code]):
+            break
         found.append(code)
         codes, times_s = codes[codes != code], times_s[codes != code]
     keys = _keys(codes, times_s, np.array([code_of(name).isdecimal() for name in names]))

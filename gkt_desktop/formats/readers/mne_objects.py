@@ -23,7 +23,7 @@ from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
-from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, Layout, Recording, Signal, Span
+from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, Layout, Recording, Signal
 
 _TURN = threading.RLock()
 _UNITS = {mne.io.constants.FIFF.FIFF_UNIT_V: "V", mne.io.constants.FIFF.FIFF_UNIT_S: "µS"}
@@ -68,15 +68,12 @@ def from_raw(raw: mne.io.BaseRaw, path: Path, format_name: str = "") -> Recordin
         make_event(_unescaped(plain_label(label)), onset - raw.first_time, duration)
         for label, onset, duration in zip(notes.description, notes.onset, notes.duration, strict=True)
     ]
-    bad = [event for event in events if _is_bad(event.label)]
-    spans = [Span(max(one.onset_s, 0), one.onset_s + max(one.duration_s, 1 / raw.info["sfreq"])) for one in bad]
-    events = [event for event in events if not _is_bad(event.label)]
     signal = _RawSignal(raw, path)
     # A file that was cut short fails here, and not in the middle of an analysis.
     signal.read([0], signal.n_samples - 1, signal.n_samples)
     files = tuple(dict.fromkeys((path, *(Path(file) for file in raw.filenames if file and not path.samefile(file)))))
     recording = _recording(raw.info, signal, events, path)
-    return replace(recording, files=files, format=format_name, bad_spans=tuple(spans))
+    return replace(recording, files=files, format=format_name)
 
 
 def from_epochs(epochs: mne.BaseEpochs, path: Path, label_field: str = "") -> Recording:
@@ -120,11 +117,6 @@ def _from_trials(
     zero = stimulus_sample(path.name, start_s, sfreq, length)
     placed = [replace(event, onset_s=(number * length + zero) / sfreq) for number, event in enumerate(events)]
     return as_cut_trials(_recording(info, ArraySignal(np.concatenate(trials, axis=1)), placed, path), length)
-
-
-def _is_bad(label: str) -> bool:
-    """To MNE, whatever follows `BAD` names the fault. Its boundaries are breaks."""
-    return bool(re.match(r"BAD(?![A-Z]| boundary)", label))
 
 
 def _spoils(label: str, trial_labels: Collection[str]) -> bool:

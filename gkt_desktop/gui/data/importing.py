@@ -17,7 +17,14 @@ from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.source import ImportOptions, Source
 
 _TABLES = f"Events tables and logs ({' '.join(EVENTS_PATTERNS)});;{ask.ANY_FILE}"
-_MARKER_FLAGS = ("marker-source", "events-offset", "events-sheet", "onset-field", "answer-field", "label-field")
+_MARKER_FLAGS = (
+    " (--marker-source)",
+    " (--events-offset)",
+    " (--events-sheet)",
+    " (--onset-field)",
+    " (--answer-field)",
+    " (--label-field)",
+)
 
 
 def choose_recordings(parent: QWidget, title: str) -> list[Path]:
@@ -82,7 +89,7 @@ def compare_markers(parent: QWidget, session: Session, source: Source | None = N
 
 def is_about_markers(refusal: str) -> bool:
     """It names a choice that the markers' dialog offers."""
-    return any(f"(--{flag})" in refusal for flag in _MARKER_FLAGS)
+    return any(flag in refusal for flag in _MARKER_FLAGS)
 
 
 def _open(parent: QWidget, session: Session, source: Source, then: Then = None) -> None:

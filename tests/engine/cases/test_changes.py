@@ -110,12 +110,13 @@ def test_a_rerun_does_not_depend_on_a_later_readers_guesses(tmp_path, monkeypatc
         return replace(read, channels=channels, signal=signal, events=read.events[:5], sfreq=200.0)
 
     small_case(tmp_path / "a.gkt").close()
-    monkeypatch.setattr("gkt_desktop.formats.opening.open_recording", read_otherwise)
+    monkeypatch.setattr("gkt_desktop.engine.cases.rereading.open_recording", read_otherwise)
     assert verify_path(tmp_path / "a.gkt").status == "holds"
     other = small_test(seed=1)[0].signal
-    monkeypatch.setattr(
-        "gkt_desktop.formats.opening.open_recording", lambda *given: replace(open_recording(*given), signal=other)
-    )
+    for name in ("open_recording", "open_signal"):
+        monkeypatch.setattr(
+            f"gkt_desktop.engine.cases.rereading.{name}", lambda *given: replace(open_recording(*given), signal=other)
+        )
     verification = verify_path(tmp_path / "a.gkt")
     assert verification.status == "not_repeatable" and " now read " in verification.checks[-1].findings[0]
 

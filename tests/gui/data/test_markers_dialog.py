@@ -54,7 +54,7 @@ def test_an_older_case_says_what_was_corrected_and_offers_a_new_analysis(window,
     window.open_paths([Path(shutil.copy(SAMPLES / "two-streams-0.4.0.gkt", tmp_path))])
     settle(), settle()
     session = window.session
-    assert "of 200 then and 100 now" in window.correction.text()
+    assert "200 then, 100 now" in window.correction.text()
     assert len(stimuli_of(session.recording)) == 200
     assert session.analysis.result.verdict == "not_recognised"
 
