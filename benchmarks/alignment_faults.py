@@ -11,7 +11,7 @@ import numpy as np
 
 from tests.formats.test_alignment import TRIGGERS, story, wrong_ones
 
-SEEDS = range(10_000, 11_000)
+SEEDS = range(30_000, 31_000)
 LONGEST_SHIFT_S = 0.61
 
 

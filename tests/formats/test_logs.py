@@ -114,6 +114,13 @@ def test_a_log_on_its_own_clock_is_moved_onto_the_triggers(marked, csv, gkt):
     assert stimuli_of(opened(marked, events=log, events_offset_s=1))[0][1] == 3.3
 
 
+def test_a_jump_of_the_clock_moves_the_rows_after_it_however_few(tmp_path, csv):
+    times_s = (2 + np.cumsum(np.random.default_rng(0).uniform(0.3, 0.6, 300))).round(2)
+    shown = [(str(code), at_s) for code, at_s in zip((CODES * 3)[:300], times_s.tolist(), strict=True)]
+    log = csv("item onset", [(label, at_s + 2.2 * (n >= 288)) for n, (label, at_s) in enumerate(shown)])
+    assert stimuli_of(opened(edf(tmp_path / "a.edf", shown), events=log)) == shown
+
+
 def test_a_clock_that_starts_anew_with_each_block(marked, csv):
     rows = [(round(2 + 1.2 * (n % 40), 3), word) for n, (word, _) in enumerate(NAMED)]
     assert stimuli_of(opened(marked, events=csv("onset item", rows))) == NAMED

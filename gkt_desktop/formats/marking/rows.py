@@ -49,7 +49,8 @@ def as_matched(listing: Listing, match: Match, recording: Recording, stated: Tim
     markers_s = all_markers_s[pairing.markers[is_sure]]
     lags_s = markers_s - timing.times_s[rows] if timing else np.zeros(1)
     slack_s = _LONGEST_CORRECTION_S if is_sidecar or not match.timing else WIDEST_TOLERANCE_S
-    keeps_times = bool(timing and timing.is_stated and np.quantile(np.abs(lags_s), 0.95) <= slack_s)
+    usual_s, furthest_s = np.quantile(np.abs(lags_s), [0.95, 1]) if len(lags_s) else (0, 0)
+    keeps_times = bool(timing and timing.is_stated and usual_s <= slack_s and furthest_s <= 2 * slack_s)
     guessed_s = timing.times_s if timing and keeps_times else _on_markers_clock(listing, match, rows, markers_s)
     onsets_s, is_paired = np.full(len(listing.labels), np.nan), np.zeros(len(listing.labels), bool)
     is_paired[rows] = True
@@ -151,7 +152,9 @@ def _without_markers(listing: Listing, match: Match, guessed_s: FloatArray, reco
     is_known, times_s = is_paired | is_unsent, guessed_s[match.rows]
     usual_s = np.diff(times_s)[is_known[1:] & is_known[:-1]]
     is_trusted = is_unsent & ~is_paired
-    if len(usual_s) < FEWEST_COMPARED:
+    # Without codes, holes say little where the clock jumps or many markers go unexplained.
+    is_shaky = not pairing.has_codes and (len(pairing.clocks) > 1 or len(pairing) < 0.9 * len(match.markers))
+    if is_shaky or len(usual_s) < FEWEST_COMPARED:
         return match.rows[is_trusted]
     soonest_s, latest_s = np.quantile(usual_s, [0.05, 0.95]) * [0.9, 1.1]
     before_s, after_s = np.diff(times_s, prepend=-np.inf), np.diff(times_s, append=np.inf)
