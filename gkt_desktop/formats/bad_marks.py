@@ -6,7 +6,7 @@ import numpy as np
 
 from gkt_desktop.formats.channels import noted
 from gkt_desktop.model.findings import Finding
-from gkt_desktop.model.recording import EventKind, Recording
+from gkt_desktop.model.recording import Recording, stimuli_among
 
 # A light sensor or an events table moves a stimulus by less than this.
 _FURTHEST_MOVE_S = 0.25
@@ -16,7 +16,7 @@ def with_marks_counted(recording: Recording) -> Recording:
     """For a recording whose markers are final. A trial's mark follows its stimulus, if that was moved."""
     if not recording.bad_spans and not recording.bad_trial_onsets_s:
         return recording
-    stimuli_s = np.array([event.onset_s for event in recording.events if event.kind is EventKind.STIMULUS])
+    stimuli_s = np.array([event.onset_s for event in stimuli_among(recording.events)])
     # The recorder reports its own pauses.
     paused_s = set(recording.interrupted_onsets_s)
     marks_s = [onset_s for onset_s in recording.bad_trial_onsets_s if onset_s not in paused_s]

@@ -85,6 +85,11 @@ def cap_named(name: str) -> Cap:
     raise InputError(f'There is no cap "{name}". Choose among {listed([choices, NO_CAP], "or")} (--cap).')
 
 
+def chosen_cap(choice: str) -> Cap | None:
+    """None where the user has not chosen, or has chosen to do without."""
+    return None if choice.strip().casefold() in ("", NO_CAP) else cap_named(choice)
+
+
 @cache
 def sites_of(cap: Cap) -> dict[str, str]:
     """From label to site, for the electrodes that lie at one."""

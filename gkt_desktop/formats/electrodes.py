@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from gkt_desktop.formats.caps import BIOSEMI, EGI, NO_CAP, VERTEX, cap_named
+from gkt_desktop.formats.caps import BIOSEMI, EGI, VERTEX, chosen_cap
 from gkt_desktop.formats.channels import noted, with_types
 from gkt_desktop.formats.numbered import electrode_names, labels_on, numbering_of, with_cap
 from gkt_desktop.formats.reference import is_from_biosemi, with_reference
@@ -24,7 +24,7 @@ _UNFILTERED_OFFSET_UV = 1000
 def with_electrodes(recording: Recording, options: ImportOptions) -> Recording:
     """For joined runs, so that all of them are treated alike. Only a new reference changes any sample."""
     names = electrode_names(recording)
-    cap = None if options.cap.strip().casefold() in ("", NO_CAP) else cap_named(options.cap)
+    cap = chosen_cap(options.cap)
     numbering = numbering_of(names)
     maker = cap.maker if cap else numbering.maker if numbering else ""
     labels = labels_on(cap, names) if cap else numbering.labels if numbering else {}

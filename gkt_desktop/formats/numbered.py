@@ -6,7 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gkt_desktop.formats.caps import BIOSEMI, CAPS, EGI, NO_CAP, PINS_PER_BANK, VERTEX, Cap, cap_named, sites_of
+from gkt_desktop.formats.caps import (
+    BIOSEMI,
+    CAPS,
+    EGI,
+    PINS_PER_BANK,
+    VERTEX,
+    Cap,
+    chosen_cap,
+    sites_of,
+)
 from gkt_desktop.formats.channels import noted, with_names, with_types
 from gkt_desktop.formats.signal_kinds import sound_electrodes
 from gkt_desktop.model.errors import InputError
@@ -74,8 +83,8 @@ def labels_on(cap: Cap, names: Sequence[str]) -> dict[str, str]:
 
 def with_cap(recording: Recording, chosen: str) -> Recording:
     numbering = numbering_of(electrode_names(recording))
-    if chosen.strip().casefold() not in ("", NO_CAP):
-        return _on_cap(recording, cap_named(chosen), numbering)
+    if cap := chosen_cap(chosen):
+        return _on_cap(recording, cap, numbering)
     # The simulator numbers its largest cap in an order of its own.
     if numbering is None or recording.simulated:
         return recording

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -91,6 +91,9 @@ class Table:
         """Whether each mark in the column could group digits, as in `290,244`."""
         marked = [cell for cell in self.texts(column) if "," in cell or "." in cell]
         return bool(marked) and all(map(_THOUSANDS.fullmatch, marked))
+
+    def with_rows(self, kept: Sequence[int]) -> "Table":
+        return replace(self, rows=tuple(self.rows[n] for n in kept), lines=tuple(self.lines[n] for n in kept))
 
     def fault(self, row: int, message: str) -> InputError:
         return InputError(f"{self.path.name}, row {self.lines[row]}: {message}.")

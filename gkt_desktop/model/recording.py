@@ -1,7 +1,7 @@
 """A recording as every reader delivers it."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -66,6 +66,10 @@ class Event:
     trials_averaged: int = 1
 
 
+def stimuli_among(events: Iterable[Event]) -> list[Event]:
+    return [event for event in events if event.kind is EventKind.STIMULUS]
+
+
 class SourceKind(StrEnum):
     ANNOTATIONS = "annotations"
     LINE = "trigger line"
@@ -101,7 +105,7 @@ class MarkerSource:
 
     @cached_property
     def stimuli(self) -> tuple[Event, ...]:
-        return tuple(event for event in self.events if event.kind is EventKind.STIMULUS)
+        return tuple(stimuli_among(self.events))
 
 
 @dataclass(frozen=True)

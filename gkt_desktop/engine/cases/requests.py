@@ -64,6 +64,8 @@ def examined(
 
 def _changed(inputs: Inputs, change: Callable[[Inputs], Inputs]) -> Inputs:
     """New roles are meant for the labels as they are read now. Asking for what is recorded changes nothing."""
+    if inputs.correction is None:
+        return change(inputs)
     with suppress(InputError):
         if (same := change(inputs)).plan == inputs.plan and same.model == inputs.model:
             return same

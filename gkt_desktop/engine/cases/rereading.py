@@ -15,7 +15,7 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import look_alike_key
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import EventKind, Recording
+from gkt_desktop.model.recording import Recording, stimuli_among
 from gkt_desktop.model.sites import site_of
 from gkt_desktop.model.source import ImportOptions, Source
 
@@ -92,10 +92,9 @@ def _changes(then: Recording, now: Recording) -> Iterator[Finding]:
 def _stimuli(recording: Recording) -> Counter[tuple[str, int]]:
     return Counter(
         (look_alike_key(event.label), round(event.onset_s * recording.sfreq))
-        for event in recording.events
-        if event.kind is EventKind.STIMULUS
+        for event in stimuli_among(recording.events)
     )
 
 
 def _answers(recording: Recording) -> list[object]:
-    return [(one.response_time_s, one.correct) for one in recording.events if one.kind is EventKind.STIMULUS]
+    return [(one.response_time_s, one.correct) for one in stimuli_among(recording.events)]

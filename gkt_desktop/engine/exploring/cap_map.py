@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gkt_desktop.formats.caps import NO_CAP, Cap, cap_named, places_of
+from gkt_desktop.formats.caps import Cap, chosen_cap, places_of
 from gkt_desktop.formats.numbered import electrode_names, labels_on, numbering_of
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.preparation.regions import head_places
@@ -25,7 +25,7 @@ def cap_map(recording: Recording, chosen: str) -> CapMap:
     aliases = {name: alias for alias, name in reversed(list(recording.aliases.items()))}
     own_names = {name: aliases.get(name, name) for name in names}
     numbering = numbering_of(list(own_names.values()))
-    cap = None if chosen.strip().casefold() in ("", NO_CAP) else cap_named(chosen)
+    cap = chosen_cap(chosen)
     places = head_places(names)
     if cap:
         labels, on_cap = labels_on(cap, list(own_names.values())), places_of(cap)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gkt_desktop.formats.aligning.pairing import Clock, NoFit, Pairing, Series, SeveralFits
+from gkt_desktop.formats.aligning.pairing import Clock, NoFit, Pairing, Series, SeveralFits, nearest_within
 from gkt_desktop.formats.aligning.relation import UNSEEN, Relation, learn, likeness, same_words
 from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
 
@@ -52,11 +52,10 @@ class _Search:
 
     def best(self, trusts_zero: bool) -> _Stretch:
         n, m = len(self.own), len(self.other)
-        found = [self._from_pair(0, 0), self._from_pair(n - 1, m - 1)]
         at_zero = self._at_zero() if trusts_zero else None
         if at_zero and len(at_zero.own) == n and (self.are_same_words or at_zero.relation):
             return at_zero
-        found += [at_zero] if at_zero else []
+        found = [self._from_pair(0, 0), self._from_pair(n - 1, m - 1), *([at_zero] if at_zero else [])]
         is_telling, doubt = False, Exception()
         for places in _WINDOW_PLACES:
             for start in dict.fromkeys(round(place * max(n - _WINDOW, 0)) for place in places):
@@ -92,7 +91,7 @@ class _Search:
 
     def _at_zero(self) -> _Stretch | None:
         """With both on one clock, if that pairs a fair share."""
-        partners, near = _nearest(self.other.times_s, self.own.times_s, self.tolerance_s)
+        partners, near = nearest_within(self.other.times_s, self.own.times_s, self.tolerance_s)
         if not near.any():
             return None
         anchor = int(np.flatnonzero(near)[min(near.sum() // 2, _WINDOW // 2)])
@@ -113,7 +112,7 @@ class _Search:
         window = self.own[start : start + _WINDOW]
         lags_s = window.times_s - window.times_s[len(window) // 2]
         reach_s = np.minimum(self.tolerance_s + _DRIFT_WITHIN_WINDOW * np.abs(lags_s), 2 * self.tolerance_s)
-        partners, near = _nearest(self.other.times_s, lags_s[:, None] + self.other.times_s, reach_s[:, None])
+        partners, near = nearest_within(self.other.times_s, lags_s[:, None] + self.other.times_s, reach_s[:, None])
         hopeful = np.flatnonzero(near.sum(axis=0) >= near.sum(axis=0).max() / 2)
         codes = np.where(near[:, hopeful], self.other.codes[partners[:, hopeful]], UNSEEN).T
         if self.are_same_words:
@@ -276,11 +275,6 @@ def _partners(
         errors_s[~stretch.relation.agrees(own.codes, other.codes[around])] = np.inf
     nearest = errors_s.argmin(axis=0), np.arange(len(own))
     return around[nearest], errors_s[nearest] <= tolerance_s, is_near
-
-
-def _nearest(times_s: FloatArray, wanted_s: FloatArray, reach_s: FloatArray | float) -> tuple[IntArray, BoolArray]:
-    places = np.interp(wanted_s, times_s, np.arange(len(times_s))).round().astype(np.intp)
-    return places, np.abs(times_s[places] - wanted_s) <= reach_s
 
 
 def _longest(stretch: _Stretch, weights: FloatArray, first: int) -> _Stretch:

@@ -52,6 +52,14 @@ class Pairing:
         return len(self.rows)
 
 
+def nearest_within(
+    times_s: FloatArray, wanted_s: FloatArray, reach_s: FloatArray | float
+) -> tuple[IntArray, BoolArray]:
+    """For each wanted moment, the nearest of the rising `times_s`, and whether it is within reach."""
+    places = np.interp(wanted_s, times_s, np.arange(len(times_s))).round().astype(np.intp)
+    return places, np.abs(times_s[places] - wanted_s) <= reach_s
+
+
 class NoFit(Exception):
     """No alignment accounts for most of the entries."""
 

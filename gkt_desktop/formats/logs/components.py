@@ -46,14 +46,14 @@ def component_log(
     shown = [part for part in onsets_s if not _FRAMING.search(part)]
     # In E-Prime the picture itself takes the answer; in PsychoPy a keyboard does.
     shown = [part for part in shown if part not in (*times_s, *scores)] or shown
-    groups = list(_complementary({part: np.isfinite(onsets_s[part]) for part in shown}))
-    groups += [[part] for part in onsets_s if part not in shown]
+    pictures = list(_complementary({part: np.isfinite(onsets_s[part]) for part in shown}))
+    groups = [*pictures, *([part] for part in onsets_s if part not in shown)]
     clocks = {listed(f"{part}.{dialect.onset}" for part in group): _merged(table, onsets_s, group) for group in groups}
     clocks = {name: values for name, values in clocks.items() if 2 * np.isfinite(values).sum() > len(table.rows)}
 
     notes = [Finding("markers.log_answers", file=table.path.name, parts=answering)] if answering else []
     delays_s = _merged(table, times_s, answering)
-    if len(list(_complementary({part: np.isfinite(onsets_s[part]) for part in shown}))) == 1:
+    if len(pictures) == 1:
         lags_s = np.nan_to_num(_merged(table, onsets_s, answering) - _merged(table, onsets_s, shown))
         if _LEAST_LAG_S < abs(lag_s := float(np.median(lags_s))) < _MOST_LAG_S:
             delays_s = delays_s + lags_s

@@ -10,7 +10,8 @@ from gkt_desktop.formats.logs.log import PRACTICE, Log
 from gkt_desktop.formats.tables import Table
 from gkt_desktop.model.errors import InputError
 
-NAMES = ("ExperimentName", "SessionDate", "RandomSeed", "Procedure", "Running", "Procedure[Trial]", "Procedure[Block]")
+_NAMING_THE_PHASE = ("Procedure", "Running")
+NAMES = ("ExperimentName", "SessionDate", "RandomSeed", *_NAMING_THE_PHASE, "Procedure[Trial]", "Procedure[Block]")
 _DIALECT = Dialect("E-Prime", "OnsetTime", "RT", "ACC", seconds_per_unit=1e-3, expected_key="CRESP")
 _PROPERTY = re.compile(r".+\.(?:OnsetTime|ACC|RT|RESP|CRESP|RTTime)(?:\[\w+\])?")
 _LEVEL = re.compile(r"\[\w+\]$")
@@ -39,7 +40,7 @@ def frames_table(path: Path, text: str) -> Table:
         if level > 1 and (place == 0 or frames[place - 1][0] <= level):
             inherited = [parents[above] for above in sorted(parents) if 1 < above < level]
             row = {name: value for said in inherited for name, value in said.items() if "." not in name}
-            is_practice = any(PRACTICE.search(said.get(name, "")) for said in inherited for name in NAMES[3:5])
+            is_practice = any(PRACTICE.search(said.get(name, "")) for said in inherited for name in _NAMING_THE_PHASE)
             rows.append((line, row | values | ({"Running": "Practice"} if is_practice else {})))
     if not rows:
         raise InputError(f"{path.name} is an E-Prime log without any trial. Check that the experiment ran.")
@@ -52,7 +53,7 @@ def frames_table(path: Path, text: str) -> Table:
 
 def as_log(table: Table, answer_field: str) -> Log:
     names = [_LEVEL.sub("", name) for name in table.header]
-    where = [n for n, name in enumerate(names) if name in NAMES[3:5]]
+    where = [n for n, name in enumerate(names) if name in _NAMING_THE_PHASE]
     is_practice = [any(PRACTICE.search(row[n]) for n in where) for row in table.rows]
     # A name that is used at several levels means the deepest, which comes last.
     deepest = {name: n for n, name in enumerate(names)}

@@ -50,7 +50,7 @@ def as_log(table: Table, answer_field: str) -> Log:
     kept = [n for n, kind in enumerate(kinds) if kind in (*_STIMULI, "response")]
     if not any(kinds[n] in _STIMULI for n in kept):
         raise InputError(f"{table.path.name} is a Presentation log without any stimulus. Give the stimuli event codes.")
-    table = replace(table, rows=tuple(table.rows[n] for n in kept), lines=tuple(table.lines[n] for n in kept))
+    table = table.with_rows(kept)
     times_s = np.array(table.numbers(table.require("time")), dtype=float) / _TICKS_PER_S
     is_press = [kinds[n] == "response" for n in kept]
     codes, outcomes = table.texts(table.require("code")), table.texts(table.find("stim_type"))

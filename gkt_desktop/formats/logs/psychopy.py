@@ -1,7 +1,6 @@
 """PsychoPy's trial-by-trial table."""
 
 import re
-from dataclasses import replace
 from itertools import pairwise
 
 from gkt_desktop.formats.logs.components import Dialect, columns_of, component_log
@@ -29,7 +28,7 @@ def as_log(table: Table, answer_field: str) -> Log:
     outer = {loop for loop in loops for inner in loops if _encloses(table, loops[loop], loops[inner], counts[loop])}
     inner = [column for loop, column in loops.items() if loop not in outer]
     kept = [n for n, row in enumerate(table.rows) if not inner or any(row[column] for column in inner)]
-    table = replace(table, rows=tuple(table.rows[n] for n in kept), lines=tuple(table.lines[n] for n in kept))
+    table = table.with_rows(kept)
     practice = [column for loop, column in loops.items() if PRACTICE.search(loop)]
     own = [n for n, name in enumerate(table.header) if not (_PROPERTY.fullmatch(name) or _BOOKKEEPING.fullmatch(name))]
     return component_log(table, _DIALECT, own, [any(row[n] for n in practice) for row in table.rows], answer_field)

@@ -5,13 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from gkt_desktop.formats.channels import noted
+from gkt_desktop.formats.channels import noted, with_types
 from gkt_desktop.formats.marking.comparing import FEWEST_COMPARED, onsets_of
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import label_key
-from gkt_desktop.model.recording import ChannelType, Event, EventKind, MarkerSource, Recording, SourceKind, SourceUse
+from gkt_desktop.model.recording import (
+    ChannelType,
+    Event,
+    EventKind,
+    MarkerSource,
+    Recording,
+    SourceKind,
+    SourceUse,
+    stimuli_among,
+)
 
 _LIGHT = re.compile(r"photo(?!pl)|diode|\blight|\bldr", re.IGNORECASE)
 _FLICKER_S = 0.05
@@ -27,9 +36,7 @@ def chosen_sensor(recording: Recording, name: str) -> tuple[Recording, MarkerSou
     line = recording.channel_index(name)
     if not (sensor := _sensor(recording, line)).events:
         raise InputError(f'The channel "{name}" of {recording.name} shows no clear flashes. Choose another photodiode.')
-    channels = list(recording.channels)
-    channels[line] = replace(channels[line], type=ChannelType.OTHER)
-    return replace(recording, channels=tuple(channels)), sensor
+    return with_types(recording, {sensor.name: ChannelType.OTHER}), sensor
 
 
 def named_sensors(recording: Recording) -> list[MarkerSource]:
@@ -40,7 +47,7 @@ def named_sensors(recording: Recording) -> list[MarkerSource]:
 def with_flashes(recording: Recording, sensor: MarkerSource, moves: bool) -> Recording:
     """Moves each stimulus to its flash; or only says how far that would be."""
     flashes_s, name = onsets_of(sensor.stimuli), sensor.name
-    stimuli = [event for event in recording.events if event.kind is EventKind.STIMULUS]
+    stimuli = stimuli_among(recording.events)
     partners, seen = _flash_of_each(onsets_of(stimuli), flashes_s)
     if moves and not seen.any():
         raise InputError(f'No flash on "{name}" follows a marker within 200 ms. Check the channel and the markers.')

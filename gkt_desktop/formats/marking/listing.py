@@ -121,9 +121,11 @@ def _table(path: Path, options: ImportOptions) -> Table:
     expected = (*_EXPECTED, *filter(None, [options.label_field, options.onset_field]))
     limits.check_size(path, check_file(path), limits.MOST_TABLE_BYTES)
     if is_workbook(path):
-        is_named = find_sheet(sheet_names(path), options.variable) is not None and not options.variable.isdecimal()
+        sheet, name = options.events_sheet, options.variable
+        if not sheet and name and not name.isdecimal() and find_sheet(sheet_names(path), name) is not None:
+            sheet = name
         try:
-            return read_table(path, expected, options.events_sheet or options.variable * is_named)
+            return read_table(path, expected, sheet)
         except SheetNeeded as doubt:
             raise SheetNeeded(path, doubt.sheets, "Choose one (--events-sheet)") from None
     text = read_text(path, limits.MOST_TABLE_BYTES)

@@ -157,10 +157,10 @@ class Comparison:
 
     def _checked(self, match: Match) -> Match:
         """Times that fit while the codes say otherwise, as where one column has slipped by a row."""
-        if match.pairing.has_codes and not (self.code_column and match.is_relabelled):
-            return match
         if self.code_column and match.is_relabelled:
             raise Contradiction(f'their times fit, but "{self.code_column}" differs from the recording’s codes')
+        if match.pairing.has_codes:
+            return match
         paired = self.words.rows[match.pairing.rows], self.words.markers[match.pairing.markers]
         if len(match.pairing) < 2 * FEWEST_COMPARED or np.ptp(paired[1]) == 0 or learn(*paired, self.words.size):
             return match

@@ -8,11 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from gkt_desktop.formats.aligning.pairing import nearest_within
 from gkt_desktop.formats.marking.comparing import FEWEST_COMPARED, labels_of, onsets_of
 from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import code_of, label_key, look_alike_key, short_label
-from gkt_desktop.model.recording import Event, EventKind
+from gkt_desktop.model.recording import Event, EventKind, stimuli_among
 
 _TECHNICAL = re.compile(
     r"(?:response|comment|syncstatus|scanner|userdefined)/.*|.*(?:block|run|session|task|test|experiment|recording).*"
@@ -41,7 +42,7 @@ def with_ordinary_words(
         if event.kind is not EventKind.STIMULUS:
             others.setdefault(event.label, []).append(event.onset_s)
     words = {label: np.sort(times) for label, times in others.items() if len(times) > 1 and may_be(label)}
-    stimuli = [event for event in events if event.kind is EventKind.STIMULUS]
+    stimuli = stimuli_among(events)
     counts = Counter(labels_of(stimuli))
     recurring = [count for count in counts.values() if count > 1]
     words = {label: times for label, times in words.items() if 2 * len(times) >= min(recurring, default=0)}
@@ -74,7 +75,7 @@ def with_one_spelling(events: Sequence[Event], notes: list[Finding]) -> list[Eve
 
 def without_doubles(events: Sequence[Event], notes: list[Finding]) -> list[Event]:
     """One showing is one trial, though it was marked twice. `events` are in order."""
-    stimuli = [event for event in events if event.kind is EventKind.STIMULUS]
+    stimuli = stimuli_among(events)
     gaps_s = np.diff(onsets_of(stimuli))
     if len(gaps_s) < FEWEST_COMPARED or (usual_s := float(np.quantile(gaps_s, 0.75))) < 2 * _SHORTEST_REPEAT_S:
         return list(events)
@@ -101,7 +102,7 @@ def without_doubles(events: Sequence[Event], notes: list[Finding]) -> list[Event
 
 def without_companions(events: Sequence[Event], notes: list[Finding]) -> list[Event]:
     """A sensor's, a fixation cross's or a key's code comes along with the items, and is only a note."""
-    stimuli = [event for event in events if event.kind is EventKind.STIMULUS]
+    stimuli = stimuli_among(events)
     if len(stimuli) < 2 * FEWEST_COMPARED:
         return list(events)
     numbers: dict[str, int] = {}
@@ -155,9 +156,9 @@ def _companion(codes: IntArray, times_s: FloatArray) -> int | None:
         alternates = np.mean(between == 1) > (0.7 if is_lopsided else 0.97) and np.mean(between == 0) < 0.1
         comes_with_each = is_rarer.sum() >= _FEWEST_ITEMS and alternates and counts[code] >= 2 * FEWEST_COMPARED
         others_s = times_s[~is_it]
-        nearest = np.interp(times_s[is_it], others_s, np.arange(len(others_s))).round().astype(int)
         reach_s = min(_LONGEST_ECHO_S, 0.3 * float(np.quantile(np.diff(others_s), 0.75)))
-        is_echo = np.mean(np.abs(others_s[nearest] - times_s[is_it]) <= reach_s) >= 0.9
+        nearest, is_near = nearest_within(others_s, times_s[is_it], reach_s)
+        is_echo = is_near.mean() >= 0.9
         partners = np.count_nonzero(np.bincount(codes[~is_it][nearest]) > 1)
         if comes_with_each or (is_echo and partners >= _FEWEST_ITEMS):
             return int(code)

@@ -18,7 +18,7 @@ from gkt_desktop.model.arrays import IntArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted
-from gkt_desktop.model.recording import Event, EventKind, Layout, MarkerSource, Recording, SourceKind
+from gkt_desktop.model.recording import Event, EventKind, Layout, MarkerSource, Recording, SourceKind, stimuli_among
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class _Placing:
     @cached_property
     def marker_lists(self) -> list[Sequence[Event]]:
         """Those that look like items; then all, since a table may know better."""
-        items = [one for one in without_companions(self.markers, []) if one.kind is EventKind.STIMULUS]
+        items = stimuli_among(without_companions(self.markers, []))
         return [items] if len(items) == len(self.markers) else [items, self.markers]
 
     def by_time(self, timings: Sequence[Timing]) -> Placed:
@@ -184,7 +184,7 @@ class _Placing:
 def place(
     listing: Listing, recording: Recording, is_believed: bool, offset_s: float | None, is_sidecar: bool
 ) -> Placed:
-    markers = [event for event in recording.events if event.kind is EventKind.STIMULUS]
+    markers = stimuli_among(recording.events)
     timings = listing.timings if recording.layout is Layout.CONTINUOUS else []
     # A column such as `latency` may just as well hold response times.
     timings = [one for one in timings if one.is_stated or listing.program or _runs_on(one)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from gkt_desktop.formats.channels import noted
+from gkt_desktop.formats.channels import noted, with_types
 from gkt_desktop.formats.markers import with_sorted_markers, without_markers
 from gkt_desktop.formats.marking import meanings
 from gkt_desktop.formats.marking.choosing import Choice, choose
@@ -62,13 +62,13 @@ def reconciled(
     return with_sorted_markers(recording) if sensor else recording
 
 
-def with_events(recording: Recording, path: Path, options: ImportOptions | None = None) -> Recording:
+def with_events(recording: Recording, path: Path) -> Recording:
     """A recording that was opened without a table, as it would be with this one, and on the same `signal`."""
     own = [one for one in recording.marker_sources if one.kind is not SourceKind.TABLE]
     has_asides = any(note.code in ("markers.companions", "markers.key_codes") for note in recording.warnings)
     if recording.layout is Layout.CONTINUOUS and (has_asides or len(own) < len(recording.marker_sources)):
         recording = replace(recording, events=own[0].events if own else (), marker_sources=tuple(own))
-    return _with_items_only(_with_table(recording, path, options or ImportOptions(), Choice([], [], [])))
+    return _with_items_only(_with_table(recording, path, ImportOptions(), Choice([], [], [])))
 
 
 def _with_own_markers(
@@ -100,8 +100,8 @@ def _with_own_markers(
         sources, chosen = [*(replace(one, notes=()) for one in sources), sensor], sensor
     choice = choose(sources, chosen, joins_streams=bool(options.marker_streams))
     read = {name for one in choice.sources if one.kind is SourceKind.LINE for name in one.name.split(" + ")}
-    channels = tuple(replace(one, type=ChannelType.TRIGGER) if one.name in read else one for one in recording.channels)
-    marked = replace(recording, channels=channels, events=tuple(choice.events), marker_sources=tuple(choice.sources))
+    typed = with_types(recording, dict.fromkeys(read, ChannelType.TRIGGER))
+    marked = replace(typed, events=tuple(choice.events), marker_sources=tuple(choice.sources))
     marked, notes = with_sorted_markers(noted(marked, choice.notes)), []
     return noted(replace(marked, events=tuple(meanings.without_doubles(marked.events, notes))), notes), choice
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gkt_desktop.formats.aligning.by_time import WIDEST_TOLERANCE_S
+from gkt_desktop.formats.aligning.pairing import nearest_within
 from gkt_desktop.formats.marking.comparing import FEWEST_COMPARED, Words, onsets_of
 from gkt_desktop.formats.marking.listing import Listing
 from gkt_desktop.formats.marking.matching import Match
@@ -198,5 +199,4 @@ def _skipped(listing: Listing, timing: Timing | None) -> list[Finding]:
 def _far_from(times_s: FloatArray, others_s: FloatArray) -> tuple[float, ...]:
     if not len(others_s):
         return ()
-    nearest = np.interp(times_s, others_s, np.arange(len(others_s))).round().astype(int)
-    return tuple(times_s[np.abs(others_s[nearest] - times_s) > WIDEST_TOLERANCE_S].tolist())
+    return tuple(times_s[~nearest_within(others_s, times_s, WIDEST_TOLERANCE_S)[1]].tolist())

@@ -72,8 +72,7 @@ def from_raw(raw: mne.io.BaseRaw, path: Path, format_name: str = "") -> Recordin
     # A file that was cut short fails here, and not in the middle of an analysis.
     signal.read([0], signal.n_samples - 1, signal.n_samples)
     files = tuple(dict.fromkeys((path, *(Path(file) for file in raw.filenames if file and not path.samefile(file)))))
-    recording = _recording(raw.info, signal, events, path)
-    return replace(recording, files=files, format=format_name)
+    return replace(_recording(raw.info, signal, events, path), files=files, format=format_name)
 
 
 def from_epochs(epochs: mne.BaseEpochs, path: Path, label_field: str = "") -> Recording:

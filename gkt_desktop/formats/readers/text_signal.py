@@ -27,7 +27,7 @@ from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ChannelType, Event, EventKind, FileClock, MarkerSource, Recording
+from gkt_desktop.model.recording import ChannelType, Event, EventKind, FileClock, MarkerSource, Recording, stimuli_among
 from gkt_desktop.model.source import ImportOptions
 
 MOST_KEPT_VALUES = 8_000_000
@@ -91,7 +91,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         events = list(sources[0].events) if sources else []
     if body.dated:
         events += body.dated.events(clock, breaks, sfreq, notes)
-    stimuli = [event for event in events if event.kind is EventKind.STIMULUS]
+    stimuli = stimuli_among(events)
     onsets = [round(event.onset_s * sfreq) for event in stimuli]
     answers = {sheet.names[n]: body.markers[n].per_trial(onsets, body.n_samples) for n in columns.answers if stimuli}
     events = with_answers(stimuli, answers, path, notes) + [e for e in events if e.kind is not EventKind.STIMULUS]

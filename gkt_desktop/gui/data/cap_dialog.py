@@ -1,20 +1,20 @@
 """Choosing the cap and the reference, with what comes of them on a head."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from gkt_desktop.engine.exploring.cap_map import CapMap, cap_map
 from gkt_desktop.formats.caps import CAPS, NO_CAP
+from gkt_desktop.gui.data.choices_dialog import ChoicesDialog
 from gkt_desktop.gui.data.head import Head
 from gkt_desktop.gui.data.scored import named_channels, proposed_channels
-from gkt_desktop.gui.session import OPEN, Session
+from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser
-from gkt_desktop.gui.widgets.dialog import Dialog
 from gkt_desktop.gui.widgets.layout import column, row, scrolling
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.model.labels import listed
@@ -24,8 +24,6 @@ from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.source import Source
 
-_TRY = "try-cap"
-_TYPING_PAUSE_MS = 350
 _USUAL_REFERENCES = (("M1", "M2"), ("A1", "A2"), ("TP9", "TP10"), ("P9", "P10"), ("EXG1", "EXG2"))
 
 
@@ -36,10 +34,9 @@ class _Trial:
     scored: list[str]
 
 
-class CapDialog(Dialog):
+class CapDialog(ChoicesDialog):
     def __init__(self, parent: QWidget, session: Session, source: Source, found: CapMap) -> None:
-        super().__init__(parent, "Cap and reference", "Confirm", (1000, 700))
-        self._session, self._source = session, source
+        super().__init__(parent, "Cap and reference", "Confirm", (1000, 700), session, source)
         caps = [(cap.title, cap.id) for cap in CAPS if not found.likeliest or cap.maker == found.likeliest.maker]
         unnumbered = [("None of these: score all channels", NO_CAP)] if found.likeliest else []
         self.cap = Chooser("Cap", [("The channels' own names", ""), *caps, *unnumbered])
@@ -50,7 +47,7 @@ class CapDialog(Dialog):
         self.reference.setAccessibleName("New reference")
         typed.setPlaceholderText("Automatic, or channels such as M1, M2")
         typed.setText(", ".join(source.options.reference))
-        self.head, self.outcome = Head(), paragraph()
+        self.head = Head()
         key = "Seen from above. Filled: scored. Yellow rings: at the eyes. Point at one for its name in the file."
         choices = Card(
             "Choices",
@@ -65,29 +62,16 @@ class CapDialog(Dialog):
             card.setFixedWidth(330)
         side = column(choices, (result, 1), gap=PADDING)
         self.set_content(row((Card("", (self.head, 1), paragraph(key, "caption")), 1), side, gap=PADDING))
-        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
-        self._pause.timeout.connect(self._try)
         self.cap.activated.connect(self._try)
         typed.textEdited.connect(lambda: self._pause.start())
         self.reference.activated.connect(self._try)
         self._try()
 
     def accept(self) -> None:
-        """Stays open until the recording is."""
-        source = self._chosen()
-        if source == self._source:
+        if self._chosen() == self._source:
             self.done(1)
-            return
-        with self.refusing():
-            self._stop_trying()
-            self.outcome.setText("Opening…")
-            self._session.open(source, then=partial(self.done, 1), failed=self._refused)
-
-    def done(self, result: int) -> None:
-        self._stop_trying()
-        if not result:
-            self._session.jobs.cancel(OPEN)
-        super().done(result)
+        else:
+            super().accept()
 
     def _chosen(self) -> Source:
         reference = [part.strip() for part in self.reference.currentText().split(",") if part.strip()]
@@ -97,25 +81,19 @@ class CapDialog(Dialog):
             edits = edits.changed(renamed={}, retyped={}, dropped=())
         return source.changed(options=source.options.changed(cap=self.cap.value(), reference=reference), edits=edits)
 
-    def _try(self) -> None:
-        self.outcome.setText("Reading…")
-        work = partial(_tried, self._chosen(), self._session.protocol)
-        self._session.jobs.start(_TRY, work, self._show, failed=self._refused)
+    def _reading(self, source: Source) -> Callable[[Progress], _Trial]:
+        return partial(_tried, source, self._session.protocol)
 
-    def _stop_trying(self) -> None:
-        self._pause.stop()
-        self._session.jobs.cancel(_TRY)
-
-    def _show(self, tried: _Trial) -> None:
+    def _show(self, source: Source, read: _Trial) -> None:
         self.problem.say("")
-        self.head.show_cap(tried.recording, tried.found, tried.scored)
-        notes: list[str] = [note for note in tried.recording.warnings if note.topic in ("cap", "reference")]
-        if tried.scored:
-            notes.append(f"To be scored: {listed(tried.scored)}.")
+        self.head.show_cap(read.recording, read.found, read.scored)
+        notes: list[str] = [note for note in read.recording.warnings if note.topic in ("cap", "reference")]
+        if read.scored:
+            notes.append(f"To be scored: {listed(read.scored)}.")
         if self._chosen().edits != self._source.edits:
             notes.append("Your changes to the channels' names and types, and the dropping of any, will be undone.")
         self.outcome.setText("\n\n".join(notes))
-        names, typed = tried.recording.channel_names, self.reference.currentText()
+        names, typed = read.recording.channel_names, self.reference.currentText()
         pairs = [
             ", ".join(pair) for pair in _USUAL_REFERENCES if None not in (find_channel(one, names) for one in pair)
         ]

@@ -19,15 +19,20 @@ _TYPING_PAUSE_MS = 350
 
 class ChoicesDialog(Dialog):
     def __init__(
-        self, parent: QWidget, title: str, action: str, session: Session, source: Source, form: ImportForm, then: Then
+        self,
+        parent: QWidget,
+        title: str,
+        action: str,
+        size: tuple[int, int],
+        session: Session,
+        source: Source,
+        then: Then = None,
     ) -> None:
-        super().__init__(parent, title, action, (1080, 660))
+        super().__init__(parent, title, action, size)
         self._session, self._source, self._then = session, source, then
-        self.form, self.outcome = form, paragraph()
+        self.outcome = paragraph()
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._try)
-        self.form.set_value(source.options)
-        self.form.edited.connect(self._pause.start)
 
     def accept(self) -> None:
         """Stays open until the recording is."""
@@ -51,13 +56,7 @@ class ChoicesDialog(Dialog):
         raise NotImplementedError
 
     def _chosen(self) -> Source:
-        options, before = self.form.value(), self._source.options
-        # Edits name channels and times, which other choices may change.
-        return (
-            self._source
-            if options.changed(version=before.version) == before
-            else self._source.changed(options=options, edits=Edits())
-        )
+        raise NotImplementedError
 
     def _try(self) -> None:
         with self.refusing():
@@ -82,3 +81,22 @@ class ChoicesDialog(Dialog):
     def _refused(self, message: str) -> None:
         self.outcome.setText("The file cannot be read yet.")
         self.problem.say(message, "warning")
+
+
+class FormDialog(ChoicesDialog):
+    """Its choices are the fields of a form."""
+
+    def __init__(
+        self, parent: QWidget, title: str, action: str, session: Session, source: Source, form: ImportForm, then: Then
+    ) -> None:
+        super().__init__(parent, title, action, (1080, 660), session, source, then)
+        self.form = form
+        form.set_value(source.options)
+        form.edited.connect(self._pause.start)
+
+    def _chosen(self) -> Source:
+        options, before = self.form.value(), self._source.options
+        if options.changed(version=before.version) == before:
+            return self._source
+        # Edits name channels and times, which other choices may change.
+        return self._source.changed(options=options, edits=Edits())

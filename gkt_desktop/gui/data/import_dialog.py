@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QWidget
 from gkt_desktop.formats.preview import Preview, preview
 from gkt_desktop.formats.settings_file import read_settings, write_settings
 from gkt_desktop.gui.data import importing
-from gkt_desktop.gui.data.choices_dialog import ChoicesDialog
+from gkt_desktop.gui.data.choices_dialog import FormDialog
 from gkt_desktop.gui.data.facts import contents_of, facts_of
 from gkt_desktop.gui.data.import_form import ImportForm
 from gkt_desktop.gui.session import Session, Then
@@ -26,7 +26,7 @@ from gkt_desktop.model.source import ImportOptions, Source
 _CHOICES = "Import choices (*.toml)"
 
 
-class ImportDialog(ChoicesDialog):
+class ImportDialog(FormDialog):
     def __init__(self, parent: QWidget, session: Session, source: Source, look: Preview, then: Then = None) -> None:
         is_open = source == session.source and session.original is not None
         form = ImportForm(look, session.original.channel_names if is_open and session.original else ())

@@ -13,7 +13,7 @@ from gkt_desktop.formats.marking.reconciling import TABLE
 from gkt_desktop.formats.opening import open_recording, open_signal
 from gkt_desktop.formats.preview import Preview
 from gkt_desktop.formats.workbooks import is_workbook, sheet_names
-from gkt_desktop.gui.data.choices_dialog import ChoicesDialog
+from gkt_desktop.gui.data.choices_dialog import FormDialog
 from gkt_desktop.gui.data.facts import contents_of
 from gkt_desktop.gui.data.import_form import ImportForm
 from gkt_desktop.gui.data.timeline import Timeline
@@ -43,7 +43,7 @@ class Tried:
     refusal: str = ""
 
 
-class MarkersDialog(ChoicesDialog):
+class MarkersDialog(FormDialog):
     def __init__(
         self, parent: QWidget, session: Session, source: Source, found: tuple[Preview, Tried], then: Then = None
     ) -> None:
