@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from statistics import median
 
@@ -28,9 +29,10 @@ def response_times(table: Table, notes: list[Finding]) -> list[float | None]:
     usual_s = median(filter(None, times)) if any(times) else 0
     is_in_milliseconds = table.unit_s(column) == 1e-3 or usual_s > _LONGEST_RESPONSE_S
     if column is not None and is_in_milliseconds and table.may_be_thousands(column):
-        # Among milliseconds, 1,250 is no key press within a millisecond and a quarter.
-        marked = ("," in cell or "." in cell for cell in table.texts(column))
-        times = [time and time * 1000**is_marked for time, is_marked in zip(times, marked, strict=True)]
+        marked = ["," in cell or "." in cell for cell in table.texts(column)]
+        # Among milliseconds, 1,250 is no key press within a millisecond and a quarter. But 452.123 is a decimal.
+        if all((number or 0) < _LONGEST_RESPONSE_S for number in compress(table.numbers(column), marked)):
+            times = [time and time * 1000**is_marked for time, is_marked in zip(times, marked, strict=True)]
     if usual_s > _LONGEST_RESPONSE_S:
         notes.append(Finding("markers.times_in_milliseconds", file=table.path.name))
         return [time and time / 1000 for time in times]

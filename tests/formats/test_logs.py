@@ -203,6 +203,17 @@ def test_times_in_other_units_are_read_rightly_or_refused_for_their_unit(tmp_pat
         opened(unmarked, events=csv("onset item", minutes))
 
 
+@pytest.mark.parametrize("column", ["rt_ms", "rt"])
+@pytest.mark.parametrize(
+    ("cells", "delays_s"),
+    [(["452.123", "25.500", "610.000"], [0.452123, 0.0255, 0.61]), (["452", "1,250", "610"], [0.452, 1.25, 0.61])],
+)
+def test_a_mark_among_response_times_in_milliseconds(tmp_path, unmarked, column, cells, delays_s):
+    rows = [(*shown, cell) for shown, cell in zip(NAMED, cells, strict=False)]
+    log = table(tmp_path / "e.tsv", ("item", "onset", column), rows, "\t")
+    assert [delay_s for delay_s, _ in answers_of(opened(unmarked, events=[log]))] == pytest.approx(delays_s)
+
+
 def test_negatives_as_bookkeepers_write_them(tmp_path):
     file = table(tmp_path / "a.csv", ("Fz", "Cz"), [("(1.2)", "1.2-"), ("3", "4")] * 200)
     assert opened(file, rate_hz=RATE, unit="uV").signal.read([0, 1], 0, 2).tolist() == [[-1.2, 3], [-1.2, 4]]
