@@ -1,64 +1,95 @@
-"""Measures how long after its marker the screen lights up, with a photodiode on one of the amplifier's channels."""
+"""Measures how long after its marker a flash or a sound reaches one of the amplifier's channels."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from gkt_desktop.acquisition.screens import Play, Screen
-from gkt_desktop.acquisition.sources.base import Chunk
-from gkt_desktop.formats.journal.timeline import find_stretches
+from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 
-FLASHES = 20
-ON_MS, OFF_MS = 200.0, 300.0
-_EARLIEST_S, _LATEST_S = -0.1, 0.25
-_STEP_TIMES_NOISE = 6
-_SEEN_SHARE = 0.8
-_NO_FLASHES = (
-    "The flashes do not show on this channel. Fix the photodiode over the patch in the screen's top left corner, "
-    "and choose the channel that it is plugged into."
-)
+FEWEST_SEEN = 10
+_EARLIEST_S, _LATEST_S = -1.0, 1.5
+_EDGE_S, _NEAR_S = 0.02, 0.08
+_SURE_SD, _RIVAL_SHARE, _SEEN_SHARE = 6, 0.6, 0.7
+_SD_PER_MAD = 1.4826
 
 
 @dataclass(frozen=True)
 class Delay:
     median_ms: float
-    spread_ms: float
-    """From the earliest flash to the latest."""
-    flashes: int
+    error_ms: float
+    """19 in 20 lie this near to the median."""
+    count: int
 
 
-def flashes() -> Play:
-    """Ids run from 0; the screen with the id `FLASHES` comes once the last flash is well over."""
-    blinks = [(Screen(id=index, ms=ON_MS, patch=True), Screen(ms=OFF_MS)) for index in range(FLASHES)]
-    return Play(screens=(Screen(ms=1000), *sum(blinks, ()), Screen(ms=500), Screen(id=FLASHES)))
+class NotTimed(InputError):
+    def __init__(self, finding: Finding) -> None:
+        super().__init__(finding)
+        self.finding = finding
 
 
-def measure_delay(photodiode: Chunk, sfreq: float, marked_s: Sequence[float]) -> Delay:
-    """`photodiode` has one channel, which may rise or fall with the light."""
-    before, after = round(-_EARLIEST_S * sfreq), round(_LATEST_S * sfreq)
-    sweeps, lags_s = [], []
-    for stretch in find_stretches(photodiode.times_s, sfreq):
-        for time_s in marked_s:
-            sample = stretch.sample_at(time_s, sfreq)
-            if sample is not None and stretch.start <= sample - before and sample + after <= stretch.stop:
-                sweeps.append(photodiode.samples[0, sample - before : sample + after])
-                lags_s.append(np.interp(sample, stretch.knots, stretch.knot_times_s) - time_s)
-    if before < 4 or len(sweeps) < _SEEN_SHARE * max(1, len(marked_s)):
-        raise InputError("The signal was interrupted or is too slow to time the flashes. Check it, and try again.")
+def measure_delay(sensor: FloatArray, times_s: FloatArray, marked_s: FloatArray) -> Delay:
+    """`sensor` may rise or fall at an onset. `times_s` are its samples' true times, which leave out any loss."""
+    step_s = float(np.median(np.diff(times_s))) if len(times_s) > 1 else 1.0
+    marked_s = marked_s[(marked_s + _EARLIEST_S / 2 > times_s[0]) & (marked_s + _LATEST_S / 3 < times_s[-1])]
+    if len(marked_s) < FEWEST_SEEN:
+        raise NotTimed(Finding("calibration.too_few", count=len(marked_s), needed=FEWEST_SEEN))
+    sensor, width = np.nan_to_num(sensor - np.nanmedian(sensor)), max(1, round(_EDGE_S / step_s))
+    edges = _edges(sensor, width)
+    lag_s, height = _likeliest_lag(edges, times_s, marked_s, step_s)
+    rising, delays_s = (sensor / height, edges / height), []
+    for time_s in marked_s:
+        low, high = np.searchsorted(times_s, [time_s + lag_s - _NEAR_S, time_s + lag_s + _NEAR_S]).tolist()
+        is_whole = (
+            width <= low < high < len(times_s) - width and np.diff(times_s[low - 1 : high + 1]).max() < 2 * step_s
+        )
+        if is_whole and (onset := _onset(*rising, low, high, width)) is not None:
+            delays_s.append(np.interp(onset, np.arange(len(times_s)), times_s) - time_s)
+    if len(delays_s) < max(FEWEST_SEEN, _SEEN_SHARE * len(marked_s)):
+        raise NotTimed(Finding("calibration.some_missing", seen=len(delays_s), count=len(marked_s)))
+    median_s = float(np.median(delays_s))
+    return Delay(1000 * median_s, 1000 * float(np.quantile(np.abs(np.array(delays_s) - median_s), 0.95)), len(delays_s))
 
-    dark = np.array(sweeps)[:, : before // 2]
-    light = np.array(sweeps) - dark.mean(axis=1, keepdims=True)
-    mean = np.median(light, axis=0)
-    step = mean[np.abs(mean).argmax()]
-    if not abs(step) > _STEP_TIMES_NOISE * np.median(dark.std(axis=1)):
-        raise InputError(_NO_FLASHES)
-    delays_ms = []
-    for sweep, lag_s in zip(light / step, lags_s, strict=True):
-        if (first := int(np.argmax(sweep >= 0.5))) > 0:
-            crossing = first - (sweep[first] - 0.5) / (sweep[first] - sweep[first - 1])
-            delays_ms.append(1000 * ((crossing - before) / sfreq + lag_s))
-    if len(delays_ms) < _SEEN_SHARE * len(marked_s):
-        raise InputError(_NO_FLASHES)
-    return Delay(float(np.median(delays_ms)), float(np.ptp(delays_ms)), len(delays_ms))
+
+def loudness(sound: FloatArray, sfreq: float) -> FloatArray:
+    """It rises with a buzz, whether that comes by cable, by microphone or through a sound sensor."""
+    from scipy.ndimage import median_filter
+
+    sound = np.nan_to_num(sound - np.nanmedian(sound))
+    return np.asarray(np.abs(sound - median_filter(sound, 2 * round(sfreq / 2) + 1, mode="reflect")))
+
+
+def _edges(sensor: FloatArray, width: int) -> FloatArray:
+    """The mean from each sample on, less the mean before it."""
+    sums = np.concatenate([[0.0], np.cumsum(np.pad(sensor, width, mode="edge"))])
+    return np.asarray(sums[2 * width : -1] - 2 * sums[width : -width - 1] + sums[: -2 * width - 1]) / width
+
+
+def _likeliest_lag(edges: FloatArray, times_s: FloatArray, marked_s: FloatArray, step_s: float) -> tuple[float, float]:
+    """With the height of the step there. Uneven gaps leave only one lag at which all markers meet an edge."""
+    lags_s = np.arange(_EARLIEST_S, _LATEST_S, max(step_s, 0.002))
+    heights = np.interp(marked_s[:, None] + lags_s, times_s, edges, 0, 0).mean(axis=0)
+    best = int(np.abs(heights).argmax())
+    chance = _SD_PER_MAD * max(np.median(np.abs(edges)) / len(marked_s) ** 0.5, np.median(np.abs(heights)) / 2)
+    if not abs(heights[best]) > _SURE_SD * chance:
+        raise NotTimed(Finding("calibration.nothing_seen"))
+    shares = heights / heights[best]
+    if (shares[np.abs(lags_s - lags_s[best]) > _NEAR_S] > _RIVAL_SHARE).any():
+        raise NotTimed(Finding("calibration.even_gaps"))
+    # Flashes that all last alike end as sharply as they begin.
+    if shares[:best].min(initial=0) < -_RIVAL_SHARE:
+        best = int(shares[:best].argmin())
+    return float(lags_s[best]), float(heights[best])
+
+
+def _onset(sensor: FloatArray, edges: FloatArray, low: int, high: int, width: int) -> float | None:
+    """The fractional sample at which the sensor is half-way up."""
+    edge = low + int(edges[low:high].argmax())
+    if edges[edge] < 0.5:
+        return None
+    around = sensor[edge - width : edge + width]
+    half = around[: max(1, width // 2)].mean() / 2 + around[-max(1, width // 2) :].mean() / 2
+    if (first := int(np.argmax(around >= half))) == 0:
+        return None
+    return edge - width + first - float((around[first] - half) / (around[first] - around[first - 1]))

@@ -6,10 +6,12 @@ from dataclasses import replace
 from threading import Event, Lock, Thread
 
 from gkt_desktop.acquisition.recent import RecentSignal
-from gkt_desktop.acquisition.sources.base import Chunk, LiveSource, now
+from gkt_desktop.acquisition.sources.base import Chunk, LiveSource, Stream, now
+from gkt_desktop.acquisition.sources.described import DescribedSource
 from gkt_desktop.acquisition.writer import JournalWriter
 from gkt_desktop.formats.journal.entries import Remark
 from gkt_desktop.model.recording import Channel
+from gkt_desktop.model.stream_setup import StreamSetup
 
 PULL_EVERY_S = 0.02
 WRITE_EVERY_S = 0.25
@@ -24,6 +26,9 @@ class Recorder:
     def __init__(self, source: LiveSource) -> None:
         self.source, self.stream = source, source.stream
         self.recent = RecentSignal(len(self.stream.channels), self.stream.sfreq)
+        self.recent.follow(self.stream)
+        self.listeners: list[Callable[[Chunk], None]] = []
+        """Told of each pull, recorded or not."""
         self.on_pull: Callable[[Chunk], None] = lambda chunk: None
         self._writer: JournalWriter | None = None
         self._remarks_written = 0
@@ -50,8 +55,16 @@ class Recorder:
         return None
 
     def describe(self, channels: Sequence[Channel]) -> None:
-        """The examiner's corrections to the channels' names and types."""
-        self.stream = replace(self.stream, channels=tuple(channels))
+        """Names and types for the first channels. Any further ones are not recorded."""
+        with self._pulling:
+            sender = self.stream.sender if len(channels) == len(self.stream.channels) else None
+            self._follow(replace(self.stream, channels=tuple(channels), sender=sender, questions=()))
+
+    def correct(self, setup: StreamSetup) -> None:
+        if isinstance(self.source, DescribedSource):
+            with self._pulling:
+                self.source.correct(setup)
+                self._follow(self.source.stream)
 
     def record_to(self, writer: JournalWriter) -> None:
         with self._pulling:
@@ -66,6 +79,10 @@ class Recorder:
         for thread in self._threads:
             thread.join()
         self.source.close()
+
+    def _follow(self, stream: Stream) -> None:
+        self.stream = stream
+        self.recent.follow(stream)
 
     def _repeat(self, work: Callable[[], None], every_s: float) -> None:
         while not self._closing.wait(every_s):
@@ -85,6 +102,7 @@ class Recorder:
                     self._heard_s = now()
             finally:
                 self._asked_s = asked_s
+            chunk = replace(chunk, samples=chunk.samples[: len(self.stream.channels)])
             self.recent.add(chunk)
             if writer := self._writer:
                 writer.add_samples(chunk)
@@ -94,6 +112,8 @@ class Recorder:
                 for text in remarks[self._remarks_written :]:
                     writer.add(Remark(text=text))
                 self._remarks_written = len(remarks)
+        for listener in self.listeners[:]:
+            listener(chunk)
         if writer:
             self.on_pull(chunk)
 

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from gkt_desktop.acquisition.sources.base import Chunk, Stream
-from gkt_desktop.formats.journal.timeline import find_stretches
+from gkt_desktop.formats.streams.sender import Sender
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.recording import ChannelType
 from gkt_desktop.preparation.broken import find_faults
@@ -55,7 +55,7 @@ def check_signal(stream: Stream, recent: Chunk) -> list[Quality]:
     if samples.shape[1] < max(_FEWEST_SAMPLES, _SHORTEST_S * sfreq):
         return [WAITING] * len(stream.channels)
     faults = find_faults(stream.as_recording(samples), range(len(samples)))
-    has_gap = len(find_stretches(recent.times_s, sfreq)) > 1
+    has_gap = bool((stream.sender or Sender()).timing(recent.times_s, sfreq, lambda row: samples[row]).losses)
     finite = np.where(np.isfinite(samples), samples, 0.0)
     mains_hz, mains_uv = _mains(finite, sfreq)
     seconds = np.array_split(in_band(finite, sfreq), round(samples.shape[1] / sfreq), axis=1)

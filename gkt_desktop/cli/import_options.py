@@ -39,6 +39,7 @@ _FLAGS: dict[str, tuple[str, Any, str, str]] = {
     "onset_field": ("--onset-field", str, "NAME", "Import: the events table's column of times, or none."),
     "answer_field": ("--answer-field", str, "NAME", "Import: the part of a log with the answers, as in key_resp."),
     "events_offset_s": ("--events-offset", float, "S", "Import: seconds to add to the events table's times."),
+    "setup": ("--setup", Path, "FILE", "Import: a laboratory's set-up for the signal stream of an XDF file."),
     "saved": ("--import-choices", Path, "FILE", "Import: choices saved earlier. Flags override them."),
     "save_to": ("--save-import-choices", Path, "FILE", "Import: save these choices for later use."),
 }
@@ -70,8 +71,11 @@ def with_import_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def _options(given: dict[str, Any]) -> "ImportOptions":
     from gkt_desktop.formats.settings_file import read_settings, write_settings
+    from gkt_desktop.formats.streams.kept import read_setup
     from gkt_desktop.model.source import ImportOptions
 
+    if "setup" in given:
+        given["setup"] = read_setup(given["setup"])
     saved, save_to = given.pop("saved", None), given.pop("save_to", None)
     values = dict(read_settings(saved, ImportOptions, "file of import choices")) if saved else {}
     for name, value in given.items():

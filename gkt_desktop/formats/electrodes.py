@@ -37,7 +37,8 @@ def with_electrodes(recording: Recording, options: ImportOptions) -> Recording:
     unknown = [index for index in eeg if index not in trusted and not site_of(recording.channel_names[index])]
     recording = with_signals_judged(recording, unknown)
 
-    lacks_one = any(map(is_from_biosemi, recording.files)) or (maker == BIOSEMI and _is_raw(recording, trusted))
+    lacks_one = recording.wanted_reference is not None or any(map(is_from_biosemi, recording.files))
+    lacks_one = lacks_one or (maker == BIOSEMI and _is_raw(recording, trusted))
     vertex = find_channel(VERTEX, recording.channel_names) if maker == EGI else None
     if cap and maker == EGI and not options.reference:
         recording = noted(recording, [Finding("reference.vertex")])

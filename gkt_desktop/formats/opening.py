@@ -20,7 +20,7 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import SILENT, Progress
-from gkt_desktop.model.recording import ChannelType, Layout, Recording
+from gkt_desktop.model.recording import ChannelType, Layout, Recording, stimuli_among
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.source import ImportOptions, Source
 
@@ -53,14 +53,21 @@ def _open(source: Source, progress: Progress, has_markers: bool) -> Recording:
         events = source.events[number] if source.events else None
         runs.append(_open_run(path, events, options, progress.part(number / count, (number + 1) / count), has_markers))
     recording = with_marks_counted(with_joined_markers(join_runs(runs), runs))
-    if not _is_as_recorded(recording, source.options):
-        recording = with_electrodes(recording, source.options)
+    if recording.own_choices is not None or not _is_as_recorded(recording, source.options):
+        recording = with_electrodes(recording, _with_own_choices(source.options, recording))
     return apply_edits(recording, source.edits)
 
 
 def _is_as_recorded(recording: Recording, options: ImportOptions) -> bool:
     """This program's recorder knows what each of its channels and markers is."""
     return recording.protocol is not None and options == ImportOptions(version=options.version)
+
+
+def _with_own_choices(options: ImportOptions, recording: Recording) -> ImportOptions:
+    own = {name: value for name, value in (recording.own_choices or {}).items() if not getattr(options, name)}
+    if options.marker_channel or options.trigger_lines:
+        own.pop("marker_source", None)
+    return options.changed(**own)
 
 
 def _open_run(
@@ -96,14 +103,21 @@ def _open_run(
 def _with_markers(
     recording: Recording, path: Path, events: Path | None, options: ImportOptions, progress: Progress
 ) -> Recording:
-    if events is None and _is_as_recorded(recording, options):
+    own = _with_own_choices(options, recording)
+    # Without any stimulus, a recorder's markers are on its trigger line.
+    if events is None and _is_as_recorded(recording, options) and not own.marker_source and _has_markers(recording):
         recording = with_sorted_markers(recording)
     else:
+        options = own.changed(marker_source=options.marker_source) if events else own
         is_chosen = options.marker_channel or options.trigger_lines or options.marker_source not in ("", TABLE)
         recording = reconciled(recording, events, None if is_chosen else bids_events(path), options, progress)
     if recording.breaks and recording.layout is Layout.CONTINUOUS:
         recording = noted(recording, [Finding("reading.interrupted", places=len(recording.breaks))])
     return recording
+
+
+def _has_markers(recording: Recording) -> bool:
+    return bool(stimuli_among(recording.events)) or not recording.channels_of(ChannelType.TRIGGER)
 
 
 def _named(recording: Recording, names: tuple[str, ...]) -> Recording:

@@ -7,6 +7,7 @@ from pathlib import Path
 from gkt_desktop.formats import catalogue
 from gkt_desktop.formats.errors import check_file
 from gkt_desktop.model.source import ImportOptions
+from gkt_desktop.model.stream_setup import StreamSetup
 
 _ROWS, _COLUMNS = 30, 40
 _FOR_ALL = ("unit", "channel_names", "cap", "reference", "marker_channel", "photodiode", "label_field")
@@ -25,6 +26,8 @@ class Preview:
     signal_streams: tuple[tuple[str, str], ...] = ()
     """Each with its description and its number."""
     marker_streams: tuple[tuple[str, str], ...] = ()
+    setups: tuple[StreamSetup, ...] = ()
+    """The laboratory's, for its signal streams."""
     suggested: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Further values to offer, by field."""
 
@@ -40,7 +43,7 @@ def preview(path: Path, options: ImportOptions) -> Preview:
     if file_format is catalogue.MATRIX:
         return _of_matrix(path, options)
     if file_format is catalogue.XDF:
-        return _of_streams(path)
+        return _of_streams(path, options)
     return Preview((*_FOR_ALL, "sample_bits") if file_format.module == "cnt" else _FOR_ALL)
 
 
@@ -75,17 +78,21 @@ def _of_matrix(path: Path, options: ImportOptions) -> Preview:
     return Preview(choices, False, header, rows, variables=tuple(names))
 
 
-def _of_streams(path: Path) -> Preview:
+def _of_streams(path: Path, options: ImportOptions) -> Preview:
     from gkt_desktop.formats.readers.xdf import list_streams
+    from gkt_desktop.formats.streams.kept import kept_setup
 
     streams = list_streams(path)
     signals = tuple((str(stream), str(stream.number)) for stream in streams if stream.is_signal)
     markers = tuple((str(stream), str(stream.number)) for stream in streams if not stream.is_signal)
+    kept = (kept_setup(stream.name, stream.n_channels) for stream in streams if stream.is_signal)
+    setups = tuple(dict.fromkeys(filter(None, (options.setup, *kept))))
     return Preview(
-        ("stream", "marker_streams", *_FOR_ALL),
+        ("stream", "marker_streams", *["setup"] * bool(setups), *_FOR_ALL),
         explains_itself=len(signals) < 2,
         header=("Stream", "Name", "Type", "Channels", "Rate (Hz)"),
         rows=tuple((str(s.number), s.name, s.type, str(s.n_channels), f"{s.rate_hz:g}") for s in streams),
         signal_streams=signals,
         marker_streams=markers,
+        setups=setups,
     )

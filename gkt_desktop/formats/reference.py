@@ -121,6 +121,9 @@ def with_reference(
 def _automatic(recording: Recording, scalp: list[int], on_cap: Collection[str]) -> tuple[list[int], list[Finding]]:
     names, eeg = recording.channel_names, recording.channels_of(ChannelType.EEG)
     sound = _sound(recording, eeg)
+    wanted = recording.wanted_reference or ()
+    if wanted and len(named := [index for index in sound if names[index] in wanted]) == len(wanted) < len(sound):
+        return named, [Finding("reference.as_declared", channels=wanted)]
     for pair in _PAIRS:
         sides = [
             [i for i in sound if re.fullmatch(side, site_of(names[i]) or names[i], re.IGNORECASE)] for side in pair

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -176,6 +176,10 @@ class Recording:
     """From a reader, those that it has beside `events`; once they are reconciled, all of them."""
     protocol: "TestProtocol | None" = field(default=None, kw_only=True)
     """That under which this program's recorder made it."""
+    own_choices: Mapping[str, Any] | None = field(default=None, kw_only=True)
+    """Import choices that follow from its sender, where it had one. The user's come first."""
+    wanted_reference: tuple[str, ...] | None = field(default=None, kw_only=True)
+    """Not None if its sender says that it has no reference: the channels that it names for one, if any."""
     clock: FileClock | None = field(default=None, kw_only=True)
     aliases: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     """Other names by which a user may know a channel, such as the file's own for one that was renamed."""

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from gkt_desktop.model.recording import ChannelType
 from gkt_desktop.model.stored import Stored
+from gkt_desktop.model.stream_setup import StreamSetup
 
 UNITS = ("µV", "mV", "V", "nV")
 AXES = ("trials", "channels", "samples")
@@ -15,7 +16,7 @@ AXES = ("trials", "channels", "samples")
 class ImportOptions(Stored):
     """The user's answers for a file that does not explain itself. What is left empty is taken from the file."""
 
-    version: Literal[1, 2] = 2
+    version: Literal[1, 2, 3] = 3
     rate_hz: float | None = Field(None, gt=0)
     unit: str = ""
     """Of the EEG and EOG numbers in the file. It overrides what the file says."""
@@ -62,6 +63,8 @@ class ImportOptions(Stored):
     """The part of a stimulus program's log that holds the answers, such as key_resp."""
     events_offset_s: float | None = None
     """Added to the times of an events table, which are then believed."""
+    setup: StreamSetup | None = None
+    """The laboratory's, for the signal stream of an XDF file."""
 
     @field_validator("trigger_mask", mode="before")
     @classmethod

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gkt_desktop.formats.journal.entries import Mark
+from gkt_desktop.formats.streams.sender import Sender
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import ArraySignal, Channel, Recording
 
 MOST_VALUES_PER_S = 2_000_000
@@ -19,6 +21,10 @@ def now() -> float:
     return time.perf_counter()
 
 
+def time_of_day() -> float:
+    return time.time()
+
+
 @dataclass(frozen=True)
 class Stream:
     name: str
@@ -27,6 +33,9 @@ class Stream:
     simulated: bool = False
     has_markers: bool = False
     """Other software shows the items, or showed them, and its markers come with the samples."""
+    sender: Sender | None = None
+    questions: tuple[Finding, ...] = ()
+    """What must be settled before its channels can be analysed."""
 
     def __post_init__(self) -> None:
         if self.sfreq * len(self.channels) > MOST_VALUES_PER_S:
@@ -38,7 +47,7 @@ class Stream:
     def as_recording(self, samples: FloatArray | None = None) -> Recording:
         """For the steps that judge or choose a recording's channels."""
         signal = ArraySignal(np.empty((len(self.channels), 0)) if samples is None else samples)
-        return Recording(self.name, self.sfreq, self.channels, signal)
+        return Recording(self.name, self.sfreq, self.channels, signal, warnings=self.questions)
 
 
 @dataclass(frozen=True, eq=False)

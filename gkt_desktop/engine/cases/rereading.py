@@ -18,6 +18,9 @@ from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import Recording, stimuli_among
 from gkt_desktop.model.sites import site_of
 from gkt_desktop.model.source import ImportOptions, Source
+from gkt_desktop.model.stream_setup import NONE, StreamSetup
+
+_AS_DECLARED = StreamSetup(device=NONE, counter=NONE, stamps="middle")
 
 
 def read_as_then(source: Source, reading: bytes | None, progress: Progress) -> tuple[Recording, Correction | None]:
@@ -48,7 +51,9 @@ def read_as_then(source: Source, reading: bytes | None, progress: Progress) -> t
 def _credulous_reading(source: Source, progress: Progress) -> Recording | None:
     """Each table believed, and each file taken as it is written."""
     source_of_markers = TABLE if source.events else ""
-    options = _unaided(source.options).changed(plain_table=True, split_bits=0, marker_source=source_of_markers)
+    options = _unaided(source.options).changed(
+        plain_table=True, split_bits=0, marker_source=source_of_markers, setup=_AS_DECLARED
+    )
     with suppress(InputError):
         return open_recording(source.changed(options=options), progress)
     return None

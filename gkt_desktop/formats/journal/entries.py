@@ -5,13 +5,14 @@ from typing import Literal
 
 from pydantic import Field
 
+from gkt_desktop.formats.streams.sender import Sender
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Channel, EventKind
 from gkt_desktop.model.stored import Stored
 
 
 class Header(Stored):
-    version: Literal[1, 2] = 2
+    version: Literal[1, 2, 3] = 3
     source: str
     sfreq: float = Field(gt=0)
     channels: tuple[Channel, ...] = Field(min_length=1)
@@ -21,6 +22,10 @@ class Header(Stored):
     """Decides the order of the trials. None where other software showed the items."""
     stimulus_hashes: dict[str, str] = Field(default_factory=dict)
     """The SHA-256 of each item's picture or sound, by its name in `protocol`. Version 1 names whole paths."""
+    sender: Sender | None = None
+    """None for a replayed file or a simulated examinee."""
+    sound_delay_ms: float | None = None
+    """Where it was measured. An item that is only a sound has it in place of the protocol's display delay."""
 
 
 class Run(Stored):

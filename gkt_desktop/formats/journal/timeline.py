@@ -1,4 +1,4 @@
-"""From the samples' jittery time stamps to an even clock, and the gaps in it."""
+"""The clock of versions 1 and 2, which takes the middle stamps as true. Stored verdicts rest on it, so it stays."""
 
 from dataclasses import dataclass
 from itertools import pairwise

@@ -9,4 +9,4 @@ from gkt_desktop.model.source import ImportOptions
 
 
 def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
-    return read_journal(path, progress)
+    return read_journal(path, progress, by_middle_stamps=bool(options.setup and options.setup.stamps == "middle"))

@@ -2,27 +2,31 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import pyxdf
 
 from gkt_desktop.formats import limits
-from gkt_desktop.formats.channels import make_channel, type_named
-from gkt_desktop.formats.clock import Clock, fit_clock, usual_step, without_wild_stamps
+from gkt_desktop.formats.channels import type_named
+from gkt_desktop.formats.clock import usual_step, without_wild_stamps
 from gkt_desktop.formats.errors import ChoicesNeeded, check_file, damaged, library_reading, quiet_logger
+from gkt_desktop.formats.readers.xdf_clock import SignalClock
 from gkt_desktop.formats.readers.xdf_markers import stream_source
 from gkt_desktop.formats.readers.xdf_samples import check_counts, index_stream
-from gkt_desktop.formats.signals import WithMoreChannels
-from gkt_desktop.formats.text import plain_label
+from gkt_desktop.formats.signals import WithMoreChannels, scaled
+from gkt_desktop.formats.streams.declared import Declared, DeclaredChannel, with_metadata
+from gkt_desktop.formats.streams.description import describe, describe_markers
+from gkt_desktop.formats.streams.losses import doubtful_spans
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted, label_key, listed
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import ArraySignal, Channel, ChannelType, FileClock, MarkerSource, Recording, Signal
+from gkt_desktop.model.recording import ArraySignal, ChannelType, FileClock, MarkerSource, Recording, Signal
 from gkt_desktop.model.source import ImportOptions
 
 MOST_KEPT_BYTES = 128 * limits.MB
@@ -80,12 +84,22 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     left_on_disk = {stream.number for stream in streams if is_long and stream.is_signal and stream.is_eeg}
     contents = _load(path, left_on_disk, progress)
     filled = [stream for stream in streams if len(contents.get(stream.number, {}).get("time_stamps", ()))]
-    main = _main_stream(path, streams, filled, options.stream)
+    setup = options.setup
+    meant = [one for one in filled if setup and one.is_signal and one.name == setup.stream]
+    main = _main_stream(path, streams, filled, options.stream or (str(meant[0].number) if len(meant) == 1 else ""))
+    setup = None if meant and main not in meant else setup
     content = contents[main.number]
     stamps = content["time_stamps"]
     if not np.isfinite(stamps).all() or not usual_step(stamps):
         raise damaged(path, f'the time stamps of the stream "{main.name}" do not advance')
-    clock = fit_clock(stamps)
+    declared, series = _declared(main, content), content["time_series"]
+    description = describe(declared, setup)
+    signal: Signal = ArraySignal(series.T)
+    if main.number in left_on_disk:
+        signal = index_stream(path, main.number, series.dtype, main.n_channels, len(stamps))
+    signal, channels = scaled(signal, description.scales), list(description.channels)
+    timed = SignalClock(stamps, main.rate_hz, signal, description)
+    clock = timed.clock
     drift = abs(clock.rate_hz / main.rate_hz - 1)
     sfreq = main.rate_hz if drift * len(stamps) < 0.5 else clock.rate_hz
     chosen = Finding(
@@ -97,18 +111,16 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         rate_hz=main.rate_hz,
     )
     notes = [chosen] if len(streams) > 1 else []
-    notes += clock.notes
+    notes += [Finding("stream.setup", stream=main.name)] if setup and setup.stream else []
+    notes += [*description.notes, *timed.notes]
     if sfreq != main.rate_hz:
         notes.append(Finding("xdf.measured_rate", claimed_hz=main.rate_hz, rate_hz=sfreq))
     if "footer" not in content:
         notes.append(Finding("xdf.not_closed"))
-    series, channels = content["time_series"], _channels(main, content)
-    signal: Signal = ArraySignal(series.T)
-    if main.number in left_on_disk:
-        signal = index_stream(path, main.number, series.dtype, main.n_channels, len(stamps))
     for stream in (stream for stream in filled if stream.is_signal and not stream.is_eeg and stream is not main):
         other = contents[stream.number]
-        if body := {row: one for row, one in enumerate(_channels(stream, other)) if one.type in _BODY_SIGNALS}:
+        theirs = describe(_declared(stream, other)).channels
+        if body := {row: one for row, one in enumerate(theirs) if one.type in _BODY_SIGNALS}:
             times, series = np.maximum.accumulate(without_wild_stamps(other["time_stamps"])), other["time_series"]
             rows = [np.interp(clock.stamps_s, times, series[:, row], np.nan, np.nan) for row in body]
             signal = WithMoreChannels(signal, len(channels), np.array(rows))
@@ -116,7 +128,9 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
             notes.append(Finding("xdf.body_signals", channels=[one.name for one in body.values()], stream=stream.name))
     wanted = [_named(path, streams, name) for name in options.marker_streams]
     marking = wanted or [one for one in filled if one is not main and _holds_markers(one, contents[one.number])]
-    sources = _marker_sources({one: contents[one.number] for one in marking if one in filled}, clock, sfreq, options)
+    sources = _marker_sources(
+        {one: contents[one.number] for one in marking if one in filled}, timed, sfreq, options.changed(setup=setup)
+    )
     ends = {0, len(stamps) - 1, *clock.breaks, *(sample - 1 for sample in clock.breaks)}
     known = np.array(sorted({*ends, *range(0, len(stamps), _SAMPLES_PER_KNOWN_TIME)}))
     return Recording(
@@ -125,6 +139,10 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         tuple(channels),
         signal,
         breaks=clock.breaks,
+        bad_spans=doubtful_spans(timed.losses, sfreq),
+        simulated=declared.simulated,
+        own_choices=description.sender.choices,
+        wanted_reference=description.sender.wanted_reference,
         warnings=tuple(notes),
         marker_sources=tuple(sources),
         clock=FileClock("time stamps", clock.stamps_s[known], known.astype(float)),
@@ -166,27 +184,22 @@ def _main_stream(path: Path, streams: list[Stream], filled: list[Stream], name: 
     return candidates[0]
 
 
-def _first(node: Any, *names: str) -> Any:
-    """pyxdf wraps every XML element in a list."""
-    for name in names:
-        node = (node.get(name) or [None])[0] if isinstance(node, dict) else None
-    return node
+def _declared(stream: Stream, content: dict[str, Any]) -> Declared:
+    info = _element("info", content["info"])
+    channels, is_integer = (DeclaredChannel(),) * stream.n_channels, "int" in info.findtext("channel_format", "")
+    bare = Declared(stream.name, stream.type, stream.rate_hz, channels, info.findtext("source_id", ""), is_integer)
+    return with_metadata(bare, info.find("desc"))
 
 
-def _described(stream: Stream, content: dict[str, Any]) -> list[Any]:
-    holder = _first(content["info"], "desc", "channels")
-    described: list[Any] = holder.get("channel", []) if isinstance(holder, dict) else []
-    return described if len(described) == stream.n_channels else [None] * stream.n_channels
-
-
-def _channels(stream: Stream, content: dict[str, Any]) -> list[Channel]:
-    channels = []
-    for number, one in enumerate(_described(stream, content), 1):
-        word = str(_first(one, "type") or stream.type)
-        kind = ChannelType.EEG if word.casefold() in ("", "exg", "data", "signal") else type_named(word)
-        unnamed = f"Channel {number}" if kind is ChannelType.EEG else f"{word} {number}"
-        channels.append(make_channel(str(_first(one, "label") or unnamed), str(_first(one, "unit") or ""), kind))
-    return channels
+def _element(tag: str, content: Any) -> Element:
+    """pyxdf gives each XML element as its text, or as lists of its children."""
+    element = Element(tag)
+    if isinstance(content, dict):
+        lists = {name: children for name, children in content.items() if isinstance(children, list)}
+        element.extend([_element(name, child) for name, children in lists.items() for child in children])
+    elif isinstance(content, str):
+        element.text = content
+    return element
 
 
 def _holds_markers(stream: Stream, content: dict[str, Any]) -> bool:
@@ -200,7 +213,7 @@ def _is_sparse(stream: Stream, stamps_s: FloatArray, slower: float = 3) -> bool:
 
 
 def _marker_sources(
-    contents: dict[Stream, Any], clock: Clock, sfreq: float, options: ImportOptions
+    contents: dict[Stream, Any], clock: SignalClock, sfreq: float, options: ImportOptions
 ) -> Iterator[MarkerSource]:
     names = Counter(stream.name for stream in contents)
     for stream, content in contents.items():
@@ -214,11 +227,8 @@ def _marker_sources(
                 is_new &= np.diff(series, axis=0, prepend=0).any(axis=1)
             stamps_s, series = stamps_s[is_new], series[is_new]
         limits.check_count(stream.name, len(stamps_s) * stream.n_channels, limits.MOST_EVENTS, "markers")
-        labels = [str(_first(one, "label") or "") for one in _described(stream, content)]
-        columns = {
-            label if label and labels.count(label) == 1 else str(n + 1): [plain_label(row[n]) for row in series]
-            for n, label in enumerate(labels)
-        }
+        declared = _declared(stream, content)
         name = stream.name if names[stream.name] == 1 and stream.name else f"{stream.name} ({stream.number})".strip()
-        if columns:
-            yield stream_source(name, stream.type, columns, stamps_s, clock, sfreq, options.label_field)
+        if declared.channels:
+            form, declared = describe_markers(declared, options.setup), replace(declared, name=name)
+            yield stream_source(declared, form, series, stamps_s, clock, sfreq, options.label_field)

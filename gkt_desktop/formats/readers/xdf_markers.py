@@ -4,11 +4,16 @@ import re
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from gkt_desktop.formats.clock import Clock
 from gkt_desktop.formats.markers import kind_of, make_event
+from gkt_desktop.formats.readers.xdf_clock import SignalClock
+from gkt_desktop.formats.streams.declared import Declared
+from gkt_desktop.formats.streams.devices import MarkerForm
+from gkt_desktop.formats.streams.markers import event_times_s, marker_labels, plain
+from gkt_desktop.formats.text import plain_label
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import label_key
@@ -20,20 +25,32 @@ _MOST_SENSOR_LABELS = 2
 
 
 def stream_source(
-    name: str, kind: str, columns: dict[str, list[str]], stamps_s: FloatArray, clock: Clock, sfreq: float, field: str
+    stream: Declared, form: MarkerForm, values: Any, stamps_s: FloatArray, clock: SignalClock, sfreq: float, field: str
 ) -> MarkerSource:
-    """`columns` hold a cell for each marker. `field` is the user's choice among them."""
+    """`values` are markers × channels. `field` is the user's choice among the channels."""
     notes: list[Finding] = []
-    labels = _labelled(name, columns, field, notes)
-    samples = clock.samples_at(stamps_s)
+    name, titles = stream.name, [one.label for one in stream.channels]
+    if (form.channel or form.one_channel_each) and not field:
+        rows = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
+        labels = ["".join(marker_labels(row, titles, form)) for row in rows]
+    else:
+        columns = {
+            title if title and titles.count(title) == 1 else str(n + 1): [plain_label(row[n]) for row in values]
+            for n, title in enumerate(titles)
+        }
+        labels = [plain(label, form) for label in _labelled(name, columns, field, notes)]
+    is_marker = np.array([bool(label) for label in labels], dtype=bool)
+    labels, stamps_s = list(filter(None, labels)), event_times_s(stamps_s, values, form)[is_marker]
+    samples = clock.samples_of(stamps_s, form)
+    notes += clock.doubts_of(form)
     events = [
         make_event(label, at / sfreq) for label, at in zip(labels, samples.tolist(), strict=True) if not np.isnan(at)
     ]
     if labels and not events:
-        notes.append(Finding("markers.stream_apart", stream=name, offset_s=stamps_s[0] - clock.stamps_s[0]))
+        notes.append(Finding("markers.stream_apart", stream=name, offset_s=stamps_s[0] - clock.clock.stamps_s[0]))
     elif lost := len(labels) - len(events):
         notes.append(Finding("markers.stream_in_gaps", markers=lost, stream=name))
-    words = f"{name} {kind}".casefold()
+    words = f"{name} {stream.type}".casefold()
     if _KEYS.search(words):
         events = [replace(event, kind=EventKind.RESPONSE) for event in events]
     is_sensor = _SENSORS.search(words) and len(set(labels)) <= _MOST_SENSOR_LABELS

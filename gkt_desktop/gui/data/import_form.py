@@ -29,6 +29,7 @@ _LAYOUTS = (
 _FIELDS = (
     ("stream", "Signal stream", _AUTOMATIC),
     ("marker_streams", "Marker streams", "All"),
+    ("setup", "Laboratory's set-up", "None"),
     ("variable", "Matrix or sheet", "The largest"),
     ("layout", "Layout", _AUTOMATIC),
     ("rate_hz", "Sampling rate (Hz)", "From the file"),
@@ -110,6 +111,7 @@ class ImportForm(QWidget):
         fixed: dict[str, Sequence[tuple[str, Any]]] = {
             "stream": look.signal_streams,
             "marker_streams": [(text, (number,)) for text, number in look.marker_streams],
+            "setup": [(f"For {one.stream or 'any stream'}", one) for one in look.setups],
             "layout": _LAYOUTS,
             "unit": [(unit, unit) for unit in UNITS],
             "sample_bits": [("16 bits", 16), ("32 bits", 32)],

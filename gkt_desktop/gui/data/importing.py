@@ -39,7 +39,8 @@ def open_files(parent: QWidget, session: Session, paths: Sequence[Path], opened:
         if look is None:
             use_events(parent, session, tables)
             return
-        source, then = Source(paths=tuple(runs), events=tuple(tables)), partial(opened, runs[0])
+        options = ImportOptions(setup=look.setups[0] if len(look.setups) == 1 else None)
+        source, then = Source(paths=tuple(runs), events=tuple(tables), options=options), partial(opened, runs[0])
         if look.explains_itself:
             _open(parent, session, source, then)
         else:

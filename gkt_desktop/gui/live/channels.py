@@ -1,5 +1,6 @@
 """The signal check: one row for each channel, with its live trace and its quality in words."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -19,16 +20,21 @@ from PySide6.QtWidgets import (
 
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.signal_check import CHECKED_S, NO_SIGNAL, WAITING, Grade, Quality, check_signal, in_band
+from gkt_desktop.acquisition.sources.described import DescribedSource
+from gkt_desktop.formats.streams.kept import keep_setup, kept_setup
 from gkt_desktop.gui.jobs import Jobs
+from gkt_desktop.gui.live.description import DescriptionDialog
 from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.widgets.cards import Card
-from gkt_desktop.gui.widgets.controls import Chooser
+from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.layout import holding, row
 from gkt_desktop.gui.widgets.plot import pen
 from gkt_desktop.gui.widgets.table import style_table
 from gkt_desktop.gui.widgets.text import as_html, paragraph
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.recording import ChannelType
+from gkt_desktop.model.stream_setup import StreamSetup
 
 NAME, TYPE, TRACE, QUALITY = range(4)
 SHOWN_S = 5.0
@@ -75,6 +81,7 @@ class _Traces(QStyledItemDelegate):
 
 class SignalCard(Card):
     refused = Signal(str)
+    described = Signal()
 
     def __init__(self, jobs: Jobs, editable: bool) -> None:
         super().__init__("Signal")
@@ -101,6 +108,11 @@ class SignalCard(Card):
         self.table.itemChanged.connect(self._renamed)
         for control in (self.filtered, self.scale):
             self.header.addWidget(control)
+        self.known_as = paragraph("", "caption")
+        self.describe = button("Describe…", self._describe, tip="Correct its unit, scale, cap, reference or markers")
+        self.keep = button("Keep the set-up", self._keep, tip="For this stream and its XDF files, on this computer")
+        self._about = holding(row((self.known_as, 1), self.describe, self.keep))
+        self.body.addWidget(self._about)
         self.body.addWidget(self.summary)
         self.body.addWidget(self.table, 1)
         for interval_ms, work in ((_DRAW_EVERY_MS, self._draw), (_CHECK_EVERY_MS, self._check)):
@@ -130,6 +142,47 @@ class SignalCard(Card):
         self.table.blockSignals(False)
         self.qualities = []
         self._show_qualities([WAITING] * len(channels))
+        self._show_description()
+
+    @property
+    def _source(self) -> DescribedSource | None:
+        source = self._recorder.source if self._recorder and self._editable else None
+        return source if isinstance(source, DescribedSource) else None
+
+    def _show_description(self) -> None:
+        self._about.setVisible((source := self._source) is not None)
+        if source is None:
+            return
+        setup, kept = source.setup, None
+        with suppress(InputError):
+            kept = kept_setup(source.declared.name, len(source.declared.channels))
+        is_kept = (kept or StreamSetup()).changed(stream="", n_channels=None) == setup.changed(
+            stream="", n_channels=None
+        )
+        title = source.description.device.title
+        state = "The changes are not kept yet." if not is_kept else "The laboratory's set-up is in use." * bool(kept)
+        asks = "Its channels are numbered: choose the cap under Describe." * bool(source.stream.questions)
+        names = "Its names are the maker's defaults: correct them to where the electrodes sit."
+        names *= any(note.code == "stream.default_names" for note in source.description.notes)
+        parts = (f"Known as {title}." if title else "Not in the table of devices.", state, asks, names)
+        self.known_as.setText(" ".join(filter(None, parts)))
+        self.keep.setEnabled(not is_kept)
+
+    def _describe(self) -> None:
+        def show() -> None:
+            self.follow(self._recorder)
+            self.described.emit()
+
+        if self._recorder and self._source:
+            DescriptionDialog(self, self._recorder, self._source, show).open()
+
+    def _keep(self) -> None:
+        if source := self._source:
+            try:
+                keep_setup(source.setup, source.declared.name, len(source.declared.channels))
+            except InputError as error:
+                self.refused.emit(str(error))
+            self._show_description()
 
     def _renamed(self, cell: QTableWidgetItem) -> None:
         if self._recorder and cell.column() == NAME:
@@ -141,10 +194,18 @@ class SignalCard(Card):
                 self.refused.emit("Each channel needs a name of its own. Type another.")
 
     def _change(self, line: int, **changes: Any) -> None:
-        if self._recorder:
-            channels = list(self._recorder.stream.channels)
-            channel = replace(channels[line], **changes)
-            channels[line] = replace(channel, unit="µV") if channel.type in _ELECTRODES else channel
+        if self._recorder is None:
+            return
+        channels = list(self._recorder.stream.channels)
+        old, new = channels[line], replace(channels[line], **changes)
+        if source := self._source:
+            try:
+                self._recorder.correct(source.setup.with_channel(line + 1, old.name, new))
+            except InputError as error:
+                self.refused.emit(str(error))
+            self._show_description()
+        else:
+            channels[line] = replace(new, unit="µV") if new.type in _ELECTRODES else new
             self._recorder.describe(channels)
 
     def _draw(self) -> None:

@@ -3,12 +3,12 @@
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox
 
-from gkt_desktop.acquisition.calibration import Delay
 from gkt_desktop.acquisition.marker_outlet import MarkerOutlet
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.schedule import marker_codes
 from gkt_desktop.acquisition.screens import Appearance
-from gkt_desktop.gui.live.delay import Calibration, store_delay, stored_delay_ms
+from gkt_desktop.gui.live.check import CheckDialog, outcome_in_words
+from gkt_desktop.gui.live.past_checks import earlier_delay_ms, last_with, past_checks, recent, remember_check
 from gkt_desktop.gui.presenter.process import PresenterProcess
 from gkt_desktop.gui.presenter.stage import Placement
 from gkt_desktop.gui.session import Session
@@ -16,10 +16,12 @@ from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.layout import column, holding, row
 from gkt_desktop.gui.widgets.text import label, paragraph
+from gkt_desktop.model.audit import shown_time
 from gkt_desktop.model.presentation import Presentation
 from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.setup_check import SetupCheck
 
-_CALIBRATION_TIP = "Fix a photodiode over the top left corner of the examinee's screen, and choose its channel."
+_CHECK_TIP = "One minute that measures rate, losses, bursts, scale and delay. Do it before the examinee is seated."
 
 
 class DisplayCard(Card):
@@ -27,37 +29,38 @@ class DisplayCard(Card):
         super().__init__("Examinee's screen")
         self._session, self._protocol = session, Protocol()
         self._recorder: Recorder | None = None
-        self.calibration: Calibration | None = None
+        self.dialog: CheckDialog | None = None
         self.outlet: MarkerOutlet | None = None
-        self.displays, self.photodiode = Chooser("Display"), Chooser("Photodiode's channel")
+        self.displays = Chooser("Display")
         self.delay_ms = QDoubleSpinBox(minimum=-500, maximum=500, decimals=1, suffix=" ms")
         self.delay_ms.setAccessibleName("Display delay")
-        self.calibrate = button("Calibrate", self._calibrate, tip=_CALIBRATION_TIP)
+        self.check = button("Check and calibrate…", self._check, "timer-check-outline", tip=_CHECK_TIP)
+        self.about_check = paragraph("", "caption")
         self.send_markers = QCheckBox("Send a number for each item over LSL")
         self.about_delay, self._codes = paragraph("", "caption"), paragraph("", "caption")
         self._outside = paragraph("Other software shows the items. Its markers must be the test's.", "muted")
-        for chooser in (self.displays, self.photodiode):
-            chooser.setMinimumWidth(80)
-        calibrating = row(label("Photodiode"), (self.photodiode, 1), self.calibrate)
-        self._ours = holding(column(self.displays, calibrating, self.send_markers, self._codes))
+        self.displays.setMinimumWidth(80)
+        self._ours = holding(column(self.displays, self.send_markers, self._codes))
         self.body.addWidget(self._outside)
         self.body.addWidget(self._ours)
+        self.body.addWidget(self.check)
+        self.body.addWidget(self.about_check)
         self.body.addLayout(row(label("Display delay"), (self.delay_ms, 1)))
         self.body.addWidget(self.about_delay)
-        self.displays.activated.connect(self._show_delay)
+        self.displays.activated.connect(self.show_measured)
         self.send_markers.clicked.connect(self._switch_outlet)
         application = QGuiApplication.instance()
         if isinstance(application, QGuiApplication):
             application.screenAdded.connect(self._offer_displays)
             application.screenRemoved.connect(self._offer_displays)
         self.follow(None, self._protocol)
+        self.show_measured()
 
     def follow(self, recorder: Recorder | None, protocol: Protocol) -> None:
         is_new, self._recorder, self._protocol = recorder is not self._recorder, recorder, protocol
         stream = recorder.stream if recorder else None
         self._offer_displays()
-        self.photodiode.offer((one.name, row) for row, one in enumerate(stream.channels if stream else ()))
-        self.calibrate.setEnabled(stream is not None and not stream.simulated)
+        self.check.setEnabled(stream is not None and stream.sender is not None)
         self._outside.setVisible(stream is not None and stream.has_markers)
         self._ours.setVisible(stream is None or not stream.has_markers)
         self._show_codes()
@@ -66,7 +69,16 @@ class DisplayCard(Card):
                 self.displays.set_value(None)
             elif stream and self.displays.value() is None:
                 self.displays.setCurrentIndex(0)
-            self._show_delay()
+            self.show_measured()
+
+    @property
+    def checks(self) -> list[SetupCheck]:
+        """Those of this set-up that still count, the oldest first."""
+        return recent(self._past)
+
+    @property
+    def sound_delay_ms(self) -> float | None:
+        return check.sound_delay_ms if (check := last_with(self._past, "sound_delay_ms")) else None
 
     @property
     def placement(self) -> Placement:
@@ -79,8 +91,29 @@ class DisplayCard(Card):
         return PresenterProcess(Appearance.of(presentation), self.placement)
 
     def stop_calibrating(self) -> None:
-        if self.calibration:
-            self.calibration.stop()
+        if self.dialog:
+            self.dialog.reject()
+
+    def show_measured(self) -> None:
+        stream, past = self._recorder.stream if self._recorder else None, self._past
+        timed, sound_ms = last_with(past, "display_delay_ms"), self.sound_delay_ms
+        earlier_ms = earlier_delay_ms(stream, self.placement.display) if stream and not stream.has_markers else None
+        if timed and timed.display_delay_ms is not None:
+            delay_ms, measured = timed.display_delay_ms, f"Measured {shown_time(timed.time)}."
+        elif earlier_ms is not None:
+            delay_ms, measured = earlier_ms, "Measured by an earlier release, which bursts could mislead: check again."
+        else:
+            delay_ms, measured = self._protocol.preparation.display_delay_ms, "Not measured for this set-up."
+        self.delay_ms.setValue(delay_ms)
+        sounds = "" if sound_ms is None else f" Sounds have their own, {sound_ms:.1f} ms."
+        self.about_delay.setText(f"How long after its marker an item appears. {measured}{sounds}")
+        unchecked = "Not checked in the last 24 hours." if past else "Not yet checked."
+        self.about_check.setText(outcome_in_words(past[-1]) if recent(past) else unchecked)
+        self.about_check.setVisible(self.check.isEnabled())
+
+    @property
+    def _past(self) -> list[SetupCheck]:
+        return past_checks(self._recorder.stream, self.placement.display) if self._recorder else []
 
     def _offer_displays(self) -> None:
         """The examiner's own comes last among the screens."""
@@ -91,26 +124,22 @@ class DisplayCard(Card):
         ]
         self.displays.offer([*options, ("In a small window, for practice", None)])
 
-    def _show_delay(self) -> None:
-        stream = self._recorder.stream if self._recorder else None
-        ours = stream is not None and not stream.has_markers
-        stored = stored_delay_ms(self.placement.display, stream.name) if stream and ours else None
-        self.delay_ms.setValue(self._protocol.preparation.display_delay_ms if stored is None else stored)
-        measured = "Not measured for this display and source." if stored is None else "As last measured."
-        self.about_delay.setText(f"How long after its marker an item appears. {measured if ours else ''}")
+    def _check(self) -> None:
+        if (recorder := self._recorder) is None:
+            return
+        name = self.placement.display
 
-    def _calibrate(self) -> None:
-        if self._recorder and not (self.calibration and self.calibration.is_running):
-            display = self.make_display((self._protocol.presentation or Presentation()).changed(photodiode_patch=True))
-            self.calibration = Calibration(self._recorder, self.photodiode.value(), display, self)
-            self.calibration.measured.connect(self._take_delay)
-            self.calibration.failed.connect(self._session.refuse)
+        def take(check: SetupCheck) -> None:
+            remember_check(recorder.stream, name, check)
+            self.show_measured()
 
-    def _take_delay(self, delay: Delay) -> None:
-        if self._recorder:
-            store_delay(self.placement.display, self._recorder.stream.name, round(delay.median_ms, 1))
-            self.delay_ms.setValue(delay.median_ms)
-            self.about_delay.setText(f"The median of {delay.flashes} flashes, all within {delay.spread_ms:.1f} ms.")
+        presentation = (self._protocol.presentation or Presentation()).changed(photodiode_patch=True)
+        self.dialog = CheckDialog(self, self._session.jobs, recorder, lambda: self.make_display(presentation), name)
+        self.dialog.checked.connect(take)
+        self.dialog.finished.connect(lambda _: setattr(self, "dialog", None))
+        if past := self._past:
+            self.dialog.show_check(past[-1])
+        self.dialog.open()
 
     def _switch_outlet(self, wanted: bool) -> None:
         self.outlet = None

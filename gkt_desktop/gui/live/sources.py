@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from gkt_desktop.acquisition.sources import board
 from gkt_desktop.acquisition.sources.base import LiveSource
+from gkt_desktop.acquisition.sources.described import DescribedSource
 from gkt_desktop.acquisition.sources.lsl import LslSource
 from gkt_desktop.acquisition.sources.lsl_inlet import Found, find_streams
 from gkt_desktop.acquisition.sources.lsl_library import Scope
@@ -18,6 +19,7 @@ from gkt_desktop.acquisition.sources.replay import ReplaySource
 from gkt_desktop.acquisition.sources.simulated import simulated_source
 from gkt_desktop.formats.catalogue import dialog_filter
 from gkt_desktop.formats.opening import open_recording
+from gkt_desktop.formats.streams.kept import kept_setup
 from gkt_desktop.gui.preferences import preferences, remember_for_panel
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
@@ -35,6 +37,7 @@ Connect = Callable[[Progress], LiveSource]
 """Runs on a worker thread."""
 
 _TRIGGER = "trigger"
+_OURS, _TRIGGER_CHANNEL = "GKT Desktop shows the items", "The trigger channel"
 _NETWORK_PREFERENCE = "record.lsl_network"
 
 
@@ -73,21 +76,21 @@ class LslOptions(_Options):
         super().__init__()
         self._session = session
         self.streams, self.markers = Chooser("Stream"), Chooser("Markers")
-        self.unit = Chooser("Unit of the EEG", [("As the stream says", ""), *((u, u) for u in ("µV", "mV", "V"))])
         self.network = QCheckBox("Also other computers")
         self.network.setChecked(preferences().panels.get(_NETWORK_PREFERENCE) is True)
         self.network.clicked.connect(lambda checked: remember_for_panel(_NETWORK_PREFERENCE, checked))
         self.search = button("Search", self._search, "magnify")
         self.form.addRow(row(self.search, self.network, None))
-        for title, chooser in (("Stream", self.streams), ("Markers", self.markers), ("Unit", self.unit)):
+        for title, chooser in (("Stream", self.streams), ("Markers", self.markers)):
             self.add(title, chooser)
         self._offer([])
 
     def connector(self, protocol: Protocol) -> Connect:
-        signal, markers, unit = self.streams.value(), self.markers.value(), self.unit.value()
+        signal, markers = self.streams.value(), self.markers.value()
         if signal is None:
             raise InputError("No stream is chosen. Start the amplifier's LSL software, then choose Search.")
-        return lambda _: LslSource(signal, markers if isinstance(markers, Found) else None, unit, markers == _TRIGGER)
+        outside = markers if isinstance(markers, Found) else None
+        return lambda _: _as_kept(LslSource(signal, outside, has_trigger_markers=markers == _TRIGGER))
 
     def _search(self) -> None:
         scope = Scope.NETWORK if self.network.isChecked() else Scope.COMPUTER
@@ -101,7 +104,7 @@ class LslOptions(_Options):
     def _offer(self, streams: list[Found]) -> None:
         self.streams.offer((found.title, found) for found in streams if found.is_signal)
         outside = [(found.title, found) for found in streams if not found.is_signal]
-        self.markers.offer([("GKT Desktop shows the items", None), *outside, ("The trigger channel", _TRIGGER)])
+        self.markers.offer([(_OURS, None), *outside, (_TRIGGER_CHANNEL, _TRIGGER)])
 
 
 class BoardOptions(_Options):
@@ -110,7 +113,9 @@ class BoardOptions(_Options):
         self.boards = Chooser("Board")
         titles = {"mac_address": "MAC address", "ip_address": "IP address", "ip_port": "IP port"}
         self.address = Form(board.BoardAddress(board.SYNTHETIC_BOARD), skip=("board",), titles=titles)
+        self.markers = Chooser("Markers", [(_OURS, False), (_TRIGGER_CHANNEL, True)])
         self.add("Board", self.boards)
+        self.add("Markers", self.markers)
         self.form.addRow(self.address if board.is_installed() else paragraph(board.NOT_INSTALLED, "caption"))
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -119,7 +124,8 @@ class BoardOptions(_Options):
 
     def connector(self, protocol: Protocol) -> Connect:
         address = replace(self.address.value(), board=self.boards.value())
-        return lambda _: board.BoardSource(address)
+        has_triggers = self.markers.value()
+        return lambda _: _as_kept(board.BoardSource(address, has_trigger_markers=has_triggers))
 
 
 class ReplayOptions(_Options):
@@ -143,6 +149,16 @@ class ReplayOptions(_Options):
             self._path = path
             self._name.setText(path.name)
             self.changed.emit()
+
+
+def _as_kept(source: DescribedSource) -> DescribedSource:
+    try:
+        if setup := kept_setup(source.declared.name, len(source.declared.channels)):
+            source.correct(setup)
+    except InputError:
+        source.close()
+        raise
+    return source
 
 
 class SourceCard(Card):

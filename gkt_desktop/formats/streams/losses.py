@@ -1,0 +1,91 @@
+"""Where samples were lost. Those that were only held up catch up; after lost ones, all stay late."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gkt_desktop.formats.clock import SHORTEST_GAP_S
+from gkt_desktop.formats.streams.lateness import Lateness, running_least
+from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.recording import Span
+
+_LEAST_STEP_S, _LEAST_STEP_SAMPLES, _STEP_TIMES_NOISE = 0.015, 1.5, 4
+_SURE_STEP_S = 2.0
+_SHARP_S, _SAME_LOSS_S = 0.25, 0.1
+_BEFORE_BLOCKS = 5
+_BELIED_S = 0.05
+
+
+@dataclass(frozen=True)
+class Loss:
+    sample: int
+    """The first after it."""
+    lost_s: float
+    doubtful: range = range(0)
+    """Samples that the stamps cannot place before or after it, or that the sender made up."""
+
+    def moved(self, by: int) -> "Loss":
+        return Loss(self.sample + by, self.lost_s, range(self.doubtful.start + by, self.doubtful.stop + by))
+
+
+def doubtful_spans(losses: Iterable[Loss], sfreq: float) -> tuple[Span, ...]:
+    spans = (Span(loss.doubtful.start / sfreq, loss.doubtful.stop / sfreq) for loss in losses)
+    return tuple(span for span in spans if span.stop_s - span.start_s > SHORTEST_GAP_S)
+
+
+def least_step_s(lateness: Lateness) -> float:
+    return max(_LEAST_STEP_S, _LEAST_STEP_SAMPLES * lateness.step_s, _STEP_TIMES_NOISE * lateness.noise_s)
+
+
+def shortest_seen_s(lateness: Lateness) -> float:
+    """A loss of this length shows in the stamps alone."""
+    return least_step_s(lateness) + 3 * lateness.noise_s
+
+
+def losses_by_stamps(lateness: Lateness) -> list[Loss]:
+    late_s, ahead_s, least_s = lateness.late_s, lateness.ahead_s, least_step_s(lateness)
+    count, block = len(late_s), lateness.samples_in(lateness.block_s)
+    behind_s = running_least(late_s, 2 * block, ahead=False)
+    with np.errstate(invalid="ignore"):
+        rises = (ahead_s[1:] > ahead_s[:-1]) & (ahead_s[1:] - behind_s[:-1] > least_s) & np.isfinite(ahead_s[1:])
+    losses: list[Loss] = []
+    for first in (np.flatnonzero(rises) + 1).tolist():
+        since = losses[-1].doubtful.stop if losses else 0
+        if first <= since:
+            continue
+        step_s = ahead_s[first] - _level_before(lateness.part(max(since, first - _BEFORE_BLOCKS * block), first), block)
+        is_sharp = ahead_s[min(count - 1, first + lateness.samples_in(_SHARP_S))] - ahead_s[first - 1] > least_s / 2
+        # The very last samples have had no time to catch up.
+        if is_sharp and step_s > (least_s if count - first > block else _SURE_STEP_S):
+            settled = first + _unsettled(late_s[first : first + 10 * block], ahead_s[first] + least_s)
+            if losses and first - since < lateness.samples_in(_SAME_LOSS_S):
+                earlier = losses.pop()
+                first, step_s = earlier.doubtful.start, step_s + earlier.lost_s
+            jumps_s = np.diff(np.nan_to_num(late_s[first - 1 : settled + 1], posinf=np.nan))
+            likeliest = first + int(np.nan_to_num(jumps_s, nan=-np.inf).argmax())
+            losses.append(Loss(likeliest, float(step_s), range(first, settled)))
+    return losses
+
+
+def belied(lateness: Lateness, lost: FloatArray) -> list[int]:
+    """Where the counter claims more than the time that passed, as after a restart or a garbled byte."""
+    claims = np.flatnonzero(lost * lateness.step_s > _BELIED_S).tolist()
+    before, after = lateness.samples_in(8.0), lateness.samples_in(2.0)
+    late_s = lateness.late_s
+    return [at for at in claims if late_s[max(0, at - before) : at].min() - late_s[at : at + after].min() > _BELIED_S]
+
+
+def _unsettled(late_s: FloatArray, punctual_s: float) -> int:
+    """The samples up to the end of the first punctual delivery, anywhere in which the loss may lie."""
+    if (first := int(np.argmax(late_s < punctual_s))) == 0:
+        return 0
+    return first + 1 + int(np.argmin(np.append(late_s[first + 1 :] < late_s[first:-1], False)))
+
+
+def _level_before(before: Lateness, block: int) -> float:
+    """One stamp that is too early must not make all that follow it look late."""
+    lows_s = before.lows(block * before.step_s)[1]
+    if len(lows_s) < 3:
+        return float(lows_s.min(initial=np.inf))
+    return float(np.sort(lows_s)[1])
