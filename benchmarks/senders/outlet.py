@@ -111,9 +111,9 @@ def pushed_texts(
 
 def _written(element: Node, indent: str = "") -> str:
     tag, content = element
-    if isinstance(content, str):
-        return f"{indent}<{tag}>{escape(content)}</{tag}>\n"
     if not content:
         return f"{indent}<{tag} />\n"
+    if isinstance(content, str):
+        return f"{indent}<{tag}>{escape(content)}</{tag}>\n"
     children = "".join(_written(child, indent + "\t") for child in content)
     return f"{indent}<{tag}>\n{children}{indent}</{tag}>\n"

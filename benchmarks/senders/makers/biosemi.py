@@ -6,7 +6,6 @@ The connector's source tells neither the cap's layout nor the status bits: they 
 from functools import partial
 
 import numpy as np
-from scipy.signal import firwin
 
 from benchmarks.senders.emission import Emission, Sender, Truth
 from benchmarks.senders.inputs import aux_input, electrodes, trigger_port, wiring
@@ -58,7 +57,8 @@ def active_two(scene: Scene, resample: bool) -> Emission:
 
 def _filtered_status(scene: Scene, times_s: np.ndarray) -> np.ndarray:
     """The connector resamples the trigger channel like any other. This low-pass has the length and gain of its own."""
-    taps = 0.99535 * firwin(41, 1 / 4, window=("kaiser", 2.0))
+    taps = np.sinc(np.arange(-20, 21) / 4) * np.kaiser(41, 2.0)
+    taps *= 0.99535 / taps.sum()
     return sum(
         tap * (_STATUS + trigger_port(scene, times_s + shift / _NATIVE_HZ)) for shift, tap in enumerate(taps, -20)
     )
