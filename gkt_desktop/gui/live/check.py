@@ -12,7 +12,7 @@ from gkt_desktop.acquisition.screens import Display
 from gkt_desktop.gui.jobs import Jobs
 from gkt_desktop.gui.preferences import preferences, remember_for_panel
 from gkt_desktop.gui.theme import GAP, PADDING
-from gkt_desktop.gui.widgets.cards import Banner
+from gkt_desktop.gui.widgets.cards import Banner, Tone
 from gkt_desktop.gui.widgets.controls import Chooser, Icon, button
 from gkt_desktop.gui.widgets.dialog import Dialog
 from gkt_desktop.gui.widgets.layout import clear, column, row, scrolling
@@ -66,7 +66,8 @@ class CheckDialog(Dialog):
             Chooser("Photodiode's channel", channels),
             Chooser("Sound's channel", channels),
         )
-        self.test_signal = QDoubleSpinBox(maximum=1e6, decimals=1, suffix=" µV", specialValueText="None")
+        self.test_signal = QDoubleSpinBox(maximum=1e6, decimals=1, suffix=" µV")
+        self.test_signal.setSpecialValueText("None")
         self.test_signal.setAccessibleName("Size of the test signal")
         self.start = button("Start", self._switch, "play", kind="primary")
         self.progress = QProgressBar(maximum=round(LENGTH_S), textVisible=False)
@@ -89,7 +90,7 @@ class CheckDialog(Dialog):
         self._recall_wiring()
 
     def show_check(self, check: SetupCheck) -> None:
-        tone = "danger" if not check.has_passed else "warning" if check.having(Standing.ADVICE) else "good"
+        tone: Tone = "danger" if not check.has_passed else "warning" if check.having(Standing.ADVICE) else "good"
         self.outcome.say(f"{outcome_in_words(check)} Checked {shown_time(check.time)}.", tone)
         clear(self._lines)
         for one in check.measures:

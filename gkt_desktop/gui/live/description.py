@@ -117,10 +117,11 @@ class DescriptionDialog(Dialog):
         self._add(name, title, Chooser(title, [(f"{_AS_FOUND}: {found}" if found else _AS_FOUND, empty), *options]))
 
     def _line(self, name: str, title: str, placeholder: str) -> None:
-        self._add(name, title, QLineEdit(placeholderText=placeholder, accessibleName=title))
+        self._add(name, title, QLineEdit(placeholderText=placeholder))
 
     def _add(self, name: str, title: str, editor: Chooser | QLineEdit) -> None:
         self.editors[name] = editor
+        editor.setAccessibleName(title)
         self._form.addRow(label(title), editor)
 
     def _clear(self) -> None:
