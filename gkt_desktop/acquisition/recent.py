@@ -8,7 +8,6 @@ from gkt_desktop.acquisition.sources.base import Chunk, Stream
 from gkt_desktop.formats.reference import NO_REFERENCE
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.recording import ChannelType
-from gkt_desktop.model.sites import find_channel
 
 KEPT_S = 14.0
 
@@ -33,12 +32,12 @@ class RecentSignal:
 
     def follow(self, stream: Stream) -> None:
         """Shows its EEG against a reference, if the analysis will give it one. Without, all looks like mains noise."""
-        sender, names = stream.sender, [one.name for one in stream.channels]
+        sender = stream.sender
         chosen = sender.setup.reference if sender else ()
         needs_one = bool(sender and (chosen or sender.wanted_reference is not None) and chosen != (NO_REFERENCE,))
         with self._lock:
-            self._levels, self._samples = None, self._samples[: len(names)]
-            self._reference = [row for name in chosen if (row := find_channel(name, names)) is not None]
+            self._levels, self._samples = None, self._samples[: len(stream.channels)]
+            self._reference = stream.reference_rows if chosen else []
             self._electrodes = [n for n, one in enumerate(stream.channels) if needs_one and one.type is ChannelType.EEG]
 
     def add(self, chunk: Chunk) -> None:

@@ -122,7 +122,8 @@ def _automatic(recording: Recording, scalp: list[int], on_cap: Collection[str]) 
     names, eeg = recording.channel_names, recording.channels_of(ChannelType.EEG)
     sound = _sound(recording, eeg)
     wanted = recording.wanted_reference or ()
-    if wanted and len(named := [index for index in sound if names[index] in wanted]) == len(wanted) < len(sound):
+    named = [index for index, one in enumerate(recording.channels) if one.name in wanted and microvolts_per(one.unit)]
+    if 0 < len(named) == len(wanted) and {*named} < {*_sound(recording, sorted({*eeg, *named}))}:
         return named, [Finding("reference.as_declared", channels=wanted)]
     for pair in _PAIRS:
         sides = [

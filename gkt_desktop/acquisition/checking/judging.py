@@ -60,6 +60,13 @@ def judge(heard: Heard) -> SetupCheck:
     )
 
 
+def _chunk_s(stamps_s: FloatArray, sfreq: float) -> float:
+    """The usual length of a run of stamps that were counted back from its last. 0 if there are none."""
+    ends = np.flatnonzero(np.abs(np.diff(stamps_s) * sfreq - 1) > 0.001)
+    length = float(np.median(np.diff(ends))) if len(ends) > 1 else 1.0
+    return length / sfreq if length > 1 else 0.0
+
+
 class _Judgement:
     def __init__(self, heard: Heard) -> None:
         self._heard, self._sfreq, self._sender = heard, heard.stream.sfreq, heard.stream.sender or Sender()
@@ -120,11 +127,15 @@ class _Judgement:
         finding = Finding("setup.losses", count=len(lost_s), lost_ms=1000 * total_s, brief=timing.briefly_lost)
         if len(lost_s) > _MOST_LOSSES or total_s > _MOST_LOST_SHARE * heard.duration_s:
             return Standing.FAILED, finding, remedy
-        if round(timing.shortest_seen_s, 3) > max(SHORTEST_GAP_S, 2 / self._sfreq):
+        if self.device.fills_losses and self._sender.valid is None:
+            return Standing.FAILED, Finding("stream.hidden_losses"), Finding("remedy.whole_stream")
+        if round(timing.shortest_seen_s, 3) > max(SHORTEST_GAP_S, max(2, self.device.packet) / self._sfreq):
             return Standing.FAILED, Finding("setup.losses_unseen", ms=1000 * timing.shortest_seen_s), self._link_remedy
         if total_s:
             return Standing.ADVICE, finding, remedy
-        return Standing.PASSED, Finding("setup.none_counted" if timing.has_counter else "setup.none_stamped"), ""
+        if timing.has_counter or self._sender.valid is not None:
+            return Standing.PASSED, Finding("setup.none_counted"), ""
+        return Standing.PASSED, Finding("setup.none_stamped", ms=1000 * timing.shortest_seen_s), ""
 
     def _bursts(self) -> Judged:
         if self._burst_s <= BURST_S:
@@ -135,8 +146,12 @@ class _Judgement:
 
     def _clock(self) -> Judged:
         error_ms = 1000 * (self._timing.unsteadiness_s + 0.5 / self._sfreq)
-        self.errors_ms.append(error_ms)
-        finding = Finding("setup.clock", error_ms=error_ms, limit_ms=self._limit_ms)
+        # The samples left over from a burst wait for the next, so the least late may be a whole chunk late.
+        chunk_ms = 1000 * _chunk_s(self._heard.stamps_s, self._sfreq) if self._timing.burst_s > BURST_S else 0.0
+        self.errors_ms.append(error_ms := error_ms + chunk_ms)
+        finding = Finding(
+            "setup.chunked_bursts" if chunk_ms else "setup.clock", error_ms=error_ms, limit_ms=self._limit_ms
+        )
         if error_ms > self._limit_ms:
             return Standing.FAILED, finding, self._link_remedy
         if self._sender.markers_by_sample and self.device.markers.needs_line and self._sender.marker_line is None:
@@ -151,9 +166,14 @@ class _Judgement:
         count = heard.first_seconds.shape[1]
         edges = (0, *(sample for sample in self._timing.clock.breaks if sample < count), count)
         start, stop = max(pairwise(edges), key=lambda ends: ends[1] - ends[0])
-        samples = heard.first_seconds[rows, start:stop] if stop - start > self._sfreq else heard.first_seconds[rows]
+        whole = heard.first_seconds[:, start:stop] if stop - start > self._sfreq else heard.first_seconds
+        reference = heard.stream.reference_rows
+        samples = whole[rows] - (whole[reference].mean(axis=0) if reference else 0)
         if wiring.test_signal_uv:
-            return self._against_test_signal(wave_sizes(samples, self._sfreq), wiring.test_signal_uv)
+            sizes_uv = wave_sizes(samples, self._sfreq)
+            # The reference's inputs may have the test signal too.
+            sizes_uv = wave_sizes(whole[rows], self._sfreq) if np.isnan(sizes_uv).all() else sizes_uv
+            return self._against_test_signal(sizes_uv, wiring.test_signal_uv)
         size_uv = usual_size(samples, self._sfreq)
         if not size_uv:
             return Standing.NOT_MEASURED, Finding("setup.flat"), Finding("remedy.test_signal")
@@ -220,4 +240,4 @@ class _Judgement:
             lines = Lines(stream.as_recording(np.array([*heard.rows.values()])), self._sender.trigger_mask, SILENT)
             onsets = max((one.stimuli for one in lines.found(also_digital_inputs=False)), key=len, default=())
             samples = self._sfreq * np.array([event.onset_s for event in onsets])
-        return np.interp(samples[~np.isnan(samples)], np.arange(len(clock.stamps_s)), clock.stamps_s)
+        return np.interp(samples[np.isfinite(samples)], np.arange(len(clock.stamps_s)), clock.stamps_s)

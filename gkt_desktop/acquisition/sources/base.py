@@ -12,6 +12,7 @@ from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import ArraySignal, Channel, Recording
+from gkt_desktop.model.sites import find_channel
 
 MOST_VALUES_PER_S = 2_000_000
 
@@ -43,6 +44,12 @@ class Stream:
                 f"{self.name} passes the limit of {MOST_VALUES_PER_S:,} values a second. "
                 "Stream fewer channels, or at a lower rate."
             )
+
+    @property
+    def reference_rows(self) -> list[int]:
+        """The channels that the laboratory, or else the sender, names as the reference."""
+        names = (self.sender.setup.reference or self.sender.wanted_reference or ()) if self.sender else ()
+        return [row for name in names if (row := find_channel(name, [one.name for one in self.channels])) is not None]
 
     def as_recording(self, samples: FloatArray | None = None) -> Recording:
         """For the steps that judge or choose a recording's channels."""

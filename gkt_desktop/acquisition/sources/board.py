@@ -80,7 +80,8 @@ class BoardSource(DescribedSource):
             self._board.prepare_session()
             self._configure(device.board.commands, address.commands.split())
             sfreq = self._rate(device.board.preset, described, is_changed=bool(address.commands.strip()))
-            self._plan_pulls(list(channels), device.board.preset, described, sfreq)
+            self.places = list(channels)
+            self._plan_pulls(self.places, device.board.preset, described, sfreq)
             is_made_up = address.board == SYNTHETIC_BOARD
             declared = Declared(name, "EEG", sfreq, (*channels.values(),), board=address.board, simulated=is_made_up)
             super().__init__(f"BrainFlow {name}", declared, has_trigger_markers, setup)

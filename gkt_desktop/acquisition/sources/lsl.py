@@ -32,6 +32,8 @@ class LslSource(DescribedSource):
         self.declared_markers = self._markers.declared if self._markers else None
         has_markers = markers is not None or has_trigger_markers
         super().__init__(f"LSL stream {signal.name}", self._signal.declared, has_markers, setup)
+        if has_trigger_markers and signal.sfreq < self.description.device.trigger_needs_hz:
+            raise InputError(Finding("stream.filtered_trigger"))
 
     def correct(self, setup: StreamSetup) -> None:
         super().correct(setup)

@@ -20,11 +20,12 @@ class Placed:
     """Samples count from the run's first."""
 
     samples: list[int | None]
-    """Each marker's. None for one from a time with no signal."""
+    """Each marker's. None for one from a time with no signal, or that several would fit."""
     losses: list[Loss]
     rate_hz: float
     measured_over_s: float
     briefly_lost: int = 0
+    doubtful_markers: int = 0
     notes: tuple[Finding, ...] = ()
 
 
@@ -46,9 +47,10 @@ def place(marked_s: FloatArray, stamps_s: FloatArray, read: ReadRow, header: Hea
 
 
 def _by_timing(samples: FloatArray, timing: Timing) -> Placed:
-    clock = timing.clock
-    nearest = [None if np.isnan(sample) else round(sample) for sample in samples.tolist()]
-    return Placed(nearest, list(timing.losses), clock.rate_hz, len(clock.stamps_s) / clock.rate_hz, timing.briefly_lost)
+    nearest = [round(sample) if np.isfinite(sample) else None for sample in samples.tolist()]
+    rate_hz, doubtful = timing.clock.rate_hz, int(np.isinf(samples).sum())
+    over_s = len(timing.clock.stamps_s) / rate_hz
+    return Placed(nearest, list(timing.losses), rate_hz, over_s, timing.briefly_lost, doubtful)
 
 
 def _by_middle_stamps(marked_s: FloatArray, stamps_s: FloatArray, sfreq: float) -> Placed:

@@ -69,6 +69,7 @@ def read_journal(path: Path, progress: Progress = SILENT, by_middle_stamps: bool
     events = [_event(mark, run, sample / header.sfreq) for mark, run, sample in placed if sample is not None]
     events += [Event(GAP_LABEL, sample / header.sfreq, EventKind.NOTE) for sample in breaks]
     unplaced = sum(sample is None and mark.kind is EventKind.STIMULUS for mark, _, sample in placed)
+    unplaced = max(0, unplaced - sum(own.doubtful_markers for _, own in recorded))
     interrupted_s = tuple(
         sample / header.sfreq for mark, run, sample in placed if sample is not None and _was_interrupted(mark, run)
     )
@@ -165,6 +166,8 @@ def _clock_warnings(runs: Sequence[Placed], sfreq: float) -> list[Finding]:
     warnings = [note for run in runs for note in run.notes]
     if briefly_lost := sum(run.briefly_lost for run in runs):
         warnings.append(Finding("stream.briefly_lost", samples=briefly_lost))
+    if doubtful := sum(run.doubtful_markers for run in runs):
+        warnings.append(Finding("stream.doubtful_markers", markers=doubtful))
     longest = max(runs, key=lambda run: run.measured_over_s)
     if longest.measured_over_s >= _RATE_MEASURED_OVER_S and abs(longest.rate_hz / sfreq - 1) > RATE_TOLERANCE:
         warnings.append(Finding("recorder.other_rate", claimed_hz=sfreq, measured_hz=longest.rate_hz))

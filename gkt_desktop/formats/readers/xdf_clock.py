@@ -27,11 +27,13 @@ class SignalClock:
             self.notes.append(Finding("stream.bursts", burst_ms=1000 * timing.burst_s))
         if timing.briefly_lost and not self._by_middle:
             self.notes.append(Finding("stream.briefly_lost", samples=timing.briefly_lost))
+        if sfreq < device.trigger_needs_hz:
+            self.notes.append(Finding("stream.filtered_trigger"))
         if device.by_arrival:
             self.notes.append(Finding("stream.unsound_stamps", device=device.title))
 
     def samples_of(self, marked_s: FloatArray, form: MarkerForm) -> FloatArray:
-        """Fractional sample numbers; NaN for a marker from a time with no signal."""
+        """As `Sender.samples_of` gives them."""
         if self._by_middle and not form.by_sample:
             return self.clock.samples_at(marked_s)
         sender = self._sender.changed(markers_by_sample=form.by_sample)

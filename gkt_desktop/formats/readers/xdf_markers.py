@@ -44,12 +44,14 @@ def stream_source(
     samples = clock.samples_of(stamps_s, form)
     notes += clock.doubts_of(form)
     events = [
-        make_event(label, at / sfreq) for label, at in zip(labels, samples.tolist(), strict=True) if not np.isnan(at)
+        make_event(label, at / sfreq) for label, at in zip(labels, samples.tolist(), strict=True) if np.isfinite(at)
     ]
     if labels and not events:
         notes.append(Finding("markers.stream_apart", stream=name, offset_s=stamps_s[0] - clock.clock.stamps_s[0]))
-    elif lost := len(labels) - len(events):
+    elif lost := int(np.isnan(samples).sum()):
         notes.append(Finding("markers.stream_in_gaps", markers=lost, stream=name))
+    if doubtful := int(np.isinf(samples).sum()):
+        notes.append(Finding("stream.doubtful_markers", markers=doubtful))
     words = f"{name} {stream.type}".casefold()
     if _KEYS.search(words):
         events = [replace(event, kind=EventKind.RESPONSE) for event in events]

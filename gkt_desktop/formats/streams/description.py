@@ -73,6 +73,8 @@ def describe(stream: Declared, setup: StreamSetup | None = None) -> Description:
             Channel(channels[sender.counter].name, ChannelType.OTHER, ""),
             1,
         )
+    if device.fills_losses and sender.valid is None:
+        notes.append(Finding("stream.hidden_losses"))
     return Description(device, tuple(channels), tuple(scales), sender, tuple(notes))
 
 

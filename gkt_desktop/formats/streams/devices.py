@@ -103,9 +103,15 @@ class Device(Stored):
     """The counter goes round here."""
     valid: Flag | None = None
     """A sample with another value was lost, and made up by the sender."""
+    fills_losses: bool = False
+    """So without the flag `valid`, no loss shows."""
+    packet: int = 1
+    """No fewer samples can be lost."""
     by_arrival: bool = False
     """Its stamps are worse than the times of arrival."""
     trigger_mask: int | None = None
+    trigger_needs_hz: float = 0
+    """At a lower rate, the trigger channel is filtered like the EEG."""
     marker_line: str = ""
     """A channel that rises on the sample of each of the device's own markers."""
     markers: MarkerForm = MarkerForm()

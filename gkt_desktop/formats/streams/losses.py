@@ -12,7 +12,7 @@ from gkt_desktop.model.recording import Span
 
 _LEAST_STEP_S, _LEAST_STEP_SAMPLES, _STEP_TIMES_NOISE = 0.015, 1.5, 4
 _SURE_STEP_S = 2.0
-_SHARP_S, _SAME_LOSS_S = 0.25, 0.1
+_SHARP_S, _SAME_LOSS_S, _LONGEST_CHUNK_S = 0.25, 0.1, 0.25
 _BEFORE_BLOCKS = 5
 _BELIED_S = 0.05
 
@@ -58,7 +58,7 @@ def losses_by_stamps(lateness: Lateness) -> list[Loss]:
         is_sharp = ahead_s[min(count - 1, first + lateness.samples_in(_SHARP_S))] - ahead_s[first - 1] > least_s / 2
         # The very last samples have had no time to catch up.
         if is_sharp and step_s > (least_s if count - first > block else _SURE_STEP_S):
-            settled = first + _unsettled(late_s[first : first + 10 * block], ahead_s[first] + least_s)
+            settled = first + _unsettled(late_s[first : first + 10 * block], ahead_s[first] + least_s, lateness.step_s)
             if losses and first - since < lateness.samples_in(_SAME_LOSS_S):
                 earlier = losses.pop()
                 first, step_s = earlier.doubtful.start, step_s + earlier.lost_s
@@ -76,11 +76,14 @@ def belied(lateness: Lateness, lost: FloatArray) -> list[int]:
     return [at for at in claims if late_s[max(0, at - before) : at].min() - late_s[at : at + after].min() > _BELIED_S]
 
 
-def _unsettled(late_s: FloatArray, punctual_s: float) -> int:
+def _unsettled(late_s: FloatArray, punctual_s: float, step_s: float) -> int:
     """The samples up to the end of the first punctual delivery, anywhere in which the loss may lie."""
-    if (first := int(np.argmax(late_s < punctual_s))) == 0:
-        return 0
-    return first + 1 + int(np.argmin(np.append(late_s[first + 1 :] < late_s[first:-1], False)))
+    first = int(np.argmax(late_s < punctual_s))
+    with np.errstate(invalid="ignore"):
+        changes = np.diff(late_s[first : first + round(_LONGEST_CHUNK_S / step_s) + 2]) / step_s
+    # A delivery's samples have one stamp, or stamps that were counted back from its last.
+    goes_on = (changes < -0.5) | (np.abs(changes) < 0.03)
+    return first if goes_on.all() else first + 1 + int(goes_on.argmin())
 
 
 def _level_before(before: Lateness, block: int) -> float:

@@ -8,7 +8,7 @@ from gkt_desktop.formats.streams.devices import UNKNOWN, MarkerForm
 from gkt_desktop.model.arrays import FloatArray
 
 _LONGEST_WAIT_S = 10.0
-_SAME_STAMP_SAMPLES = 0.6
+_SAME_STAMP_SAMPLES, _SAME_STAMP_S, _ALLOWED_S = 0.6, 5e-6, 0.005
 _FURTHEST_RISE_S = 0.1
 
 
@@ -41,14 +41,27 @@ def event_times_s(stamps_s: FloatArray, values: np.ndarray | list[list[str]], fo
 
 
 def samples_by_stamp(times_s: FloatArray, stamps_s: FloatArray, line: FloatArray | None, sfreq: float) -> FloatArray:
-    """For markers that bear their sample's own stamp; NaN where no sample has it. `line` rises at each of them."""
+    """For markers that bear their sample's own stamp. `line` rises at each of them.
+
+    NaN where no sample has it. Infinite where several have, as when chunks were held up and then sent at once.
+    """
     order = np.argsort(stamps_s, kind="stable")
-    samples = order[_nearest(stamps_s[order], times_s)]
-    is_found = np.abs(stamps_s[samples] - times_s) <= _SAME_STAMP_SAMPLES / sfreq
+    ordered_s = stamps_s[order]
+    apart_s = times_s - ordered_s[_nearest(ordered_s, times_s)]
+    is_found = np.abs(apart_s) <= _SAME_STAMP_SAMPLES / sfreq
+    if not is_found.any():
+        return np.full(len(times_s), np.nan)
+    # The two streams' clocks are corrected apart, so their stamps differ a little.
+    times_s = times_s - (usual_s := np.median(apart_s[is_found]))
+    reach_s = max(_SAME_STAMP_S, 4 * float(np.median(np.abs(apart_s[is_found] - usual_s))))
+    samples = order[_nearest(ordered_s, times_s)]
+    ends = zip(ordered_s.searchsorted(times_s - reach_s), ordered_s.searchsorted(times_s + reach_s), strict=True)
+    is_doubtful = np.array([high > low and np.ptp(order[low:high]) > _ALLOWED_S * sfreq for low, high in ends])
     if line is not None and len(rises := np.flatnonzero((np.diff(line, prepend=line[0]) != 0) & (line > 0))):
         nearest = rises[_nearest(rises, samples)]
-        samples = np.where(np.abs(nearest - samples) <= _FURTHEST_RISE_S * sfreq, nearest, samples)
-    return np.where(is_found, samples, np.nan)
+        has_risen = np.abs(nearest - samples) <= _FURTHEST_RISE_S * sfreq
+        samples, is_doubtful = np.where(has_risen, nearest, samples), is_doubtful & ~has_risen
+    return np.where(is_found, np.where(is_doubtful, np.inf, samples), np.nan)
 
 
 def _text(value: bytes | str) -> str:

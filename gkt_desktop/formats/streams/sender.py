@@ -48,7 +48,7 @@ class Sender(Stored):
         return fit_timing(stamps_s, sfreq, Bookkeeping(counts, self.wraps_at, is_made_up))
 
     def samples_of(self, marked_s: FloatArray, stamps_s: FloatArray, timing: Timing, read: ReadRow) -> FloatArray:
-        """Fractional sample numbers; NaN for a marker from a time with no signal."""
+        """Fractional sample numbers; NaN for a marker from a time with no signal, and infinite if several would fit."""
         by_clock = timing.clock.samples_at(marked_s)
         if not self.markers_by_sample:
             return by_clock

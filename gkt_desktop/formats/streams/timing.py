@@ -127,7 +127,7 @@ def _all_losses(
     for loss in reported:
         if other := by_sample.get(loss.sample):
             by_sample[loss.sample] = Loss(loss.sample, other.lost_s + loss.lost_s, other.doubtful or loss.doubtful)
-        elif round(loss.lost_s, 4) > SHORTEST_GAP_S:
+        elif round(loss.lost_s, 3) >= SHORTEST_GAP_S:
             by_sample[loss.sample] = loss
         else:
             briefly_lost += round(loss.lost_s / step_s)
