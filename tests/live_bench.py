@@ -13,16 +13,41 @@ from gkt_desktop.acquisition.sources.simulated import SimulatedEeg
 from gkt_desktop.engine import live
 from gkt_desktop.engine.cases.changes import Place, add_examination
 from gkt_desktop.engine.cases.given_test import approve_test, is_locked, kind_of_test
-from gkt_desktop.engine.cases.recording import unfinished_path
+from gkt_desktop.engine.cases.recording import store_unfinished, unfinished_path
+from gkt_desktop.engine.known_answer import known_answer_protocol, proposed_numbers
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.journal.reading import read_journal
 from gkt_desktop.model.case import probe_key
 from gkt_desktop.model.interview import Answer, Secrecy
+from gkt_desktop.model.setup_check import Aspect, Measured, SetupCheck, Standing
 from gkt_desktop.simulation.examinee import Examinee
 
 
 def preset(name="three-stimulus", **changes):
     return drafting.with_presentation(drafting.presets()[name], **changes)
+
+
+def counting(test):
+    """The known-answer test that goes with it. The third number is chosen."""
+    numbers = proposed_numbers(test)
+    return known_answer_protocol(test, numbers, numbers[2], "Count {number}.", "Thank you.")
+
+
+def setup_check(*failed, **changes):
+    """Made up. The sound was not measured, and all else passed but the aspects named."""
+
+    def measured(aspect):
+        if aspect in failed:
+            return Measured(aspect=aspect, standing=Standing.FAILED, finding=f"The {aspect} is off.", remedy="Mend it.")
+        if aspect is Aspect.SOUND:
+            return Measured(aspect=aspect, standing=Standing.NOT_MEASURED, finding="No sound was played.")
+        return Measured(aspect=aspect, standing=Standing.PASSED, finding=f"The {aspect} is as it should be.")
+
+    about = {"source": "Bench amplifier", "device": "Bench", "display": "Bench screen", "simulated": True}
+    check = SetupCheck(
+        time="2026-03-04T09:30:00Z", release="0.5.0", duration_s=60, measures=tuple(map(measured, Aspect)), **about
+    )
+    return check.changed(**changes)
 
 
 def make_ready(place, protocol):
@@ -69,17 +94,42 @@ class Bench:
         self.display = FakeDisplay()
         return self.recorder
 
-    def begin(self, protocol, source=None, **examinee):
+    def seat(self, protocol, source=None, **examinee):
+        """A further examinee, connected and consenting."""
         self.connect(source or SimulatedEeg(protocol, Examinee(**examinee), seed=1))
         self.place = Place(self.file, add_examination(self.file))
+        self.place.change("details", "Checklist: consent", checklist={"consent": Answer(answer="yes")})
+
+    def begin(self, protocol, source=None, checks=(), **examinee):
+        self.seat(protocol, source, **examinee)
+        return self.begin_seated(protocol, checks)
+
+    def begin_seated(self, protocol, checks=()):
         make_ready(self.place, protocol)
-        self.sitting = live.begin_test(self.place, self.recorder, protocol, lambda _: self.display)
+        self.display = FakeDisplay()
+        self.sitting = live.begin_test(self.place, self.recorder, protocol, lambda _: self.display, checks=checks)
         self.sitting.start()
         return self.sitting
 
-    def take_up(self, source):
+    def begin_known_answer(self, test):
+        self.display = FakeDisplay()
+        self.sitting = live.begin_known_answer_test(self.place, self.recorder, counting(test), lambda _: self.display)
+        self.sitting.start()
+        return self.sitting
+
+    def give_known_answer(self, test, stop_after=0):
+        """Returns its result."""
+        self.begin_known_answer(test)
+        if stop_after:
+            self.run_trials(stop_after)
+            self.sitting.finish()
+        self.run()
+        store_unfinished(self.file)
+        return self.place.examination.known_answers[-1].result
+
+    def take_up(self, source, checks=()):
         log = live.unfinished_log(self.place)
-        self.sitting = live.take_up_test(self.place, log, self.connect(source), lambda _: self.display)
+        self.sitting = live.take_up_test(self.place, log, self.connect(source), lambda _: self.display, checks=checks)
         self.sitting.start()
         return self.sitting
 

@@ -1,7 +1,7 @@
 """Starts a test that is recorded into a case, or takes up one that was interrupted."""
 
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -14,13 +14,15 @@ from gkt_desktop.acquisition.screens import Display, Pressed
 from gkt_desktop.acquisition.sitting import Sitting
 from gkt_desktop.acquisition.sources.base import Stream
 from gkt_desktop.acquisition.sources.replay import ReplaySource
-from gkt_desktop.acquisition.sources.simulated import SimulatedSource
+from gkt_desktop.acquisition.sources.simulated import SimulatedEeg, SimulatedSource
 from gkt_desktop.acquisition.writer import JournalWriter
+from gkt_desktop.engine.cases import known_answers
 from gkt_desktop.engine.cases import recording as stored
 from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.cases.consent import require_clearance
 from gkt_desktop.engine.cases.deviations import UNBLINDED
 from gkt_desktop.engine.cases.given_test import is_locked, kind_of_test, lock_test
+from gkt_desktop.engine.cases.setups import record_setup
 from gkt_desktop.engine.examining import Outcome, examine, examine_so_far
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.journal.entries import Header, Remark
@@ -36,6 +38,7 @@ from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import ChannelType, EventKind, Recording
 from gkt_desktop.model.screening import ScreeningSettings
+from gkt_desktop.model.setup_check import SetupCheck
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.preparation.channels import propose_channels
 from gkt_desktop.preparation.showings import find_label
@@ -82,9 +85,15 @@ def inputs_for(stream: Stream, protocol: Protocol, model: TrainedModel | None = 
 
 
 def begin_test(
-    place: Place, recorder: Recorder, protocol: Protocol, make_display: MakeDisplay, model: TrainedModel | None = None
+    place: Place,
+    recorder: Recorder,
+    protocol: Protocol,
+    make_display: MakeDisplay,
+    model: TrainedModel | None = None,
+    *,
+    checks: Sequence[SetupCheck] = (),
 ) -> Sitting:
-    """The sitting is ready for `start`."""
+    """The sitting is ready for `start`. `checks` are those made of this set-up, the oldest first."""
     stream = recorder.stream
     check_ready(stream, protocol, model)
     if isinstance(recorder.source, ReplaySource) and not is_screening(protocol):
@@ -97,20 +106,10 @@ def begin_test(
     if isinstance(inputs.plan, Protocol):
         # Settled, so that the looks of a test that is taken up under a later release still follow the lock.
         protocol = inputs.kind.settle(inputs.plan, inputs.model)
-    # A path would tell the examiner's folders, and mean nothing on the next day.
-    hashes = {str(path): file_hash(path) for path in media_files(protocol)}
-    names = {path: f"{sha256[:12]}/{Path(path).name}" for path, sha256 in hashes.items()}
-    header = Header(
-        source=stream.name,
-        sfreq=stream.sfreq,
-        channels=stream.channels,
-        simulated=stream.simulated,
-        protocol=with_media_renamed(protocol, lambda name: names[str(Path(name))]),
-        order_seed=None if stream.has_markers else secrets.randbelow(2**31),
-        stimulus_hashes={names[path]: sha256 for path, sha256 in hashes.items()},
-    )
+    header = _header(stream, protocol)
     output = stored.begin_recording(place, inputs)
     try:
+        record_setup(place, checks, stream.simulated)
         place.file.autosave()
         writer = JournalWriter(output, partial(stored.readable, place.file, output), header)
     except InputError:
@@ -124,13 +123,42 @@ def begin_test(
     return _sitting(place, recorder, writer, header.changed(protocol=protocol), make_display, inputs.model)
 
 
+def offers_known_answer_test(stream: Stream, test: Protocol) -> bool:
+    return not (stream.has_markers or is_screening(test))
+
+
+def begin_known_answer_test(place: Place, recorder: Recorder, protocol: Protocol, make_display: MakeDisplay) -> Sitting:
+    """`protocol` is from `known_answer_protocol`. Once the sitting is over, `store_unfinished` stores and judges it."""
+    stream, chosen = recorder.stream, protocol.questions[0].probe
+    if stream.has_markers or chosen is None:
+        raise InputError("A known-answer test needs a chosen number, and GKT Desktop to show the items.")
+    check_ready(stream, protocol)
+    require_clearance(place, None)
+    header = _header(stream, protocol)
+    output = known_answers.begin_attempt(place, stream.name, stream.simulated, chosen.text)
+    try:
+        writer = JournalWriter(output, partial(stored.readable, place.file, output), header)
+    except InputError:
+        output.file.path.unlink(missing_ok=True)
+        raise
+    sitting = _conducted(recorder, writer, header, make_display, None, counted=chosen.label)
+    sitting.on_moment = partial(known_answers.note_moment, place)
+    return sitting
+
+
 def unfinished_log(place: Place, progress: Progress = SILENT) -> Log:
     stored.store_unfinished(place.file)
     return read_log(stored.unfinished_path(place), progress)
 
 
 def take_up_test(
-    place: Place, log: Log, recorder: Recorder, make_display: MakeDisplay, model: TrainedModel | None = None
+    place: Place,
+    log: Log,
+    recorder: Recorder,
+    make_display: MakeDisplay,
+    model: TrainedModel | None = None,
+    *,
+    checks: Sequence[SetupCheck] = (),
 ) -> Sitting:
     """Goes on with the recording's own protocol, order and channel names, after a marked gap."""
     _check_continues(log, recorder)
@@ -139,6 +167,7 @@ def take_up_test(
     recorder.describe(header.channels)
     output = stored.resume_recording(place)
     writer = JournalWriter(output, partial(stored.readable, place.file, output), log)
+    record_setup(place, checks, header.simulated, is_taken_up=True)
     sitting = _sitting(place, recorder, writer, header, make_display, model)
     if isinstance(sitting, Conductor):
         sitting.take_up(log)
@@ -175,6 +204,21 @@ def suffices(protocol: Protocol, model: TrainedModel | None, recording: Recordin
     return verdict != Verdict.INCONCLUSIVE if is_planned_end else verdict == Verdict.RECOGNISED
 
 
+def _header(stream: Stream, protocol: Protocol) -> Header:
+    # A path would tell the examiner's folders, and mean nothing on the next day.
+    hashes = {str(path): file_hash(path) for path in media_files(protocol)}
+    names = {path: f"{sha256[:12]}/{Path(path).name}" for path, sha256 in hashes.items()}
+    return Header(
+        source=stream.name,
+        sfreq=stream.sfreq,
+        channels=stream.channels,
+        simulated=stream.simulated,
+        protocol=with_media_renamed(protocol, lambda name: names[str(Path(name))]),
+        order_seed=None if stream.has_markers else secrets.randbelow(2**31),
+        stimulus_hashes={names[path]: sha256 for path, sha256 in hashes.items()},
+    )
+
+
 def _sitting(
     place: Place,
     recorder: Recorder,
@@ -189,7 +233,12 @@ def _sitting(
 
 
 def _conducted(
-    recorder: Recorder, writer: JournalWriter, header: Header, make_display: MakeDisplay, model: TrainedModel | None
+    recorder: Recorder,
+    writer: JournalWriter,
+    header: Header,
+    make_display: MakeDisplay,
+    model: TrainedModel | None,
+    counted: str = "",
 ) -> Sitting:
     protocol = header.protocol
     if header.order_seed is None:
@@ -201,6 +250,8 @@ def _conducted(
         conductor.listeners.append(examinee.see)
         conductor.starts_blocks_after_s = _SIMULATED_READING_S
         examinee.on_key = lambda key, time_s: conductor.hear(Pressed(key=key, time_s=time_s))
+    if isinstance(examinee, SimulatedEeg):
+        examinee.counted = counted
     return conductor
 
 

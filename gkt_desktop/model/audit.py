@@ -17,6 +17,8 @@ from gkt_desktop.model.stored import Record
 from gkt_desktop.version import __version__
 
 Place = tuple[str | int, ...]
+SET_UP = "set-up"
+"""The action of an entry that stores checks of the set-up."""
 _MOST_LETTERS = 60
 
 
@@ -31,6 +33,8 @@ class Moment(StrEnum):
     UNFAIR = "unfair"
     """The test was given despite a warning about its items."""
     DECLINED = "declined"
+    KNOWN_ANSWER = "known answer"
+    """Anything of a known-answer test but the examiner's notes."""
 
 
 class Change(Record):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from operator import not_
 from pathlib import PureWindowsPath
 from typing import Any, Literal, Self
 
@@ -12,12 +13,14 @@ from gkt_desktop.model.audit import Entry
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.interview import Answer, Declined, Secrecy
+from gkt_desktop.model.known_answer import P300, KnownAnswerResult
 from gkt_desktop.model.labels import inline
 from gkt_desktop.model.names import identifier_key, is_same_name, may_be_same_birth
 from gkt_desktop.model.protocol import Question
 from gkt_desktop.model.rates import QuotedRates
 from gkt_desktop.model.recorded import RecordedResult
 from gkt_desktop.model.review import BlindReview, SecondReview, SignOff
+from gkt_desktop.model.setup_check import SetupRecord
 from gkt_desktop.model.stored import Record
 
 GKT = "gkt"
@@ -144,6 +147,27 @@ class Attachment(Record):
     """Empty for the case as a whole."""
 
 
+class KnownAnswerTest(Record):
+    """One attempt. Its recording holds its protocol."""
+
+    time: str
+    examinee: str = ""
+    """Their name as it then stood: until the lock, it can be changed unasked."""
+    source: str
+    simulated: bool = False
+    chosen: str
+    recording: StoredFile | None = None
+    result: KnownAnswerResult | None = None
+    """None while it runs, and where the program was cut off and its work not recovered."""
+
+    @property
+    def stated(self) -> KnownAnswerResult:
+        return self.result or KnownAnswerResult(p300=P300.NOT_JUDGED, finding=Finding("known_result.no_result"))
+
+    def is_of(self, name: str) -> bool:
+        return not (self.examinee and name.strip()) or is_same_name(self.examinee, name)
+
+
 class Examination(Record):
     examinee: str
     kind: str = GKT
@@ -175,6 +199,9 @@ class Examination(Record):
     blind_review: BlindReview | None = None
     second_reviews: tuple[SecondReview, ...] = ()
     other_tests: tuple[OtherTest, ...] = ()
+    setups: tuple[SetupRecord, ...] = Field((), exclude_if=not_)
+    """One for each time that its test began to be recorded, or was taken up. Releases up to 0.5.0 kept none."""
+    known_answers: tuple[KnownAnswerTest, ...] = Field((), exclude_if=not_)
 
     def answer(self, point: str) -> str:
         return self.checklist.get(point, Answer()).answer
@@ -195,13 +222,18 @@ class Examination(Record):
         return bool(self.basis.source or self.recording_began)
 
     @property
+    def has_begun(self) -> bool:
+        """The examinee was recorded, if only in a known-answer test."""
+        return self.is_tested or bool(self.known_answers)
+
+    @property
     def is_vacant(self) -> bool:
         return not (self.is_tested or self.declined)
 
     @property
     def must_stay(self) -> bool:
-        """Once it is locked, looked into or refused, it is neither removed nor replaced, whatever it showed."""
-        return bool(self.lock or self.roles_seen or self.declined)
+        """Once it is locked, looked into, refused or tried, it is neither removed nor replaced, whatever it showed."""
+        return bool(self.lock or self.roles_seen or self.declined or self.known_answers)
 
     @property
     def is_simulated(self) -> bool:

@@ -3,6 +3,7 @@
 from enum import StrEnum
 
 from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.labels import capitalised
 from gkt_desktop.model.stored import Record
 
 
@@ -33,8 +34,13 @@ class Measured(Record):
     remedy: str = ""
 
     @property
-    def title(self) -> Finding:
+    def name(self) -> Finding:
+        """For use inside a sentence."""
         return Finding(f"aspect.{self.aspect}")
+
+    @property
+    def title(self) -> str:
+        return capitalised(self.name)
 
 
 class SetupCheck(Record):
@@ -60,3 +66,17 @@ class SetupCheck(Record):
     def has_passed(self) -> bool:
         """In all that was measured."""
         return not self.having(Standing.FAILED)
+
+
+class SetupRecord(Record):
+    """What was known of the set-up when a test began, or was taken up."""
+
+    time: str
+    is_taken_up: bool = False
+    checks: tuple[SetupCheck, ...] = ()
+    """The oldest first. Empty says that none was made."""
+
+    @property
+    def last(self) -> SetupCheck | None:
+        """The one that counts."""
+        return self.checks[-1] if self.checks else None

@@ -12,6 +12,7 @@ from gkt_desktop.report import court_parts
 from gkt_desktop.report.blocks import Block, Cell, facts, heading, muted, paragraph, signatures, styled, table, together
 from gkt_desktop.report.case_parts import CAUTION, UNRECORDED, identity
 from gkt_desktop.report.language import Language
+from gkt_desktop.report.preliminaries import preliminaries
 
 _WITHOUT_A_CASE = (
     "This report was made from a recording alone. Nothing is on record of the incident, the examinee's consent or the "
@@ -51,6 +52,7 @@ def conduct(case: CaseView | None, warnings: tuple[str, ...] = ()) -> list[Block
         facts(rows),
         _answers(case, "Before the test", CHECKLIST, examination.checklist),
         *_secrecy(case),
+        *preliminaries(case),
         *_timeline(case),
         _answers(case, "Debrief", DEBRIEF, examination.debrief),
         heading("Deviations and assumptions"),

@@ -5,6 +5,7 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
+from gkt_desktop.engine.cases.known_answers import attempts_before
 from gkt_desktop.model.audit import sealed, shown_time
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.report.blocks import Block, Cell, facts, heading, paragraph, styled, table, together
@@ -23,6 +24,7 @@ def provenance(read: Sequence[Path], case: CaseView | None) -> list[Block]:
     # A picture's hash would confirm a guess at it.
     stimuli = () if case.withholds else basis.stimuli
     files = [*(source.files if source else ()), *stimuli, *([basis.model] if basis.model else [])]
+    files += [one.recording for one in attempts_before(case.case, case.key) if one.recording]
     attached = [
         (f"{'Signed consent' if one.is_consent else 'Attachment'}: {case.typed(one.file.name)}", one.file)
         for one in case.case.attachments.values()

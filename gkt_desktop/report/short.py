@@ -30,6 +30,7 @@ from gkt_desktop.report.blocks import (
 from gkt_desktop.report.case_parts import CAUTION, probes
 from gkt_desktop.report.language import Language, Verbatim
 from gkt_desktop.report.palette import verdict_colour
+from gkt_desktop.report.preliminaries import in_one_line
 from gkt_desktop.report.short_rates import quoted_rates, rate_blocks
 
 MOST_PAGES = 2
@@ -50,7 +51,7 @@ def short_report(view: CaseView, language: str) -> Document:
     found, is_gkt = [*deviations(view), *map(Deviation, _lesser(view, analysis))], view.examination.kind == GKT
     say = Language(language, min(_MOST_LETTERS, max(_FEWEST_LETTERS, _LETTERS // (len(found) + 8))))
     reached = view.examination.basis.questions[: len(analysis.stated.to_dict().get("questions", ()))]
-    tested = [(say("label.probes"), probes(reached, view, say))]
+    tested = [(say("label.probes"), probes(reached, view, say)), *in_one_line(view, say)]
     limits = ("no_lie_test", "not_guilt", "not_innocence") if is_gkt else ("no_lie_test", "not_arousal")
     annex = say("short.annex", examination=view.key, seal=court_parts.seal(view))
     void = [paragraph(styled(say("short.void"), True, CAUTION))] if any(one.voids_rates for one in found) else []

@@ -12,14 +12,18 @@ from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.cases.consent import decline
 from gkt_desktop.engine.cases.deviations import deviations
 from gkt_desktop.engine.cases.pictures import view
+from gkt_desktop.engine.cases.setups import record_setup
 from gkt_desktop.engine.cases.storing import store_inputs
 from gkt_desktop.engine.examining import examine
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.translations import sources, start_catalogue, translations
 from gkt_desktop.model.audit import Moment
+from gkt_desktop.model.case import KnownAnswerTest
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.interview import CHECKLIST, DEBRIEF, Answer
+from gkt_desktop.model.known_answer import P300, KnownAnswerResult
 from gkt_desktop.model.protocol import Role
+from gkt_desktop.model.setup_check import Aspect
 from gkt_desktop.report.papers import Order, Paper, paper_of
 from gkt_desktop.report.short_rates import quoted_rates
 from tests.cases import (
@@ -31,6 +35,7 @@ from tests.cases import (
     small_case,
     small_test,
 )
+from tests.live_bench import setup_check
 from tests.pdfs import lacking, pages_in, words_of
 
 JARGON = re.compile("AUC|oddball|number-test|bootstrap|guilty|lying", re.IGNORECASE)
@@ -95,6 +100,10 @@ def tangled(tmp_path):
             started_despite={"obstacle.epilepsy": LONG},
             **unusual,
         )
+        record_setup(place, [setup_check(*Aspect, display_delay_ms=40, source="timepiece.edf", display=LONG)], False)
+        missed = KnownAnswerResult(p300=P300.NOT_SHOWN, finding="Made up.")
+        attempt = KnownAnswerTest(time="2026-03-04T09:45:00Z", source="timepiece.edf", chosen="ruby", result=missed)
+        place.change("details", "Attempts", known_answers=(attempt,) * 5)
         for number in range(8):
             file.record(
                 "details", "Name", lambda case, n=number: case.with_examinee("1", name=f"Name {n} " * 30), "1", LONG

@@ -32,7 +32,7 @@ from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.source import ImportOptions
 from gkt_desktop.simulation.screening import simulate_screening
 from tests.cases import PASSPHRASE, new_place, small_test
-from tests.live_bench import Bench, preset
+from tests.live_bench import Bench, preset, setup_check
 
 
 def gkt(*arguments):
@@ -95,8 +95,12 @@ def make(folder, work):
 
 
 def _reviewed_case(bench, folder, work):
-    """A test that was ended early, a refusal, and a sign-off."""
-    sitting = bench.begin(preset(blocks=1, repetitions=12, practice_repetitions=0, further_block=True), p300_uv=25)
+    """Two known-answer tests and two checks of the set-up, a test that was ended early, a refusal, and a sign-off."""
+    protocol = preset(blocks=1, repetitions=12, practice_repetitions=0, further_block=True)
+    bench.seat(protocol, p300_uv=25)
+    bench.give_known_answer(protocol, stop_after=3)
+    bench.give_known_answer(protocol)
+    sitting = bench.begin_seated(protocol, [setup_check("losses"), setup_check(display_delay_ms=2.0)])
     place, file = bench.place, bench.file
     bench.run_trials(45)
     sitting.finish()

@@ -86,6 +86,8 @@ class SimulatedEeg(SimulatedSource):
         super().__init__(
             tuple(Channel(name, ChannelType.EOG if name == "EOG" else ChannelType.EEG) for name in SITES), seed
         )
+        self.counted = ""
+        """During a known-answer test, the label of the chosen number."""
         self._keys = (protocol.presentation or Presentation()).response_keys
         self._roles = {item.label: item.role for question in protocol.questions for item in question.items}
         for question in protocol.questions if protocol.is_search and examinee.knowing else ():
@@ -98,7 +100,11 @@ class SimulatedEeg(SimulatedSource):
         return self._examinee.background(self._head, n_samples, SFREQ, self._rng)
 
     def _response(self, showing: Showing) -> FloatArray:
-        return self._examinee.response(self._examinee.p300_to(self._role(showing)), self._head, SFREQ, self._rng)
+        if self.counted:
+            p300_uv = self._examinee.p300_uv * (showing.label == self.counted)
+        else:
+            p300_uv = self._examinee.p300_to(self._role(showing))
+        return self._examinee.response(p300_uv, self._head, SFREQ, self._rng)
 
     def _press(self, showing: Showing) -> tuple[str, float] | None:
         if not showing.right_key:

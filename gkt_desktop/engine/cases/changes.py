@@ -107,7 +107,7 @@ def remove_examination(place: Place) -> None:
         )
 
     if not can_remove(place):
-        raise InputError("An examination that was locked, or a case's only one, cannot be removed.")
+        raise InputError("An examination that was locked or begun, or a case's only one, cannot be removed.")
     place.file.record("details", f"Removed examination {place.key}, which was never analysed", without)
 
 

@@ -11,7 +11,7 @@ from gkt_desktop.model.recorded import RecordedResult
 
 _TOLERANCE = 1e-4
 # Rounding can move a shuffle or two across the statistic.
-_SHARE_TOLERANCE = 3e-4
+SHARE_TOLERANCE = 3e-4
 
 
 def this_build() -> str:
@@ -31,7 +31,7 @@ def _differences(recorded: Any, found: Any, place: str) -> Iterator[tuple[str, s
         for position, pair in enumerate(zip(recorded, found, strict=True), 1):
             yield from _differences(*pair, f"{place}.{position}")
     elif isinstance(recorded, float) and isinstance(found, int | float):
-        allowed = _SHARE_TOLERANCE if place.endswith(("p_value", "share")) else _TOLERANCE * max(1, abs(recorded))
+        allowed = SHARE_TOLERANCE if place.endswith(("p_value", "share")) else _TOLERANCE * max(1, abs(recorded))
         if not abs(recorded - found) <= allowed:
             yield place, f"{place} was {recorded:.6g} and is now {found:.6g}"
     elif recorded != found:

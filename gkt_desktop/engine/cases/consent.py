@@ -13,17 +13,18 @@ from gkt_desktop.model.interview import Declined
 from gkt_desktop.model.protocol import Protocol
 
 
-def obstacles(case: Case, key: str, protocol: Protocol) -> list[Finding]:
-    """Those for which no reason is on record yet."""
+def obstacles(case: Case, key: str, protocol: Protocol | None) -> list[Finding]:
+    """Those for which no reason is on record yet. Without the `protocol` of a test, those to showing anything."""
     examination = case.examinations[key]
     sittings = [case.examinations[other] for other in (key, *same_person(case, key))]
     stands = {
         "no_consent": not examination.answer("consent"),
         "consent_denied": examination.answer("consent") == "no",
         "epilepsy": any(one.answer("photosensitivity") == "yes" for one in sittings),
-        "no_secrecy": not examination.lock and without_secrecy(case, protocol.questions, key),
-        "unapproved": not examination.lock and not is_locked(case, kind_of_test(protocol)),
     }
+    if protocol and not examination.lock:
+        stands["no_secrecy"] = bool(without_secrecy(case, protocol.questions, key))
+        stands["unapproved"] = not is_locked(case, kind_of_test(protocol))
     found = (Finding(f"obstacle.{name}") for name, holds in stands.items() if holds)
     return [one for one in found if one.code not in examination.started_despite]
 
@@ -37,7 +38,7 @@ def start_despite(place: Place, found: Sequence[Finding], reason: str) -> None:
     place.change("details", f"Gave a reason to start despite this: {' '.join(found)}", started_despite=reasons)
 
 
-def require_clearance(place: Place, protocol: Protocol) -> None:
+def require_clearance(place: Place, protocol: Protocol | None) -> None:
     require_not_declined(place)
     if found := obstacles(place.file.case, place.key, protocol):
         raise InputError(f"The test cannot start. {' '.join(found)} Settle that in the Case panel, or give a reason.")
@@ -54,6 +55,6 @@ def require_not_declined(place: Place) -> None:
 def decline(place: Place, words: str = "") -> None:
     """Final. What was recorded until then stays in the case."""
     require_not_declined(place)
-    declined = Declined(time=now(), is_withdrawal=not place.examination.is_vacant, words=words.strip())
+    declined = Declined(time=now(), is_withdrawal=place.examination.has_begun, words=words.strip())
     summary = "The examinee withdrew" if declined.is_withdrawal else "The examinee refused the test"
     place.change(Moment.DECLINED, summary, declined=declined)

@@ -8,8 +8,10 @@ from datetime import date, datetime
 
 from gkt_desktop.engine.cases import history
 from gkt_desktop.engine.cases.given_test import without_secrecy
+from gkt_desktop.engine.cases.known_answers import known_answer_deviations
 from gkt_desktop.engine.cases.overview import standing, verdict_word
 from gkt_desktop.engine.cases.record_changes import IDENTITY, record_changes
+from gkt_desktop.engine.cases.setups import setup_deviations
 from gkt_desktop.engine.cases.signatures import signatures
 from gkt_desktop.formats.atomic import CASE_SUFFIX
 from gkt_desktop.model.audit import Change, Moment, differences, shown_time
@@ -52,6 +54,8 @@ def deviations(view: CaseView) -> list[Deviation]:
         *_retest(view),
         *_reviews(view),
         *_consent(view),
+        *setup_deviations(view.examination),
+        *known_answer_deviations(view.case, view.key),
         *_record(view),
         *_by_hand(view),
         *_test(view),

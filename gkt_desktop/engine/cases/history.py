@@ -4,14 +4,34 @@ import copy
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from gkt_desktop.model.audit import Change, Entry, Moment, Place, apply_change, differences, place_name, value_name
+from gkt_desktop.model.audit import (
+    SET_UP,
+    Change,
+    Entry,
+    Moment,
+    Place,
+    apply_change,
+    differences,
+    place_name,
+    value_name,
+)
 from gkt_desktop.model.case import Basis, Case, Examination
 from gkt_desktop.model.revisions import FIRST, revisions, revisions_of
 
 BLIND_REVIEW = "blind review"
 _MOST_DESCRIBED = 6
 _PARTS = {"source": "recording", "model": "trained model", "stimuli": "stimulus files", "plan": "protocol"}
-_UNDESCRIBED = ("create", "lock", "analysis", "approval", "review", "sign-off", BLIND_REVIEW)
+_UNDESCRIBED = (
+    "create",
+    "lock",
+    "analysis",
+    "approval",
+    "review",
+    "sign-off",
+    BLIND_REVIEW,
+    SET_UP,
+    Moment.KNOWN_ANSWER,
+)
 
 
 class Shift(NamedTuple):

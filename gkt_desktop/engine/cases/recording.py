@@ -8,6 +8,7 @@ from pathlib import Path
 
 from gkt_desktop.engine.cases.changes import Place, lock
 from gkt_desktop.engine.cases.copying import store_bytes
+from gkt_desktop.engine.cases.known_answers import store_attempts
 from gkt_desktop.engine.cases.storing import load_inputs, store_inputs
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.case.errors import explained
@@ -51,6 +52,7 @@ def resumable_examinations(file: CaseFile) -> list[str]:
 
 def store_unfinished(file: CaseFile) -> None:
     """Takes into the case each recording that was set aside or cut off. No test may be running."""
+    store_attempts(file)
     for growing in file.growing_files:
         place = Place(file, growing.examination)
         if not place.examination.basis.source and growing.path.stat().st_size:
@@ -71,7 +73,8 @@ def finish_recording(place: Place, progress: Progress = SILENT) -> None:
 
 def drop_empty_recording(place: Place) -> None:
     store_unfinished(place.file)
-    place.change("recording", "Dropped the recording, which holds no samples", unfinished=None, recording_began="")
+    summary = "Dropped the recording, which holds no samples"
+    place.change("recording", summary, unfinished=None, recording_began="", setups=())
 
 
 def unfinished_path(place: Place) -> Path:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from gkt_desktop.engine.cases.changes import Place
-from gkt_desktop.engine.cases.comparing import this_build
+from gkt_desktop.engine.cases.comparing import SHARE_TOLERANCE, this_build
+from gkt_desktop.engine.cases.known_answers import judge_stored
 from gkt_desktop.engine.cases.signatures import Signature, signatures
 from gkt_desktop.engine.examining import recall
 from gkt_desktop.formats.case.archive import CASE_MEMBER, TRAIL_MEMBER
@@ -15,7 +16,7 @@ from gkt_desktop.formats.case.errors import AlteredCase
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.reviewer_key import FINGERPRINT_DIGITS
 from gkt_desktop.model.audit import Entry, seal_of, shown_time
-from gkt_desktop.model.case import Analysis, Examination
+from gkt_desktop.model.case import Analysis, Examination, KnownAnswerTest
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.progress import SILENT, Progress
@@ -108,6 +109,9 @@ def verify(file: CaseFile, seal: str = "", progress: Progress = SILENT, signer: 
     if not runs:
         checks.append(_check("Analyses", "None is recorded, so none was run again."))
     for key, one in file.case.examinations.items():
+        for number, attempt in enumerate(one.known_answers, 1):
+            title = f"Examination {key}, known-answer test {number}"
+            checks.append(_rejudge(file, title, attempt, progress.part(1, 1)))
         if one.has_lost_its_recording:
             lost = f"A test was recorded from {shown_time(one.recording_began)}, and the case holds none of it."
             lost += " If the program was cut off, open the case on the computer that recorded it."
@@ -198,6 +202,22 @@ def _rerun(place: Place, title: str, analysis: Analysis, progress: Progress) -> 
     if found and (analysis.build == this_build() or contradicts):
         return _check(title, "", found)
     return Check(title, Status.NOT_REPEATABLE, (outcome.notice, *said, *found[1:_MOST_FINDINGS]))
+
+
+def _rejudge(file: CaseFile, title: str, attempt: KnownAnswerTest, progress: Progress) -> Check:
+    then = attempt.stated
+    if attempt.recording is None or then.kept is None:
+        return _check(title, f"It has no analysis to run again. {then.finding}")
+    try:
+        found = judge_stored(file, attempt.recording, progress)
+    except InputError as error:
+        status = Status.ALTERED if isinstance(error, AlteredCase) else Status.NOT_REPEATABLE
+        return Check(title, status, (f"It cannot be run again. {error}",))
+    is_near = abs((found.p_value or 0) - (then.p_value or 0)) <= SHARE_TOLERANCE
+    if is_near and (found.p300, found.trials, found.kept) == (then.p300, then.trials, then.kept):
+        return _check(title, f"Judged again, it gives the same outcome: {then.summary}.")
+    differs = f"Release {then.release} recorded: {then.summary}. Judged again here: {found.summary}."
+    return Check(title, Status.ALTERED if then.build == this_build() else Status.NOT_REPEATABLE, (differs,))
 
 
 def _check(title: str, summary: str, faults: Sequence[str] = ()) -> Check:
