@@ -161,7 +161,7 @@ class CaseCommands(QObject):
             save()
         else:
             text = "This case has never been saved."
-            if keys := [key for key, one in file.case.examinations.items() if one.recording_began]:
+            if keys := [key for key, one in file.case.examinations.items() if one.recording_began or one.known_answers]:
                 text += f" It holds the only copy of the signal recorded in examination {listed(keys)}."
                 text += " Discard deletes that for good."
             choice = ask.choose(self.window, "Close the case", text, [_SAVE, _DISCARD])

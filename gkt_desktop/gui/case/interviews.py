@@ -82,7 +82,7 @@ class ChecklistStep(_Interview):
         super().refresh(case, examination)
         scans = [one for one in case.attachments.values() if one.is_consent and one.examination == self.session.key]
         self.signed.setText("It is attached." if scans else "")
-        self.decline.setText("Record a refusal…" if examination.is_vacant else "Record a withdrawal…")
+        self.decline.setText("Record a withdrawal…" if examination.has_begun else "Record a refusal…")
         self.decline.setVisible(examination.declined is None)
         if declined := examination.declined:
             what = "withdrew" if declined.is_withdrawal else "refused"

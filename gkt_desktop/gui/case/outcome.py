@@ -4,6 +4,7 @@ from gkt_desktop.engine.cases.blind import awaits_blind_review
 from gkt_desktop.engine.cases.deviations import deviations
 from gkt_desktop.engine.cases.history import basis_differences, describe, later_changes, timeline
 from gkt_desktop.gui.case.commands import CaseCommands
+from gkt_desktop.gui.case.preliminaries import KnownAnswerCard, SetupCard
 from gkt_desktop.gui.case.step import State, Step
 from gkt_desktop.gui.panels import KIND_PAGES
 from gkt_desktop.gui.session import Session
@@ -39,7 +40,9 @@ class ResultStep(Step):
         )
         self._timeline_card = Card("Timeline", self.timeline)
         result = Card("Result", self.lock, self.analyses, row(self.analyse, None))
-        self.setLayout(column(recording, result, self.deviations, self._timeline_card, None))
+        self.setups, self.known_answers = SetupCard(), KnownAnswerCard()
+        cards = (recording, result, self.deviations, self.setups, self.known_answers, self._timeline_card)
+        self.setLayout(column(*cards, None))
 
     def refresh(self, case: Case, examination: Examination) -> None:
         source, analyses, session = examination.basis.source, examination.analyses, self.session
@@ -68,6 +71,8 @@ class ResultStep(Step):
         found = [] if examination.is_vacant else deviations(CaseView(case, session.key, trail))
         self.deviations.show_lines(one.finding for one in found)
         self.deviations.setVisible(bool(found))
+        self.setups.show_setups(examination)
+        self.known_answers.show_attempts(case, session.key, session.is_recording)
         self.timeline.fill([(shown_time(one.time), one.summary) for one in moments], fit_rows=12)
         self._timeline_card.setVisible(bool(moments))
         if examination.lock is None:

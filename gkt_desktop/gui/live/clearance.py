@@ -27,8 +27,8 @@ def check_earlier_tests(window: QWidget, session: Session, place: Place, then: C
     session.in_case(partial(find_other_tests, place), ask_and_go, label="Searching the register")
 
 
-def is_cleared(window: QWidget, place: Place, protocol: Protocol, is_simulated: bool) -> bool:
-    """Either nothing stands in the way, or the examiner's reason is now on record."""
+def is_cleared(window: QWidget, place: Place, protocol: Protocol | None, is_simulated: bool) -> bool:
+    """Either nothing stands in the way, or the examiner's reason is now on record. `protocol` is as for `obstacles`."""
     require_not_declined(place)
     if not (found := obstacles(place.file.case, place.key, protocol)):
         return True

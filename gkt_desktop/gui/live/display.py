@@ -18,6 +18,7 @@ from gkt_desktop.gui.widgets.layout import column, holding, row
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.model.presentation import Presentation
 from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.setup_check import SetupCheck
 
 _CALIBRATION_TIP = "Fix a photodiode over the top left corner of the examinee's screen, and choose its channel."
 
@@ -29,6 +30,7 @@ class DisplayCard(Card):
         self._recorder: Recorder | None = None
         self.calibration: Calibration | None = None
         self.outlet: MarkerOutlet | None = None
+        self.checks: list[SetupCheck] = []
         self.displays, self.photodiode = Chooser("Display"), Chooser("Photodiode's channel")
         self.delay_ms = QDoubleSpinBox(minimum=-500, maximum=500, decimals=1, suffix=" ms")
         self.delay_ms.setAccessibleName("Display delay")

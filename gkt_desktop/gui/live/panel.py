@@ -20,6 +20,7 @@ from gkt_desktop.gui.builder.view import Builder
 from gkt_desktop.gui.case.commands import CaseCommands
 from gkt_desktop.gui.case.placing import place_test
 from gkt_desktop.gui.live.clearance import check_earlier_tests, is_cleared
+from gkt_desktop.gui.live.known_answer import KnownAnswerDialog, RunningKnownAnswer, tell_outcome
 from gkt_desktop.gui.live.running import END, RunningTest
 from gkt_desktop.gui.live.setup import Setup
 from gkt_desktop.gui.live.watch import Watch
@@ -31,6 +32,7 @@ from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Banner, EmptyState
 from gkt_desktop.gui.widgets.layout import column, holding
 from gkt_desktop.gui.widgets.panel import Panel
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.trained import TrainedModel
@@ -48,6 +50,7 @@ class RecordPanel(Panel):
         self.test: RunningTest | None = None
         self._taking_up: tuple[Place, Log, Protocol] | None = None
         self._covered_for: object = None
+        self.dialog: KnownAnswerDialog | None = None
         self.builder = Builder(session, cases)
         self.cover = EmptyState(
             "eye-off-outline",
@@ -87,6 +90,7 @@ class RecordPanel(Panel):
         """Built when first needed, as is `watching`, so that the panel opens without a stall."""
         self._pages[SIGNAL].addWidget(setup := Setup(self.session))
         setup.start_asked.connect(self._start)
+        setup.known_answer_asked.connect(self._start_known_answer)
         return setup
 
     @cached_property
@@ -124,6 +128,7 @@ class RecordPanel(Panel):
             self.steps.setTabEnabled(step, is_open)
         if self._pages[SIGNAL].count():
             self.setup.readiness.say(self._readiness())
+            self.setup.known_answer.show_last(self.session.place)
 
     def _readiness(self) -> str:
         place = self.session.place
@@ -150,7 +155,8 @@ class RecordPanel(Panel):
 
     def _turned(self, step: int) -> None:
         if step == SIGNAL and self.test is None:
-            self.setup.prepare_for(self._protocol)
+            self.setup.prepare_for(self._protocol, self._taking_up is not None)
+            self.setup.known_answer.show_last(self.session.place)
             self.setup.start_button.setText("Go on with the test" if self._taking_up else "Start the test")
             self.setup.readiness.say(self._readiness())
 
@@ -160,17 +166,14 @@ class RecordPanel(Panel):
         with self.session.refusing():
             if self._taking_up:
                 place, log, protocol = self._taking_up
-                show = self.setup.display.make_display
+                show, checks = self.setup.display.make_display, self.setup.display.checks
                 if is_cleared(self, place, protocol, recorder.stream.simulated):
-                    self._run(live.take_up_test(place, log, recorder, show, self.session.inputs.model), place)
+                    model = self.session.inputs.model
+                    self._run(live.take_up_test(place, log, recorder, show, model, checks=checks), place)
                 return
-            self.session.typing_ends.emit()
-            if self.builder.stored.is_loading:
-                self.session.queue.add(lambda progress: None, lambda _: self._start())
+            if self._waits_for_the_test(self._start):
                 return
-            model = self.builder.stored.model if self.builder.stored.is_locked else self.session.model
-            delay_ms = self.setup.display.delay_ms.value()
-            protocol = self._protocol.changed(preparation=self._protocol.preparation.changed(display_delay_ms=delay_ms))
+            protocol, model = self._as_given()
             check_keys(presentation_of(protocol).response_keys)
             live.check_ready(recorder.stream, protocol, model)
             inputs = live.inputs_for(recorder.stream, protocol, model or self.session.inputs.model)
@@ -182,13 +185,50 @@ class RecordPanel(Panel):
             return
         with self.session.refusing():
             if is_cleared(self, place, protocol, recorder.stream.simulated):
-                self._run(live.begin_test(place, recorder, protocol, self.setup.display.make_display, model), place)
+                show, checks = self.setup.display.make_display, self.setup.display.checks
+                self._run(live.begin_test(place, recorder, protocol, show, model, checks=checks), place)
                 self.builder.draft.mark_kept()
                 self.session.in_case(partial(note_other_tests, place))
 
+    def _waits_for_the_test(self, then: Callable[[], None]) -> bool:
+        self.session.typing_ends.emit()
+        if self.builder.stored.is_loading:
+            self.session.queue.add(lambda progress: None, lambda _: then())
+        return self.builder.stored.is_loading
+
+    def _as_given(self) -> tuple[Protocol, TrainedModel | None]:
+        """The test, with this room's delay."""
+        model = self.builder.stored.model if self.builder.stored.is_locked else self.session.model
+        preparation = self._protocol.preparation.changed(display_delay_ms=self.setup.display.delay_ms.value())
+        return self._protocol.changed(preparation=preparation), model
+
+    def _start_known_answer(self) -> None:
+        if (recorder := self.setup.recorder) is None or self._waits_for_the_test(self._start_known_answer):
+            return
+        with self.session.refusing():
+            test, model = self._as_given()
+            inputs = live.inputs_for(recorder.stream, test, model or self.session.inputs.model)
+            place_test(self._cases, inputs, partial(self._ask_for_the_number, recorder, test))
+
+    def _ask_for_the_number(self, recorder: Recorder, test: Protocol, place: Place) -> None:
+        def begin(protocol: Protocol) -> None:
+            if recorder is not self.setup.recorder or place != self.session.place or self.test:
+                raise InputError("The source or the examination has changed. Cancel, and begin again.")
+            sitting = live.begin_known_answer_test(place, recorder, protocol, self.setup.display.make_display)
+            # Other software is told nothing: it would take the numbers' codes for the real items'.
+            self._follow(RunningKnownAnswer(self.session, sitting, place, self.watching, None))
+
+        with self.session.refusing():
+            if is_cleared(self, place, None, recorder.stream.simulated):
+                self.dialog = KnownAnswerDialog(self, place, test, begin)
+                self.dialog.open()
+
     def _run(self, sitting: Sitting, place: Place) -> None:
-        self.test = RunningTest(self.session, sitting, place, self.watching, self.setup.display.outlet)
-        self.test.over.connect(self._test_over)
+        self._follow(RunningTest(self.session, sitting, place, self.watching, self.setup.display.outlet))
+
+    def _follow(self, test: RunningTest) -> None:
+        self.test = test
+        test.over.connect(self._test_over)
         self._taking_up = None
         self._cover(True)
         self.session.show_page("record")
@@ -199,6 +239,9 @@ class RecordPanel(Panel):
         test, self.test = self.test, None
         is_finished = test is not None and test.sitting.phase is Phase.FINISHED
         covered = self.setup.display.placement.covers_examiner and not (test and test.sitting.recorder.stream.simulated)
+        if isinstance(test, RunningKnownAnswer):
+            self._known_answer_over(test.place, covered)
+            return
         if is_finished:
             self.setup.disconnect_source()
         self.refresh()
@@ -208,12 +251,27 @@ class RecordPanel(Panel):
                 ask.tell(self, "The test is over", "Please call the examiner.")
             self._finish(test.place)
 
+    def _known_answer_over(self, place: Place, was_covered: bool) -> None:
+        """The source stays connected, for the real test."""
+        self.refresh()
+        self.steps.setCurrentIndex(SIGNAL)
+        if place.examination.declined:
+            self._show_withdrawal()
+            return
+        if was_covered:
+            ask.tell(self, "This part is over", "Please call the examiner.")
+        # The attempt is judged in the queue, ahead of this.
+        self.session.in_case(lambda progress: None, lambda _: tell_outcome(self, place))
+
+    def _show_withdrawal(self) -> None:
+        self.session.show_page("case")
+        self._cases.step_requested.emit("Report and sharing")
+
     def _finish(self, place: Place) -> None:
         def go_on() -> None:
             pages = KIND_PAGES[place.examination.kind]
             if place.examination.declined:
-                session.show_page("case")
-                self._cases.step_requested.emit("Report and sharing")
+                self._show_withdrawal()
                 return
             # A kind that asks for its roles on the page of its result waits there for them.
             session.show_page(pages.first) if pages.first == pages.result else session.analyse()
@@ -260,8 +318,7 @@ class RecordPanel(Panel):
 
     def _may_close(self) -> bool:
         if self.test:
-            text = "A test is running. It can be set aside, and taken up when the case is next opened."
-            if not ask.confirm(self, "Close GKT Desktop", text, "Set it aside and close"):
+            if not ask.confirm(self, "Close GKT Desktop", *self.test.closing):
                 return False
             self._release()
         return self.builder.may_drop_draft()

@@ -29,6 +29,12 @@ class RunningTest(QObject):
     over = Signal()
     """Finished or set aside: the file is closed and the examinee's screen is gone."""
     _noted = Signal()
+    purpose = ""
+    closing = (
+        "A test is running. It can be set aside, and taken up when the case is next opened.",
+        "Set it aside and close",
+    )
+    """What closing the window does to it, and the button for that."""
 
     def __init__(
         self, session: Session, sitting: Sitting, place: Place, watch: Watch, outlet: MarkerOutlet | None
@@ -54,7 +60,8 @@ class RunningTest(QObject):
         self._record, sitting.on_moment = sitting.on_moment, self._on_moment
         self._noted.connect(self._keep, Qt.ConnectionType.QueuedConnection)
         watch.unblind.clicked.connect(self._unblind)
-        watch.result_card.setVisible(not live.is_screening(sitting.protocol))
+        watch.result_card.setVisible(not (self.purpose or live.is_screening(sitting.protocol)))
+        watch.purpose = self.purpose
         sitting.start()
         watch.follow(sitting)
         watch.note.clearFocus()
@@ -71,7 +78,7 @@ class RunningTest(QObject):
             self.sitting.display.close()
         self._watch.follow(None)
         self._session.is_recording = False
-        self.place.file.record("recording", self.sitting.outcome or "Set the test aside", examination=self.place.key)
+        self._note_the_end()
         self._session.in_case(lambda progress: store_unfinished(self.place.file), save=True)
         self.over.emit()
         self.deleteLater()
@@ -87,6 +94,9 @@ class RunningTest(QObject):
             return False
         sitting.hear(pressed)
         return True
+
+    def _note_the_end(self) -> None:
+        self.place.file.record("recording", self.sitting.outcome or "Set the test aside", examination=self.place.key)
 
     def _on_moment(self, moment: Moment, text: str) -> None:
         self._record(moment, text)
@@ -119,13 +129,16 @@ class RunningTest(QObject):
         )
         choice = ask.choose(self._watch, "Stop the test", text, [END, SET_ASIDE, WITHDRAWN])
         if choice == WITHDRAWN:
-            if (words := ask.line(self._watch, WITHDRAWN, "What did they say, if anything?")) is not None:
-                decline(self.place, words)
-                self.sitting.finish()
+            self._withdraw()
         elif choice == END:
             self.sitting.finish()
         elif choice == SET_ASIDE:
             self.close()
+
+    def _withdraw(self) -> None:
+        if (words := ask.line(self._watch, WITHDRAWN, "What did they say, if anything?")) is not None:
+            decline(self.place, words)
+            self.sitting.finish()
 
     def _unblind(self) -> None:
         self._pause()

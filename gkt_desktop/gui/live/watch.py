@@ -34,6 +34,8 @@ class Watch(QWidget):
         self.progress = QProgressBar()
         self.progress.setAccessibleName("Progress of the test")
         self.trouble, self.simulated = Banner(tone="danger"), Banner()
+        self.purpose = ""
+        """Stands in for the block's name, in a test of one block that is not the real one."""
         self.go_on, self.pause = button("Go on", self._go_on, "play", "primary"), button("Pause", self._pause, "pause")
         self.stop = button("Stop…", icon="stop")
         self.trials = TextTable("Trials of each item", ["Item", "Shown", "Kept"], figures=[1, 2])
@@ -112,6 +114,7 @@ class Watch(QWidget):
         scored = [one for one in blocks if one.number]
         place = test.block_index + 1 - (len(blocks) - len(scored))
         name = f"Block {min(place, len(scored))} of {len(scored)}" if block.number else "Practice"
+        name = self.purpose or name
         left_s = schedule.duration_s(test.block_index, test.next_trial)
         resting = "Taking the planned look" if test.is_looking else f"Rest: {test.rest_left_s:.0f} s"
         headline, detail = {
