@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from gkt_desktop.formats.durable import force_folder_to_disk, force_to_disk
 from gkt_desktop.model.errors import InputError
 
 CASE_SUFFIX = ".gkt"
@@ -24,10 +25,10 @@ def replacing(path: Path, is_case: bool = False) -> Iterator[Path]:
         written = sorted(folder.iterdir(), key=lambda file: file.name == path.name)
         for file in written:
             with file.open("rb+") as stream:
-                os.fsync(stream.fileno())
+                force_to_disk(stream.fileno())
         for file in written:
             file.replace(path.with_name(file.name))
-    _sync_folder(path.parent)
+        force_folder_to_disk(path.parent)
 
 
 def write_bytes(path: Path, content: bytes) -> None:
@@ -82,13 +83,3 @@ def _scratch_folder(path: Path, is_case: bool = False) -> Iterator[Path]:
             f"{path} cannot be written: {error.strerror or error}. "
             "Close it in other programs, or choose another name or folder."
         ) from error
-
-
-def _sync_folder(folder: Path) -> None:
-    """Makes the new name last through a power cut. Windows and some network drives cannot, and need not."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

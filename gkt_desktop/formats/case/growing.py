@@ -2,7 +2,6 @@
 
 import io
 import mmap
-import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -14,6 +13,7 @@ from gkt_desktop.formats.atomic import replacing
 from gkt_desktop.formats.case import sealing
 from gkt_desktop.formats.case.archive import BLOCK
 from gkt_desktop.formats.case.errors import AlteredCase
+from gkt_desktop.formats.durable import force_to_disk
 
 _LENGTH_BYTES = 4
 _SHORTEST_FRAME = _LENGTH_BYTES + sealing.TAG + 1
@@ -42,7 +42,7 @@ class GrowingFile:
 
 
 class GrowingWriter(io.RawIOBase):
-    """Adds to the file's end. `flush` hands the bytes to the system; `os.fsync(writer.fileno())` works too."""
+    """Adds to the file's end. `flush` hands the bytes to the system; `force_to_disk` takes its `fileno()`."""
 
     def __init__(self, file: GrowingFile, key: sealing.Key | None, start: Iterable[bytes]) -> None:
         """`start` is what was recorded earlier. It is sealed anew, since a nonce must never be used again."""
@@ -77,7 +77,7 @@ class GrowingWriter(io.RawIOBase):
             return
         with self._output:
             super().close()
-            os.fsync(self._output.fileno())
+            force_to_disk(self._output.fileno())
 
     def _framed(self, plain: bytes) -> bytes:
         if self._pieces is None:

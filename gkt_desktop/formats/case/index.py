@@ -47,6 +47,7 @@ def _with_index(work: Callable[[sqlite3.Connection], T]) -> T | None:
             # What is deleted is overwritten, and no journal file keeps it: the case may since be protected.
             index.execute("PRAGMA secure_delete = ON")
             index.execute("PRAGMA journal_mode = MEMORY")
+            index.execute("PRAGMA fullfsync = ON")
             index.execute(f"CREATE TABLE IF NOT EXISTS {_TABLE} (path TEXT PRIMARY KEY, size, changed, entry TEXT)")
             return work(index)
     except (OSError, UnicodeError, sqlite3.OperationalError):

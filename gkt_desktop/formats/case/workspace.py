@@ -21,6 +21,7 @@ from gkt_desktop.formats.case.archive import Contents, checked_blocks, read_arch
 from gkt_desktop.formats.case.growing import GrowingFile
 from gkt_desktop.formats.case.locks import release, try_lock
 from gkt_desktop.formats.case.scratch import private_folder
+from gkt_desktop.formats.durable import force_folder_to_disk
 from gkt_desktop.model.case import StoredFile
 
 
@@ -32,6 +33,7 @@ class Workspace:
     @classmethod
     def new(cls, origin: Path | None) -> "Workspace":
         folder = private_folder("case-", _root())
+        force_folder_to_disk(folder.parent)
         workspace = cls(folder, try_lock(folder / "lock"))
         workspace.set_origin(origin)
         return workspace
@@ -88,6 +90,7 @@ class Workspace:
 
     def growing_file(self, name: str) -> GrowingFile:
         (self.folder / "recording").mkdir(exist_ok=True)
+        force_folder_to_disk(self.folder)
         return GrowingFile(self.folder / "recording" / name)
 
     @property
