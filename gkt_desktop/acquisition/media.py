@@ -35,6 +35,8 @@ def read_sound(path: Path) -> np.ndarray:
         sound = miniaudio.decode(_read(path), miniaudio.SampleFormat.FLOAT32, SOUND_CHANNELS, SOUND_RATE_HZ)
     except miniaudio.MiniaudioError:
         raise InputError(f"{path.name} is no sound that can be played. Use a WAV, FLAC, MP3 or Ogg file.") from None
+    if not sound.num_frames:
+        raise InputError(f"{path.name} holds no sound. Record or export it again.")
     return np.frombuffer(sound.samples, np.float32).reshape(-1, SOUND_CHANNELS)
 
 

@@ -11,7 +11,7 @@ from gkt_desktop.acquisition.sources.base import now
 from gkt_desktop.gui.presenter.frames import PROBE_FRAMES, FrameClock, is_synchronised
 from gkt_desktop.gui.presenter.keys import key_press
 from gkt_desktop.gui.presenter.painting import ScreenPainter
-from gkt_desktop.gui.presenter.speaker import Speaker
+from gkt_desktop.gui.presenter.speaker_process import SpeakerProcess
 from gkt_desktop.gui.presenter.surfaces import GlSurface, make_surface
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.stored import Stored
@@ -19,6 +19,10 @@ from gkt_desktop.model.stored import Stored
 _WINDOW = QSize(560, 350)
 _USUAL_REFRESH_HZ = 60.0
 _DRAWS_REMEMBERED = 10
+_SOUND_CHECK_MS = 100
+
+SOUND_LEAD_S = 0.03
+"""From a frame's swap to its sound's turn at the device: one buffer, and 20 ms for the order to get there."""
 
 
 class Placement(Stored):
@@ -33,7 +37,7 @@ class Stage(QObject):
     def __init__(self, appearance: Appearance, placement: Placement, report: Callable[[Report], None]) -> None:
         super().__init__()
         self._placement, self._report = placement, report
-        self._painter, self._speaker = ScreenPainter(appearance), Speaker()
+        self._painter, self._speaker = ScreenPainter(appearance), SpeakerProcess()
         screens = {screen.name(): screen for screen in QGuiApplication.screens()}
         if placement.display and placement.display not in screens:
             raise InputError(f'The display "{placement.display}" is not connected. Connect it, or choose another.')
@@ -47,6 +51,8 @@ class Stage(QObject):
         self.surface.installEventFilter(self)
         self._wake = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._wake.timeout.connect(self.surface.update)
+        self._sound_check = QTimer(self, interval=_SOUND_CHECK_MS)
+        self._sound_check.timeout.connect(self._check_sound)
 
     def show(self) -> None:
         self.surface.setScreen(self._display)
@@ -68,12 +74,12 @@ class Stage(QObject):
             self.leave()
             return
         if isinstance(order, Play):
+            self._speaker.play()
             try:
                 self._load(order)
             except InputError as error:
                 self.leave(str(error))
                 return
-            self._speaker.play()
             self._clock.play(order.screens, now())
         elif not isinstance(order, Hint):
             self._clock.release(now())
@@ -83,6 +89,7 @@ class Stage(QObject):
     def leave(self, reason: str = "") -> None:
         if reason:
             self._report(Gone(reason=reason))
+        self._sound_check.stop()
         self._speaker.close()
         QGuiApplication.exit()
 
@@ -105,6 +112,13 @@ class Stage(QObject):
                 raise InputError("An item's picture can no longer be read. Put its file back, and go on.")
             if content.sound:
                 self._speaker.load(content.sound)
+                self._sound_check.start()
+
+    def _check_sound(self) -> None:
+        try:
+            self._speaker.check()
+        except InputError as error:
+            self.leave(str(error))
 
     def _draw(self, painter: QPainter) -> None:
         before, self._drawn_s = self._clock.screen, now()
@@ -121,7 +135,7 @@ class Stage(QObject):
         self._draw_times_s.append(self._last_swap_s - self._drawn_s)
         if shown := clock.swapped(self._last_swap_s):
             if sounds := [one.sound for one in (clock.screen.content, *clock.screen.examples) if one.sound]:
-                self._speaker.play(*sounds)
+                self._speaker.play(*sounds, at_s=self._last_swap_s + SOUND_LEAD_S)
             if shown.id >= 0:
                 self._report(shown)
         is_probing = len(self._probe_swaps_s) < PROBE_FRAMES

@@ -3,13 +3,11 @@ import os
 import shutil
 import subprocess
 import sys
-import wave
 
 import numpy as np
 import pytest
 
 from gkt_desktop.acquisition.screens import Screen
-from gkt_desktop.gui.presenter import speaker
 from gkt_desktop.gui.presenter.frames import FrameClock, is_synchronised
 
 
@@ -41,26 +39,6 @@ def test_only_swaps_at_the_displays_pace_count_as_synchronised():
     assert is_synchronised(np.delete(frames, 7) / 60 + rng.normal(0, 3e-4, 29), 1 / 60)
     assert not is_synchronised(frames / 400, 1 / 60)
     assert not is_synchronised(np.cumsum(rng.uniform(0.5, 1.5, 30)) / 60, 1 / 60)
-
-
-def test_a_sound_reaches_the_device_once_and_whole(tmp_path, monkeypatch):
-    class Device:
-        def start(self, frames):
-            self.frames = frames
-
-    samples = np.arange(1, 701, dtype="<i2")
-    with wave.open(str(tmp_path / "word.wav"), "wb") as file:
-        file.setparams((1, 2, 48_000, 0, "NONE", ""))
-        file.writeframes(samples)
-    device = Device()
-    monkeypatch.setattr(speaker, "_open_device", lambda: device)
-    player = speaker.Speaker()
-    player.load(str(tmp_path / "word.wav"))
-    frames = device.frames
-    assert not any(frames.send(480))
-    player.play(str(tmp_path / "word.wav"))
-    heard = np.frombuffer(b"".join(frames.send(480) for _ in range(3)), np.float32).reshape(-1, 2)
-    assert np.array_equal(heard[:, 0] * 32_768, np.pad(samples, (0, 740)))
 
 
 @pytest.mark.skipif(not (shutil.which("xvfb-run") and shutil.which("xdotool")), reason="needs Xvfb and xdotool")
