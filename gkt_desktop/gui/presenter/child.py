@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 
 from gkt_desktop.acquisition.screens import ORDERS, Appearance, Gone, Report
+from gkt_desktop.gui.presenter.awake import KeepAwake
 from gkt_desktop.gui.presenter.stage import Placement, Stage
 from gkt_desktop.model.errors import InputError
 
@@ -46,5 +47,6 @@ def present(orders: Connection, reports: Connection, appearance_json: str, place
     stage.show()
     # A collection could take longer than a frame, and could run on the listening thread, where Qt objects must not die.
     gc.disable()
-    application.exec()
+    with KeepAwake():
+        application.exec()
     stage.surface.destroy()
