@@ -16,9 +16,10 @@ import numpy as np
 from gkt_desktop.acquisition.media import SOUND_CHANNELS, SOUND_RATE_HZ
 from gkt_desktop.acquisition.sources.base import now
 from gkt_desktop.gui.presenter import speaker, stage
-from gkt_desktop.gui.presenter.sound_device import BUFFER_MS
 from gkt_desktop.gui.presenter.surfaces import PlainSurface
 
+# Half of what the presenter asks for, and so the harder test: a card may use a size of its own.
+BUFFER_MS = 10
 BUFFER_SAMPLES = SOUND_RATE_HZ * BUFFER_MS // 1000
 _MOST_BUFFERS = 30_000
 

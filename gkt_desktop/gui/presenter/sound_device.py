@@ -6,7 +6,8 @@ from typing import Any
 from gkt_desktop.acquisition.media import SOUND_CHANNELS, SOUND_RATE_HZ
 from gkt_desktop.model.errors import InputError
 
-BUFFER_MS = 10
+# PulseAudio queues only one, and with 10 ms ran dry now and then on a busy computer.
+BUFFER_MS = 20
 _NO_DEVICE = "This computer has no sound output, and the test has sounds. Connect a loudspeaker or headphones."
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from gkt_desktop.acquisition.media import SOUND_CHANNELS, SOUND_RATE_HZ
 
-# At 10 ms each: enough for one to have come on time, and too few for the device's clock to drift far from ours.
-_BUFFERS_REMEMBERED = 200
+# Long enough for one request to have come on time, and too short for the device's clock to drift far from ours.
+_REMEMBERED_SAMPLES = 2 * SOUND_RATE_HZ
 # A device that is starting asks ahead of its pace, to fill its queue.
 _STARTING_SAMPLES = SOUND_RATE_HZ // 10
 
@@ -22,7 +22,7 @@ class SoundTrack:
         """A sound whose turn had passed when it was cued starts at once, and is played whole."""
         self._cues: deque[tuple[Sequence[np.ndarray], float | None]] = deque()
         self._placed: list[tuple[int, np.ndarray]] = []
-        self._origins_s: deque[float] = deque(maxlen=_BUFFERS_REMEMBERED)
+        self._origins_s: deque[float] = deque()
 
     def cue(self, sounds: Sequence[np.ndarray], at_s: float | None = None) -> None:
         """One after another, from `at_s` or else from the next buffer, in place of what would be playing."""
@@ -34,6 +34,8 @@ class SoundTrack:
         if first <= _STARTING_SAMPLES:
             self._origins_s.clear()
         self._origins_s.append(now_s - first / SOUND_RATE_HZ)
+        while (len(self._origins_s) - 1) * count > _REMEMBERED_SAMPLES:
+            self._origins_s.popleft()
         while self._cues:
             self._place(*self._cues.popleft())
         buffer = np.zeros((count, SOUND_CHANNELS), np.float32)

@@ -11,6 +11,7 @@ from gkt_desktop.acquisition.sources.base import now
 from gkt_desktop.gui.presenter.frames import PROBE_FRAMES, FrameClock, is_synchronised
 from gkt_desktop.gui.presenter.keys import key_press
 from gkt_desktop.gui.presenter.painting import ScreenPainter
+from gkt_desktop.gui.presenter.sound_device import BUFFER_MS
 from gkt_desktop.gui.presenter.speaker_process import SpeakerProcess
 from gkt_desktop.gui.presenter.surfaces import GlSurface, make_surface
 from gkt_desktop.model.errors import InputError
@@ -21,7 +22,7 @@ _USUAL_REFRESH_HZ = 60.0
 _DRAWS_REMEMBERED = 10
 _SOUND_CHECK_MS = 100
 
-SOUND_LEAD_S = 0.03
+SOUND_LEAD_S = (BUFFER_MS + 20) / 1000
 """From a frame's swap to its sound's turn at the device: one buffer, and 20 ms for the order to get there."""
 
 

@@ -90,7 +90,7 @@ def test_the_presenter_cues_a_sound_a_fixed_time_after_the_stamp_that_it_reports
     qtbot.waitUntil(lambda: len(reports) == 2, timeout=60_000)
     presenter.surface.destroy()
     presenter.deleteLater()
-    assert cued == [((), None), (("tone.wav",), reports[1].time_s + 0.03)]
+    assert cued == [((), None), (("tone.wav",), reports[1].time_s + 0.04)]
 
 
 @pytest.fixture
