@@ -11,7 +11,7 @@ with connected(SENDERS["brainvision-rda"], scene) as link:
 from benchmarks.senders.emission import Emission, Sender, Truth
 from benchmarks.senders.link import Link, connected
 from benchmarks.senders.makers import SENDERS
-from benchmarks.senders.scene import EEG_RMS_UV, Scene, flashes, square_wave
+from benchmarks.senders.scene import EEG_RMS_UV, Scene, flashes, rhythms, square_wave
 from benchmarks.senders.xdf import write_xdf
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "Truth",
     "connected",
     "flashes",
+    "rhythms",
     "square_wave",
     "write_xdf",
 ]

@@ -12,6 +12,7 @@ FEWEST_SEEN = 10
 _EARLIEST_S, _LATEST_S = -1.0, 1.5
 _EDGE_S, _NEAR_S = 0.02, 0.08
 _SURE_SD, _RIVAL_SHARE, _SEEN_SHARE = 6, 0.6, 0.7
+_FIRST_CLICK_SHARE = 0.2
 _SD_PER_MAD = 1.4826
 
 
@@ -29,22 +30,27 @@ class NotTimed(InputError):
         self.finding = finding
 
 
-def measure_delay(sensor: FloatArray, times_s: FloatArray, marked_s: FloatArray) -> Delay:
+def measure_delay(sensor: FloatArray, times_s: FloatArray, marked_s: FloatArray, is_buzz: bool = False) -> Delay:
     """`sensor` may rise or fall at an onset. `times_s` are its samples' true times, which leave out any loss."""
     step_s = float(np.median(np.diff(times_s))) if len(times_s) > 1 else 1.0
     marked_s = marked_s[(marked_s + _EARLIEST_S / 2 > times_s[0]) & (marked_s + _LATEST_S / 3 < times_s[-1])]
     if len(marked_s) < FEWEST_SEEN:
         raise NotTimed(Finding("calibration.too_few", count=len(marked_s), needed=FEWEST_SEEN))
     sensor, width = np.nan_to_num(sensor - np.nanmedian(sensor)), max(1, round(_EDGE_S / step_s))
+    sensor = _loudness(sensor, step_s) if is_buzz else sensor
     edges = _edges(sensor, width)
     lag_s, height = _likeliest_lag(edges, times_s, marked_s, step_s)
-    rising, delays_s = (sensor / height, edges / height), []
+    sensor, edges, delays_s = sensor / height, edges / height, []
     for time_s in marked_s:
         low, high = np.searchsorted(times_s, [time_s + lag_s - _NEAR_S, time_s + lag_s + _NEAR_S]).tolist()
         is_whole = (
             width <= low < high < len(times_s) - width and np.diff(times_s[low - 1 : high + 1]).max() < 2 * step_s
         )
-        if is_whole and (onset := _onset(*rising, low, high, width)) is not None:
+        if not is_whole or edges[low:high].max() < 0.5:
+            continue
+        if (
+            onset := _first_click(sensor, low, high) if is_buzz else _half_way(sensor, edges, low, high, width)
+        ) is not None:
             delays_s.append(np.interp(onset, np.arange(len(times_s)), times_s) - time_s)
     if len(delays_s) < max(FEWEST_SEEN, _SEEN_SHARE * len(marked_s)):
         raise NotTimed(Finding("calibration.some_missing", seen=len(delays_s), count=len(marked_s)))
@@ -52,12 +58,11 @@ def measure_delay(sensor: FloatArray, times_s: FloatArray, marked_s: FloatArray)
     return Delay(1000 * median_s, 1000 * float(np.quantile(np.abs(np.array(delays_s) - median_s), 0.95)), len(delays_s))
 
 
-def loudness(sound: FloatArray, sfreq: float) -> FloatArray:
+def _loudness(sound: FloatArray, step_s: float) -> FloatArray:
     """It rises with a buzz, whether that comes by cable, by microphone or through a sound sensor."""
     from scipy.ndimage import median_filter
 
-    sound = np.nan_to_num(sound - np.nanmedian(sound))
-    return np.asarray(np.abs(sound - median_filter(sound, 2 * round(sfreq / 2) + 1, mode="reflect")))
+    return np.asarray(np.abs(sound - median_filter(sound, 2 * round(0.5 / step_s) + 1, mode="reflect")))
 
 
 def _edges(sensor: FloatArray, width: int) -> FloatArray:
@@ -83,13 +88,19 @@ def _likeliest_lag(edges: FloatArray, times_s: FloatArray, marked_s: FloatArray,
     return float(lags_s[best]), float(heights[best])
 
 
-def _onset(sensor: FloatArray, edges: FloatArray, low: int, high: int, width: int) -> float | None:
-    """The fractional sample at which the sensor is half-way up."""
-    edge = low + int(edges[low:high].argmax())
-    if edges[edge] < 0.5:
-        return None
+def _half_way(sensor: FloatArray, edges: FloatArray, low: int, high: int, width: int) -> float | None:
+    edge, ends = low + int(edges[low:high].argmax()), max(1, width // 2)
     around = sensor[edge - width : edge + width]
-    half = around[: max(1, width // 2)].mean() / 2 + around[-max(1, width // 2) :].mean() / 2
-    if (first := int(np.argmax(around >= half))) == 0:
+    return _crossing(sensor, edge - width, edge + width, (around[:ends].mean() + around[-ends:].mean()) / 2)
+
+
+def _first_click(loudness: FloatArray, low: int, high: int) -> float | None:
+    """A microphone hears only the edges of a buzz, and the first is half as high as the others."""
+    return _crossing(loudness, low, high, _FIRST_CLICK_SHARE * loudness[low:high].max())
+
+
+def _crossing(sensor: FloatArray, low: int, high: int, level: float) -> float | None:
+    """The fractional sample at which it first reaches the level. None if it starts above."""
+    if (first := low + int(np.argmax(sensor[low:high] >= level))) == low:
         return None
-    return edge - width + first - float((around[first] - half) / (around[first] - around[first - 1]))
+    return first - float((sensor[first] - level) / (sensor[first] - sensor[first - 1]))

@@ -10,11 +10,12 @@ from gkt_desktop.acquisition.sources.base import Chunk, now
 from gkt_desktop.acquisition.tally import Tally
 from gkt_desktop.acquisition.writer import JournalWriter
 from gkt_desktop.formats.journal.entries import Remark
-from gkt_desktop.formats.journal.reading import read_journal
+from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.model.audit import Moment
 from gkt_desktop.model.labels import matching_labels
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import EventKind, Recording
+from gkt_desktop.model.source import Source
 
 _MARGIN_S = 0.5
 _LONGEST_WAIT_S = 5.0
@@ -78,7 +79,7 @@ class Sitting:
     def recording_so_far(self) -> Iterator[Recording]:
         self._writer.flush()
         with self._writer.readable() as path:
-            yield read_journal(path)
+            yield open_recording(Source(paths=(path,)))
 
     def finish(self, outcome: str = "The examiner ended the recording.") -> None:
         """Ends the test for good, once the response to the last item has arrived."""

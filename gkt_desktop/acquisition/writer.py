@@ -1,7 +1,6 @@
 """Appends to a journal so that a kill, a power cut or a full disk costs as little as it can."""
 
 import io
-import os
 from collections import deque
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
@@ -12,6 +11,7 @@ from threading import Lock
 import numpy as np
 
 from gkt_desktop.acquisition.sources.base import Chunk
+from gkt_desktop.formats.durable import force_to_disk
 from gkt_desktop.formats.journal.entries import End, Entry, Header, Run
 from gkt_desktop.formats.journal.log import Log
 from gkt_desktop.formats.journal.records import entry_record, samples_record
@@ -71,7 +71,7 @@ class JournalWriter:
                 for _ in range(len(self._waiting)):
                     self._write_first()
                 self._file.flush()
-                os.fsync(self._file.fileno())
+                force_to_disk(self._file.fileno())
             except OSError as error:
                 self.fault = error.strerror or str(error)
             else:

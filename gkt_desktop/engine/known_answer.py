@@ -10,7 +10,7 @@ from gkt_desktop.engine.cases.comparing import this_build
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.formats.journal.log import read_log
-from gkt_desktop.formats.journal.reading import read_journal
+from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.known_answer import P300, KnownAnswerResult
@@ -21,6 +21,7 @@ from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import Result
 from gkt_desktop.model.settings import RuleSettings
+from gkt_desktop.model.source import Source
 from gkt_desktop.version import __version__
 
 NUMBERS, REPETITIONS = 6, 24
@@ -89,7 +90,8 @@ def judge_journal(path: Path, progress: Progress = SILENT) -> KnownAnswerResult:
     if log.end.cut_short:
         shown, planned = log.end.cut_short
         return not_judged(Finding("known_result.stopped", shown=shown, planned=planned))
-    return judge(read_journal(path, progress.part(0.1, 0.2)), log.header.protocol, progress.part(0.2, 1))
+    recording = open_recording(Source(paths=(path,)), progress.part(0.1, 0.2))
+    return judge(recording, log.header.protocol, progress.part(0.2, 1))
 
 
 def judge(recording: Recording, protocol: Protocol, progress: Progress = SILENT) -> KnownAnswerResult:

@@ -61,6 +61,8 @@ def check_ready(stream: Stream, protocol: Protocol, model: TrainedModel | None =
         if not types & {ChannelType.SKIN, ChannelType.PULSE}:
             raise InputError("A screening needs skin conductance or pulse. Set such a channel's type in the table.")
         return
+    if stream.questions and not protocol.preparation.channels:
+        raise InputError("The channels are numbered, so nothing says where they sit. Choose the cap under Describe.")
     empty = stream.as_recording()
     for name in protocol.preparation.channels:
         empty.channel_index(name)
@@ -92,8 +94,12 @@ def begin_test(
     model: TrainedModel | None = None,
     *,
     checks: Sequence[SetupCheck] = (),
+    sound_delay_ms: float | None = None,
 ) -> Sitting:
-    """The sitting is ready for `start`. `checks` are those made of this set-up, the oldest first."""
+    """The sitting is ready for `start`. `checks` are those made of this set-up, the oldest first.
+
+    Items that are only a sound are corrected by `sound_delay_ms`, in place of the protocol's delay.
+    """
     stream = recorder.stream
     check_ready(stream, protocol, model)
     if isinstance(recorder.source, ReplaySource) and not is_screening(protocol):
@@ -106,7 +112,7 @@ def begin_test(
     if isinstance(inputs.plan, Protocol):
         # Settled, so that the looks of a test that is taken up under a later release still follow the lock.
         protocol = inputs.kind.settle(inputs.plan, inputs.model)
-    header = _header(stream, protocol)
+    header = _header(stream, protocol).changed(sound_delay_ms=sound_delay_ms)
     output = stored.begin_recording(place, inputs)
     try:
         record_setup(place, checks, stream.simulated)
@@ -164,6 +170,8 @@ def take_up_test(
     _check_continues(log, recorder)
     require_clearance(place, log.header.protocol)
     header = log.header.changed(protocol=protocol_of(place, log))
+    if header.sender:
+        recorder.correct(header.sender.setup)
     recorder.describe(header.channels)
     output = stored.resume_recording(place)
     writer = JournalWriter(output, partial(stored.readable, place.file, output), log)
@@ -216,6 +224,7 @@ def _header(stream: Stream, protocol: Protocol) -> Header:
         protocol=with_media_renamed(protocol, lambda name: names[str(Path(name))]),
         order_seed=None if stream.has_markers else secrets.randbelow(2**31),
         stimulus_hashes={names[path]: sha256 for path, sha256 in hashes.items()},
+        sender=stream.sender,
     )
 
 
@@ -270,7 +279,10 @@ def _check_continues(log: Log, recorder: Recorder) -> None:
     header, stream = log.header, recorder.stream
     if log.end or isinstance(recorder.source, ReplaySource):
         raise InputError("This recording cannot go on. End it, and it will be analysed as it is.")
-    if (stream.sfreq, len(stream.channels), stream.simulated) != (header.sfreq, len(header.channels), header.simulated):
+    # A board now has further channels, after those that earlier releases recorded.
+    has_grown = header.version < 3 and stream.name == header.source and len(stream.channels) > len(header.channels)
+    count = len(header.channels if has_grown else stream.channels)
+    if (stream.sfreq, count, stream.simulated) != (header.sfreq, len(header.channels), header.simulated):
         raise InputError(
             f"The test began with {header.source} ({len(header.channels)} channels at {header.sfreq:g} Hz). "
             "Connect that source to go on."

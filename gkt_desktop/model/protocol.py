@@ -43,6 +43,10 @@ class Item(Stored):
     def name(self) -> str:
         return self.content or self.label
 
+    @property
+    def is_only_sound(self) -> bool:
+        return bool(self.sound) and not (self.text or self.picture)
+
 
 class Question(Stored):
     """A question without a probe is a search: its items are ranked and the best is tested."""

@@ -12,7 +12,7 @@ from pypdf import PdfReader
 
 from benchmarks.live_isolation import ROOT, isolated, obstacle
 from gkt_desktop.acquisition.sources import lsl_library
-from gkt_desktop.acquisition.sources.lsl import marker_labels
+from gkt_desktop.formats.streams.markers import marker_labels
 from gkt_desktop.model.errors import InputError
 
 

@@ -1,11 +1,9 @@
 import numpy as np
 import pytest
 
-from gkt_desktop.acquisition.calibration import measure_delay
 from gkt_desktop.acquisition.recent import KEPT_S, RecentSignal
 from gkt_desktop.acquisition.signal_check import Grade, check_signal
 from gkt_desktop.acquisition.sources.base import Chunk, Stream
-from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import Channel, ChannelType
 from gkt_desktop.simulation.examinee import Examinee
 from gkt_desktop.simulation.head import head_of
@@ -55,23 +53,3 @@ def test_the_recent_signal_keeps_the_last_seconds_in_order():
         recent.add(Chunk(part[None], part / 10))
     assert np.array_equal(recent.last(99).samples[0], numbers[-round(10 * KEPT_S) :])
     assert recent.last_time_s == 99.9
-
-
-def photodiode(delay_s, step):
-    times_s, marked_s = np.arange(12 * SFREQ) / SFREQ, 1.0007 + 0.5003 * np.arange(20)
-    since_s = times_s[:, None] - marked_s - delay_s
-    light = (np.clip(0.5 + since_s / 0.006, 0, 1) * (since_s < 0.2)).sum(axis=1)
-    return Chunk((step * light + np.random.default_rng(0).normal(500, 5, len(light)))[None], times_s), marked_s
-
-
-@pytest.mark.parametrize(("delay_ms", "step"), [(23.4, 900), (61, -400), (-12, 900)])
-def test_the_calibration_finds_a_known_delay_to_a_fraction_of_a_sample(delay_ms, step):
-    signal, marked_s = photodiode(delay_ms / 1000, step)
-    delay = measure_delay(signal, SFREQ, marked_s)
-    assert (delay.median_ms, delay.flashes) == (pytest.approx(delay_ms, abs=0.2), 20)
-
-
-def test_a_channel_without_flashes_gives_no_delay():
-    signal, marked_s = photodiode(0.02, 0)
-    with pytest.raises(InputError, match="do not show on this channel"):
-        measure_delay(signal, SFREQ, marked_s)

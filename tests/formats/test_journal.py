@@ -93,3 +93,31 @@ def test_a_late_last_packet_is_no_gap():
     stamps = np.arange(1000) / SFREQ
     stamps[-10:] += 0.15
     assert len(find_stretches(stamps, SFREQ)) == 1
+
+
+def bursty(tmp_path, version, delay_ms=0.0, burst=120, **header):
+    protocol = header.pop("protocol", Protocol()).changed(preparation={"display_delay_ms": delay_ms})
+    channels = (Channel("Cz"), Channel("Pz"))
+    start = Header(version=version, source="Bench", sfreq=SFREQ, channels=channels, protocol=protocol, **header)
+    stamps = (np.arange(SAMPLES.shape[1]) // burst * burst + burst - 1) / SFREQ
+    marks = [entry_record(Mark(label=label, time_s=time_s)) for label, time_s in (("a", 8.0), ("b", 12.0))]
+    recording = read(tmp_path, entry_record(start), RUN, *marks, samples_record(SAMPLES, stamps))
+    return [event.onset_s for event in recording.events], {warning.code for warning in recording.warnings}
+
+
+def test_an_older_recording_is_corrected_for_bursts_and_says_so(tmp_path):
+    assert bursty(tmp_path, 3) == ([8, 12], {"recorder.unfinished"})
+    assert bursty(tmp_path, 2) == ([8, 12], {"recorder.unfinished", "recorder.clock_corrected"})
+    assert "recorder.delay_outdated" in bursty(tmp_path, 1, delay_ms=-51)[1]
+
+
+@pytest.mark.parametrize(("burst", "delay_ms"), [(9, 0), (25, 65)])
+def test_an_older_recording_keeps_the_clock_on_which_its_delay_was_right(tmp_path, burst, delay_ms):
+    onsets_s, codes = bursty(tmp_path, 2, delay_ms, burst)
+    assert (onsets_s[0], codes) == (pytest.approx(8 - (burst - 1) / 2 / SFREQ, abs=0.004), {"recorder.unfinished"})
+
+
+def test_an_item_that_is_only_a_sound_is_corrected_by_the_sounds_delay(tmp_path):
+    items = [{"label": "a", "role": "probe", "sound": "a.wav"}, {"label": "b", "role": "irrelevant", "text": "b"}]
+    onsets_s, _ = bursty(tmp_path, 3, 20, protocol=Protocol(questions=[{"items": items}]), sound_delay_ms=100)
+    assert onsets_s == [8.08, 12]

@@ -30,6 +30,7 @@ from gkt_desktop.gui.preferences import remember
 from gkt_desktop.model.memory import MemorySettings
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.source import ImportOptions
+from gkt_desktop.model.stream_setup import StreamSetup
 from gkt_desktop.simulation.screening import simulate_screening
 from tests.cases import PASSPHRASE, new_place, small_test
 from tests.live_bench import Bench, preset, setup_check
@@ -44,6 +45,8 @@ def make(folder, work):
     protocol = small_test()[1]
     write_protocol(protocol, folder / "protocol.toml")
     write_settings(ImportOptions(unit="uV"), folder / "import-choices.toml")
+    setup = StreamSetup(stream="Amplifier", n_channels=8, channels=[{"number": 1, "name": "Pz"}], unit="mV", scale=0.5)
+    write_settings(setup, folder / "stream-setup.toml")
     write_settings(ScreeningSettings(alpha=0.04), folder / "screening-settings.toml")
     write_settings(MemorySettings(), folder / "memory-settings.toml")
     remember(theme="dark", panels={"letterhead": {"laboratory": "Sample laboratory", "paper": "letter"}})

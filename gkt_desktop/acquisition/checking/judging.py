@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gkt_desktop.acquisition.calibration import Delay, NotTimed, loudness, measure_delay
+from gkt_desktop.acquisition.calibration import Delay, NotTimed, measure_delay
 from gkt_desktop.acquisition.checking.minute import Heard
 from gkt_desktop.acquisition.checking.scale import usual_size, wave_sizes
 from gkt_desktop.acquisition.recorder import LOST_AFTER_S, PULL_EVERY_S
@@ -200,15 +200,13 @@ class _Judgement:
         wiring = Finding("remedy.microphone" if is_sound else "remedy.photodiode")
         if row is None:
             return Standing.NOT_MEASURED, Finding("setup.no_microphone" if is_sound else "setup.no_photodiode"), wiring
-        sensor = loudness(self._heard.rows[row], self._sfreq) if is_sound else self._heard.rows[row]
+        sensor, times_s = self._heard.rows[row], self._timing.clock.stamps_s
         marked_s = self._outside_s if self._heard.stream.has_markers else np.array(cued_s)
         is_sure = np.ones(len(sensor), dtype=bool)
         for loss in self._timing.losses:
             is_sure[loss.doubtful.start : loss.doubtful.stop] = False
         try:
-            delay = measure_delay(
-                sensor[is_sure], np.maximum.accumulate(self._timing.clock.stamps_s[is_sure]), marked_s
-            )
+            delay = measure_delay(sensor[is_sure], np.maximum.accumulate(times_s[is_sure]), marked_s, is_sound)
         except NotTimed as error:
             is_ours = error.finding.code not in ("calibration.even_gaps", "calibration.too_few")
             has_markers = self._heard.stream.has_markers

@@ -10,7 +10,7 @@ from defusedxml import ElementTree
 
 from gkt_desktop.acquisition.sources.base import now
 from gkt_desktop.acquisition.sources.clocks import LeastOffset, WallClock
-from gkt_desktop.acquisition.sources.lsl_library import Scope, clock_offset, lsl
+from gkt_desktop.acquisition.sources.lsl_library import Reach, clock_offset, lsl
 from gkt_desktop.formats.streams.declared import Declared, DeclaredChannel, with_metadata
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
@@ -53,8 +53,8 @@ class Found:
         return f"{self.name} ({shape})"
 
 
-def find_streams(scope: Scope = Scope.COMPUTER) -> list[Found]:
-    return sorted(map(_found, lsl(scope).resolve_streams(SEARCH_S)), key=lambda found: (found.name, found.host))
+def find_streams(reach: Reach | None = None) -> list[Found]:
+    return sorted(map(_found, lsl(reach).resolve_streams(SEARCH_S)), key=lambda found: (found.name, found.host))
 
 
 class Inlet:

@@ -52,18 +52,12 @@ def setup_deviations(examination: Examination) -> Iterator[Finding]:
             yield Finding("deviation.setup_failed", time=shown_time(check.time), aspects=failed)
     if (used_ms := delay_in_use_ms(examination)) is None or _is_timed_by_flashes(examination):
         return
-    for delays_ms in dict.fromkeys(_delays_ms(check, examination) for check in checks):
-        if delays_ms and all(round(abs(used_ms - one), 1) > DELAY_TOLERANCE_MS for one in delays_ms):
-            yield Finding("deviation.other_delay", used=round(used_ms, 1), measured=round(delays_ms[0], 1))
-
-
-def _delays_ms(check: SetupCheck, examination: Examination) -> tuple[float, ...]:
-    """Those measured for what the test presents. The one setting holds a sound's delay too."""
     items = [item for question in examination.basis.questions for item in question.items]
-    is_seen = any(item.text or item.picture or not item.sound for item in items)
-    is_heard = any(item.sound for item in items)
-    measured = (check.display_delay_ms if is_seen else None, check.sound_delay_ms if is_heard else None)
-    return tuple(one for one in measured if one is not None)
+    # The one setting holds the sounds' delay where there is nothing to see.
+    is_heard = bool(items) and all(item.is_only_sound for item in items)
+    for measured_ms in dict.fromkeys(check.sound_delay_ms if is_heard else check.display_delay_ms for check in checks):
+        if measured_ms is not None and round(abs(used_ms - measured_ms), 1) > DELAY_TOLERANCE_MS:
+            yield Finding("deviation.other_delay", used=round(used_ms, 1), measured=round(measured_ms, 1))
 
 
 def _is_timed_by_flashes(examination: Examination) -> bool:

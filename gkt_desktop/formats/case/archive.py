@@ -19,7 +19,7 @@ from gkt_desktop.model.audit import Entry, differences, find_faults, next_entry,
 from gkt_desktop.model.case import Case, StoredFile
 from gkt_desktop.model.errors import InputError
 
-FORMAT, VERSION = "gkt-case", 3
+FORMAT, VERSION = "gkt-case", 4
 CASE_MEMBER, TRAIL_MEMBER = "case.json", "audit.jsonl"
 BLOCK = 1 << 20
 MOST_FILES = 20_000

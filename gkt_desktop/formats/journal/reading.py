@@ -130,7 +130,7 @@ def _sounds_later_s(header: Header) -> dict[str, float]:
         return {}
     later_s = (header.sound_delay_ms - header.protocol.preparation.display_delay_ms) / 1000
     items = (item for question in header.protocol.questions for item in question.items)
-    return {item.label: later_s for item in items if item.sound and not (item.text.strip() or item.picture)}
+    return {item.label: later_s for item in items if item.is_only_sound}
 
 
 def _marker_source(header: Header, events: Sequence[Event]) -> str:

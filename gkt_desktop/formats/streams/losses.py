@@ -49,22 +49,29 @@ def losses_by_stamps(lateness: Lateness) -> list[Loss]:
     behind_s = running_least(late_s, 2 * block, ahead=False)
     with np.errstate(invalid="ignore"):
         rises = (ahead_s[1:] > ahead_s[:-1]) & (ahead_s[1:] - behind_s[:-1] > least_s) & np.isfinite(ahead_s[1:])
+    sharp, same = lateness.samples_in(_SHARP_S), lateness.samples_in(_SAME_LOSS_S)
     losses: list[Loss] = []
-    for first in (np.flatnonzero(rises) + 1).tolist():
-        since = losses[-1].doubtful.stop if losses else 0
-        if first <= since:
-            continue
-        step_s = ahead_s[first] - _level_before(lateness.part(max(since, first - _BEFORE_BLOCKS * block), first), block)
-        is_sharp = ahead_s[min(count - 1, first + lateness.samples_in(_SHARP_S))] - ahead_s[first - 1] > least_s / 2
-        # The very last samples have had no time to catch up.
-        if is_sharp and step_s > (least_s if count - first > block else _SURE_STEP_S):
-            settled = first + _unsettled(late_s[first : first + 10 * block], ahead_s[first] + least_s, lateness.step_s)
-            if losses and first - since < lateness.samples_in(_SAME_LOSS_S):
-                earlier = losses.pop()
-                first, step_s = earlier.doubtful.start, step_s + earlier.lost_s
-            jumps_s = np.diff(np.nan_to_num(late_s[first - 1 : settled + 1], posinf=np.nan))
-            likeliest = first + int(np.nan_to_num(jumps_s, nan=-np.inf).argmax())
-            losses.append(Loss(likeliest, float(step_s), range(first, settled)))
+    level_s = 0.0
+    for corner in (np.flatnonzero(rises) + 1).tolist():
+        since, first = losses[-1].doubtful.stop if losses else 0, corner
+        if losses and corner - since < same:
+            # The samples just before a loss may be late as well, so that the floor rises in several steps.
+            earlier = losses.pop()
+            if ahead_s[corner] - level_s - earlier.lost_s <= least_s / 2:
+                losses.append(earlier)
+                continue
+            first = earlier.doubtful.start
+        else:
+            before_s = _level_before(lateness.part(max(since, corner - _BEFORE_BLOCKS * block), corner), block)
+            is_sharp = ahead_s[min(count - 1, corner + sharp)] - ahead_s[corner - 1] > least_s / 2
+            # The very last samples have had no time to catch up.
+            if not is_sharp or ahead_s[corner] - before_s <= (least_s if count - corner > block else _SURE_STEP_S):
+                continue
+            level_s = before_s
+        settled = corner + _unsettled(late_s[corner : corner + 10 * block], ahead_s[corner] + least_s, lateness.step_s)
+        jumps_s = np.diff(np.nan_to_num(late_s[first - 1 : settled + 1], posinf=np.nan))
+        likeliest = first + int(np.nan_to_num(jumps_s, nan=-np.inf).argmax())
+        losses.append(Loss(likeliest, float(ahead_s[corner] - level_s), range(first, settled)))
     return losses
 
 

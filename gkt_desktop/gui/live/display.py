@@ -34,6 +34,9 @@ class DisplayCard(Card):
         self.displays = Chooser("Display")
         self.delay_ms = QDoubleSpinBox(minimum=-500, maximum=500, decimals=1, suffix=" ms")
         self.delay_ms.setAccessibleName("Display delay")
+        self.sound_delay_ms = QDoubleSpinBox(minimum=-500, maximum=500, decimals=1, suffix=" ms")
+        self.sound_delay_ms.setAccessibleName("Sound delay")
+        self._sound = holding(row(label("Sound delay"), (self.sound_delay_ms, 1)))
         self.check = button("Check and calibrate…", self._check, "timer-check-outline", tip=_CHECK_TIP)
         self.about_check = paragraph("", "caption")
         self.send_markers = QCheckBox("Send a number for each item over LSL")
@@ -46,6 +49,7 @@ class DisplayCard(Card):
         self.body.addWidget(self.check)
         self.body.addWidget(self.about_check)
         self.body.addLayout(row(label("Display delay"), (self.delay_ms, 1)))
+        self.body.addWidget(self._sound)
         self.body.addWidget(self.about_delay)
         self.displays.activated.connect(self.show_measured)
         self.send_markers.clicked.connect(self._switch_outlet)
@@ -63,6 +67,7 @@ class DisplayCard(Card):
         self.check.setEnabled(stream is not None and stream.sender is not None)
         self._outside.setVisible(stream is not None and stream.has_markers)
         self._ours.setVisible(stream is None or not stream.has_markers)
+        self._sound.setVisible(any(self._are_sounds))
         self._show_codes()
         if is_new:
             if stream and stream.simulated and len(QGuiApplication.screens()) == 1:
@@ -77,8 +82,17 @@ class DisplayCard(Card):
         return recent(self._past)
 
     @property
-    def sound_delay_ms(self) -> float | None:
-        return check.sound_delay_ms if (check := last_with(self._past, "sound_delay_ms")) else None
+    def sounds_ms(self) -> float | None:
+        """The delay of the items that are only a sound, if there are any."""
+        return self.sound_delay_ms.value() if any(self._are_sounds) else None
+
+    @property
+    def test_delay_ms(self) -> float:
+        return (self.sound_delay_ms if self._are_sounds and all(self._are_sounds) else self.delay_ms).value()
+
+    @property
+    def _are_sounds(self) -> list[bool]:
+        return [item.is_only_sound for question in self._protocol.questions for item in question.items]
 
     @property
     def placement(self) -> Placement:
@@ -96,7 +110,7 @@ class DisplayCard(Card):
 
     def show_measured(self) -> None:
         stream, past = self._recorder.stream if self._recorder else None, self._past
-        timed, sound_ms = last_with(past, "display_delay_ms"), self.sound_delay_ms
+        timed, heard = last_with(past, "display_delay_ms"), last_with(past, "sound_delay_ms")
         earlier_ms = earlier_delay_ms(stream, self.placement.display) if stream and not stream.has_markers else None
         if timed and timed.display_delay_ms is not None:
             delay_ms, measured = timed.display_delay_ms, f"Measured {shown_time(timed.time)}."
@@ -105,7 +119,9 @@ class DisplayCard(Card):
         else:
             delay_ms, measured = self._protocol.preparation.display_delay_ms, "Not measured for this set-up."
         self.delay_ms.setValue(delay_ms)
-        sounds = "" if sound_ms is None else f" Sounds have their own, {sound_ms:.1f} ms."
+        sound_ms = heard.sound_delay_ms if heard else None
+        self.sound_delay_ms.setValue(delay_ms if sound_ms is None else sound_ms)
+        sounds = " That of sounds is not measured." if any(self._are_sounds) and sound_ms is None else ""
         self.about_delay.setText(f"How long after its marker an item appears. {measured}{sounds}")
         unchecked = "Not checked in the last 24 hours." if past else "Not yet checked."
         self.about_check.setText(outcome_in_words(past[-1]) if recent(past) else unchecked)

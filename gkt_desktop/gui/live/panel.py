@@ -170,10 +170,11 @@ class RecordPanel(Panel):
                 if is_cleared(self, place, protocol, recorder.stream.simulated):
                     model = self.session.inputs.model
                     self._run(live.take_up_test(place, log, recorder, show, model, checks=checks), place)
+                    self.setup.signal.follow(recorder)
                 return
             if self._waits_for_the_test(self._start):
                 return
-            protocol, model = self._as_given()
+            protocol, model = self._as_given(self.setup.display.test_delay_ms)
             check_keys(presentation_of(protocol).response_keys)
             live.check_ready(recorder.stream, protocol, model)
             inputs = live.inputs_for(recorder.stream, protocol, model or self.session.inputs.model)
@@ -185,8 +186,17 @@ class RecordPanel(Panel):
             return
         with self.session.refusing():
             if is_cleared(self, place, protocol, recorder.stream.simulated):
-                show, checks = self.setup.display.make_display, self.setup.display.checks
-                self._run(live.begin_test(place, recorder, protocol, show, model, checks=checks), place)
+                display = self.setup.display
+                sitting = live.begin_test(
+                    place,
+                    recorder,
+                    protocol,
+                    display.make_display,
+                    model,
+                    checks=display.checks,
+                    sound_delay_ms=display.sounds_ms,
+                )
+                self._run(sitting, place)
                 self.builder.draft.mark_kept()
                 self.session.in_case(partial(note_other_tests, place))
 
@@ -196,17 +206,17 @@ class RecordPanel(Panel):
             self.session.queue.add(lambda progress: None, lambda _: then())
         return self.builder.stored.is_loading
 
-    def _as_given(self) -> tuple[Protocol, TrainedModel | None]:
+    def _as_given(self, delay_ms: float) -> tuple[Protocol, TrainedModel | None]:
         """The test, with this room's delay."""
         model = self.builder.stored.model if self.builder.stored.is_locked else self.session.model
-        preparation = self._protocol.preparation.changed(display_delay_ms=self.setup.display.delay_ms.value())
+        preparation = self._protocol.preparation.changed(display_delay_ms=delay_ms)
         return self._protocol.changed(preparation=preparation), model
 
     def _start_known_answer(self) -> None:
         if (recorder := self.setup.recorder) is None or self._waits_for_the_test(self._start_known_answer):
             return
         with self.session.refusing():
-            test, model = self._as_given()
+            test, model = self._as_given(self.setup.display.delay_ms.value())
             inputs = live.inputs_for(recorder.stream, test, model or self.session.inputs.model)
             place_test(self._cases, inputs, partial(self._ask_for_the_number, recorder, test))
 

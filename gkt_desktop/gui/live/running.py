@@ -14,6 +14,7 @@ from gkt_desktop.engine.cases.consent import decline
 from gkt_desktop.engine.cases.recording import store_unfinished
 from gkt_desktop.engine.examining import Outcome
 from gkt_desktop.gui.live.watch import Watch
+from gkt_desktop.gui.presenter.awake import KeepAwake
 from gkt_desktop.gui.presenter.keys import key_press
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
@@ -49,6 +50,9 @@ class RunningTest(QObject):
             if outlet:
                 outlet.follow(sitting.protocol)
                 sitting.listeners.append(outlet.send)
+        # Other software may show the items, and then no presenter does this.
+        self._awake = KeepAwake()
+        self._awake.hold()
         session.is_recording = True
         # From now on the saved case says that a test began, whatever becomes of it.
         session.in_case(lambda progress: None, save=True)
@@ -76,6 +80,7 @@ class RunningTest(QObject):
         self.sitting.set_aside()
         if isinstance(self.sitting, Conductor):
             self.sitting.display.close()
+        self._awake.release()
         self._watch.follow(None)
         self._session.is_recording = False
         self._note_the_end()

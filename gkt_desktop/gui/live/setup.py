@@ -51,6 +51,7 @@ class Setup(QWidget):
         self.source.connect_button.clicked.connect(self._switch)
         self.source.changed.connect(self.disconnect_source)
         self.signal.refused.connect(session.refuse)
+        self.signal.described.connect(self.display.show_measured)
         self._show()
 
     def prepare_for(self, protocol: Protocol, is_taking_up: bool = False) -> None:

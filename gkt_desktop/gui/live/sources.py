@@ -7,26 +7,25 @@ from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QWidget
 
 from gkt_desktop.acquisition.sources import board
 from gkt_desktop.acquisition.sources.base import LiveSource
 from gkt_desktop.acquisition.sources.described import DescribedSource
 from gkt_desktop.acquisition.sources.lsl import LslSource
 from gkt_desktop.acquisition.sources.lsl_inlet import Found, find_streams
-from gkt_desktop.acquisition.sources.lsl_library import Scope
 from gkt_desktop.acquisition.sources.replay import ReplaySource
 from gkt_desktop.acquisition.sources.simulated import simulated_source
 from gkt_desktop.formats.catalogue import dialog_filter
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.formats.streams.kept import kept_setup
-from gkt_desktop.gui.preferences import preferences, remember_for_panel
+from gkt_desktop.gui.live.lsl_reach import LslReach
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.form import Form
-from gkt_desktop.gui.widgets.layout import row
+from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.text import ElidedLabel, label, paragraph
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
@@ -38,7 +37,6 @@ Connect = Callable[[Progress], LiveSource]
 
 _TRIGGER = "trigger"
 _OURS, _TRIGGER_CHANNEL = "GKT Desktop shows the items", "The trigger channel"
-_NETWORK_PREFERENCE = "record.lsl_network"
 
 
 class _Options(QWidget):
@@ -76,11 +74,9 @@ class LslOptions(_Options):
         super().__init__()
         self._session = session
         self.streams, self.markers = Chooser("Stream"), Chooser("Markers")
-        self.network = QCheckBox("Also other computers")
-        self.network.setChecked(preferences().panels.get(_NETWORK_PREFERENCE) is True)
-        self.network.clicked.connect(lambda checked: remember_for_panel(_NETWORK_PREFERENCE, checked))
+        self.reach = LslReach()
         self.search = button("Search", self._search, "magnify")
-        self.form.addRow(row(self.search, self.network, None))
+        self.form.addRow(row((self.reach, 1), column(self.search, None)))
         for title, chooser in (("Stream", self.streams), ("Markers", self.markers)):
             self.add(title, chooser)
         self._offer([])
@@ -93,8 +89,8 @@ class LslOptions(_Options):
         return lambda _: _as_kept(LslSource(signal, outside, has_trigger_markers=markers == _TRIGGER))
 
     def _search(self) -> None:
-        scope = Scope.NETWORK if self.network.isChecked() else Scope.COMPUTER
-        self._session.jobs.start("find streams", lambda _: find_streams(scope), self._found, label="Searching")
+        reach = self.reach.value()
+        self._session.jobs.start("find streams", lambda _: find_streams(reach), self._found, label="Searching")
 
     def _found(self, streams: list[Found]) -> None:
         self._offer(streams)

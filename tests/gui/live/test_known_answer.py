@@ -7,8 +7,10 @@ from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.workspace import abandoned_work
 from gkt_desktop.gui.live.clearance import NOT_READY
 from gkt_desktop.gui.live.known_answer import STOP
+from gkt_desktop.gui.live.past_checks import remember_check
 from gkt_desktop.gui.live.running import SET_ASIDE, WITHDRAWN
 from gkt_desktop.gui.live.setup import FAILED_CHECK
+from gkt_desktop.model.audit import now
 from gkt_desktop.simulation.examinee import Examinee
 from tests.live_bench import preset, setup_check
 from tests.pdfs import lacking
@@ -85,7 +87,8 @@ def test_a_known_answer_then_a_restart_the_real_test_and_a_second_examinee(
     show("record").builder.draft.start_from(TEST)
     examiner.connect()
     assert examiner.line == "P300 not shown"
-    panel.setup.display.checks = [setup_check("losses")]
+    display = panel.setup.display
+    remember_check(panel.setup.recorder.stream, display.placement.display, setup_check("losses", time=now()))
     answers.give(None)
     panel.setup.start_button.click()
     assert answers.asked[-1][0] == FAILED_CHECK and "The losses is off. Mend it." in answers.asked[-1][1]

@@ -1,21 +1,15 @@
-import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from gkt_desktop.acquisition.screens import Shown
 from gkt_desktop.acquisition.sitting import Phase
-from gkt_desktop.acquisition.sources.base import Chunk, LiveSource, Stream
 from gkt_desktop.engine.cases.changes import Place
 from gkt_desktop.engine.live import unfinished_log
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.workspace import abandoned_work
 from gkt_desktop.formats.opening import open_recording
-from gkt_desktop.gui.live.channels import NAME, QUALITY
 from gkt_desktop.gui.live.clearance import NOT_READY
-from gkt_desktop.gui.live.delay import stored_delay_ms
 from gkt_desktop.gui.live.running import END, SET_ASIDE
-from gkt_desktop.model.recording import Channel, ChannelType
 from gkt_desktop.model.source import Source
 from tests.live_bench import preset
 
@@ -157,40 +151,3 @@ def test_a_key_that_does_not_exist_is_refused_before_the_test(panel, window, set
     settle()
     panel.setup.start_button.click()
     assert 'There is no key "Links"' in window.message.text()
-
-
-class Photodiode(LiveSource):
-    """A dead electrode, and a photodiode that lights 30 ms after each flash's marker."""
-
-    def __init__(self, bench):
-        self.stream = Stream("Bench", 1000, (Channel("Ch 1"), Channel("Light", ChannelType.OTHER)))
-        self._bench, self._sent, self.flashes_s = bench, round(1000 * bench.time_s), []
-
-    def pull(self):
-        times_s = np.arange(self._sent, round(1000 * self._bench.time_s)) / 1000
-        self._sent += len(times_s)
-        lit = sum(((times_s > at + 0.0295) & (times_s < at + 0.23) for at in self.flashes_s), 0 * times_s)
-        return Chunk(np.array([0 * times_s, 800 * lit + np.sin(times_s * 999)]), times_s)
-
-
-def test_a_flat_channel_is_named_and_asked_about_and_a_calibration_is_kept(panel, bench, qtbot, answers):
-    setup, source = panel.setup, Photodiode(bench)
-    setup.disconnect_source()
-    setup._take(source)
-    bench.recorder = setup.recorder
-    bench.skip(5)
-    setup.signal.table.item(0, NAME).setText("Pz")
-    qtbot.waitUntil(lambda: setup.signal.table.item(0, QUALITY).text() == "Flat", timeout=60_000)
-    answers.give(None)
-    setup.start_button.click()
-    assert "rest on Pz, where the signal is poor" in answers.asked[0][1]
-
-    setup.display.photodiode.setCurrentIndex(1)
-    setup.display.calibrate.click()
-    for screen in list(bench.display.queue):
-        source.flashes_s += [bench.time_s] * screen.patch
-        if screen.id >= 0:
-            bench.display.report(Shown(id=screen.id, time_s=bench.time_s))
-        bench.skip((screen.ms or 0) / 1000)
-    assert setup.display.delay_ms.value() == pytest.approx(29.5, abs=0.1)
-    assert stored_delay_ms(setup.display.placement.display, "Bench") == pytest.approx(29.5, abs=0.1)
