@@ -9,6 +9,7 @@ import numpy as np
 from gkt_desktop.acquisition.recent import KEPT_S, RecentSignal
 from gkt_desktop.acquisition.signal_check import in_band
 from gkt_desktop.acquisition.sources.base import Stream
+from gkt_desktop.acquisition.sources.clocks import evened
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import ChannelType
 from gkt_desktop.model.settings import PreparationSettings
@@ -65,7 +66,8 @@ class Tally:
 
     def _is_clean(self, start_s: float, stop_s: float) -> bool:
         recent = self._recent.last(min(KEPT_S, self._recent.last_time_s - start_s + 1), self._rows)
-        samples = recent.samples[:, (recent.times_s >= start_s) & (recent.times_s <= stop_s)]
+        times_s = evened(recent.times_s, self._recent.sfreq)
+        samples = recent.samples[:, (times_s >= start_s) & (times_s <= stop_s)]
         if samples.shape[1] < max(_FEWEST_SAMPLES, 0.9 * (stop_s - start_s) * self._recent.sfreq):
             return False
         if not self._rows:

@@ -26,6 +26,8 @@ _FIRST_PAGES = (
     "verdict",
     "researcher-guide",
     "recording",
+    "amplifiers",
+    "checking",
     "case-file",
     "report",
     "formats",

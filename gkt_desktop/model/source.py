@@ -7,9 +7,8 @@ from pydantic import Field, field_validator, model_validator
 
 from gkt_desktop.model.recording import ChannelType
 from gkt_desktop.model.stored import Stored
-from gkt_desktop.model.stream_setup import StreamSetup
+from gkt_desktop.model.stream_setup import StreamSetup, Voltage
 
-UNITS = ("µV", "mV", "V", "nV")
 AXES = ("trials", "channels", "samples")
 
 
@@ -18,7 +17,7 @@ class ImportOptions(Stored):
 
     version: Literal[1, 2, 3] = 3
     rate_hz: float | None = Field(None, gt=0)
-    unit: str = ""
+    unit: Voltage = ""
     """Of the EEG and EOG numbers in the file. It overrides what the file says."""
     layout: tuple[str, ...] = ()
     """What a matrix's axes run over, rows first, such as ("samples", "channels")."""
@@ -75,14 +74,6 @@ class ImportOptions(Stored):
             return int(mask) if mask.strip().isdecimal() else int(mask, 0)
         except ValueError:
             raise ValueError("give the bits to keep as a number, as in 255, 0xFF or 0b1111") from None
-
-    @field_validator("unit")
-    @classmethod
-    def _is_a_voltage(cls, unit: str) -> str:
-        spellings = {known.casefold(): known for known in ("", *UNITS)} | {"uv": "µV"}
-        if unit.strip().casefold() not in spellings:
-            raise ValueError("choose uV, mV, V or nV")
-        return spellings[unit.strip().casefold()]
 
     @field_validator("layout")
     @classmethod

@@ -1,13 +1,25 @@
 """A laboratory's corrections to what is known of one of its streams. What is left empty stays as it was found."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
+from gkt_desktop.model.labels import counted
 from gkt_desktop.model.recording import Channel, ChannelType
 from gkt_desktop.model.stored import NOT_BLANK, Stored
 
 NONE = "none"
+UNITS = ("µV", "mV", "V", "nV")
+
+
+def _as_voltage(unit: str) -> str:
+    spellings = {known.casefold(): known for known in ("", *UNITS)} | {"uv": "µV"}
+    if unit.strip().casefold() not in spellings:
+        raise ValueError("choose uV, mV, V or nV")
+    return spellings[unit.strip().casefold()]
+
+
+Voltage = Annotated[str, AfterValidator(_as_voltage)]
 
 
 class ChannelSetup(Stored):
@@ -25,7 +37,7 @@ class StreamSetup(Stored):
     device: str = ""
     """A row of the table of devices, or "none"."""
     channels: tuple[ChannelSetup, ...] = ()
-    unit: Literal["", "µV", "mV", "V", "nV"] = ""
+    unit: Voltage = ""
     scale: float | None = Field(None, gt=0)
     """The EEG's numbers are multiplied by it, to be in their unit."""
     cap: str = ""
@@ -43,8 +55,12 @@ class StreamSetup(Stored):
     """Whether each marker bears its sample's stamp, as those of an amplifier's own trigger input do."""
 
     @property
-    def corrects_anything(self) -> bool:
-        return self != StreamSetup(stream=self.stream, n_channels=self.n_channels)
+    def corrections(self) -> list[str]:
+        """As in `unit mV`."""
+        given = self.model_dump(exclude_defaults=True, exclude={"version", "stream", "n_channels", "channels"})
+        words = {name: " ".join(value) if isinstance(value, tuple) else value for name, value in given.items()}
+        named = [f"the name or type of {counted(len(self.channels), 'channel')}"] if self.channels else []
+        return [*(f"{name.replace('_', ' ')} {value}" for name, value in words.items()), *named]
 
     def with_channel(self, number: int, old_name: str, channel: Channel) -> Self:
         """What named it by its old name follows."""

@@ -22,6 +22,10 @@ def amplifier():
     return lsl().StreamOutlet(info)
 
 
+def marker_script(source_id):
+    return lsl().StreamOutlet(lsl().StreamInfo("PsychoPy", "Markers", 1, 0, "string", source_id))
+
+
 def until(pull, has_come, act=lambda: None):
     for _ in range(1500):
         act()
@@ -33,7 +37,7 @@ def until(pull, has_come, act=lambda: None):
 
 def scenes():
     signal, ours = amplifier(), MarkerOutlet()
-    psychopy = lsl().StreamOutlet(lsl().StreamInfo("PsychoPy", "Markers", 1, 0, "string", "psychopy"))
+    psychopy = marker_script("7203985561204417733")
     found = until(lambda: {stream.name: stream for stream in find_streams()}, lambda found: len(found) == 3)
     source, listener = LslSource(found["Amplifier"], found["PsychoPy"]), Inlet(found[OUTLET_NAME])
     seen = {"channels": [(one.name, one.type, one.unit) for one in source.stream.channels]}
@@ -52,6 +56,12 @@ def scenes():
     ours.send(next(one for one in make_schedule(preset(), 0).blocks[1].showings if one.label == "1"), sent_s)
     codes, times_s = until(listener.pull, lambda pulled: len(pulled[1]))
     seen |= {"code": codes.tolist(), "code_error_s": times_s[0] - sent_s, "description": listener.description_xml}
+
+    del psychopy
+    # As a script that names no source id gets another in each process.
+    psychopy = marker_script("-4415028306129931817")
+    chunk = until(source.pull, lambda chunk: chunk.marks, lambda: psychopy.push_sample(["again"]))
+    seen["after_script_restart"] = chunk.marks[0].label
 
     del signal
     until(source.pull, lambda _: source._signal.is_lost)

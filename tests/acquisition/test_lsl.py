@@ -62,6 +62,7 @@ def test_a_stream_is_read_in_microvolts_on_our_clock_with_outside_markers_and_th
     assert seen["marks"] == [["کیف", "stimulus"], ["response", "response"]]
     assert (seen["code"], seen["code_error_s"]) == ([[6]], pytest.approx(0, abs=0.02))
     assert not any(word in seen["description"] for word in ("watch", "probe"))
+    assert seen["after_script_restart"] == "again"
     assert abs(seen["after_restart_s"]) < 1
     assert "not stamped by the LSL clock" in seen["remarks"][-1]
 

@@ -1,6 +1,8 @@
 """Each simulated sender of the bench through the product's own sources, check, recorder and readers."""
 
 from dataclasses import replace
+from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -9,13 +11,17 @@ from benchmarks import sender_bench as bench
 from benchmarks.real_senders import NOT_RUN, ways_of
 from benchmarks.senders import SENDERS, Scene, rhythms
 from gkt_desktop.acquisition.signal_check import Grade, check_signal
+from gkt_desktop.acquisition.tally import Tally
+from gkt_desktop.engine import live
 from gkt_desktop.engine.live import check_ready
+from gkt_desktop.formats.journal.entries import Header
 from gkt_desktop.formats.streams.devices import devices
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import ChannelType
+from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.setup_check import Aspect, Standing
 from gkt_desktop.model.stream_setup import StreamSetup
-from tests.live_bench import preset
+from tests.live_bench import Bench, preset
 
 pytest.importorskip("brainflow")
 
@@ -23,6 +29,12 @@ FAILING = {"openbci-gui": "losses", "openbci-gui-unsmoothed": "clock", "unicorn-
 # Each differs from another in nothing that the product sees, or has a test of its own.
 LEFT_OUT = ("muse-s", "muse-lsl-lsltime", "brainamp", "cyton-smooth", "biosemi-unresampled", *NOT_RUN, *FAILING)
 WITHOUT_THEIR_MARKERS = ("biosemi", "pylsl-script-signal-restarts")
+
+
+@pytest.fixture
+def bench_for_cases(monkeypatch):
+    yield (made := Bench(monkeypatch))
+    made.close()
 
 
 def measure(check, aspect):
@@ -130,3 +142,38 @@ def test_a_script_that_restarts_is_heard_again_and_its_absence_is_on_record(tmp_
     recording = bench.record("pylsl-script", scene, tmp_path / "a.gktrec", True).recording
     assert [event.label for event in recording.events] == ["1", "3", "4"]
     assert any("was away" in warning for warning in recording.warnings)
+
+
+@pytest.mark.parametrize("name", ["cyton", "openbci-gui-unsmoothed", "muse-lsl"])
+def test_late_deliveries_do_not_look_like_drop_outs_or_lost_trials_to_the_examiner(name):
+    with bench.rig(name, Scene(30, 1)) as made:
+        recorder, grades = made.recorder, set()
+        tally = Tally(recorder.stream, recorder.recent, PreparationSettings())
+        for second in range(5, 25):
+            while made.link.now_s < second:
+                made.step()
+            tally.add_showing("item", made.link.product_time(second - 2.3))
+            tally.judge_trials()
+            grades.add(check_signal(recorder.stream, recorder.recent.last(4))[0].grade)
+    assert (tally.kept["item"], grades) == (20, {Grade.GOOD})
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_test_goes_on_with_the_channels_and_the_scale_with_which_it_began(version, bench_for_cases):
+    """Version 2 has neither a board's counter nor a set-up."""
+    cases, scaled = bench_for_cases, StreamSetup(scale=2 if version == 3 else None)
+    with bench.rig("cyton-smooth", Scene(20), setup=scaled) as made:
+        if version == 2:
+            made.source.stream = replace(made.source.stream, channels=made.source.stream.channels[:-1], sender=None)
+        with patch.object(live, "Header", partial(Header, version=version)):
+            cases.begin(preset(), made.source).set_aside()
+    with bench.rig("cyton-smooth", scene := Scene(20)) as made:
+        cases.take_up(made.source)
+        while made.link.now_s < 12:
+            made.link.advance(0.1)
+            cases.recorder._pull()
+        cases.sitting.set_aside()
+    recording = cases.recording()
+    assert len(recording.channels) == {2: 11, 3: 12}[version]
+    size_uv = scene.eeg(np.arange(2500) / 250, ["Fp1"]).std()
+    assert recording.signal.read([0], 0, 2500).std() == pytest.approx(size_uv * (scaled.scale or 1), rel=0.02)

@@ -124,7 +124,7 @@ class _Judgement:
         lost_s += [silence_s for silence_s in silences_s if silence_s > LOST_AFTER_S]
         total_s = sum(lost_s) + timing.briefly_lost / self._sfreq
         remedy = Finding("remedy.radio") if self.device.link in ("serial", "openbci-gui") else self._link_remedy
-        finding = Finding("setup.losses", count=len(lost_s), lost_ms=1000 * total_s, brief=timing.briefly_lost)
+        finding = Finding("setup.losses", count=len(lost_s), lost_ms=1000 * total_s)
         if len(lost_s) > _MOST_LOSSES or total_s > _MOST_LOST_SHARE * heard.duration_s:
             return Standing.FAILED, finding, remedy
         if self.device.fills_losses and self._sender.valid is None:
@@ -221,6 +221,9 @@ class _Judgement:
         if abs(delay.median_ms) > LONGEST_DELAY_MS:
             return Standing.FAILED, finding, Finding("remedy.long_delay", ms=LONGEST_DELAY_MS)
         self.delays[aspect] = round(delay.median_ms, 1)
+        ready = self._heard.ready
+        if delay.error_ms <= self._limit_ms and aspect is Aspect.DISPLAY and ready and not ready.synchronised:
+            return Standing.ADVICE, Finding("setup.no_sync", delay=finding), Finding("remedy.display")
         if delay.error_ms <= self._limit_ms:
             return Standing.PASSED, finding, ""
         own = Finding("remedy.sound" if aspect is Aspect.SOUND else "remedy.display")

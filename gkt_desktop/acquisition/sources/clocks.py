@@ -2,7 +2,10 @@
 
 from collections import deque
 
+import numpy as np
+
 from gkt_desktop.acquisition.sources.base import now, time_of_day
+from gkt_desktop.model.arrays import FloatArray
 
 
 class LeastOffset:
@@ -33,3 +36,9 @@ class WallClock(LeastOffset):
 
     def offset_s(self) -> float:
         return self.take(time_of_day())
+
+
+def evened(stamps_s: FloatArray, sfreq: float) -> FloatArray:
+    """Samples that came together were taken a step apart. The step is a little short, so that no drift builds up."""
+    steps_s = 0.95 * np.arange(len(stamps_s)) / sfreq
+    return np.asarray(np.minimum.accumulate((stamps_s - steps_s)[::-1])[::-1] + steps_s)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gkt_desktop.acquisition.sources.base import Chunk
+from gkt_desktop.acquisition.sources.clocks import evened
 from gkt_desktop.model.arrays import FloatArray
 
 _PATIENCE_S, _KEPT_S = 0.5, 2.0
@@ -52,9 +53,3 @@ class Joiner:
         self._held = Chunk(samples[:, ready:], stamps_s[ready:])
         rows = [samples[:, :ready], *(side.at(times_s[:ready]) for side in self._sides)]
         return Chunk(np.vstack(rows), stamps_s[:ready])
-
-
-def evened(stamps_s: FloatArray, sfreq: float) -> FloatArray:
-    """Samples that came together were taken a step apart. The step is a little short, so that no drift builds up."""
-    steps_s = 0.95 * np.arange(len(stamps_s)) / sfreq
-    return np.asarray(np.minimum.accumulate((stamps_s - steps_s)[::-1])[::-1] + steps_s)

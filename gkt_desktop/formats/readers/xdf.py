@@ -111,7 +111,6 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
         rate_hz=main.rate_hz,
     )
     notes = [chosen] if len(streams) > 1 else []
-    notes += [Finding("stream.setup", stream=main.name)] if setup and setup.stream else []
     notes += [*description.notes, *timed.notes]
     if sfreq != main.rate_hz:
         notes.append(Finding("xdf.measured_rate", claimed_hz=main.rate_hz, rate_hz=sfreq))

@@ -44,6 +44,7 @@ def describe(stream: Declared, setup: StreamSetup | None = None) -> Description:
     channels = [_channel(one, number, stream, device) for number, one in enumerate(declared, 1)]
     as_sent = [one.name for one in channels]
     notes = [Finding("stream.default_names")] if device.has_default_names and not setup.channels else []
+    notes += [Finding("stream.setup", corrections=setup.corrections)] if setup.corrections else []
     if setup.cap:
         on_cap = with_cap(silent_recording(stream.name, stream.sfreq, tuple(channels)), setup.cap)
         channels, notes = list(on_cap.channels), [*notes, *on_cap.warnings]

@@ -27,7 +27,7 @@ def keep_setup(setup: StreamSetup, stream: str, n_channels: int) -> None:
     path, named = _path(stream, n_channels), setup.changed(stream=stream, n_channels=n_channels)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_settings(named, path) if setup.corrects_anything else path.unlink(missing_ok=True)
+        write_settings(named, path) if setup.corrections else path.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"The set-up cannot be kept in {path.parent} ({error.strerror}). Export it instead.") from None
 

@@ -15,7 +15,8 @@ from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.text import label
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.source import AXES, UNITS, ImportOptions
+from gkt_desktop.model.source import AXES, ImportOptions
+from gkt_desktop.model.stream_setup import UNITS
 
 _AUTOMATIC = "Automatic"
 _LAYOUTS = (

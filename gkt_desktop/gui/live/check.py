@@ -58,7 +58,7 @@ class CheckDialog(Dialog):
     def __init__(
         self, parent: QWidget, jobs: Jobs, recorder: Recorder, make_display: Callable[[], Display], display_name: str
     ) -> None:
-        super().__init__(parent, "Check the set-up", size=(860, 700))
+        super().__init__(parent, "Check the set-up", size=(860, 600))
         self._jobs, self._recorder, self._make_display, self._display_name = jobs, recorder, make_display, display_name
         self.minute: Minute | None = None
         channels = [("None", None), *((one.name, place) for place, one in enumerate(recorder.stream.channels))]
@@ -96,7 +96,8 @@ class CheckDialog(Dialog):
         for one in check.measures:
             title = label(one.title, "strong")
             title.setFixedWidth(110)
-            icon = Icon(*_ICONS[one.standing])
+            title.setAlignment(Qt.AlignmentFlag.AlignTop)
+            icon = Icon(*_ICONS[one.standing], size=title.sizeHint().height())
             icon.setAccessibleName(one.standing.replace("_", " "))
             remedy = [paragraph(one.remedy, "caption")] if one.remedy else []
             line = row(icon, title, (column(paragraph(one.finding), *remedy, gap=GAP // 4), 1))

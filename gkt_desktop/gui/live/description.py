@@ -22,8 +22,7 @@ from gkt_desktop.gui.widgets.layout import column
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted
-from gkt_desktop.model.source import UNITS
-from gkt_desktop.model.stream_setup import NONE, StreamSetup
+from gkt_desktop.model.stream_setup import NONE, UNITS, StreamSetup
 
 _FILES = f"Set-ups (*.toml);;{ask.ANY_FILE}"
 _AS_FOUND = "As found"
@@ -99,13 +98,14 @@ class DescriptionDialog(Dialog):
         self._choice("unit", "Unit of the EEG", ", ".join(sorted(units)) or "none, so µV", "", [(u, u) for u in UNITS])
         self._line("scale", "Scale", "As found, or what to multiply the EEG's numbers by")
         caps = [*((cap.title, cap.id) for cap in CAPS), ("None of these: score all channels", NO_CAP)]
-        self._choice("cap", "Cap", "not confirmed", "", caps)
+        self._choice("cap", "Cap", "", "", caps)
         usual = "Given one, as it has none" if source.declared.wanted_reference is not None else "Its own"
         self._line("reference", "Reference", f"{usual}; or: {AVERAGE}, {NO_REFERENCE}, M1, M2")
         others = [(one.name, one.name) for one in source.stream.channels]
         self._choice("counter", "Packet counter", counter, "", [("None", NONE), *others])
         stamps = [("The sender's least late stamps", "least late"), ("The least late arrivals", "arrival")]
-        self._choice("stamps", "Clock", "arrivals" if found.device.by_arrival else "stamps", "", stamps)
+        if source.declared.board is None:
+            self._choice("stamps", "Clock", "arrivals" if found.device.by_arrival else "stamps", "", stamps)
         if markers := source.declared_markers:
             channels = [(one.label or f"Channel {n}", n) for n, one in enumerate(markers.channels, 1)]
             self._choice("marker_channel", "Markers' channel", "", None, channels)

@@ -26,11 +26,11 @@ def refusal(path):
 def test_a_case_is_a_zip_of_json(path):
     with zipfile.ZipFile(path) as archive:
         assert archive.namelist() == ["case.json", "audit.jsonl"]
-        assert b'"version": 3' in archive.read("case.json")
+        assert b'"version": 4' in archive.read("case.json")
 
 
 def test_a_newer_format_is_refused_before_its_contents_are_judged(path):
-    rewrite_json(path, lambda top: top.update(version=4, case="another layout"))
+    rewrite_json(path, lambda top: top.update(version=5, case="another layout"))
     assert "newer release" in refusal(path)
 
 
