@@ -1,8 +1,9 @@
 """Writes cases from simulated files that an earlier release misread. That release must be the one that runs.
 
-python -m tests.samples.make_misread CHECKOUT_OF_THAT_RELEASE
+python -m tests.samples.make_misread CHECKOUT_OF_THAT_RELEASE NAME...
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from pathlib import Path
 import edfio
 import numpy as np
 
+from gkt_desktop.formats.journal.records import _record, samples_record
 from tests.files import write_edf, write_xdf
 from tests.showings import table
 
@@ -55,6 +57,13 @@ def misread_files(folder):
     edfio.Bdf(signals, annotations=[edfio.EdfAnnotation(0, None, SIMULATED[0][0])]).write(folder / "a.bdf")
     yield "no-reference", ["a.bdf"]
 
+    header = {"version": 1, "source": "Simulated", "sfreq": RATE, "channels": [{"name": "Pz"}], "simulated": True}
+    entries = [(b"H", header | {"protocol": {}}), *((b"M", {"label": label, "time_s": at_s}) for label, at_s in SHOWN)]
+    bursts = samples_record(SAMPLES[2:], (np.arange(130 * RATE) // 32 * 32 + 31) / RATE)
+    records = [_record(kind, json.dumps(entry).encode()) for kind, entry in entries]
+    (folder / "a.gktrec").write_bytes(b"".join([*records, bursts]))
+    yield "bursts", ["a.gktrec"]
+
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
@@ -67,6 +76,8 @@ if __name__ == "__main__":
         ).strip()
         for name, arguments in misread_files(Path(scratch)):
             case = Path(__file__).parent.resolve() / "misread" / f"{name}-{release}.gkt"
+            if case.exists() or name not in sys.argv[2:]:
+                continue
             command = [
                 sys.executable,
                 "-m",

@@ -10,7 +10,12 @@ from gkt_desktop.formats.case.file import CaseFile
 from tests.pdfs import pages_in
 
 CASES = sorted((Path(__file__).parent / "misread").glob("*.gkt"))
-CORRECTED = {"two-streams": "each was counted once", "no-reference": "re-referenced", "wrong-log": "cannot be aligned"}
+CORRECTED = {
+    "two-streams": "each was counted once",
+    "no-reference": "re-referenced",
+    "wrong-log": "cannot be aligned",
+    "bursts": "too early",
+}
 
 
 def analyses_in(case):

@@ -7,9 +7,11 @@ from contextlib import suppress
 from gkt_desktop.engine.inputs import Correction
 from gkt_desktop.formats.caps import NO_CAP
 from gkt_desktop.formats.case.reading import as_it_was_read, reading_of
+from gkt_desktop.formats.channels import IN_MICROVOLTS
 from gkt_desktop.formats.marking.reconciling import TABLE
 from gkt_desktop.formats.opening import open_recording, open_signal
 from gkt_desktop.formats.reference import NO_REFERENCE
+from gkt_desktop.formats.signals import ChannelView
 from gkt_desktop.formats.workbooks import is_workbook, sheet_names
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
@@ -20,7 +22,7 @@ from gkt_desktop.model.sites import site_of
 from gkt_desktop.model.source import ImportOptions, Source
 from gkt_desktop.model.stream_setup import NONE, StreamSetup
 
-_AS_DECLARED = StreamSetup(device=NONE, counter=NONE, stamps="middle")
+_AS_DECLARED = StreamSetup(device=NONE, scale=1, counter=NONE, stamps="middle")
 
 
 def read_as_then(source: Source, reading: bytes | None, progress: Progress) -> tuple[Recording, Correction | None]:
@@ -41,7 +43,7 @@ def read_as_then(source: Source, reading: bytes | None, progress: Progress) -> t
         if (then := next(_earlier_readings(source, reading, progress), None)) is None:
             raise
         has_same_samples = False
-    changes = [*[Finding("case.other_samples")] * (not has_same_samples), *_changes(then, now)]
+    changes = [*[Finding("case.other_samples")] * (not has_same_samples), *_changes(then, now, has_same_samples)]
     if not changes:
         return now if credulous else then, None
     causes = [warning for warning in now.warnings if warning not in then.warnings]
@@ -76,7 +78,7 @@ def _earlier_readings(source: Source, reading: bytes | None, progress: Progress)
             yield signal if reading is None else as_it_was_read(signal, reading)
 
 
-def _changes(then: Recording, now: Recording) -> Iterator[Finding]:
+def _changes(then: Recording, now: Recording, has_same_samples: bool) -> Iterator[Finding]:
     """Those that could change a result."""
     stimuli = [_stimuli(then), _stimuli(now)]
     if altered := max((stimuli[0] - stimuli[1]).total(), (stimuli[1] - stimuli[0]).total()):
@@ -90,8 +92,18 @@ def _changes(then: Recording, now: Recording) -> Iterator[Finding]:
         one.name for one in then.channels if (site_of(one.name) or one.name, one.type, one.unit) not in known
     ]:
         yield Finding("case.other_channels", channels=channels)
+    if has_same_samples and not channels and (scaled := _rescaled(then, now)):
+        yield Finding("case.other_scale", channels=scaled)
     if any(getattr(then, name) != getattr(now, name) for name in ("breaks", "bad_spans", "bad_trial_onsets_s")):
         yield Finding("case.other_marks")
+
+
+def _rescaled(then: Recording, now: Recording) -> list[str]:
+    """`then` has the samples of `now`, through a view if they had another order or scale."""
+    if then.signal is now.signal or not isinstance(then.signal, ChannelView):
+        return []
+    pairs = zip(then.channels, then.signal.factors, strict=True)
+    return [one.name for one, factor in pairs if factor != 1 and one.type in IN_MICROVOLTS]
 
 
 def _stimuli(recording: Recording) -> Counter[tuple[str, int]]:

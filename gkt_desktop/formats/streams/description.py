@@ -52,6 +52,8 @@ def describe(stream: Declared, setup: StreamSetup | None = None) -> Description:
         channels[one.number - 1] = replace(channels[one.number - 1], name=one.name.strip(), type=one.type)
 
     scales = [_scale(one, stream) for one in declared]
+    if not setup.scale and (factors := sorted({f"{scale:g}" for scale in scales} - {"1"})):
+        notes.append(Finding("stream.scaled", factors=factors))
     for row, channel in enumerate(channels):
         if channel.type in IN_MICROVOLTS:
             unit = channel.unit if microvolts_per(channel.unit) else device.unit or channel.unit
@@ -80,7 +82,8 @@ def describe(stream: Declared, setup: StreamSetup | None = None) -> Description:
 
 
 def describe_markers(stream: Declared, setup: StreamSetup | None = None) -> MarkerForm:
-    form, setup = marker_form_of(stream), setup or StreamSetup()
+    setup = setup or StreamSetup()
+    form = MarkerForm(prefix="") if setup.device == NONE else marker_form_of(stream)
     if setup.marker_channel and setup.marker_channel <= len(stream.channels):
         form = form.changed(channel=setup.marker_channel, one_channel_each=False)
     by_sample = form.by_sample if setup.markers_by_sample is None else setup.markers_by_sample

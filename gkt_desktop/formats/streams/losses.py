@@ -30,8 +30,10 @@ class Loss:
 
 
 def doubtful_spans(losses: Iterable[Loss], sfreq: float) -> tuple[Span, ...]:
-    spans = (Span(loss.doubtful.start / sfreq, loss.doubtful.stop / sfreq) for loss in losses)
-    return tuple(span for span in spans if span.stop_s - span.start_s > SHORTEST_GAP_S)
+    ends_s = ((loss.doubtful.start / sfreq, loss.doubtful.stop / sfreq) for loss in losses)
+    return tuple(
+        Span(start, max(stop, start + _SAME_LOSS_S)) for start, stop in ends_s if stop - start > SHORTEST_GAP_S
+    )
 
 
 def least_step_s(lateness: Lateness) -> float:

@@ -6,11 +6,15 @@ import pytest
 
 from benchmarks import sender_bench as bench
 from benchmarks.senders import SENDERS, Scene, write_xdf
+from gkt_desktop.engine.cases.rereading import read_as_then
+from gkt_desktop.formats.case.reading import reading_of
 from gkt_desktop.formats.settings_file import write_settings
 from gkt_desktop.formats.streams.declared import Declared, DeclaredChannel
 from gkt_desktop.formats.streams.description import describe
 from gkt_desktop.formats.streams.kept import keep_setup, kept_setup
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.progress import SILENT
+from gkt_desktop.model.source import Source
 from gkt_desktop.model.stream_setup import StreamSetup
 from tests.files import opened, samples_of
 
@@ -69,3 +73,12 @@ def test_a_kept_set_up_belongs_to_one_stream_and_an_empty_one_is_forgotten():
 def test_a_set_up_that_cannot_apply_is_refused(changes, words):
     with pytest.raises(InputError, match=words):
         describe(Declared("Amp", "EEG", 500, (DeclaredChannel("Pz"),)), StreamSetup(**changes))
+
+
+def test_a_case_that_took_whole_numbers_for_microvolts_keeps_its_reading_and_names_the_correction(tmp_path):
+    write_xdf(path := tmp_path / "a.xdf", SENDERS["brainamp-raw"], SCENE)
+    unscaled = opened(path, setup=StreamSetup(scale=1))
+    then, correction = read_as_then(Source(paths=(path,)), reading_of(unscaled), SILENT)
+    assert samples_of(then)[0] == pytest.approx(samples_of(unscaled)[0])
+    assert samples_of(correction.recording)[0] == pytest.approx(samples_of(unscaled)[0] / 10)
+    assert "the scale differs" in correction.finding and "scaling factor, 0.1" in correction.finding
