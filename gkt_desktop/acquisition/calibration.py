@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.arrays import SD_PER_MAD, FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 
@@ -13,7 +13,6 @@ _EARLIEST_S, _LATEST_S = -1.0, 1.5
 _EDGE_S, _NEAR_S = 0.02, 0.08
 _SURE_SD, _RIVAL_SHARE, _SEEN_SHARE = 6, 0.6, 0.7
 _FIRST_CLICK_SHARE = 0.2
-_SD_PER_MAD = 1.4826
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ def _likeliest_lag(edges: FloatArray, times_s: FloatArray, marked_s: FloatArray,
     lags_s = np.arange(_EARLIEST_S, _LATEST_S, max(step_s, 0.002))
     heights = np.interp(marked_s[:, None] + lags_s, times_s, edges, 0, 0).mean(axis=0)
     best = int(np.abs(heights).argmax())
-    chance = _SD_PER_MAD * max(np.median(np.abs(edges)) / len(marked_s) ** 0.5, np.median(np.abs(heights)) / 2)
+    chance = SD_PER_MAD * max(np.median(np.abs(edges)) / len(marked_s) ** 0.5, np.median(np.abs(heights)) / 2)
     if not abs(heights[best]) > _SURE_SD * chance:
         raise NotTimed(Finding("calibration.nothing_seen"))
     shares = heights / heights[best]

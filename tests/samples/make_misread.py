@@ -58,7 +58,8 @@ def misread_files(folder):
     yield "no-reference", ["a.bdf"]
 
     header = {"version": 1, "source": "Simulated", "sfreq": RATE, "channels": [{"name": "Pz"}], "simulated": True}
-    entries = [(b"H", header | {"protocol": {}}), *((b"M", {"label": label, "time_s": at_s}) for label, at_s in SHOWN)]
+    entries = [(b"H", header | {"protocol": {}}), (b"R", {"began": "2026-01-01T00:00:00Z"})]
+    entries += [(b"M", {"label": label, "time_s": at_s}) for label, at_s in SHOWN]
     bursts = samples_record(SAMPLES[2:], (np.arange(130 * RATE) // 32 * 32 + 31) / RATE)
     records = [_record(kind, json.dumps(entry).encode()) for kind, entry in entries]
     (folder / "a.gktrec").write_bytes(b"".join([*records, bursts]))

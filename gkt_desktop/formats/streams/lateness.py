@@ -6,11 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.arrays import SD_PER_MAD, FloatArray
 
 _CATCH_UP_S = 8.0
 """Samples that were only held up have caught up by then."""
-_SD_PER_MAD = 1.4826
 _SMOOTHING_BLOCKS, _FEWEST_FOR_A_SLOPE = 15, 10
 # Low, so that a busy computer does not lift the floor; not the lowest, so that one odd stamp does not sink it.
 _FLOOR_QUANTILE = 0.25
@@ -62,7 +61,7 @@ class Lateness:
         steps_s = np.diff(self.lows(self.block_s)[1])
         if len(steps_s) < _FEWEST_FOR_A_SLOPE:
             return 0.0
-        return _SD_PER_MAD * float(np.median(np.abs(steps_s - np.median(steps_s)))) / 2**0.5
+        return SD_PER_MAD * float(np.median(np.abs(steps_s - np.median(steps_s)))) / 2**0.5
 
     def floor_s(self, block_s: float) -> FloatArray:
         """For samples with no unknown loss among them. Local lines follow a clock whose rate wanders."""
