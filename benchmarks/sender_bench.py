@@ -143,6 +143,8 @@ def record(name: str, scene: Scene, path: Path, with_their_markers: bool = False
         made.recorder.listeners.append(lambda chunk: stamps_s.append(chunk.times_s))
         while link.now_s < scene.duration_s:
             made.step()
+            if len(stamps_s) % 1000 == 0:
+                writer.flush()
         writer.finish()
         writer.close()
         truth, recording = link.truth, open_recording(Source(paths=(path,)))

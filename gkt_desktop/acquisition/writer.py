@@ -18,6 +18,7 @@ from gkt_desktop.formats.journal.records import entry_record, samples_record
 from gkt_desktop.model.errors import InputError
 
 MOST_WAITING_BYTES = 64_000_000
+_MOST_VALUES_PER_RECORD = 2_000_000
 
 Readable = Callable[[], AbstractContextManager[Path]]
 """Lends a path at which all that was written so far can be read. A protected case must unseal it first."""
@@ -37,6 +38,7 @@ class JournalWriter:
         self._waiting: deque[bytes] = deque()
         self._waiting_bytes = 0
         self._chunks: list[Chunk] = []
+        self._values = 0
         self._queueing, self._writing = Lock(), Lock()
         if isinstance(start, Header):
             # Twice, and flushed apart: without a header nothing after it could be read.
@@ -58,6 +60,10 @@ class JournalWriter:
             if len(chunk.times_s) and self._waiting_bytes < MOST_WAITING_BYTES:
                 self._chunks.append(chunk)
                 self.n_samples += len(chunk.times_s)
+                self._values += chunk.samples.size
+        # While a disk hangs, they would grow into one record that is too long to be read.
+        if self._values > _MOST_VALUES_PER_RECORD:
+            self._queue_samples()
 
     def flush(self) -> bool:
         """True once everything added so far is on the disk."""
@@ -93,7 +99,7 @@ class JournalWriter:
 
     def _queue_samples(self) -> None:
         with self._queueing:
-            chunks, self._chunks = self._chunks, []
+            chunks, self._chunks, self._values = self._chunks, [], 0
             if chunks:
                 samples = np.concatenate([chunk.samples for chunk in chunks], axis=1)
                 self._queue(samples_record(samples, np.concatenate([chunk.times_s for chunk in chunks])))

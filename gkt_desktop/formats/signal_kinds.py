@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gkt_desktop.formats.channels import noted, with_types
-from gkt_desktop.model.arrays import BoolArray, FloatArray
+from gkt_desktop.model.arrays import SD_PER_MAD, BoolArray, FloatArray
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import ChannelType, Layout, Recording
 
 _WINDOW_S, _WINDOWS_PER_READ, _READS, _MOST_VALUES = 4, 4, 10, 1 << 23
 _WORKING_HZ, _SLOWEST_HZ = 125, 40
 _MOST_PEERS = 16
-_SD_PER_MAD = 1.4826
 _BEAT_S, _WIDEST_BEAT_S = (0.35, 1.5), 0.1
 _EEG_UV = (0.5, 200)
 _TIMES_THE_OTHERS = 10
@@ -153,7 +152,7 @@ def _mostly(shows: BoolArray) -> BoolArray:
 
 def _spread(windows: FloatArray) -> FloatArray:
     """A standard deviation that a few peaks do not move."""
-    return np.asarray(_SD_PER_MAD * np.median(np.abs(windows - np.median(windows, axis=-1, keepdims=True)), axis=-1))
+    return np.asarray(SD_PER_MAD * np.median(np.abs(windows - np.median(windows, axis=-1, keepdims=True)), axis=-1))
 
 
 def _has_two_levels(windows: FloatArray) -> BoolArray:
@@ -171,7 +170,7 @@ def _has_heartbeats(look: _Look) -> BoolArray:
     waves = look.band(5, 30)
     sharp = np.abs(waves)
     tallest, found = sharp.max(axis=2), np.zeros(sharp.shape[:2], dtype=bool)
-    for row, column in np.argwhere(tallest > 7 * _SD_PER_MAD * np.median(sharp, axis=2)):
+    for row, column in np.argwhere(tallest > 7 * SD_PER_MAD * np.median(sharp, axis=2)):
         heights = waves[row, column] / waves[row, column, sharp[row, column].argmax()]
         peaks_s = np.flatnonzero(heights > 0.55) / look.rate_hz
         gaps_s = np.diff(peaks_s[np.diff(peaks_s, prepend=-1) > 0.15])

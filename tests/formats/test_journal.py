@@ -3,6 +3,9 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from gkt_desktop.acquisition import writer
+from gkt_desktop.acquisition.sources.base import Chunk
+from gkt_desktop.formats.journal import records
 from gkt_desktop.formats.journal.entries import End, Header, Mark, Run
 from gkt_desktop.formats.journal.reading import read_journal
 from gkt_desktop.formats.journal.records import entry_record, samples_record
@@ -121,3 +124,14 @@ def test_an_item_that_is_only_a_sound_is_corrected_by_the_sounds_delay(tmp_path)
     items = [{"label": "a", "role": "probe", "sound": "a.wav"}, {"label": "b", "role": "irrelevant", "text": "b"}]
     onsets_s, _ = bursty(tmp_path, 3, 20, protocol=Protocol(questions=[{"items": items}]), sound_delay_ms=100)
     assert onsets_s == [8.08, 12]
+
+
+def test_samples_that_wait_long_for_the_disk_still_make_records_that_can_be_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(records, "_LARGEST_PAYLOAD", 20_000)
+    monkeypatch.setattr(writer, "_MOST_VALUES_PER_RECORD", 1000)
+    header = Header(source="Bench", sfreq=SFREQ, channels=(Channel("Cz"), Channel("Pz")), protocol=Protocol())
+    journal = writer.JournalWriter((tmp_path / "a.gktrec").open("wb", buffering=0), None, header)
+    for part in np.split(np.arange(SAMPLES.shape[1]), 20):
+        journal.add_samples(Chunk(SAMPLES[:, part], part / SFREQ))
+    journal.close()
+    assert read_journal(tmp_path / "a.gktrec").signal.n_samples == SAMPLES.shape[1]
