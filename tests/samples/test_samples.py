@@ -25,6 +25,7 @@ from gkt_desktop.formats.model_file import read_model, read_validation
 from gkt_desktop.formats.protocol_file import read_protocol
 from gkt_desktop.formats.reviewer_key import read_key
 from gkt_desktop.formats.settings_file import read_settings
+from gkt_desktop.formats.streams.kept import read_setup
 from gkt_desktop.gui.preferences import preferences
 from gkt_desktop.model.memory import MemorySettings
 from gkt_desktop.model.revisions import revisions
@@ -211,3 +212,9 @@ def test_the_manuals_own_check_of_the_chain_agrees(folder):
     )
     with CaseFile.open(folder / "knowledge.gkt", write=False) as file:
         assert names["last_hash"](folder / "knowledge.gkt") == file.trail[-1].hash
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*/stream-setup.toml")), ids=lambda path: path.parent.name)
+def test_a_laboratorys_set_up_opens_whole(path):
+    setup = read_setup(path)
+    assert (setup.stream, setup.unit, setup.scale, setup.channels[0].name) == ("Amplifier", "mV", 0.5, "Pz")

@@ -47,4 +47,8 @@ def epoc(scene: Scene) -> Emission:
     return Emission(truth, (pushed(header, rows, delivery.one_by_one()), markers))
 
 
-SENDERS = {"emotiv": Sender(epoc, "Emotiv/labstreaminglayer 22438b8, README.md, examples/python and its issue 3")}
+SENDERS = {
+    "emotiv": Sender(
+        epoc, "Emotiv/labstreaminglayer 22438b8, README.md, examples/python, and a header that its staff posted there"
+    )
+}
