@@ -28,7 +28,7 @@ def pages_with(language):
 def test_links_and_benchmarks_exist(page):
     text = page.read_text(encoding="utf-8")
     linked = [page.parent / link for link in re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", text)]
-    benchmarks = [ROOT / "benchmarks" / f"{name}.py" for name in re.findall(r"-m benchmarks\.([a-z_]+)", text)]
+    benchmarks = [ROOT / f"{name.replace('.', '/')}.py" for name in re.findall(r"-m (benchmarks(?:\.[a-z_]+)+)", text)]
     assert [path for path in (*linked, *benchmarks) if not path.exists()] == []
 
 
