@@ -39,7 +39,7 @@ def measure_delay(sensor: FloatArray, times_s: FloatArray, marked_s: FloatArray,
     sensor = _loudness(sensor, step_s) if is_buzz else sensor
     edges = _edges(sensor, width)
     lag_s, height = _likeliest_lag(edges, times_s, marked_s, step_s)
-    sensor, edges, delays_s = sensor / height, edges / height, []
+    sensor, edges, places, delays_s = sensor / height, edges / height, np.arange(len(times_s)), []
     for time_s in marked_s:
         low, high = np.searchsorted(times_s, [time_s + lag_s - _NEAR_S, time_s + lag_s + _NEAR_S]).tolist()
         is_whole = (
@@ -47,10 +47,9 @@ def measure_delay(sensor: FloatArray, times_s: FloatArray, marked_s: FloatArray,
         )
         if not is_whole or edges[low:high].max() < 0.5:
             continue
-        if (
-            onset := _first_click(sensor, low, high) if is_buzz else _half_way(sensor, edges, low, high, width)
-        ) is not None:
-            delays_s.append(np.interp(onset, np.arange(len(times_s)), times_s) - time_s)
+        onset = _first_click(sensor, low, high) if is_buzz else _half_way(sensor, edges, low, high, width)
+        if onset is not None:
+            delays_s.append(np.interp(onset, places, times_s) - time_s)
     if len(delays_s) < max(FEWEST_SEEN, _SEEN_SHARE * len(marked_s)):
         raise NotTimed(Finding("calibration.some_missing", seen=len(delays_s), count=len(marked_s)))
     median_s = float(np.median(delays_s))

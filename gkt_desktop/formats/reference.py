@@ -11,7 +11,7 @@ from gkt_desktop.formats.channels import microvolts_per, noted
 from gkt_desktop.formats.errors import reading
 from gkt_desktop.formats.signal_kinds import sound_electrodes
 from gkt_desktop.formats.signals import chunks, clipped
-from gkt_desktop.model.arrays import BoolArray, FloatArray
+from gkt_desktop.model.arrays import BoolArray, FloatArray, true_runs
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import ChannelType, Recording, Signal
@@ -184,7 +184,7 @@ def _covers_the_head(names: Sequence[str]) -> bool:
 def _stuck(samples: FloatArray, least: int) -> BoolArray:
     """Whether each sample is one of `least` or more equal ones in a row."""
     same = samples[1:] == samples[:-1]
-    edges = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
+    edges = true_runs(same)
     stuck = np.zeros(len(samples), dtype=bool)
     for first, last in edges[edges[:, 1] - edges[:, 0] >= least - 1]:
         stuck[first : last + 1] = True

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 from gkt_desktop.inference.shuffling import p_value
-from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.arrays import FloatArray, true_runs
 from gkt_desktop.model.memory import DISCOVERY_RATE, Band, Course
 
 SHUFFLES = 1999
@@ -38,7 +38,7 @@ class Contrast:
         statistics = self._shuffled_statistics(first, second, np.random.default_rng(seed))
         observed, largest = statistics[0], statistics[1:].max(axis=1)
         differs = np.array([p_value(value, largest) <= DISCOVERY_RATE for value in observed])
-        edges = np.flatnonzero(np.diff(differs, prepend=False, append=False)).reshape(-1, 2)
+        edges = true_runs(differs)
         spans_ms = tuple((float(times_ms[start]), float(times_ms[stop - 1])) for start, stop in edges)
         latency_ms = _latency_ms(times_ms[differs], times_ms[observed.argmax()], window_ms)
         bands = (confidence_band(first), confidence_band(second))

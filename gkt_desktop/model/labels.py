@@ -68,11 +68,11 @@ def natural_order(label: str) -> list[tuple[int, str]]:
     return [(int(part), "") if part.isdecimal() else (-1, part) for part in parts]
 
 
-def listed(names: Iterable[str], conjunction: str = "and", quoted: bool = False) -> str:
+def listed(names: Iterable[str], conjunction: str = "and", quoted: bool = False, most: int = _MOST_LISTED) -> str:
     """`a, b and c`, cut short when there are many."""
     shown = [f'"{name}"' if quoted else name for name in names]
-    if len(shown) > _MOST_LISTED:
-        shown = [*shown[: _MOST_LISTED - 1], f"{len(shown) - _MOST_LISTED + 1} more"]
+    if len(shown) > most:
+        shown = [*shown[: most - 1], f"{len(shown) - most + 1} more"]
     return f"{', '.join(shown[:-1])} {conjunction} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gkt_desktop.acquisition.media import SOUND_RATE_HZ
 from gkt_desktop.acquisition.schedule import Content
 from gkt_desktop.acquisition.screens import Play, Screen
 
@@ -12,7 +13,7 @@ COUNT = 24
 FLASHES, SOUNDS = range(COUNT), range(COUNT, 2 * COUNT)
 """The ids of their screens."""
 END = 2 * COUNT
-_RATE_HZ, _BUZZ_HZ, _BUZZ_S = 48_000, 25, 0.16
+_BUZZ_HZ, _BUZZ_S = 25, 0.16
 
 
 def cues(with_flashes: bool, sound: Path | None) -> Play:
@@ -30,8 +31,8 @@ def cues(with_flashes: bool, sound: Path | None) -> Play:
 
 def write_buzz(path: Path) -> Path:
     """A slow square wave: an amplifier's filters pass it, and its clicks can be heard."""
-    halves = np.arange(round(_BUZZ_S * _RATE_HZ)) * 2 * _BUZZ_HZ // _RATE_HZ
+    halves = np.arange(round(_BUZZ_S * SOUND_RATE_HZ)) * 2 * _BUZZ_HZ // SOUND_RATE_HZ
     with wave.open(str(path), "wb") as file:
-        file.setparams((1, 2, _RATE_HZ, 0, "NONE", ""))
+        file.setparams((1, 2, SOUND_RATE_HZ, 0, "NONE", ""))
         file.writeframes(np.where(halves % 2, -12_000, 12_000).astype("<i2").tobytes())
     return path

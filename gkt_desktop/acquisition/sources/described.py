@@ -10,6 +10,7 @@ from gkt_desktop.formats.numbered import with_cap
 from gkt_desktop.formats.reference import AVERAGE, NO_REFERENCE
 from gkt_desktop.formats.streams.declared import Declared
 from gkt_desktop.formats.streams.description import Description, describe, silent_recording
+from gkt_desktop.formats.streams.kept import keep_setup, kept_setup
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.recording import Channel
@@ -29,6 +30,12 @@ class DescribedSource(LiveSource):
     @property
     def setup(self) -> StreamSetup:
         return self.description.sender.setup
+
+    def kept_setup(self) -> StreamSetup | None:
+        return kept_setup(self.declared.name, len(self.declared.channels))
+
+    def keep_setup(self) -> None:
+        keep_setup(self.setup, self.declared.name, len(self.declared.channels))
 
     def correct(self, setup: StreamSetup) -> None:
         """If it cannot be used, nothing changes."""

@@ -68,14 +68,17 @@ class LslSource(DescribedSource):
     def _marks(self, inlet: Inlet) -> tuple[Mark, ...]:
         values, times_s = inlet.pull()
         own, signals = inlet.foreign_offset_s, self._signal.foreign_offset_s
-        is_shared = own is not None and signals is not None and abs(own - signals) < _SAME_CLOCK_S
-        if own is not None and signals is not None and is_shared and not inlet.is_by_wall_clock:
+        if (
+            own is not None
+            and signals is not None
+            and abs(own - signals) < _SAME_CLOCK_S
+            and not inlet.is_by_wall_clock
+        ):
             # Both are stamped by one clock, which relates them better than their arrivals do.
             times_s = times_s + signals - own
-        names = [one.label or f"Channel {row + 1}" for row, one in enumerate(inlet.declared.channels)]
         events = [
             make_event(label, time_s)
             for sample, time_s in zip(values, event_times_s(times_s, values, self._form), strict=True)
-            for label in marker_labels(sample, names, self._form)
+            for label in marker_labels(sample, inlet.declared.names, self._form)
         ]
         return tuple(Mark(label=event.label, time_s=event.onset_s, kind=event.kind) for event in events if event.label)

@@ -14,9 +14,11 @@ from pathlib import Path
 from gkt_desktop.formats.limits import MB
 from gkt_desktop.formats.text import read_text
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
 
 _FILE_NAME = "lsl_api.cfg"
 _LAST_PORT = 65_535
+_MOST_NAMED = 5
 _REMARK = re.compile(r"\s[;#].*")
 _SCOPES = {
     "machine": "this computer",
@@ -128,8 +130,10 @@ class Configuration:
         get = self.settings.get
         where = _members(get("multicast.AddressesOverride", "{}")) or [_SCOPES[get("multicast.ResolveScope", "site")]]
         where += _members(get("lab.KnownPeers", "{}"))
-        ignored = f" Not known, and ignored: {_listed(list(self.unknown))}." if self.unknown else ""
-        return f'Searches {_listed(where)}, in the session "{get("lab.SessionID", "default")}".{ignored}'
+        ignored = f" Not known, and ignored: {listed(self.unknown, most=_MOST_NAMED)}." if self.unknown else ""
+        return (
+            f'Searches {listed(where, most=_MOST_NAMED)}, in the session "{get("lab.SessionID", "default")}".{ignored}'
+        )
 
 
 def read_configuration(path: Path) -> Configuration:
@@ -181,8 +185,3 @@ def _entries(path: Path) -> Iterator[tuple[int, str, str]]:
 
 def _fault(path: Path, line: int, words: str) -> InputError:
     return InputError(f"{path.name}, line {line}: {words}.")
-
-
-def _listed(names: list[str], most: int = 5) -> str:
-    *first, last = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
-    return f"{', '.join(first)} and {last}" if first else last

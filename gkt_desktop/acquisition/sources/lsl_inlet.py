@@ -147,10 +147,9 @@ class Inlet:
 def _declared(found: Found, xml: str) -> Declared:
     bare = Declared(found.name, found.type, found.sfreq, (DeclaredChannel(),) * found.n_channels, found.source_id)
     try:
-        header = ElementTree.fromstring(xml)
+        return with_metadata(bare, ElementTree.fromstring(xml))
     except (ElementTree.ParseError, ValueError):
         return bare
-    return with_metadata(replace(bare, is_integer="int" in header.findtext("channel_format", "")), header.find("desc"))
 
 
 def _found(info: Any) -> Found:

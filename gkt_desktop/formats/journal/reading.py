@@ -23,7 +23,6 @@ from gkt_desktop.model.recording import Event, EventKind, Recording, stimuli_amo
 FORMAT = "GKT Desktop recording"
 GAP_LABEL = "Gap"
 RATE_TOLERANCE = 0.005
-_MOST_GAPS_LISTED = 19
 _RATE_MEASURED_OVER_S = 10
 
 
@@ -154,9 +153,7 @@ def _gap_warnings(breaks: Sequence[int], lost_s: Mapping[int, float], sfreq: flo
         Finding("recorder.loss" if at in lost_s else "recorder.resumed", at_s=at / sfreq, lost_s=lost_s.get(at, 0.0))
         for at in breaks
     ]
-    if len(gaps) > _MOST_GAPS_LISTED:
-        gaps[_MOST_GAPS_LISTED:] = [Finding("recorder.more_gaps", count=len(gaps) - _MOST_GAPS_LISTED)]
-    warnings = [Finding("recorder.gaps", count=len(breaks), gaps=gaps)] if gaps else []
+    warnings = [Finding("recorder.gaps", count=len(gaps), gaps=gaps)] if gaps else []
     if unplaced:
         warnings.append(Finding("recorder.markers_without_signal", markers=unplaced))
     return warnings

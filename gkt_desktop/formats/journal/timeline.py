@@ -32,12 +32,12 @@ class Stretch:
         return round(float(np.interp(time_s, self.knot_times_s, self.knots)))
 
 
-def find_stretches(times_s: FloatArray, sfreq: float, first_sample: int = 0) -> list[Stretch]:
+def find_stretches(times_s: FloatArray, sfreq: float) -> list[Stretch]:
     """`times_s` has one stamp per sample, and `sfreq` is the rate that the amplifier claims."""
     if not len(times_s):
         return []
     edges = [0, *_gaps(times_s, sfreq), len(times_s)]
-    return [_evened(times_s[start:stop], sfreq, first_sample + start) for start, stop in pairwise(edges)]
+    return [_evened(times_s[start:stop], sfreq, start) for start, stop in pairwise(edges)]
 
 
 def _gaps(times_s: FloatArray, sfreq: float) -> list[int]:

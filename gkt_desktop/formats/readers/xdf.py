@@ -184,10 +184,9 @@ def _main_stream(path: Path, streams: list[Stream], filled: list[Stream], name: 
 
 
 def _declared(stream: Stream, content: dict[str, Any]) -> Declared:
-    info = _element("info", content["info"])
-    channels, is_integer = (DeclaredChannel(),) * stream.n_channels, "int" in info.findtext("channel_format", "")
-    bare = Declared(stream.name, stream.type, stream.rate_hz, channels, info.findtext("source_id", ""), is_integer)
-    return with_metadata(bare, info.find("desc"))
+    info, channels = _element("info", content["info"]), (DeclaredChannel(),) * stream.n_channels
+    bare = Declared(stream.name, stream.type, stream.rate_hz, channels, info.findtext("source_id", ""))
+    return with_metadata(bare, info)
 
 
 def _element(tag: str, content: Any) -> Element:

@@ -1,9 +1,10 @@
 """What a sender says of its stream, before any of it is believed."""
 
-import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from xml.etree.ElementTree import Element
+
+from gkt_desktop.formats.text import parse_number
 
 _LONGEST_TEXT = 200
 
@@ -30,10 +31,16 @@ class Declared:
     wanted_reference: tuple[str, ...] | None = None
     simulated: bool = False
 
+    @cached_property
+    def names(self) -> list[str]:
+        """Each channel's label, or else its number."""
+        return [one.label or f"Channel {number}" for number, one in enumerate(self.channels, 1)]
 
-def with_metadata(bare: Declared, desc: Element | None) -> Declared:
-    """`desc` is that element of an LSL stream's header, live or in an XDF file."""
-    if desc is None:
+
+def with_metadata(bare: Declared, header: Element) -> Declared:
+    """`header` is an LSL stream's, live or in an XDF file."""
+    bare = replace(bare, is_integer="int" in header.findtext("channel_format", ""))
+    if (desc := header.find("desc")) is None:
         return bare
     nodes = desc.findall("channels/channel") or desc.findall("channel")
     # If there are more or fewer, nothing says which channels are meant.
@@ -50,12 +57,10 @@ def with_metadata(bare: Declared, desc: Element | None) -> Declared:
 
 
 def _channel(node: Element) -> DeclaredChannel:
-    channel = DeclaredChannel(_text(node, "label", "name"), _text(node, "type"), _text(node, "unit"))
-    with suppress(ValueError):
-        # C++ writes it with the decimal sign of the sender's locale.
-        if 0 < (scale := float(_text(node, "scalingfactor", "scaling_factor").replace(",", "."))) < math.inf:
-            return replace(channel, scale=scale)
-    return channel
+    # C++ writes it with the decimal sign of the sender's locale.
+    scale = parse_number(_text(node, "scalingfactor", "scaling_factor"))
+    scale = scale if scale and scale > 0 else None
+    return DeclaredChannel(_text(node, "label", "name"), _text(node, "type"), _text(node, "unit"), scale)
 
 
 def _text(node: Element, *paths: str) -> str:

@@ -9,7 +9,7 @@ from gkt_desktop.formats.clock import SHORTEST_GAP_S, Clock, without_wild_stamps
 from gkt_desktop.formats.streams.counting import Counted, counted
 from gkt_desktop.formats.streams.lateness import Lateness, lateness_of
 from gkt_desktop.formats.streams.losses import Loss, belied, losses_by_stamps, shortest_seen_s
-from gkt_desktop.model.arrays import BoolArray, FloatArray
+from gkt_desktop.model.arrays import BoolArray, FloatArray, true_runs
 from gkt_desktop.model.findings import Finding
 
 BURST_S = 0.1
@@ -119,7 +119,7 @@ def _all_losses(
 ) -> tuple[list[Loss], int]:
     reported = [] if lost is None else [Loss(at, lost[at] * step_s) for at in np.flatnonzero(lost).tolist()]
     if is_made_up is not None:
-        runs = np.flatnonzero(np.diff(is_made_up, prepend=False, append=False)).reshape(-1, 2).tolist()
+        runs = true_runs(is_made_up).tolist()
         last = len(is_made_up) - 1
         reported += [Loss(min(stop, last), (stop - start) * step_s, range(start, stop)) for start, stop in runs if last]
     by_sample = {loss.sample: loss for loss in unknown}

@@ -18,6 +18,7 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.source import AXES, ImportOptions
 from gkt_desktop.model.stream_setup import UNITS
 
+CAP_CHOICES = (*((cap.title, cap.id) for cap in CAPS), ("None of these: score all channels", NO_CAP))
 _AUTOMATIC = "Automatic"
 _LAYOUTS = (
     ("A column for each channel", ("samples", "channels")),
@@ -116,7 +117,7 @@ class ImportForm(QWidget):
             "layout": _LAYOUTS,
             "unit": [(unit, unit) for unit in UNITS],
             "sample_bits": [("16 bits", 16), ("32 bits", 32)],
-            "cap": [*((cap.title, cap.id) for cap in CAPS), ("None of these: score all channels", NO_CAP)],
+            "cap": CAP_CHOICES,
             "plain_table": [("A plain table", True)],
         }
         suggested = {"variable": look.variables, "time_column": ("none", *columns)}

@@ -21,7 +21,6 @@ from PySide6.QtWidgets import (
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.signal_check import CHECKED_S, NO_SIGNAL, WAITING, Grade, Quality, check_signal, in_band
 from gkt_desktop.acquisition.sources.described import DescribedSource
-from gkt_desktop.formats.streams.kept import keep_setup, kept_setup
 from gkt_desktop.gui.jobs import Jobs
 from gkt_desktop.gui.live.description import DescriptionDialog
 from gkt_desktop.gui.theme import theme
@@ -155,7 +154,7 @@ class SignalCard(Card):
             return
         setup, kept = source.setup, None
         with suppress(InputError):
-            kept = kept_setup(source.declared.name, len(source.declared.channels))
+            kept = source.kept_setup()
         is_kept = (kept or StreamSetup()).changed(stream="", n_channels=None) == setup.changed(
             stream="", n_channels=None
         )
@@ -179,7 +178,7 @@ class SignalCard(Card):
     def _keep(self) -> None:
         if source := self._source:
             try:
-                keep_setup(source.setup, source.declared.name, len(source.declared.channels))
+                source.keep_setup()
             except InputError as error:
                 self.refused.emit(str(error))
             self._show_description()

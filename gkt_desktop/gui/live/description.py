@@ -1,19 +1,19 @@
 """Where the examiner corrects what is known of a stream, and keeps that as the laboratory's set-up."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from gkt_desktop.acquisition.recorder import Recorder
 from gkt_desktop.acquisition.sources.described import DescribedSource
-from gkt_desktop.formats.caps import CAPS, NO_CAP
 from gkt_desktop.formats.reference import AVERAGE, NO_REFERENCE
 from gkt_desktop.formats.settings_file import write_settings
 from gkt_desktop.formats.streams.description import describe
 from gkt_desktop.formats.streams.devices import devices
-from gkt_desktop.formats.streams.kept import keep_setup, read_setup
+from gkt_desktop.formats.streams.kept import read_setup
 from gkt_desktop.formats.text import parse_number
+from gkt_desktop.gui.data.import_form import CAP_CHOICES
 from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.controls import Chooser, button
@@ -77,11 +77,11 @@ class DescriptionDialog(Dialog):
         self._named.setText(f"{changed}Names and types are corrected in the table of channels.")
 
     def apply(self) -> None:
-        setup, declared = self.value(), self._source.declared
-        self._recorder.correct(setup)
-        self._then()
-        if self.keep.isChecked():
-            keep_setup(setup, declared.name, len(declared.channels))
+        self._recorder.correct(self.value())
+        try:
+            if self.keep.isChecked():
+                self._source.keep_setup()
+        finally:
             self._then()
 
     def _add_fields(self) -> None:
@@ -97,8 +97,7 @@ class DescriptionDialog(Dialog):
         self._choice("device", "Device", found.device.title or "unknown", "", [("None of these", NONE), *known])
         self._choice("unit", "Unit of the EEG", ", ".join(sorted(units)) or "none, so µV", "", [(u, u) for u in UNITS])
         self._line("scale", "Scale", "As found, or what to multiply the EEG's numbers by")
-        caps = [*((cap.title, cap.id) for cap in CAPS), ("None of these: score all channels", NO_CAP)]
-        self._choice("cap", "Cap", "", "", caps)
+        self._choice("cap", "Cap", "", "", CAP_CHOICES)
         usual = "Given one, as it has none" if source.declared.wanted_reference is not None else "Its own"
         self._line("reference", "Reference", f"{usual}; or: {AVERAGE}, {NO_REFERENCE}, M1, M2")
         others = [(one.name, one.name) for one in source.stream.channels]
@@ -107,13 +106,13 @@ class DescriptionDialog(Dialog):
         if source.declared.board is None:
             self._choice("stamps", "Clock", "arrivals" if found.device.by_arrival else "stamps", "", stamps)
         if markers := source.declared_markers:
-            channels = [(one.label or f"Channel {n}", n) for n, one in enumerate(markers.channels, 1)]
+            channels = [(name, number) for number, name in enumerate(markers.names, 1)]
             self._choice("marker_channel", "Markers' channel", "", None, channels)
             self._line("marker_prefix", "Take off each marker", "As found, or a start such as trial#_ (# is a number)")
             stamped = [("With their sample's stamp", True), ("By the clock", False)]
             self._choice("markers_by_sample", "Markers are stamped", "", None, stamped)
 
-    def _choice(self, name: str, title: str, found: str, empty: object, options: list[Any]) -> None:
+    def _choice(self, name: str, title: str, found: str, empty: object, options: Sequence[Any]) -> None:
         self._add(name, title, Chooser(title, [(f"{_AS_FOUND}: {found}" if found else _AS_FOUND, empty), *options]))
 
     def _line(self, name: str, title: str, placeholder: str) -> None:

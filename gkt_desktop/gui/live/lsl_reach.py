@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -22,8 +21,6 @@ _FILTERS = f"LSL configurations (*.cfg *.cfg.txt);;{ask.ANY_FILE}"
 
 class LslReach(QWidget):
     """From when it is made, its choice also holds for a marker outlet that is opened before any search."""
-
-    changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -56,7 +53,6 @@ class LslReach(QWidget):
             prefer(reach)
             remember_for_panel(_NETWORK_PREFERENCE, reach is Scope.NETWORK)
             remember_for_panel(_FILE_PREFERENCE, str(reach) if isinstance(reach, Path) else None)
-            self.changed.emit()
         self._show()
 
     def _show(self) -> None:

@@ -106,7 +106,7 @@ class Setup(QWidget):
             self.known_answer_asked.emit()
 
     def _accepts_check(self) -> bool:
-        failed = self.display.checks[-1].having(Standing.FAILED) if self.display.checks else []
+        failed = checks[-1].having(Standing.FAILED) if (checks := self.display.checks) else []
         faults = "\n\n".join(f"{one.finding} {one.remedy}".strip() for one in failed)
         text = f"{FAILED_CHECK}.\n\n{faults}\n\nIf you start anyway, the report's first page will say so."
         return not failed or ask.confirm(self, FAILED_CHECK, text, "Start anyway")

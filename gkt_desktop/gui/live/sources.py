@@ -18,7 +18,6 @@ from gkt_desktop.acquisition.sources.replay import ReplaySource
 from gkt_desktop.acquisition.sources.simulated import simulated_source
 from gkt_desktop.formats.catalogue import dialog_filter
 from gkt_desktop.formats.opening import open_recording
-from gkt_desktop.formats.streams.kept import kept_setup
 from gkt_desktop.gui.live.lsl_reach import LslReach
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
@@ -149,7 +148,7 @@ class ReplayOptions(_Options):
 
 def _as_kept(source: DescribedSource) -> DescribedSource:
     try:
-        if setup := kept_setup(source.declared.name, len(source.declared.channels)):
+        if setup := source.kept_setup():
             source.correct(setup)
     except InputError:
         source.close()

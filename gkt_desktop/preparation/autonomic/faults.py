@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
-from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
+from gkt_desktop.model.arrays import SD_PER_MAD, BoolArray, FloatArray, IntArray
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.preparation.filtering import low_pass
 
@@ -64,7 +64,7 @@ def _skin_jumps(skin: FloatArray, sfreq: float) -> BoolArray:
     smooth = low_pass(skin, min(1.0, sfreq / 4), sfreq)
     # The converter's own one-sample glitches do no harm.
     left_over = np.abs((low_pass(skin, 8.0, sfreq) if sfreq > 25 else skin) - smooth)
-    noise = 1.4826 * np.median(left_over)
+    noise = SD_PER_MAD * np.median(left_over)
     usual_swing = np.percentile(_running_range(smooth, round(10 * sfreq)), 60)
     nearby_swing = _running_range(smooth, round(3 * sfreq))
     return np.asarray(
