@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from gkt_desktop.version import __version__
 
 if TYPE_CHECKING:
-    from gkt_desktop.api import analyse, demo, load_trials
+    from gkt_desktop.api.examinee import analyse, demo, load_trials
     from gkt_desktop.engine.exploring.features import recurrence_table
     from gkt_desktop.model.errors import InputError
     from gkt_desktop.model.result import Result
@@ -16,9 +16,9 @@ __all__ = ["InputError", "Result", "__version__", "analyse", "demo", "load_trial
 _HOMES = {
     "InputError": "model.errors",
     "Result": "model.result",
-    "analyse": "api",
-    "demo": "api",
-    "load_trials": "api",
+    "analyse": "api.examinee",
+    "demo": "api.examinee",
+    "load_trials": "api.examinee",
     "recurrence_table": "engine.exploring.features",
 }
 

@@ -48,7 +48,7 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Give the verdict on one examinee."""
-    from gkt_desktop.api import analyse
+    from gkt_desktop.api.examinee import analyse
     from gkt_desktop.engine.cases.requests import is_case
     from gkt_desktop.model.result import Result
 

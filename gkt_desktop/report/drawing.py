@@ -3,7 +3,8 @@
 import io
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -37,18 +38,26 @@ _DRAWING = threading.RLock()
 def svg(
     draw: Callable[["Figure"], object], height_mm: float, width_mm: float = TEXT_WIDTH_MM, fitted: bool = True
 ) -> bytes:
-    """Calls `draw` with an empty figure. The user's own matplotlib style has no effect.
+    """Calls `draw` with an empty figure."""
+    with canvas(width_mm, height_mm, fitted) as figure:
+        draw(figure)
+        output = io.BytesIO()
+        figure.savefig(output, format="svg", dpi=300, metadata={"Date": None, "Creator": None})
+    return output.getvalue()
+
+
+@contextmanager
+def canvas(
+    width_mm: float, height_mm: float, fitted: bool = True, looks: Mapping[str, Any] | None = None
+) -> Iterator["Figure"]:
+    """An empty figure, to be drawn and saved within the block. The user's own matplotlib style has no effect.
 
     A `fitted` figure finds its own margins, which takes twice as long.
     """
     import matplotlib
     from matplotlib.figure import Figure
 
-    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    with _DRAWING, matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
+    defaults: dict[Any, Any] = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    with _DRAWING, matplotlib.rc_context(defaults | _STYLE | dict(looks or {})), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=(width_mm / 25.4, height_mm / 25.4), layout="constrained" if fitted else None)
-        draw(figure)
-        output = io.BytesIO()
-        figure.savefig(output, format="svg", dpi=300, metadata={"Date": None, "Creator": None})
-    return output.getvalue()
+        yield Figure(figsize=(width_mm / 25.4, height_mm / 25.4), layout="constrained" if fitted else None)

@@ -26,6 +26,20 @@ P300_BAND = "#e6b800"
 """Drawn translucent, on either ground."""
 SERIES = ("#0072b2", "#c85200", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b7280", "#8c6d31")
 """For things that have no colour of their own, such as methods and conditions."""
+_IN_PRINT = {
+    "surface": "#ffffff",
+    "text": "#1a2230",
+    "muted": "#566072",
+    "faint": "#b0b7c3",
+    "accent": "#2f55b8",
+    "band": P300_BAND,
+    **{role: light for role, (light, _) in _ROLES.items()},
+}
+
+
+def print_colour(tone: str) -> str:
+    """Of a `Curve`'s tone, on white paper."""
+    return _IN_PRINT.get(tone, tone)
 
 
 def role_colour(role: str, dark: bool = False) -> str:

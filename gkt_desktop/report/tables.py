@@ -2,15 +2,18 @@
 
 import csv
 import io
+import json
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 from gkt_desktop.formats.atomic import write_bytes
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.report.settings_record import flattened
 
 TABLE_SUFFIXES = (".csv", ".xlsx")
 _MOST_SHEET_ROWS = 1_048_576
@@ -29,10 +32,19 @@ class Table:
     rows: Iterable[Sequence[object]]
 
 
-def write_tables(path: Path, table: Table, *further: Table) -> None:
-    """The suffix chooses the format. A workbook gets a sheet for each table; a CSV file holds only the first."""
+def write_tables(path: Path, table: Table, *further: Table, settings: Mapping[str, Any] | None = None) -> None:
+    """The suffix chooses the format. A workbook gets a sheet for each table; a CSV file holds only the first.
+
+    `settings`, from `settings_record.recorded`, are a workbook's last sheet, and lie beside a CSV file as JSON.
+    """
     check_table_path(path)
-    write_bytes(path, _as_csv(table) if path.suffix.lower() == ".csv" else _as_workbook((table, *further)))
+    if path.suffix.lower() != ".csv":
+        last = [Table("Settings", ("setting", "value"), flattened(settings))] if settings else []
+        write_bytes(path, _as_workbook((table, *further, *last)))
+        return
+    write_bytes(path, _as_csv(table))
+    if settings:
+        write_bytes(path.with_suffix(".settings.json"), json.dumps(settings, indent=2).encode())
 
 
 def check_table_path(*paths: Path | None) -> None:

@@ -1,6 +1,5 @@
 """Evaluating methods on a cohort, and training one."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,7 +7,8 @@ from gkt_desktop.engine.cohort.calibrating import calibrate_cohort
 from gkt_desktop.engine.cohort.figures import Evaluation, describe, summarise
 from gkt_desktop.engine.cohort.folds import cross_validate, gather
 from gkt_desktop.engine.cohort.outcome import WHOLE
-from gkt_desktop.engine.cohort.rows import Examined, Plan, examine_recording, shared_source
+from gkt_desktop.engine.cohort.recordings import each_recording
+from gkt_desktop.engine.cohort.rows import Examined, Plan, examine_recording
 from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.methods import METHOD_IDS, get_method, method_under
 from gkt_desktop.model.cohort import Cohort
@@ -25,13 +25,29 @@ _WORTH_COMPILING = 12
 
 
 def evaluate(cohort: Cohort, plan: Plan, workers: Workers | None = None, progress: Progress = SILENT) -> Evaluation:
-    plan, workers = _checked(plan), workers or Workers()
-    may_train = [method_id for method_id in plan.methods if plan.trains(method_id, on_averages=False)]
-    first = 1 - len(may_train) / (len(plan.methods) + 0.3)
-    tests = _examine(cohort, plan, workers, progress.part(0, 0.95 * first))
+    return evaluate_plans(cohort, [plan], workers, progress)[0]
+
+
+def evaluate_plans(
+    cohort: Cohort, plans: Sequence[Plan], workers: Workers | None = None, progress: Progress = SILENT
+) -> list[Evaluation]:
+    """Each recording is opened once for all plans, which share the filtering and features that they have in common."""
+    plans, workers = list(map(_checked, plans)), workers or Workers()
+    may_train = [plan.trains(method_id, on_averages=False) for plan in plans for method_id in plan.methods]
+    first = 0.95 * (1 - sum(may_train) / (len(may_train) + 0.3))
+    examined, rest = _examine(cohort, plans, workers, progress.part(0, first)), progress.part(first, 1)
+    return [
+        _finished(cohort, plan, tests, workers, rest.part(done / len(plans), (done + 1) / len(plans)))
+        for done, (plan, tests) in enumerate(zip(plans, examined, strict=True))
+    ]
+
+
+def _finished(
+    cohort: Cohort, plan: Plan, tests: Sequence[Examined], workers: Workers, progress: Progress
+) -> Evaluation:
     trained = [method_id for method_id in plan.methods if any(method_id in test.awaiting_model for test in tests)]
     for done, method_id in enumerate(trained):
-        part = progress.part(0.95 * first, 0.99).part(done / len(trained), (done + 1) / len(trained))
+        part = progress.part(0, 0.99).part(done / len(trained), (done + 1) / len(trained))
         training, members = gather(tests, method_id, plan)
         cross_validate(training, members, plan, workers, part.part(0, 0.6))
         calibrate_cohort(training, members, workers, part.part(0.6, 1))
@@ -52,7 +68,7 @@ def train(
     if not method.trainable:
         trainable = [other for other in METHOD_IDS if get_method(other).trainable]
         raise CannotRun(f"{method.id} learns nothing from other people. Train {listed(trainable, 'or')}.")
-    tests = _examine(cohort, plan, workers, progress.part(0, 0.2))
+    [tests] = _examine(cohort, [plan], workers, progress.part(0, 0.2))
     if not any(test.awaiting_model for test in tests):
         raise CannotRun(next(test.outcomes[method.id][WHOLE].cannot_run for test in tests if test.outcomes))
     training, members = gather(tests, method.id, plan)
@@ -91,25 +107,19 @@ def _checked(plan: Plan) -> Plan:
     return replace(plan, methods=methods, protocol=protocol)
 
 
-def _examine(cohort: Cohort, plan: Plan, workers: Workers, progress: Progress) -> Sequence[Examined]:
-    """In the table's order."""
-    places: dict[str, list[int]] = defaultdict(list)
-    for place, row in enumerate(cohort.rows):
-        places[repr(shared_source(row))].append(place)
-    tasks = [[cohort.rows[place] for place in group] for group in places.values()]
-    if len(cohort.rows) >= _WORTH_COMPILING and any(get_method(one).needs_kernels for one in plan.methods):
+def _examine(cohort: Cohort, plans: Sequence[Plan], workers: Workers, progress: Progress) -> list[list[Examined]]:
+    """Each plan's tests, in the table's order."""
+    methods = [method_id for plan in plans for method_id in plan.methods]
+    if len(cohort.rows) >= _WORTH_COMPILING and any(get_method(one).needs_kernels for one in methods):
         # No single test is large enough to ask for the kernels, but all together are.
         progress.report(0, "Preparing the recurrence kernels")
         warm_up(progress.is_cancelled)
-    worth_processes = len(cohort.rows) * len(plan.methods) >= _WORTH_PROCESSES
-    groups = workers.map(examine_recording, plan, tasks, progress, "Testing each recording", worth_processes)
-    by_place = {
-        place: test
-        for group, tests in zip(places.values(), groups, strict=True)
-        for place, test in zip(group, tests, strict=True)
-    }
-    tests = [by_place[place] for place in range(len(cohort.rows))]
-    if all(test.problem for test in tests):
-        first = f" The first, of {tests[0].row.person}: {tests[0].problem}" if tests else " Add some."
+    worth_processes = len(cohort.rows) * len(methods) >= _WORTH_PROCESSES
+    by_row = each_recording(
+        cohort, examine_recording, plans, workers, progress, "Testing each recording", worth_processes
+    )
+    examined = [list(tests) for tests in zip(*by_row, strict=True)] or [[]]
+    if all(test.problem for tests in examined for test in tests):
+        first = f" The first, of {by_row[0][0].row.person}: {by_row[0][0].problem}" if by_row else " Add some."
         raise InputError(f"The cohort has no test that can be read.{first}")
-    return tests
+    return examined

@@ -10,7 +10,8 @@ from pydantic import TypeAdapter
 
 from gkt_desktop.engine.cohort.cache import Cache, digest
 from gkt_desktop.engine.cohort.outcome import WHOLE, Outcome, Variant
-from gkt_desktop.engine.cohort.rows import Examined, Plan, by_trial_count, explained, judged
+from gkt_desktop.engine.cohort.recordings import explained
+from gkt_desktop.engine.cohort.rows import Examined, Plan, by_trial_count, judged
 from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.engine.model_check import on_channels, shared_channels

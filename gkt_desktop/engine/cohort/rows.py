@@ -1,6 +1,5 @@
 """The first stage of an evaluation: all tests of one recording, which is opened and filtered once."""
 
-import logging
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,21 +10,19 @@ from pydantic import TypeAdapter
 
 from gkt_desktop.engine.cohort.cache import Cache, content_digest, digest
 from gkt_desktop.engine.cohort.outcome import WHOLE, Outcome, Variant, outcome_of
+from gkt_desktop.engine.cohort.recordings import explained, open_shared, recording_of
 from gkt_desktop.engine.knowledge.analysis import judge, trials_for
 from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.engine.model_check import check_model, fingerprint, on_channels
-from gkt_desktop.formats.marking.reconciling import with_events
-from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.cohort import CohortRow
-from gkt_desktop.model.errors import Cancelled, InputError
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import Layout, Recording
 from gkt_desktop.model.revisions import revisions_of
-from gkt_desktop.model.source import Source
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.model.trials import Trials
 from gkt_desktop.preparation.cutting import prepare
@@ -85,24 +82,34 @@ class Examined:
     awaiting_model: dict[str, Trials] = field(default_factory=dict)
 
 
-def examine_recording(plan: Plan, rows: Sequence[CohortRow], store: Cache, progress: Progress) -> list[Examined]:
-    tests, quiet = [Examined(row) for row in rows], Progress(is_cancelled=progress.is_cancelled)
-    recordings: dict[Examined, Recording] = {}
+def examine_recording(
+    plans: Sequence[Plan], rows: Sequence[CohortRow], store: Cache, progress: Progress
+) -> list[list[Examined]]:
+    """For each row, its test under each plan."""
     try:
-        opened = open_recording(shared_source(rows[0]), quiet)
+        opened = open_shared(rows[0], Progress(is_cancelled=progress.is_cancelled))
         content, known_by = content_digest(opened.files), fingerprint(opened)
     except Exception as error:
         problem = explained(error)
-        return [Examined(row, problem) for row in rows]
+        return [[Examined(row, problem) for _ in plans] for row in rows]
+    parts = (progress.part(done / len(plans), (done + 1) / len(plans)) for done in range(len(plans)))
+    by_plan = [
+        _under_plan(plan, [Examined(row, content=content, fingerprint=known_by) for row in rows], opened, store, part)
+        for plan, part in zip(plans, parts, strict=True)
+    ]
+    return [list(tests) for tests in zip(*by_plan, strict=True)]
+
+
+def _under_plan(
+    plan: Plan, tests: list[Examined], opened: Recording, store: Cache, progress: Progress
+) -> list[Examined]:
+    quiet, recordings = Progress(is_cancelled=progress.is_cancelled), dict[Examined, Recording]()
     for test in tests:
         try:
-            recording = (
-                opened if test.row.source == shared_source(test.row) else with_events(opened, test.row.events[0])
-            )
+            recording = recording_of(test.row, opened)
             protocol, test.warnings = protocol_of(test.row, recording, plan.protocol)
-            test.key = digest(content, content_digest(test.row.events), protocol.model_dump_json())
-            test.questions, recordings[test] = protocol.questions, recording
-            test.content, test.fingerprint, test.simulated = content, known_by, recording.simulated
+            test.key = digest(test.content, content_digest(test.row.events), protocol.model_dump_json())
+            test.questions, test.simulated, recordings[test] = protocol.questions, recording.simulated, recording
             test.warnings += check_model(plan.model, recording, protocol) if plan.model else ()
         except Exception as error:
             test.problem = explained(error)
@@ -115,11 +122,6 @@ def examine_recording(plan: Plan, rows: Sequence[CohortRow], store: Cache, progr
             except Exception as error:
                 _note_failure(test, method_id, explained(error), recordings[test], plan, quiet)
     return tests
-
-
-def shared_source(row: CohortRow) -> Source:
-    """What rows have in common when one opening serves them all. A single run can take another events table later."""
-    return row.source if len(row.recordings) > 1 else Source(paths=row.recordings)
 
 
 def protocol_of(row: CohortRow, recording: Recording, settings: Protocol) -> tuple[Protocol, tuple[Finding, ...]]:
@@ -213,13 +215,3 @@ def _note_failure(
         test.outcomes[method_id] = {WHOLE: Outcome(cannot_run=cause)}
     except Exception as error:
         test.problem, test.outcomes, test.awaiting_model = explained(error), {}, {}
-
-
-def explained(error: Exception) -> str:
-    """Whatever goes wrong with one recording, the others go on."""
-    if isinstance(error, Cancelled):
-        raise error
-    if isinstance(error, InputError):
-        return str(error)
-    logging.getLogger(__name__).info("A test of a cohort failed", exc_info=error)
-    return f"It failed unexpectedly ({type(error).__name__}: {error})."

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from gkt_desktop.engine.cohort import evaluation as evaluation_steps
+from gkt_desktop.engine.cohort import recordings
 from gkt_desktop.engine.cohort import rows as cohort_tests
 from gkt_desktop.engine.cohort.evaluation import evaluate, train
 from gkt_desktop.engine.cohort.rows import Plan, protocol_of
@@ -64,7 +65,7 @@ def test_each_test_gets_the_result_that_an_examiner_would(cohort):
 
 
 def test_each_recording_is_opened_and_filtered_once(cohort, count_calls):
-    opened, filtered = count_calls(cohort_tests, "open_recording"), count_calls(cleaning, "filter_stretch")
+    opened, filtered = count_calls(recordings, "open_recording"), count_calls(cleaning, "filter_stretch")
     evaluate(cohort, replace(PLAN, methods=("p300", "response-time"), train=True, by_channel=True), ONE)
     assert len(opened) == len(filtered) == 4
 

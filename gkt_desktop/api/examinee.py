@@ -1,4 +1,4 @@
-"""The functions that scripts rely on. docs/api.md describes them."""
+"""One examinee's verdict and trials, for scripts."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence

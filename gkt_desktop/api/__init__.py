@@ -1,0 +1,1 @@
+"""The functions that scripts rely on. docs/api.md describes them."""

@@ -1,0 +1,13 @@
+"""How a figure looks in print."""
+
+from pydantic import Field
+
+from gkt_desktop.model.stored import Stored
+
+
+class FigureStyle(Stored):
+    width_mm: float = Field(180.0, ge=40, le=500, title="Width (mm)")
+    dpi: int = Field(300, ge=50, le=1200, title="Dots per inch")
+    font: str = Field("DejaVu Sans", title="Font")
+    font_size_pt: float = Field(8.0, ge=4, le=24, title="Font size (pt)")
+    greyscale: bool = Field(False, title="Greyscale")
