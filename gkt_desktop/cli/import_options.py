@@ -1,18 +1,15 @@
 """The import flags, for every command that opens a recording."""
 
-import functools
-import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-from typer import Option
+from gkt_desktop.cli.flag_sets import Flags, with_flags
 
 if TYPE_CHECKING:
     from gkt_desktop.model.source import ImportOptions
 
-# A field of ImportOptions, then its flag, type, placeholder and help.
-_FLAGS: dict[str, tuple[str, Any, str, str]] = {
+_FLAGS: Flags = {
     "rate_hz": ("--rate", float, "HZ", "Import: the sampling rate of a text or matrix file."),
     "unit": ("--unit", str, "UNIT", "Import: the unit of the EEG numbers in the file: uV, mV, V or nV."),
     "layout": ("--layout", str, "AXES", "Import: a matrix's axes, as in channels,samples or trials,channels,samples."),
@@ -48,25 +45,7 @@ _LISTS = ("layout", "columns", "channel_names", "trial_labels", "marker_streams"
 
 def with_import_options(command: Callable[..., None]) -> Callable[..., None]:
     """Gives a command the import flags in place of its `import_options` parameter, which receives their values."""
-
-    @functools.wraps(command)
-    def with_flags(**arguments: Any) -> None:
-        given = {name: value for name in _FLAGS if (value := arguments.pop(f"import_{name}")) is not None}
-        command(**arguments, import_options=_options(given))
-
-    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "import_options"]
-    flags = [
-        inspect.Parameter(
-            f"import_{name}",
-            inspect.Parameter.KEYWORD_ONLY,
-            default=None,
-            annotation=Annotated[kind | None, Option(flag, metavar=placeholder, help=text)],
-        )
-        for name, (flag, kind, placeholder, text) in _FLAGS.items()
-    ]
-    with_flags.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *flags)}
-    return with_flags
+    return with_flags(command, "import_options", _FLAGS, _options)
 
 
 def _options(given: dict[str, Any]) -> "ImportOptions":

@@ -57,7 +57,8 @@ def canvas(
     import matplotlib
     from matplotlib.figure import Figure
 
-    defaults: dict[Any, Any] = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    with _DRAWING, matplotlib.rc_context(defaults | _STYLE | dict(looks or {})), warnings.catch_warnings():
+    style: dict[Any, Any] = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    style.update(_STYLE, **(looks or {}))
+    with _DRAWING, matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield Figure(figsize=(width_mm / 25.4, height_mm / 25.4), layout="constrained" if fitted else None)

@@ -1,11 +1,14 @@
 """How a figure looks in print."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from gkt_desktop.model.stored import Stored
 
 
 class FigureStyle(Stored):
+    format: Literal["png", "svg", "pdf"] = Field("png", title="Format")
     width_mm: float = Field(180.0, ge=40, le=500, title="Width (mm)")
     dpi: int = Field(300, ge=50, le=1200, title="Dots per inch")
     font: str = Field("DejaVu Sans", title="Font")
