@@ -17,6 +17,14 @@ CohortFile = Annotated[Path, Argument(metavar="COHORT.csv", help="A table with o
 Folds = Annotated[
     int | None, Option("--folds", min=2, metavar="N", help="Train in N folds of people, not one fold per person.")
 ]
+Trained = Annotated[
+    bool | None,
+    Option(
+        "--trained/--untrained",
+        help="Train each method that can on the other people. Default: where it needs a model, and on averages.",
+        show_default=False,
+    ),
+]
 Jobs = Annotated[int | None, Option("--jobs", min=1, metavar="N", help="Use N cores. Default: all, up to 8.")]
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")

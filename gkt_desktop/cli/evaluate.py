@@ -64,7 +64,7 @@ def command(
         from gkt_desktop.report.screening import write_cohort_report as write_screening_report
 
         with progress_bar() as progress:
-            screened = screening.evaluate(cohort.name, screening.members_of(cohort), named, model, progress)
+            screened = screening.evaluate(cohort, named, model, None, progress)
         if report:
             write_screening_report(screened, report)
         print_json(screened.to_dict()) if as_json else shared.print_screening(screened, report)

@@ -31,31 +31,34 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Train a method on a cohort, measure its errors on people it has not seen, and write a model file."""
+    from gkt_desktop.engine.cohort.workers import Workers
     from gkt_desktop.formats.cohort_table import read_cohort
     from gkt_desktop.formats.model_file import write_model
 
-    if (is_screening := shared.is_screening(method)) and (protocol_file or channel or folds or scheduler or report):
-        raise InputError("A screening cohort takes only --method, --out and --json. Leave out the rest.")
+    if (is_screening := shared.is_screening(method)) and (protocol_file or channel):
+        raise InputError("A screening cohort takes no --protocol and no --channel. Leave them out.")
     cohort = read_cohort(cohort_file)
     check_outputs([*cohort.files, cohort_file, protocol_file], out, report=report)
+    workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
     if is_screening:
         from gkt_desktop.engine.screening import cohort as screening
+        from gkt_desktop.report.screening import write_cohort_report as write_screening_report
 
         with progress_bar() as progress:
-            model, screened = screening.train(cohort.name, screening.members_of(cohort), method, progress)
+            model, screened = screening.train(cohort, method, workers, progress, folds)
         write_model(model, out)
+        if report:
+            write_screening_report(screened, report)
         about = {"model": str(out), "method": model.method}
         print_json(about | screened.to_dict()) if as_json else shared.print_screening(screened, out)
         return
 
     from gkt_desktop.engine.cohort.evaluation import train
-    from gkt_desktop.engine.cohort.workers import Workers
     from gkt_desktop.report.cohort_export import as_dict
     from gkt_desktop.report.cohort_report import write_cohort_report
 
     protocol = shared.settings_from(protocol_file, channel)
     with progress_bar() as progress:
-        workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
         model, evaluation = train(cohort, method, protocol, workers, progress, folds)
     write_model(model, out)
     if report:

@@ -35,6 +35,8 @@ class Task(Generic[S]):
     progress: Progress
     recording: Recording | None = None
     """For a method that reads more than the EEG trials."""
+    wants_published: bool = True
+    """Otherwise a method may spare itself the call by its paper's rule, which no verdict depends on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +51,9 @@ class Example:
 class Method(ABC, Generic[S]):
     """Keep a method's module quick to import: load heavy libraries inside `weigh`."""
 
-    id: ClassVar[str]
-    title: ClassVar[str]
-    summary: ClassVar[str]
+    id: str
+    title: str
+    summary: str
     """One or two sentences for the method chooser and the report."""
     source: ClassVar[str] = ""
     """The paper."""
@@ -98,6 +100,11 @@ class Method(ABC, Generic[S]):
     def train(self, examples: Sequence[Example], settings: S, seed: int, progress: Progress) -> dict[str, JsonValue]:
         """The parameters of a `TrainedModel`."""
         raise CannotRun(f"{self.id} learns nothing from other people, so it cannot be trained.")
+
+    def trained(
+        self, blank: TrainedModel, examples: Sequence[Example], settings: S, seed: int, progress: Progress
+    ) -> TrainedModel:
+        return blank.changed(parameters=self.train(examples, settings, seed, progress))
 
 
 def _merged(preset: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """A cohort: tests of people whose truth is known."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.source import Source
 
 MOST_ROWS = 20_000
@@ -23,6 +24,8 @@ class CohortRow:
     targets: tuple[str, ...] = ()
     extra: Mapping[str, str] = field(default_factory=dict)
     """The table's other columns, carried along."""
+    simulate: Callable[[], Recording] | None = None
+    """Makes the recording, which its path then only names."""
 
     @property
     def source(self) -> Source:

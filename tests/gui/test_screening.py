@@ -107,8 +107,8 @@ def test_a_chosen_model_serves_the_next_examinee_but_the_demos_does_not(panel, r
 
 
 def test_the_demo_and_its_cohort_say_that_they_are_simulated(window, show, settle, monkeypatch):
-    few = screening_cohort.simulated_members()[:8]
-    monkeypatch.setattr(screening_cohort, "simulated_members", lambda: few)
+    whole = screening_cohort.simulated_cohort()
+    monkeypatch.setattr(screening_cohort, "simulated_cohort", lambda: replace(whole, rows=whole.rows[:8]))
     window.commands.run("screening_demo")
     settle()
     panel = show("screening")

@@ -11,7 +11,6 @@ from gkt_desktop.methods.screening.features import measure_term, question_featur
 from gkt_desktop.methods.screening.pipelines import named_pipelines
 from gkt_desktop.methods.screening.spots import standardise
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.progress import SILENT
 from gkt_desktop.model.screening import FingerSignals, Pulse, Skin
 from gkt_desktop.model.screening_features import FEATURE_NAMES
 from gkt_desktop.model.screening_model import Pipeline, Zone
@@ -137,19 +136,9 @@ def test_all_80_pipelines_learn_a_plain_difference():
         assert sum(right) >= 5, pipeline.id
 
 
-def test_a_person_with_two_tests_is_left_out_whole():
-    # Each person's two tests are copies of one noise, so a model that saw one would know the other.
-    cohort, pipeline = examples(16, 0.0, tests_each=2), Pipeline(reduction="none", classifier="svm", rule="overall")
-    fits = training.leave_one_person_out(cohort, [pipeline], 0, SILENT)
-    right = [
-        (fit[pipeline].place(example)[1] > 0.5) == example.knowing for fit, example in zip(fits, cohort, strict=True)
-    ]
-    assert np.mean(right) < 0.7
-
-
 def test_a_cohort_of_one_kind_cannot_be_trained_on():
     with pytest.raises(InputError, match="4 knowing and 4 unknowing"):
-        training.leave_one_person_out(examples(20, 1.0)[::2], [Pipeline()], 0, SILENT)
+        training.check_cohort(examples(20, 1.0)[::2], [])
 
 
 def test_a_pipeline_is_named_by_its_steps_in_any_order():

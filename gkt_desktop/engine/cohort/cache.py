@@ -15,7 +15,9 @@ from pydantic import TypeAdapter
 
 from gkt_desktop.folders import user_folder
 from gkt_desktop.formats.atomic import write_bytes
+from gkt_desktop.methods import own_methods
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.revisions import revisions
 from gkt_desktop.version import __version__
 
@@ -40,6 +42,10 @@ class Cache:
                 if other != folder and time.time() - other.stat().st_mtime > _OTHER_VERSIONS_KEPT_S:
                     shutil.rmtree(other, ignore_errors=True)
         return cls(folder)
+
+    def for_method(self, protocol: Protocol) -> "Cache":
+        """Nothing tells whether a researcher's own classifier is still the same."""
+        return Cache(None) if protocol.method in own_methods(protocol) else self
 
     def get(self, key: str, kind: TypeAdapter[T], compute: Callable[[], T]) -> T:
         if self.folder is None:

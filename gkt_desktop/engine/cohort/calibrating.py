@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
 from gkt_desktop.engine.cohort.cache import digest
-from gkt_desktop.engine.cohort.folds import Training, folds_of, judge_fold
+from gkt_desktop.engine.cohort.folds import Training, folds_of, judge_without
 from gkt_desktop.engine.cohort.outcome import WHOLE, Outcome
 from gkt_desktop.engine.cohort.rows import Examined
 from gkt_desktop.engine.cohort.workers import Workers
@@ -32,18 +31,9 @@ def calibrate_cohort(
     whole = _fitted(outcomes, members)
     if whole is None or min(whole.knowing_people, whole.unknowing_people) <= FEWEST_PEOPLE:
         return None
-    groups = folds_of(training, _GROUPS)
-    pairs = list(combinations(groups, 2))
-    held_out = [first | second for first, second in pairs]
-    judged = workers.map(judge_fold, _quicker(training), held_out, progress, "Calibrating the likelihood ratio", False)
-    ratios = {}
-    for group in groups:
-        others = {
-            place: outcome
-            for pair, fold in zip(pairs, judged, strict=True)
-            for place, _, outcome in fold
-            if group in pair and members[place].row.person not in group
-        }
+    groups, ratios = folds_of(training.examples, _GROUPS, training.protocol.seed), {}
+    judged = judge_without(_quicker(training), groups, workers, progress, "Calibrating the likelihood ratio")
+    for group, others in judged.items():
         if (calibration := _fitted(others, members)) is None:
             return None
         for place, outcome in outcomes.items():

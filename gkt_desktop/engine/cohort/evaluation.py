@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gkt_desktop.engine.cohort.calibrating import calibrate_cohort
-from gkt_desktop.engine.cohort.figures import Evaluation, describe, summarise
+from gkt_desktop.engine.cohort.figures import Evaluation, summarise
 from gkt_desktop.engine.cohort.folds import cross_validate, gather
 from gkt_desktop.engine.cohort.outcome import WHOLE
-from gkt_desktop.engine.cohort.recordings import each_recording
+from gkt_desktop.engine.cohort.recordings import describe, each_recording
 from gkt_desktop.engine.cohort.rows import Examined, Plan, examine_recording
 from gkt_desktop.engine.cohort.workers import Workers
-from gkt_desktop.methods import METHOD_IDS, get_method, method_under
+from gkt_desktop.methods import METHOD_IDS, get_method, method_under, own_methods
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.errors import CannotRun, InputError
 from gkt_desktop.model.labels import listed
@@ -32,10 +32,10 @@ def evaluate_plans(
     cohort: Cohort, plans: Sequence[Plan], workers: Workers | None = None, progress: Progress = SILENT
 ) -> list[Evaluation]:
     """Each recording is opened once for all plans, which share the filtering and features that they have in common."""
-    plans, workers = list(map(_checked, plans)), workers or Workers()
+    plans, workers = list(map(checked_plan, plans)), workers or Workers()
     may_train = [plan.trains(method_id, on_averages=False) for plan in plans for method_id in plan.methods]
     first = 0.95 * (1 - sum(may_train) / (len(may_train) + 0.3))
-    examined, rest = _examine(cohort, plans, workers, progress.part(0, first)), progress.part(first, 1)
+    examined, rest = examine_tests(cohort, plans, workers, progress.part(0, first)), progress.part(first, 1)
     return [
         _finished(cohort, plan, tests, workers, rest.part(done / len(plans), (done + 1) / len(plans)))
         for done, (plan, tests) in enumerate(zip(plans, examined, strict=True))
@@ -63,12 +63,19 @@ def train(
     folds: int | None = None,
 ) -> tuple[TrainedModel, Evaluation]:
     """A model of everybody, and the cross-validation that its error rates and its calibration come from."""
-    plan, workers = _checked(Plan((method_id,), protocol or Protocol(), train=True, folds=folds)), workers or Workers()
-    method = get_method(method_id)
+    plan, workers = (
+        checked_plan(Plan((method_id,), protocol or Protocol(), train=True, folds=folds)),
+        workers or Workers(),
+    )
+    method = plan.method(plan.methods[0])
+    if method.id in own_methods(plan.protocol):
+        raise InputError(
+            "Your own classifier is for research only, and no model file can hold it. Evaluate it instead."
+        )
     if not method.trainable:
         trainable = [other for other in METHOD_IDS if get_method(other).trainable]
         raise CannotRun(f"{method.id} learns nothing from other people. Train {listed(trainable, 'or')}.")
-    [tests] = _examine(cohort, [plan], workers, progress.part(0, 0.2))
+    [tests] = examine_tests(cohort, [plan], workers, progress.part(0, 0.2))
     if not any(test.awaiting_model for test in tests):
         raise CannotRun(next(test.outcomes[method.id][WHOLE].cannot_run for test in tests if test.outcomes))
     training, members = gather(tests, method.id, plan)
@@ -85,12 +92,12 @@ def train(
     ), evaluation
 
 
-def _checked(plan: Plan) -> Plan:
+def checked_plan(plan: Plan) -> Plan:
     """Refuses at once what would fail in every test."""
-    methods = tuple(dict.fromkeys(get_method(method_id).id for method_id in plan.methods))
+    methods = tuple(dict.fromkeys(method_under(plan.protocol, method_id).id for method_id in plan.methods))
     if not methods:
         raise InputError("No method is chosen. Choose at least one.")
-    settings = {get_method(method_id).id: values for method_id, values in plan.protocol.method_settings.items()}
+    settings = {method_under(plan.protocol, name).id: values for name, values in plan.protocol.method_settings.items()}
     # The method matters only to a pinned revision, and would otherwise part the cached work.
     pin = plan.protocol.method_revision
     method_id = get_method(plan.protocol.method, pin).id if pin else Protocol().method
@@ -107,10 +114,10 @@ def _checked(plan: Plan) -> Plan:
     return replace(plan, methods=methods, protocol=protocol)
 
 
-def _examine(cohort: Cohort, plans: Sequence[Plan], workers: Workers, progress: Progress) -> list[list[Examined]]:
+def examine_tests(cohort: Cohort, plans: Sequence[Plan], workers: Workers, progress: Progress) -> list[list[Examined]]:
     """Each plan's tests, in the table's order."""
-    methods = [method_id for plan in plans for method_id in plan.methods]
-    if len(cohort.rows) >= _WORTH_COMPILING and any(get_method(one).needs_kernels for one in methods):
+    methods = [plan.method(method_id) for plan in plans for method_id in plan.methods]
+    if len(cohort.rows) >= _WORTH_COMPILING and any(one.needs_kernels for one in methods):
         # No single test is large enough to ask for the kernels, but all together are.
         progress.report(0, "Preparing the recurrence kernels")
         warm_up(progress.is_cancelled)

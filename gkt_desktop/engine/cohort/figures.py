@@ -9,9 +9,9 @@ import numpy as np
 
 from gkt_desktop.engine.cohort.outcome import WHOLE, Variant
 from gkt_desktop.engine.cohort.published import PUBLISHED, Accuracies, Judged, Published, measure
+from gkt_desktop.engine.cohort.recordings import describe
 from gkt_desktop.engine.cohort.rows import Examined, Plan
 from gkt_desktop.inference import intervals, likelihood
-from gkt_desktop.methods import get_method
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.evidence import Verdict
@@ -131,25 +131,14 @@ def summarise(
             trained=method_id in trained or plan.model_for(method_id) is not None,
             settings_changed=_settings_changed(plan, method_id),
         )
-        methods[method_id] = _method_figures(tests, blank)
+        methods[method_id] = _method_figures(tests, blank, plan.method(method_id).title)
     warnings = (*cohort.warnings, *_warnings(tests, methods))
     unreadable = [test for test in examined if test.problem]
     return Evaluation(description, plan, tests, unreadable, methods, _comparisons(methods), warnings)
 
 
-def describe(name: str, tests: Sequence[Examined]) -> CohortDescription:
-    knowing = sum(test.row.knowing for test in tests)
-    return CohortDescription(
-        name=name,
-        people=len({test.row.person for test in tests}),
-        knowing=knowing,
-        unknowing=len(tests) - knowing,
-        simulated=any(test.simulated for test in tests),
-    )
-
-
-def _method_figures(tests: Sequence[Examined], blank: MeasuredRates) -> MethodFigures:
-    outcomes, title = [test.outcomes[blank.method] for test in tests], get_method(blank.method).title
+def _method_figures(tests: Sequence[Examined], blank: MeasuredRates, title: str) -> MethodFigures:
+    outcomes = [test.outcomes[blank.method] for test in tests]
     reasons = Counter(one[WHOLE].cannot_run for one in outcomes if one[WHOLE].cannot_run)
     if reasons and not any(one[WHOLE].probe_rank for one in outcomes):
         reason = reasons.most_common(1)[0][0]
@@ -229,6 +218,16 @@ def _statistics(judged: Judged) -> dict[str, intervals.Statistic]:
     return {**deciding, **ranking} if _can_decide(judged) else {**ranking}
 
 
+def figure_statistics(judged: Judged) -> dict[str, intervals.Statistic]:
+    """With the accuracy of the paper's rule, among the tests that got a call."""
+    called = np.array([one.call is not None for _, one in judged], dtype=bool)
+    right = np.array(
+        [one.call is (Verdict.RECOGNISED if row.knowing else Verdict.NOT_RECOGNISED) for row, one in judged]
+    )
+    accuracy = {"accuracy": lambda chosen: intervals.mean_of(right[chosen & called])} if called.any() else {}
+    return {**_statistics(judged), **accuracy}
+
+
 def _can_decide(judged: Judged) -> bool:
     """Averages are only ranked: to count them as missed would wrong the method."""
     is_ranked_only = [one.verdict is Verdict.INCONCLUSIVE and one.p_value is None for _, one in judged]
@@ -262,7 +261,7 @@ def _is_top(judged: Judged) -> BoolArray:
 
 def _settings_changed(plan: Plan, method_id: str) -> bool:
     revision, protocol = plan.revision_of(method_id), plan.protocol
-    method, usual = get_method(method_id, revision), Protocol(method=method_id, method_revision=revision)
+    method, usual = plan.method(method_id), Protocol(method=method_id, method_revision=revision)
     if method.settings_from(protocol) != method.settings_from(usual):
         return True
     return (protocol.preparation, protocol.gates, protocol.rule) != (usual.preparation, usual.gates, usual.rule)

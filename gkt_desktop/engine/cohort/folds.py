@@ -1,9 +1,11 @@
 """The second stage of an evaluation: each person judged by a model that was selected, tuned and trained on others."""
 
+import typing
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -15,7 +17,7 @@ from gkt_desktop.engine.cohort.rows import Examined, Plan, by_trial_count, judge
 from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.engine.model_check import on_channels, shared_channels
-from gkt_desktop.methods import get_method
+from gkt_desktop.methods import method_under
 from gkt_desktop.methods.base import Example
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.labels import listed, natural_order
@@ -27,6 +29,14 @@ from gkt_desktop.model.trained import TrainedModel
 
 _FoldOutcomes = list[tuple[int, Variant, Outcome]]
 _FOLD = TypeAdapter(_FoldOutcomes)
+
+
+class OfPerson(typing.Protocol):
+    @property
+    def person(self) -> str: ...
+
+    @property
+    def knowing(self) -> bool: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +51,7 @@ class Training:
     by_trials: bool = False
 
     def model(self, without: frozenset[str], progress: Progress) -> TrainedModel:
-        method = get_method(self.protocol.method, self.protocol.method_revision)
+        method = method_under(self.protocol)
         examples = [one for one in self.examples if one.person not in without]
         if not examples:
             raise CannotRun(
@@ -49,15 +59,16 @@ class Training:
                 + ("." if method.needs_model else ", or evaluate it with --untrained.")
             )
         settings = method.settings_from(self.protocol)
-        return TrainedModel(
+        blank = TrainedModel(
             method=method.id,
             method_revision=self.protocol.method_revision or FIRST,
             channels=self.channels,
             preparation=self.protocol.preparation,
             settings=settings.model_dump(mode="json"),
             from_averages=any(one.trials.are_averages for one in examples),
-            parameters=method.train(examples, settings, self.protocol.seed, progress),
+            parameters={},
         )
+        return method.trained(blank, examples, settings, self.protocol.seed, progress)
 
 
 def gather(tests: Sequence[Examined], method_id: str, plan: Plan) -> tuple[Training, list[Examined]]:
@@ -65,7 +76,7 @@ def gather(tests: Sequence[Examined], method_id: str, plan: Plan) -> tuple[Train
     waiting = [test for test in tests if method_id in test.awaiting_model]
     channels = Counter(test.awaiting_model[method_id].channels for test in waiting).most_common(1)[0][0]
     protocol = settled(plan.protocol.changed(method=method_id))
-    may_lack, members, examples = get_method(method_id, protocol.method_revision).uses_cap, [], []
+    may_lack, members, examples = method_under(protocol).uses_cap, [], []
     for test in waiting:
         trials = test.awaiting_model.pop(method_id)
         if (shared := shared_channels(channels, trials, may_lack)) is None:
@@ -85,7 +96,7 @@ def cross_validate(
     training: Training, members: Sequence[Examined], plan: Plan, workers: Workers, progress: Progress
 ) -> None:
     """Gives each member its outcomes."""
-    method_id, folds = training.protocol.method, folds_of(training, plan.folds)
+    method_id, folds = training.protocol.method, folds_of(training.examples, plan.folds, training.protocol.seed)
     everybodys = [name for name in training.channels if all(_has(one, name) for one in training.examples)]
     channels = [None, *everybodys] if plan.by_channel else [None]
     for done, channel in enumerate(channels):
@@ -97,17 +108,32 @@ def cross_validate(
                 members[place].outcomes.setdefault(method_id, {})[variant._replace(channel=channel)] = outcome
 
 
-def folds_of(training: Training, count: int | None) -> list[frozenset[str]]:
-    """So many groups of people; None gives each person a group."""
-    people = sorted({one.person for one in training.examples}, key=lambda name: (natural_order(name), name))
+def folds_of(tests: Sequence[OfPerson], count: int | None, seed: int) -> list[frozenset[str]]:
+    """So many groups of people, the knowing spread evenly; None gives each person a group."""
+    people = sorted({one.person for one in tests}, key=lambda name: (natural_order(name), name))
     if count is None or count >= len(people):
         return [frozenset([person]) for person in people]
-    knowing = {one.person for one in training.examples if one.knowing}
-    dealt = sorted(
-        map(people.__getitem__, np.random.default_rng(training.protocol.seed).permutation(len(people))),
-        key=knowing.__contains__,
-    )
+    knowing = {one.person for one in tests if one.knowing}
+    shuffled = map(people.__getitem__, np.random.default_rng(seed).permutation(len(people)))
+    dealt = sorted(shuffled, key=knowing.__contains__)
     return [frozenset(dealt[fold::count]) for fold in range(count)]
+
+
+def judge_without(
+    training: Training, groups: Sequence[frozenset[str]], workers: Workers, progress: Progress, step: str
+) -> dict[frozenset[str], dict[int, Outcome]]:
+    """For each group, everybody else's tests by their places, judged by models that saw neither them nor the group."""
+    pairs = list(combinations(groups, 2))
+    judged = workers.map(judge_fold, training, [first | second for first, second in pairs], progress, step, False)
+    return {
+        group: {
+            place: outcome
+            for pair, fold in zip(pairs, judged, strict=True)
+            for place, _, outcome in fold
+            if group in pair and training.examples[place].person not in group
+        }
+        for group in groups
+    }
 
 
 def _has(example: Example, channel: str) -> bool:
@@ -137,6 +163,6 @@ def judge_fold(training: Training, held_out: frozenset[str], store: Cache, progr
         return found
 
     try:
-        return store.get(digest(training.key, places, training.by_trials), _FOLD, compute)
+        return store.for_method(training.protocol).get(digest(training.key, places, training.by_trials), _FOLD, compute)
     except Exception as error:
         return [(place, WHOLE, Outcome(cannot_run=explained(error))) for place in places]

@@ -3,19 +3,50 @@
 import logging
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TypeVar
 
+from gkt_desktop.engine.cohort.cache import content_digest, digest
 from gkt_desktop.engine.cohort.workers import Work, Workers
+from gkt_desktop.engine.model_check import fingerprint
 from gkt_desktop.formats.marking.reconciling import with_events
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.model.cohort import Cohort, CohortRow
 from gkt_desktop.model.errors import Cancelled, InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
+from gkt_desktop.model.rates import CohortDescription
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.source import Source
 
 S = TypeVar("S")
 T = TypeVar("T")
+
+
+@dataclass(eq=False)
+class CohortTest:
+    """One row of a cohort, of either kind of examination. With a `problem`, it takes no part in any figure."""
+
+    row: CohortRow
+    problem: str | None = None
+    content: str = ""
+    """Stands for the content of its recording's files."""
+    key: str = ""
+    """Stands for all that its outcome depends on: so far, that and its events tables."""
+    fingerprint: str = ""
+    simulated: bool = False
+    warnings: tuple[Finding, ...] = ()
+
+
+def describe(name: str, tests: Sequence[CohortTest]) -> CohortDescription:
+    knowing = sum(test.row.knowing for test in tests)
+    return CohortDescription(
+        name=name,
+        people=len({test.row.person for test in tests}),
+        knowing=knowing,
+        unknowing=len(tests) - knowing,
+        simulated=any(test.simulated for test in tests),
+    )
 
 
 def each_recording(
@@ -41,9 +72,28 @@ def each_recording(
     return [by_place[place] for place in range(len(cohort.rows))]
 
 
+def open_tests(rows: Sequence[CohortRow], progress: Progress) -> list[tuple[CohortTest, Recording | None]]:
+    """The rows of one recording, each with its own events. One that cannot be read has a problem instead."""
+    try:
+        opened = open_shared(rows[0], Progress(is_cancelled=progress.is_cancelled))
+        known_by = fingerprint(opened)
+        content = content_digest(opened.files) if opened.files else digest(opened.name, known_by)
+    except Exception as error:
+        problem = explained(error)
+        return [(CohortTest(row, problem), None) for row in rows]
+    tests: list[tuple[CohortTest, Recording | None]] = []
+    for row in rows:
+        try:
+            recording, key = recording_of(row, opened), digest(content, content_digest(row.events))
+            tests.append((CohortTest(row, None, content, key, known_by, recording.simulated), recording))
+        except Exception as error:
+            tests.append((CohortTest(row, explained(error)), None))
+    return tests
+
+
 def open_shared(row: CohortRow, progress: Progress) -> Recording:
     """What the rows of one recording have in common."""
-    return open_recording(_shared_source(row), progress)
+    return row.simulate() if row.simulate else open_recording(_shared_source(row), progress)
 
 
 def recording_of(row: CohortRow, opened: Recording) -> Recording:

@@ -1,28 +1,31 @@
 """The first stage of an evaluation: all tests of one recording, which is opened and filtered once."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
 
-from gkt_desktop.engine.cohort.cache import Cache, content_digest, digest
+from gkt_desktop.engine.cohort.cache import Cache, digest
 from gkt_desktop.engine.cohort.outcome import WHOLE, Outcome, Variant, outcome_of
-from gkt_desktop.engine.cohort.recordings import explained, open_shared, recording_of
+from gkt_desktop.engine.cohort.recordings import CohortTest, explained, open_tests
 from gkt_desktop.engine.knowledge.analysis import judge, trials_for
 from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.engine.knowledge.settling import settled
-from gkt_desktop.engine.model_check import check_model, fingerprint, on_channels
-from gkt_desktop.methods import get_method
+from gkt_desktop.engine.model_check import check_model, on_channels
+from gkt_desktop.methods import get_method, method_key, own_methods
+from gkt_desktop.methods.base import Method
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Item, Protocol, Question, Role
 from gkt_desktop.model.recording import Layout, Recording
-from gkt_desktop.model.revisions import revisions_of
+from gkt_desktop.model.revisions import revisions, revisions_of
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.model.trials import Trials
 from gkt_desktop.preparation.cutting import prepare
@@ -47,6 +50,20 @@ class Plan:
     """None leaves one person out at a time."""
     by_channel: bool = False
     by_trials: bool = False
+    published_calls: bool = True
+    """Whether each test also gets the call by the rule of the method's paper."""
+
+    def method(self, method_id: str) -> Method[Any]:
+        return own_methods(self.protocol).get(method_id) or get_method(method_id, self.revision_of(method_id))
+
+    def protocol_for(self, method_id: str, questions: Sequence[Question] = ()) -> Protocol:
+        return settled(self.protocol.changed(questions=questions, method=method_id), self.model_for(method_id))
+
+    def preparing(self, method_id: str, recording_rate_hz: float) -> Hashable:
+        """All that the method's trials depend on, beside the recording and the roles."""
+        method, protocol = self.method(method_id), self.protocol_for(method_id)
+        own = method.preparation(protocol.preparation, method.settings_from(protocol), recording_rate_hz)
+        return method.uses_cap, protocol.preparation, own, protocol.seed, protocol.procedure
 
     def model_for(self, method_id: str) -> TrainedModel | None:
         return self.model if self.model and self.model.method == method_id else None
@@ -56,72 +73,79 @@ class Plan:
         if model := self.model_for(method_id):
             return model.method_revision
         pinned = self.protocol.method_revision if self.protocol.method == method_id else None
-        return pinned or revisions_of(method_id)[-1]
+        return pinned or max(revisions_of(method_key(method_id)) or revisions())
 
     def trains(self, method_id: str, on_averages: bool) -> bool:
-        method = get_method(method_id)
+        method = self.method(method_id)
         if not method.trainable or self.model_for(method_id):
             return False
-        return method.needs_model or on_averages if self.train is None else self.train
+        by_default = method.needs_model or on_averages or method_id in own_methods(self.protocol)
+        return by_default if self.train is None else self.train
 
 
 @dataclass(eq=False)
-class Examined:
-    """One row of the cohort. With a `problem`, it takes no part in any figure."""
+class Examined(CohortTest):
+    """A knowledge test under one plan, whose roles and settings its `key` also stands for."""
 
-    row: CohortRow
-    problem: str | None = None
     questions: tuple[Question, ...] = ()
-    key: str = ""
-    """Stands for the content of its files, its roles and the settings."""
-    content: str = ""
-    fingerprint: str = ""
-    simulated: bool = False
-    warnings: tuple[Finding, ...] = ()
     outcomes: dict[str, Outcomes] = field(default_factory=dict)
     awaiting_model: dict[str, Trials] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class _Analysis:
+    test: Examined
+    recording: Recording
+    plan: Plan
+    method_id: str
+
+    @cached_property
+    def protocol(self) -> Protocol:
+        return self.plan.protocol_for(self.method_id, self.test.questions)
 
 
 def examine_recording(
     plans: Sequence[Plan], rows: Sequence[CohortRow], store: Cache, progress: Progress
 ) -> list[list[Examined]]:
     """For each row, its test under each plan."""
-    try:
-        opened = open_shared(rows[0], Progress(is_cancelled=progress.is_cancelled))
-        content, known_by = content_digest(opened.files), fingerprint(opened)
-    except Exception as error:
-        problem = explained(error)
-        return [[Examined(row, problem) for _ in plans] for row in rows]
-    parts = (progress.part(done / len(plans), (done + 1) / len(plans)) for done in range(len(plans)))
-    by_plan = [
-        _under_plan(plan, [Examined(row, content=content, fingerprint=known_by) for row in rows], opened, store, part)
-        for plan, part in zip(plans, parts, strict=True)
+    opened, quiet = open_tests(rows, progress), Progress(is_cancelled=progress.is_cancelled)
+    examined = [[_with_roles(test, recording, plan) for plan in plans] for test, recording in opened]
+    analyses = [
+        _Analysis(test, recording, plan, method_id)
+        for tests, (_, recording) in zip(examined, opened, strict=True)
+        for test, plan in zip(tests, plans, strict=True)
+        for method_id in plan.methods
+        if recording and test.problem is None
     ]
-    return [list(tests) for tests in zip(*by_plan, strict=True)]
+    # Band by band, so that each filtered signal is used up while it is remembered; and trials are cut once.
+    sharing: dict[Hashable, dict[Hashable, list[_Analysis]]] = defaultdict(lambda: defaultdict(list))
+    for one in analyses:
+        with _noting_failure(one, quiet):
+            sharing[one.plan.preparing(one.method_id, one.recording.sfreq)][
+                id(one.test.row), one.test.questions
+            ].append(one)
+    groups = [group for by_row in sharing.values() for group in by_row.values()]
+    for done, group in enumerate(groups):
+        first = group[0]
+        trials = cache(partial(trials_for, first.plan.method(first.method_id), first.recording, first.protocol, quiet))
+        compact = cache(lambda trials=trials: _compact(trials()))
+        for one in progress.part(done / len(groups), (done + 1) / len(groups)).over(group, "Testing"):
+            if one.test.problem is None:
+                with _noting_failure(one, quiet):
+                    _examine(one, trials, compact, store, quiet)
+    return examined
 
 
-def _under_plan(
-    plan: Plan, tests: list[Examined], opened: Recording, store: Cache, progress: Progress
-) -> list[Examined]:
-    quiet, recordings = Progress(is_cancelled=progress.is_cancelled), dict[Examined, Recording]()
-    for test in tests:
+def _with_roles(opened: CohortTest, recording: Recording | None, plan: Plan) -> Examined:
+    test = Examined(**vars(opened))
+    if recording:
         try:
-            recording = recording_of(test.row, opened)
             protocol, test.warnings = protocol_of(test.row, recording, plan.protocol)
-            test.key = digest(test.content, content_digest(test.row.events), protocol.model_dump_json())
-            test.questions, test.simulated, recordings[test] = protocol.questions, recording.simulated, recording
+            test.key, test.questions = digest(test.key, protocol.model_dump_json()), protocol.questions
             test.warnings += check_model(plan.model, recording, protocol) if plan.model else ()
         except Exception as error:
             test.problem = explained(error)
-
-    # Method by method, so that each band's filtered signal is used up while it is remembered.
-    for method_id, test in progress.over([(one, test) for one in plan.methods for test in recordings], "Testing"):
-        if test.problem is None:
-            try:
-                _examine(test, method_id, recordings[test], plan, store, quiet)
-            except Exception as error:
-                _note_failure(test, method_id, explained(error), recordings[test], plan, quiet)
-    return tests
+    return test
 
 
 def protocol_of(row: CohortRow, recording: Recording, settings: Protocol) -> tuple[Protocol, tuple[Finding, ...]]:
@@ -152,9 +176,10 @@ def judged(
     model: TrainedModel | None,
     progress: Progress,
     recording: Recording | None = None,
+    published_call: bool = True,
 ) -> Outcome:
     try:
-        return outcome_of(judge(trials, protocol, progress, model, recording))
+        return outcome_of(judge(trials, protocol, progress, model, recording, published_call))
     except InputError as obstacle:
         return Outcome(cannot_run=str(obstacle))
 
@@ -173,21 +198,20 @@ def by_trial_count(trials: Trials, outcome: Callable[[Trials], Outcome]) -> list
 
 
 def _examine(
-    test: Examined, method_id: str, recording: Recording, plan: Plan, store: Cache, progress: Progress
+    analysis: _Analysis, trials: Callable[[], Trials], compact: Callable[[], Trials], store: Cache, progress: Progress
 ) -> None:
+    test, recording, plan, method_id = analysis.test, analysis.recording, analysis.plan, analysis.method_id
     model = plan.model_for(method_id)
-    protocol = settled(plan.protocol.changed(questions=test.questions, method=method_id), model)
-    method = get_method(method_id, protocol.method_revision)
-    trials = cache(partial(trials_for, method, recording, protocol, progress))
     if plan.trains(method_id, recording.layout is Layout.AVERAGES):
-        test.awaiting_model[method_id] = _compact(trials()) if method.uses_cap else trials()
+        test.awaiting_model[method_id] = compact() if plan.method(method_id).uses_cap else trials()
         return
 
     def outcome(chosen: Trials) -> Outcome:
-        return judged(chosen, protocol, model, progress, recording)
+        return judged(chosen, analysis.protocol, model, progress, recording, plan.published_calls)
 
     def cached(part: str, compute: Callable[[], list[tuple[Variant, Outcome]]]) -> Outcomes:
-        return dict(store.get(digest(test.key, method_id, model and model.model_dump_json(), part), OUTCOMES, compute))
+        key = digest(test.key, method_id, model and model.model_dump_json(), plan.published_calls, part)
+        return dict(store.for_method(analysis.protocol).get(key, OUTCOMES, compute))
 
     def by_channel() -> list[tuple[Variant, Outcome]]:
         return [(Variant(channel=name), outcome(on_channels(trials(), (name,)))) for name in trials().channels]
@@ -206,12 +230,16 @@ def _compact(trials: Trials) -> Trials:
     return replace(trials, data_uv=trials.data_uv[:, :, after].astype(np.float32), times_s=trials.times_s[after])
 
 
-def _note_failure(
-    test: Examined, method_id: str, cause: str, recording: Recording, plan: Plan, progress: Progress
-) -> None:
+@contextmanager
+def _noting_failure(analysis: _Analysis, progress: Progress) -> Iterator[None]:
     """If the usual trials can be cut, the failure is the method's and counts against it."""
+    test = analysis.test
     try:
-        prepare(recording, plan.protocol.changed(questions=test.questions), progress)
-        test.outcomes[method_id] = {WHOLE: Outcome(cannot_run=cause)}
-    except Exception as error:
-        test.problem, test.outcomes, test.awaiting_model = explained(error), {}, {}
+        yield
+    except Exception as failure:
+        cause = explained(failure)
+        try:
+            prepare(analysis.recording, analysis.plan.protocol.changed(questions=test.questions), progress)
+            test.outcomes[analysis.method_id] = {WHOLE: Outcome(cannot_run=cause)}
+        except Exception as error:
+            test.problem, test.outcomes, test.awaiting_model = explained(error), {}, {}

@@ -1,5 +1,6 @@
 """Runs the same tasks on this computer's cores, through joblib, or on a Dask cluster."""
 
+import os
 import sys
 import time
 import warnings
@@ -71,6 +72,10 @@ class Workers:
                 progress.on_report(progress.part(sum(shares) / len(tasks), 1).start, step)
         progress.check()
         return results
+
+
+BESIDE_A_WINDOW = Workers(jobs=max(1, min(4, (os.cpu_count() or 1) - 1)), processes=False)
+"""One core is left to the window."""
 
 
 def _alone(work: Work[S, A, T], shared: S, task: A, cache: Cache, progress: Progress | None) -> T:

@@ -10,7 +10,7 @@ from gkt_desktop.engine.model_check import check_model, on_model_channels
 from gkt_desktop.inference.rule import decide
 from gkt_desktop.inference.sequential import rule_in_force
 from gkt_desktop.inference.weighing import list_items, standout_by_response_time
-from gkt_desktop.methods import get_method
+from gkt_desktop.methods import method_under
 from gkt_desktop.methods.base import Method, Task
 from gkt_desktop.model.decision import Decision
 from gkt_desktop.model.errors import CannotRun, InputError
@@ -37,7 +37,7 @@ def analyse(
     """The deciding method's verdict. `engine.knowledge.opinions` adds the others'."""
     planned = _ready(protocol, model)
     protocol = as_far_as_it_went(recording, planned)
-    method = get_method(protocol.method, protocol.method_revision)
+    method = method_under(protocol)
     trials = _prepared(method, recording, protocol, progress.part(0, 0.3))
     own = _in_own_band(method, recording, trials, protocol, progress.part(0.3, 0.4))
     result = judge(own, protocol, progress.part(0.4, 1), model, recording)
@@ -57,11 +57,14 @@ def judge(
     progress: Progress = SILENT,
     model: TrainedModel | None = None,
     recording: Recording | None = None,
+    wants_published: bool = True,
 ) -> Result:
     """The verdict on trials from `trials_for`, which a cohort prepares once and judges many times."""
     protocol = _ready(protocol, model)
-    method = get_method(protocol.method, protocol.method_revision)
-    task = Task(trials, protocol, method.settings_from(protocol), model, progress.part(0, 0.9), recording)
+    method = method_under(protocol)
+    task = Task(
+        trials, protocol, method.settings_from(protocol), model, progress.part(0, 0.9), recording, wants_published
+    )
     evidence = _weigh(method, task)
     slow_item = standout_by_response_time(trials, evidence, protocol, progress.part(0.9, 1))
     checks = revisions()[protocol.method_revision or FIRST]["checks"]
@@ -80,7 +83,7 @@ def trials_for(method: Method[Any], recording: Recording, protocol: Protocol, pr
 
 def usual_trials(recording: Recording, protocol: Protocol, progress: Progress = SILENT) -> Trials:
     """Those of the result: the deciding method's channels and rejections, in the usual band."""
-    return _prepared(get_method(protocol.method, protocol.method_revision), recording, protocol, progress)
+    return _prepared(method_under(protocol), recording, protocol, progress)
 
 
 def _ended_early(decision: Decision[Verdict], planned: Protocol, reached: int) -> Decision[Verdict]:
@@ -112,7 +115,7 @@ def _ready(protocol: Protocol, model: TrainedModel | None) -> Protocol:
         raise InputError(
             "The protocol has no questions. Name the probe with --probe, or give the roles in the Data panel."
         )
-    if get_method(protocol.method, protocol.method_revision).needs_model and model is None:
+    if method_under(protocol).needs_model and model is None:
         raise CannotRun(
             f"{protocol.method} learns from other people, so it needs a model. "
             "Train one in the Cohort panel, or with gkt train."

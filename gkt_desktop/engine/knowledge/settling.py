@@ -1,24 +1,26 @@
 """Settling a protocol, so that no later release can read it otherwise."""
 
-from gkt_desktop.methods import get_method, method_under
+from gkt_desktop.methods import get_method, method_under, own_methods
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import Protocol
-from gkt_desktop.model.revisions import revisions_of
+from gkt_desktop.model.revisions import revisions, revisions_of
 from gkt_desktop.model.trained import TrainedModel
 
 
 def settled(protocol: Protocol, model: TrainedModel | None = None) -> Protocol:
     """With its revision named and the deciding method's settings written out. A model brings its own of both."""
-    method_id = get_method(protocol.method).id
+    method_id = method_under(protocol).id
     if model and model.method != method_id:
         raise InputError(
             f"The model was trained for {model.method}, not {method_id}. Choose that method, or another model."
         )
+    if method_id in own_methods(protocol):
+        return protocol.model_copy(update={"method_revision": protocol.method_revision or max(revisions())})
     revision = model.method_revision if model else protocol.method_revision
     method, newest = get_method(method_id, revision), revisions_of(method_id)[-1]
     if model and revision != (protocol.method_revision or newest):
         protocol = Protocol.checked(protocol.model_dump(exclude_unset=True) | {"method_revision": revision}, "It")
-    own = {get_method(name).id: values for name, values in protocol.method_settings.items()}
+    own = {method_under(protocol, name).id: values for name, values in protocol.method_settings.items()}
     own |= {method_id: model.settings} if model and model.settings else {}
     protocol = protocol.model_copy(update={"method": method_id, "method_revision": revision, "method_settings": own})
     for other in own.keys() - {method_id}:

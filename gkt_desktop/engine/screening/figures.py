@@ -8,8 +8,10 @@ import numpy as np
 
 from gkt_desktop.inference import intervals
 from gkt_desktop.model.arrays import BoolArray
+from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.rates import CohortDescription, Estimate, MeasuredRates, Share
+from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.screening_result import Arousal, Placing
 from gkt_desktop.version import __version__
 
@@ -18,8 +20,6 @@ from gkt_desktop.version import __version__
 class Outcome:
     """The defaults are those of an invalid test."""
 
-    person: str
-    knowing: bool
     verdict: Arousal = Arousal.INVALID
     score: float = 0.0
     """Ranks the tests: above 0 where a test looks more like a knowing one."""
@@ -31,7 +31,7 @@ class Outcome:
 @dataclass(frozen=True, eq=False)
 class Figures:
     title: str
-    outcomes: Sequence[Outcome]
+    judged: Sequence[tuple[CohortRow, Outcome]]
     rates: MeasuredRates
     calls: dict[str, Share | None]
     """Accuracy, sensitivity and specificity."""
@@ -53,7 +53,7 @@ class Figures:
         }
 
     def _verdicts(self, knowing: bool) -> dict[str, int]:
-        verdicts = [one.verdict for one in self.outcomes if one.knowing == knowing]
+        verdicts = [one.verdict for row, one in self.judged if row.knowing == knowing]
         return {verdict.value: verdicts.count(verdict) for verdict in Arousal}
 
 
@@ -62,6 +62,7 @@ class Evaluation:
     description: CohortDescription
     methods: dict[str, Figures]
     warnings: tuple[Finding, ...]
+    folds: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -70,15 +71,21 @@ class Evaluation:
             "cohort": self.description.model_dump(),
             "methods": {name: figures.to_dict() for name, figures in self.methods.items()},
             "warnings": list(self.warnings),
+            "settings": {"folds": self.folds, "screening": ScreeningSettings().model_dump(mode="json")},
         }
 
 
 def figures_of(
-    method_id: str, title: str, outcomes: Sequence[Outcome], cohort: CohortDescription, published: float | None = None
+    method_id: str,
+    title: str,
+    rows: Sequence[CohortRow],
+    outcomes: Sequence[Outcome],
+    cohort: CohortDescription,
+    published: float | None = None,
 ) -> Figures:
-    people, knowing = np.array([one.person for one in outcomes]), np.array([one.knowing for one in outcomes])
+    people, knowing = np.array([row.person for row in rows]), np.array([row.knowing for row in rows])
     everyone, called = np.ones_like(knowing), np.array([one.call is not None for one in outcomes])
-    right = np.array([one.call == one.knowing for one in outcomes])
+    right = np.array([one.call == row.knowing for row, one in zip(rows, outcomes, strict=True)])
 
     def share(verdict: Arousal, among: BoolArray) -> Share | None:
         return intervals.share(np.array([one.verdict is verdict for one in outcomes])[among], people[among])
@@ -96,4 +103,4 @@ def figures_of(
     )
     groups = {"accuracy": called, "sensitivity": called & knowing, "specificity": called & ~knowing}
     calls = {name: intervals.share(right[among], people[among]) for name, among in groups.items()}
-    return Figures(title, outcomes, rates, calls, published)
+    return Figures(title, list(zip(rows, outcomes, strict=True)), rates, calls, published)

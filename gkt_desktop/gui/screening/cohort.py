@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 
+from gkt_desktop.engine.cohort.workers import BESIDE_A_WINDOW
 from gkt_desktop.engine.screening import cohort as engine
 from gkt_desktop.engine.screening.figures import Evaluation
 from gkt_desktop.formats.cohort_table import read_cohort
@@ -18,6 +19,7 @@ from gkt_desktop.gui.widgets.layout import row
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.gui.widgets.text import ElidedLabel, label, paragraph
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
+from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.labels import capitalised
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.screening import SCREENING, ScreeningSettings
@@ -79,7 +81,10 @@ class CohortView(Card):
         path, ids = self._path, [self._pipeline().id]
         ids += [f"{SCREENING}:{self.scope.value()}"] if self.scope.value() else []
         self._session.jobs.start(
-            _JOB, lambda progress: engine.evaluate(*_members(path), ids, None, progress), self._show, label="Comparing"
+            _JOB,
+            lambda progress: engine.evaluate(_cohort(path), ids, None, BESIDE_A_WINDOW, progress),
+            self._show,
+            label="Comparing",
         )
 
     def train(self) -> None:
@@ -88,7 +93,7 @@ class CohortView(Card):
             return
 
         def work(progress: Progress) -> tuple[TrainedModel, Evaluation]:
-            trained = engine.train(*_members(path), pipeline.id, progress)
+            trained = engine.train(_cohort(path), pipeline.id, BESIDE_A_WINDOW, progress)
             write_model(trained[0], out)
             return trained
 
@@ -123,8 +128,5 @@ class CohortView(Card):
         self.warnings.say("\n".join([*notes[:_MOST_WARNINGS], *more]))
 
 
-def _members(path: Path | None) -> tuple[str, list[engine.Member]]:
-    if path is None:
-        return "Simulated cohort", engine.simulated_members()
-    cohort = read_cohort(path)
-    return cohort.name, engine.members_of(cohort)
+def _cohort(path: Path | None) -> Cohort:
+    return engine.simulated_cohort() if path is None else read_cohort(path)

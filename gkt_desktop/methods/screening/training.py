@@ -1,6 +1,6 @@
-"""Trains pipelines on a cohort's spots, and tries them leave-one-person-out."""
+"""Trains pipelines on a cohort's spots."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,6 @@ from gkt_desktop.methods.screening.classifiers import FIT_CLASSIFIER, lda
 from gkt_desktop.methods.screening.reductions import FIT_REDUCTION
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.screening_features import FEATURE_NAMES, PCASS_FEATURES
 from gkt_desktop.model.screening_model import Boundary, Pipeline, Scorer
 
@@ -40,13 +39,17 @@ class Fitted:
         return _two_spots(self.scorer, self.columns, example)
 
 
-def check_cohort(examples: Sequence[SpotExample]) -> None:
-    people = [len({example.person for example in examples if example.knowing == side}) for side in (True, False)]
+def check_cohort(examples: Sequence[SpotExample], folds: Sequence[Collection[str]]) -> None:
+    """Each of the `folds` holds people who are left out together."""
+    sides = [{example.person for example in examples if example.knowing == side} for side in (True, False)]
+    people = list(map(len, sides))
     if min(people) < FEWEST_PEOPLE_PER_CLASS:
         raise InputError(
             f"Training needs valid tests of at least {FEWEST_PEOPLE_PER_CLASS} knowing and {FEWEST_PEOPLE_PER_CLASS} "
             f"unknowing people. This cohort has {people[0]} and {people[1]}: add more."
         )
+    if any(len(side.difference(fold)) < FEWEST_PEOPLE_PER_CLASS - 1 for side in sides for fold in folds):
+        raise InputError(f"In {len(folds)} folds, too few people are left to train on. Choose more folds (--folds).")
 
 
 def shared_columns(examples: Sequence[SpotExample]) -> list[int]:
@@ -72,19 +75,6 @@ def fit(
         pipeline: Fitted(_columns_of(pipeline, columns), scorer, fit_boundary(points[pipeline], knowing, pipeline.rule))
         for pipeline, scorer in _scorers(examples, pipelines, columns, seed).items()
     }
-
-
-def leave_one_person_out(
-    examples: Sequence[SpotExample], pipelines: Sequence[Pipeline], seed: int, progress: Progress
-) -> list[dict[Pipeline, Fitted]]:
-    """For each example, the pipelines as fitted without any test of its person."""
-    check_cohort(examples)
-    columns, people = shared_columns(examples), list(dict.fromkeys(example.person for example in examples))
-    without = {
-        person: fit([example for example in examples if example.person != person], pipelines, columns, seed)
-        for person in progress.over(people, "Leaving each person out")
-    }
-    return [without[example.person] for example in examples]
 
 
 def fit_boundary(points: FloatArray, knowing: BoolArray, rule: str) -> Boundary:

@@ -1,7 +1,8 @@
 """How far a wave of some shape stands out of the background, in standard errors."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,6 +28,8 @@ class Peak:
 
 
 NO_PEAK = Peak(0.0, "", 0.0)
+# Every method and setting that is tried on the same trials asks for the same waves.
+_WAVES: WeakKeyDictionary[Traces, dict[Hashable, Peak]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +97,13 @@ def matched(traces: Traces, sides: Sides, spreads: FloatArray | None, shapes: Fl
 
 def largest_wave(traces: Traces, sides: Sides, span_ms: tuple[float, float], widths_ms: Sequence[float]) -> Peak:
     """The clearest wave, of either sign and at any one channel, that peaks within `span_ms`."""
+    key, known = (*(side.tobytes() for side in sides.both), span_ms, *widths_ms), _WAVES.setdefault(traces, {})
+    if key not in known:
+        known[key] = _largest_wave(traces, sides, span_ms, widths_ms)
+    return known[key]
+
+
+def _largest_wave(traces: Traces, sides: Sides, span_ms: tuple[float, float], widths_ms: Sequence[float]) -> Peak:
     margin_ms = 2 * min(widths_ms)
     traces = traces.between(span_ms[0] - margin_ms, span_ms[1] + margin_ms)
     if (usable := sides.within(traces)) is None:
