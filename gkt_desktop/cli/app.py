@@ -12,7 +12,19 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.version import __version__
 
 BAD_INPUT = 2
-_COMMANDS = ("inspect", "analyse", "simulate", "features", "evaluate", "train", "verify", "case", "screen", "compare")
+_COMMANDS = (
+    "inspect",
+    "analyse",
+    "simulate",
+    "features",
+    "evaluate",
+    "train",
+    "verify",
+    "case",
+    "screen",
+    "compare",
+    "sweep",
+)
 
 
 def _show_version(asked: bool) -> None:

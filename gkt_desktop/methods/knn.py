@@ -6,7 +6,6 @@ gives the votes for all K, which makes tuning inside every fold affordable.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 from typing import Literal, get_args
 
 import numpy as np
@@ -92,32 +91,39 @@ class Knn:
         """The K and distance with the best cross-validated accuracy that the search comes upon."""
         import optuna
 
-        @cache
-        def accuracy_for_each_k(distance: Distance) -> FloatArray:
-            return self.accuracy(self.cross_validated_votes(distance, self.largest_k, seed))
-
+        accuracies = self._accuracies(seed, progress)
+        highest = max(one.max() for one in accuracies.values())
         optuna.logging.set_verbosity(optuna.logging.WARNING)
         sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=_RANDOM_FIRST_STEPS)
         study = optuna.create_study(direction="maximize", sampler=sampler)
         space = {
             "neighbours": optuna.distributions.IntDistribution(1, self.largest_k),
-            "distance": optuna.distributions.CategoricalDistribution(tuple(dict.fromkeys(self.settings.distances))),
+            "distance": optuna.distributions.CategoricalDistribution(tuple(accuracies)),
         }
         for _ in range(self.settings.search_steps):
             progress.check()
             attempt = study.ask(space)
             choice = Choice(**attempt.params)
-            study.tell(attempt, float(accuracy_for_each_k(choice.distance)[choice.neighbours - 1]))
+            accuracy = float(accuracies[choice.distance][choice.neighbours - 1])
+            study.tell(attempt, accuracy)
+            if accuracy == highest:
+                # Optuna keeps the first of the best, so no further step could change its choice.
+                break
         return Choice(**study.best_params)
 
     def best_choice(self, seed: int, progress: Progress) -> Choice:
         """What `tune` searches for, found by trying every K and distance. That spares the time Optuna itself takes."""
-        distances, accuracies = tuple(dict.fromkeys(self.settings.distances)), []
-        for distance in distances:
+        accuracies = self._accuracies(seed, progress)
+        best_distance, best_k = divmod(int(np.argmax(list(accuracies.values()))), self.largest_k)
+        return Choice(best_k + 1, list(accuracies)[best_distance])
+
+    def _accuracies(self, seed: int, progress: Progress) -> dict[Distance, FloatArray]:
+        """Cross-validated, for each K."""
+        accuracies = {}
+        for distance in dict.fromkeys(self.settings.distances):
             progress.check()
-            accuracies.append(self.accuracy(self.cross_validated_votes(distance, self.largest_k, seed)))
-        best_distance, best_k = divmod(int(np.argmax(accuracies)), self.largest_k)
-        return Choice(best_k + 1, distances[best_distance])
+            accuracies[distance] = self.accuracy(self.cross_validated_votes(distance, self.largest_k, seed))
+        return accuracies
 
     def _weights(self) -> FloatArray:
         if not self.settings.equal_class_weights:

@@ -178,7 +178,7 @@ def _with_published_call(evidence: Evidence, features: FloatArray, task: Task[Re
     """The paper's rule: train on targets against irrelevants, then classify the probe trials."""
     trials, seed = task.trials.only_kept(), task.protocol.seed
     is_probe, is_target = trials.has_role(Role.PROBE), trials.has_role(Role.TARGET)
-    if not is_probe.any() or trials.has_role(Role.IRRELEVANT).sum() < FEWEST_TARGETS:
+    if not task.wants_published or not is_probe.any() or trials.has_role(Role.IRRELEVANT).sum() < FEWEST_TARGETS:
         return evidence
     task.progress.report(0.0, "Classifying the probe trials")
     known, known_is_target = features[~is_probe], is_target[~is_probe]

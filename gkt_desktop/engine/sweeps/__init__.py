@@ -1,0 +1,1 @@
+"""One method on a cohort, over a grid of settings."""
