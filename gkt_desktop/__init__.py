@@ -6,20 +6,38 @@ from typing import TYPE_CHECKING, Any
 from gkt_desktop.version import __version__
 
 if TYPE_CHECKING:
-    from gkt_desktop.api.examinee import analyse, demo, load_trials
-    from gkt_desktop.engine.exploring.features import recurrence_table
+    from gkt_desktop.api.cohorts import evaluate, train
+    from gkt_desktop.api.examinee import Result, analyse, demo, load_trials
+    from gkt_desktop.api.features import recurrence_table
+    from gkt_desktop.api.memory import compare
+    from gkt_desktop.api.screening import screen
     from gkt_desktop.model.errors import InputError
-    from gkt_desktop.model.result import Result
 
-__all__ = ["InputError", "Result", "__version__", "analyse", "demo", "load_trials", "recurrence_table"]
+__all__ = [
+    "InputError",
+    "Result",
+    "__version__",
+    "analyse",
+    "compare",
+    "demo",
+    "evaluate",
+    "load_trials",
+    "recurrence_table",
+    "screen",
+    "train",
+]
 
 _HOMES = {
     "InputError": "model.errors",
-    "Result": "model.result",
+    "Result": "api.examinee",
     "analyse": "api.examinee",
+    "compare": "api.memory",
     "demo": "api.examinee",
+    "evaluate": "api.cohorts",
     "load_trials": "api.examinee",
-    "recurrence_table": "engine.exploring.features",
+    "recurrence_table": "api.features",
+    "screen": "api.screening",
+    "train": "api.cohorts",
 }
 
 

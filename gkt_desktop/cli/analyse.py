@@ -39,6 +39,9 @@ def command(
     model: options.ModelFile = None,
     second_opinions: Annotated[bool, Option("--second-opinions", help="Also run the other methods.")] = False,
     report: options.ReportFile = None,
+    methods_text: Annotated[
+        Path | None, Option("--methods", metavar="FILE.txt", help="Write a methods paragraph for a paper.")
+    ] = None,
     save_case: Annotated[
         Path | None, Option("--save-case", metavar="FILE.gkt", help="Save as a new case, or add to an existing one.")
     ] = None,
@@ -70,6 +73,7 @@ def command(
             options=dict(import_options),
             second_opinions=second_opinions,
             report=report,
+            methods_text=methods_text,
             save_case=save_case,
             examination=examination,
             passphrase=passphrase,
@@ -84,6 +88,6 @@ def command(
         print_result(result)
     else:
         print_verdict(result.to_dict(), *result.warnings)
-    for what, path in (("report", report), ("case", save_case)):
+    for what, path in (("report", report), ("methods paragraph", methods_text), ("case", save_case)):
         if path:
             print_text(f"Wrote the {what} to {path}", "bold")

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from gkt_desktop.cli.repeated_flags import refuse_repeated_flags
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.version import __version__
 
@@ -50,6 +51,7 @@ def build_app() -> typer.Typer:
             app.add_typer(module.app, name=name)
         else:
             app.command(name)(module.command)
+    refuse_repeated_flags(app)
     return app
 
 

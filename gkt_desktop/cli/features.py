@@ -93,7 +93,9 @@ def command(
             table = feature_table(trials, settings, None, band or start.band_ms, progress.part(0.3, 1))
             feature_export.write_features(table, recording, out)
         if epochs:
-            feature_export.write_epochs(trials, recording, epochs)
+            from gkt_desktop.report.epochs_export import write_epochs
+
+            write_epochs(trials, recording, settled, epochs, progress.part(0.9 if out else 0.3, 1))
 
     kept, warnings = int(trials.kept.sum()), [*recording.warnings, *trials.warnings]
     if as_json:

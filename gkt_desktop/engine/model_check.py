@@ -9,6 +9,7 @@ from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import ChannelType, Layout, Recording
+from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.trained import TrainedModel
 from gkt_desktop.model.trials import Trials
@@ -19,27 +20,32 @@ _BLOCK_S, _AVERAGES_BLOCK_S = 0.25, 0.04
 _FEWEST_SIGNS = 100
 _AGREEMENT = 0.9
 _LEAST_SHARED = 0.65
-_SHAPING_SETTINGS = {
-    "high_pass_hz": Finding("setting.high_pass_hz"),
-    "low_pass_hz": Finding("setting.low_pass_hz"),
-    "rate_hz": Finding("setting.rate_hz"),
-    "start_ms": Finding("setting.start_ms"),
-    "reference": Finding("setting.reference"),
-    "eye_correction": Finding("setting.eye_correction"),
-}
 
 
 def check_model(model: TrainedModel, recording: Recording, protocol: Protocol) -> tuple[Finding, ...]:
     """Warnings about using the model on this recording. `on_model_channels` refuses what cannot be used at all."""
     warnings = [Finding("model.seen_in_training")] if was_trained_on(model, recording) else []
-    theirs, mine = model.preparation or protocol.preparation, protocol.preparation
-    if differing := [one for name, one in _SHAPING_SETTINGS.items() if getattr(theirs, name) != getattr(mine, name)]:
+    theirs, mine = _shaping(model.preparation or protocol.preparation), _shaping(protocol.preparation)
+    if differing := [setting for setting in mine if theirs[setting] != mine[setting]]:
         warnings.append(Finding("model.other_settings", settings=differing))
     if model.from_averages and recording.layout is not Layout.AVERAGES:
         warnings.append(Finding("model.from_averages"))
     if model.cohort and model.cohort.simulated and not recording.simulated:
         warnings.append(Finding("model.simulated"))
     return tuple(warnings)
+
+
+def _shaping(settings: PreparationSettings) -> dict[Finding, object]:
+    """What shapes a trial. The value of a step that is turned off does not."""
+    return {
+        Finding("setting.high_pass_hz"): settings.high_pass and settings.high_pass_hz,
+        Finding("setting.low_pass_hz"): settings.low_pass and settings.low_pass_hz,
+        Finding("setting.rate_hz"): settings.keeps_rate or settings.rate_hz,
+        Finding("setting.start_ms"): settings.start_ms,
+        Finding("setting.baseline"): settings.has_usual_baseline or settings.baseline_ms,
+        Finding("setting.reference"): settings.reference,
+        Finding("setting.eye_correction"): settings.eye_correction,
+    }
 
 
 def on_model_channels(model: TrainedModel, trials: Trials, may_lack: bool) -> Trials:

@@ -65,6 +65,7 @@ MENUS: dict[str, list[list[Command]]] = {
             Command("export_picture", "P&icture of the plots on show…", "Ctrl+Shift+E"),
             Command("export_features", "&Features as CSV or XLSX…", needs="trials"),
             Command("export_epochs", "Trials as MNE &epochs…", needs="trials"),
+            Command("export_methods", "&Methods paragraph…", needs="result"),
             Command("copy_python", "&Copy as Python", "Ctrl+Shift+C", "trials"),
             Command("export_recording", "&Recording as BrainVision or EDF+…", needs="recording"),
         ]

@@ -80,6 +80,7 @@ def bind_commands(window: "MainWindow") -> None:
         "export_picture": lambda: _module("export.figures").export_figure(window.pages),
         "export_features": lambda: _module("export.actions").export_features(window.bench, window),
         "export_epochs": lambda: _module("export.actions").export_epochs(session, window),
+        "export_methods": lambda: _module("export.methods").export_methods(session, window),
         "copy_python": lambda: _module("export.actions").copy_python(window.bench),
         "export_recording": files.save_recording,
         "manual": show_manual,

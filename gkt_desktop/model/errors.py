@@ -9,5 +9,9 @@ class CannotRun(InputError):
     """A method lacks what it needs from this recording or protocol, such as targets or a trained model."""
 
 
+class BadValue(InputError, ValueError):
+    """From the functions on bare arrays, whose callers may catch either."""
+
+
 class Cancelled(Exception):
     """The user stopped the work."""

@@ -14,6 +14,7 @@ from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
+from gkt_desktop.model.sampling import Earlier, Sampling
 from gkt_desktop.model.sites import find_channel
 
 if TYPE_CHECKING:
@@ -183,6 +184,15 @@ class Recording:
     clock: FileClock | None = field(default=None, kw_only=True)
     aliases: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     """Other names by which a user may know a channel, such as the file's own for one that was renamed."""
+    earlier: Earlier = field(default=Earlier(), kw_only=True)
+    positions_m: Mapping[str, tuple[float, ...]] = field(default_factory=dict, kw_only=True)
+    """Where the file places its electrodes, in MNE's head frame."""
+    first_sample: int = field(default=0, kw_only=True)
+    """The number that MNE's events give to the first stored sample."""
+
+    @property
+    def sampling(self) -> Sampling:
+        return Sampling(self.sfreq, self.layout is not Layout.CONTINUOUS, self.earlier)
 
     @property
     def duration_s(self) -> float:

@@ -1,21 +1,35 @@
 """The settings of an analysis. They belong to the protocol and are fixed before the result is seen."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from gkt_desktop.model.stored import Stored
+
+HIGHEST_LOW_PASS_HZ = 500.0
+RATES_HZ = (50.0, 5000.0)
+
+
+def _written_if_changed(default: Any, title: str, description: str = "") -> Any:
+    """Files that leave it alone stay as earlier releases wrote them. Those releases refuse a file that names it."""
+    return Field(default, title=title, description=description, exclude_if=lambda value: value == default)
 
 
 class PreparationSettings(Stored):
     channels: tuple[str, ...] = Field(
         (), title="Channels", description="Empty means all EEG channels, and for the papers' methods Fz, Cz and Pz."
     )
+    high_pass: bool = _written_if_changed(True, "Apply a high-pass")
     high_pass_hz: float = Field(0.3, ge=0.01, le=5, title="High-pass (Hz)")
-    low_pass_hz: float = Field(30.0, ge=3, le=500, title="Low-pass (Hz)")
-    rate_hz: float = Field(250.0, ge=50, le=5000, title="Analysis rate (Hz)")
+    low_pass: bool = _written_if_changed(True, "Apply a low-pass", "Without one, the recording keeps its own rate.")
+    low_pass_hz: float = Field(30.0, ge=3, le=HIGHEST_LOW_PASS_HZ, title="Low-pass (Hz)")
+    own_rate: bool = _written_if_changed(False, "Keep the recording's own rate")
+    rate_hz: float = Field(250.0, ge=RATES_HZ[0], le=RATES_HZ[1], title="Analysis rate (Hz)")
     start_ms: float = Field(-200.0, ge=-2000, le=0, title="Trial start (ms)")
     stop_ms: float = Field(1300.0, ge=500, le=5000, title="Trial end (ms)")
+    baseline: bool = _written_if_changed(True, "Subtract a baseline")
+    baseline_start_ms: float | None = _written_if_changed(None, "Baseline from (ms)", "Empty means the trial's start.")
+    baseline_stop_ms: float = _written_if_changed(0.0, "Baseline up to (ms)")
     display_delay_ms: float = Field(
         0.0, ge=-500, le=500, title="Display delay (ms)", description="How long after its marker an item appears."
     )
@@ -29,10 +43,36 @@ class PreparationSettings(Stored):
     )
     eye_correction: Literal["none", "regression", "ica"] = Field("none", title="Eye artefact correction")
 
+    @property
+    def keeps_rate(self) -> bool:
+        """Resampling without a low-pass would alias."""
+        return self.own_rate or not self.low_pass
+
+    @property
+    def baseline_ms(self) -> tuple[float, float] | None:
+        """From the first time up to, but without, the second."""
+        start_ms = self.start_ms if self.baseline_start_ms is None else self.baseline_start_ms
+        return (start_ms, self.baseline_stop_ms) if self.baseline else None
+
+    @property
+    def has_usual_baseline(self) -> bool:
+        """All that a trial holds before its stimulus, which may be nothing."""
+        return self.baseline_ms == (self.start_ms, 0)
+
     @model_validator(mode="after")
     def _band_is_open(self) -> Self:
-        if self.high_pass_hz >= self.low_pass_hz:
+        if self.high_pass and self.low_pass and self.high_pass_hz >= self.low_pass_hz:
             raise ValueError("The high-pass edge must lie below the low-pass edge")
+        return self
+
+    @model_validator(mode="after")
+    def _baseline_is_in_the_trial(self) -> Self:
+        span = self.baseline_ms
+        if span and not self.has_usual_baseline and not self.start_ms <= span[0] < span[1] <= self.stop_ms:
+            raise ValueError(
+                f"The baseline must start before it ends, and lie within the trial: {self.start_ms:g} to "
+                f"{self.stop_ms:g} ms"
+            )
         return self
 
 

@@ -11,6 +11,7 @@ from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.protocol import Role
+from gkt_desktop.model.sampling import Sampling
 from gkt_desktop.model.sites import MIDLINE, find_channel, site_of
 from gkt_desktop.model.watch import Watch
 
@@ -78,6 +79,8 @@ class Trials(Waveforms):
     """For the checks on the evidence, under the revisions that have them."""
     order_is_known: bool = True
     """False for a file of cut trials that is sorted by item, so that its order says nothing of time."""
+    sampling: Sampling | None = None
+    """Of the recording that they were cut from."""
 
     @cached_property
     def kept(self) -> BoolArray:

@@ -17,7 +17,7 @@ from gkt_desktop.model.watch import EYE_ROW
 from gkt_desktop.preparation.cap_cleaning import CleanedCap, clean_cap
 from gkt_desktop.preparation.channels import stand_ins
 from gkt_desktop.preparation.cleaning import remember
-from gkt_desktop.preparation.cutting import MOST_TRIAL_VALUES, cuts_of
+from gkt_desktop.preparation.cutting import MOST_TRIAL_VALUES, baseline_of, before_stimulus, cuts_of, mean_over
 from gkt_desktop.preparation.electrodes import find_bad, mend, most_mended
 from gkt_desktop.preparation.watching import watch_of
 
@@ -39,7 +39,8 @@ def _prepare(recording: Recording, protocol: Protocol, progress: Progress) -> Tr
     cap = clean_cap(recording, settings, cuts.onsets_s, protocol.seed, most_channels, progress.part(0, 0.9))
     progress.report(0.9, "Cutting trials")
     data, whole = cap.cut(cuts, cuts.offsets)
-    baseline_uv = cuts.baseline(data)
+    # The checks and the mending count on the usual baseline, so they get it whichever the trials are to have.
+    baseline_uv = mean_over(data, before_stimulus(cuts.times_s))
     data -= baseline_uv
 
     until = int(np.searchsorted(cuts.times_s, settings.reject_until_ms / 1000, side="right"))
@@ -58,6 +59,10 @@ def _prepare(recording: Recording, protocol: Protocol, progress: Progress) -> Tr
     channels = tuple(cap.channels[row] for row in scored)
     data = data[:, scored] if bad else data[:, : cap.analysed]
     mended = mend(data, faulty[:, scored], calm, _limits_uv(cap, settings)[scored], until)
+    if not settings.baseline:
+        data += baseline_uv[:, scored]
+    elif not settings.has_usual_baseline:
+        data -= mean_over(data, baseline_of(settings, cuts.times_s))
     excess[:, [row for row in range(len(cap.channels)) if row not in scored]] = 0
     excess[mended] = 0
     excess[blinks] = np.inf

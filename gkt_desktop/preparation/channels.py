@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 from math import dist
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.recording import ChannelType, Recording
 from gkt_desktop.model.sites import MIDLINE, rough_place, site_of
+
+if TYPE_CHECKING:
+    from mne.channels import DigMontage
 
 MOST_UNPLACED_CHANNELS = 8
 # Beside named sites, so few channels without one are spare inputs and sensors. More are a cap with its own numbers.
@@ -105,8 +109,12 @@ def _distance(site: str, other: str) -> float:
 @cache
 def site_positions() -> dict[str, FloatArray]:
     """Each standard site's place on a template head, in metres."""
+    return dict(standard_montage().get_positions()["ch_pos"])
+
+
+def standard_montage() -> "DigMontage":
     from mne.channels import get_builtin_montages, make_standard_montage
 
     # MNE 1.13 renamed this montage.
     name = "colin27_1005" if "colin27_1005" in get_builtin_montages() else "standard_1005"
-    return dict(make_standard_montage(name).get_positions()["ch_pos"])
+    return make_standard_montage(name)

@@ -18,7 +18,7 @@ from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.preparation import eyes
 from gkt_desktop.preparation.broken import Faults, find_faults, sound_stretches
 from gkt_desktop.preparation.channels import propose_channels
-from gkt_desktop.preparation.filtering import Stretch, filter_stretch
+from gkt_desktop.preparation.filtering import Stretch, band_of, filter_stretch
 
 T = TypeVar("T")
 Channels = tuple[int, ...]
@@ -110,7 +110,9 @@ def filtered(
             for plan, part in zip(plans, parts, strict=True)
         )
 
-    return remember(recording, (recording.channels, plans, settings, seed), compute, "cap signal" if is_large else "")
+    # Without the settings that only cut and reject, so that changing those needs no new filtering.
+    key = (recording.channels, plans, band_of(settings, recording.sampling), settings.eye_correction, seed)
+    return remember(recording, key, compute, "cap signal" if is_large else "")
 
 
 def _filter_and_correct(

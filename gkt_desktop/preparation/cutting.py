@@ -19,6 +19,7 @@ from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.trials import Trial, Trials
 from gkt_desktop.preparation.channels import stand_ins
 from gkt_desktop.preparation.cleaning import Cleaned, clean
+from gkt_desktop.preparation.filtering import band_of
 from gkt_desktop.preparation.reached import as_far_as_it_went
 from gkt_desktop.preparation.repeats import SAME_SHOWING_S, with_single_markers, without_copies
 from gkt_desktop.preparation.showings import find_showings, items_by_label
@@ -50,11 +51,6 @@ class Cuts:
     def times_s(self) -> FloatArray:
         return self.offsets / self.rate_hz
 
-    def baseline(self, data: FloatArray) -> FloatArray:
-        """trials × channels × 1"""
-        before = int((self.offsets < 0).sum())
-        return data[:, :, :before].mean(axis=2, keepdims=True) if before else np.zeros((*data.shape[:2], 1))
-
     def trials(
         self,
         data: FloatArray,
@@ -80,6 +76,7 @@ class Cuts:
             warnings.append(Finding("preparation.collisions", markers=collided))
         are_averages = recording.layout is Layout.AVERAGES
         trials = Trials(data, times_s, self.rate_hz, channels, standing_in, tuple(rows), are_averages, tuple(warnings))
+        trials = replace(trials, sampling=recording.sampling)
         if recording.layout is Layout.TRIALS and is_sorted_by_item(trials.labels.tolist()):
             trials = replace(trials, order_is_known=False)
         return without_copies(trials) if self.counts_once else trials
@@ -95,7 +92,7 @@ def prepare(recording: Recording, protocol: Protocol, progress: Progress = SILEN
     whole = [False] * len(data)
     for index, samples in cut(cleaned, cuts.shown_s, cuts.offsets, cuts.rate_hz):
         data[index], whole[index] = samples, True
-    data -= cuts.baseline(data)
+    data -= mean_over(data, baseline_of(settings, cuts.times_s))
     too_large = _too_large(data[:, :, cuts.times_s <= settings.reject_until_ms / 1000], cleaned, settings)
     analysed = np.ascontiguousarray(data[:, : len(cleaned.channels)])
     return cuts.trials(analysed, cleaned.channels, stand_ins(cleaned.channels), whole, too_large, cleaned.warnings)
@@ -113,17 +110,42 @@ def cuts_of(recording: Recording, protocol: Protocol) -> Cuts:
     rows, doubled = find_showings(single, items), len(recording.events) - len(single.events)
     onsets_s = np.array([row.onset_s for row in rows])
     shown_s = onsets_s + settings.display_delay_ms / 1000
-    offsets, notes = _offsets(recording, shown_s, settings)
-    return Cuts(
-        recording, rows, frozenset(items), doubled, counts_once, onsets_s, shown_s, offsets, settings.rate_hz, notes
-    )
+    rate_hz = band_of(settings, recording.sampling).rate_hz
+    offsets, notes = _offsets(recording, shown_s, settings, rate_hz)
+    if rate_hz != settings.rate_hz and not settings.own_rate:
+        notes.append(Finding("preparation.rate_kept", rate_hz=rate_hz, analysis_hz=settings.rate_hz))
+    return Cuts(recording, rows, frozenset(items), doubled, counts_once, onsets_s, shown_s, offsets, rate_hz, notes)
+
+
+def baseline_of(settings: PreparationSettings, times_s: FloatArray) -> slice:
+    """The samples of a trial whose mean is subtracted. There may be none."""
+    if settings.baseline_ms is None:
+        return slice(0, 0)
+    if settings.has_usual_baseline:
+        return before_stimulus(times_s)
+    start_ms, stop_ms = settings.baseline_ms
+    start, stop = np.searchsorted(times_s, [start_ms / 1000 - 1e-9, stop_ms / 1000 - 1e-9]).tolist()
+    if start == stop:
+        raise InputError(
+            f"The baseline from {start_ms:g} to {stop_ms:g} ms holds no sample of these trials, which run from "
+            f"{1000 * times_s[0]:.0f} to {1000 * times_s[-1]:.0f} ms. Give a longer one within them, in milliseconds."
+        )
+    return slice(start, stop)
+
+
+def before_stimulus(times_s: FloatArray) -> slice:
+    return slice(0, int((times_s < 0).sum()))
+
+
+def mean_over(data: FloatArray, samples: slice) -> FloatArray:
+    """trials × channels × 1; zero over no samples."""
+    return data[:, :, samples].mean(axis=2, keepdims=True) if samples.stop else np.zeros((*data.shape[:2], 1))
 
 
 def _offsets(
-    recording: Recording, shown_s: FloatArray, settings: PreparationSettings
+    recording: Recording, shown_s: FloatArray, settings: PreparationSettings, rate: float
 ) -> tuple[np.ndarray, list[Finding]]:
     """A trial's samples, counted from the stimulus; fewer where the file holds shorter trials."""
-    rate = settings.rate_hz
     first, last = round(settings.start_ms / 1000 * rate), round(settings.stop_ms / 1000 * rate)
     if recording.layout is Layout.CONTINUOUS:
         return np.arange(first, last + 1), []

@@ -11,13 +11,14 @@ from scipy.sparse import csr_array
 
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.recording import Layout, Recording
+from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.sampling import Sampling
 from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.preparation.broken import VALUES_PER_READ
 
-_LOW_PASS_ORDER = 4
-_HIGH_PASS_ORDER = 2
-_HIGHEST_SHARE_OF_RATE = 0.4
+LOW_PASS_ORDER = 4
+HIGH_PASS_ORDER = 2
+HIGHEST_SHARE_OF_RATE = 0.4
 _SETTLING_CYCLES = 15
 _BLOCKS_PER_CYCLE = 80
 _SAMPLES_PER_CYCLE = 6
@@ -30,6 +31,30 @@ class Stretch:
     """channels × samples, at the analysis rate"""
 
 
+@dataclass(frozen=True)
+class Band:
+    """What the settings truly do to one recording. An edge that is None is not filtered."""
+
+    rate_hz: float
+    high_pass_hz: float | None
+    low_pass_hz: float | None
+
+
+def band_of(settings: PreparationSettings, sampling: Sampling) -> Band:
+    sfreq, earlier = sampling.rate_hz, sampling.earlier
+    rate_hz = sfreq if settings.keeps_rate else settings.rate_hz
+    edge_hz = min(settings.low_pass_hz, HIGHEST_SHARE_OF_RATE * min(sfreq, rate_hz))
+    has_nothing_above = sfreq <= min(2 * settings.low_pass_hz, rate_hz)
+    # Our own epochs have had this very filter. FIF keeps its edge in single precision.
+    has_had_it = bool(earlier.questions) and (earlier.low_pass_hz or np.inf) <= edge_hz * (1 + 1e-6)
+    return Band(
+        rate_hz,
+        # A piece of a second or two has no room for a 0.3 Hz filter, which would bend the P300 itself.
+        settings.high_pass_hz if settings.high_pass and not sampling.is_cut else None,
+        edge_hz if settings.low_pass and not (has_nothing_above or has_had_it) else None,
+    )
+
+
 def filter_stretch(
     recording: Recording,
     channels: Sequence[int],
@@ -40,19 +65,19 @@ def filter_stretch(
     quick: bool = False,
 ) -> Stretch:
     """`quick` takes short cuts that matter on a whole cap, and change a trial by far less than 1% of its size."""
+    band = band_of(settings, recording.sampling)
     data = _low_pass_and_resample(recording, channels, start, stop, settings, progress, quick)
     high_pass = _quick_high_pass if quick else _high_pass
-    # A piece of a second or two has no room for a 0.3 Hz filter, which would bend the P300 itself.
-    if recording.layout is Layout.CONTINUOUS:
+    if band.high_pass_hz:
         for row in data:
             progress.check()
-            row[:] = high_pass(row, settings.high_pass_hz, settings.rate_hz)
+            row[:] = high_pass(row, band.high_pass_hz, band.rate_hz)
     return Stretch(start / recording.sfreq, data)
 
 
 def low_pass(data: FloatArray, edge_hz: float, sfreq: float) -> FloatArray:
     """Zero-phase Butterworth filter along the last axis."""
-    sections = _sections(_LOW_PASS_ORDER, edge_hz, "lowpass", sfreq)
+    sections = _sections(LOW_PASS_ORDER, edge_hz, "lowpass", sfreq)
     padding = min(data.shape[-1] - 1, round(3 * sfreq / edge_hz))
     return np.asarray(sosfiltfilt(sections, data, padlen=padding))
 
@@ -72,9 +97,9 @@ def _low_pass_and_resample(
     quick: bool,
 ) -> FloatArray:
     """Works in overlapping pieces, so that memory follows the analysis rate and not the file's."""
-    edge_hz = min(settings.low_pass_hz, _HIGHEST_SHARE_OF_RATE * min(recording.sfreq, settings.rate_hz))
-    has_nothing_above = recording.sfreq <= min(2 * settings.low_pass_hz, settings.rate_hz)
-    stride = recording.sfreq / settings.rate_hz
+    band = band_of(settings, recording.sampling)
+    edge_hz = band.low_pass_hz or min(settings.low_pass_hz, HIGHEST_SHARE_OF_RATE * recording.sfreq)
+    stride = recording.sfreq / band.rate_hz
     margin = round(_SETTLING_CYCLES * recording.sfreq / edge_hz)
     data = np.empty((len(channels), int((stop - start - 1) / stride) + 1), np.float32 if quick else np.float64)
     piece = max(1, int(VALUES_PER_READ / len(channels) / max(1.0, stride)))
@@ -83,7 +108,7 @@ def _low_pass_and_resample(
         positions = start + np.arange(first, min(first + piece, data.shape[1])) * stride
         low, high = max(start, int(positions[0]) - margin), min(stop, int(positions[-1]) + margin)
         smooth = recording.signal.read(channels, low, high)
-        if not has_nothing_above:
+        if band.low_pass_hz:
             smooth = low_pass(smooth, edge_hz, recording.sfreq)
         if quick and not stride.is_integer() and recording.sfreq >= _SAMPLES_PER_CYCLE * edge_hz:
             data[:, first : first + piece] = _cubic_at(smooth, positions - low)
@@ -130,7 +155,7 @@ def _high_pass(row: FloatArray, edge_hz: float, sfreq: float) -> FloatArray:
     # Offset and drift go first, and the ends are mirrored: otherwise the filter rings for seconds at each end.
     time = np.linspace(-1.0, 1.0, len(row))
     level = row - row.mean() - time * (time @ row) / (time @ time)
-    sections = _sections(_HIGH_PASS_ORDER, edge_hz, "highpass", sfreq)
+    sections = _sections(HIGH_PASS_ORDER, edge_hz, "highpass", sfreq)
     return np.asarray(
         sosfiltfilt(sections, level, padtype="even", padlen=min(len(row) - 1, round(2 * sfreq / edge_hz)))
     )

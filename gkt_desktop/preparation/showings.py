@@ -50,9 +50,19 @@ def require_markers(recording: Recording) -> None:
 
 def find_label(recording: Recording, wanted: str) -> str | None:
     """The key of the label that `wanted` means. Stimuli come first: `1` is `S 1` though the file has an `R 1`."""
-    return resolve_label(wanted, recording.label_counts(EventKind.STIMULUS)) or resolve_label(
-        wanted, recording.label_counts()
-    )
+    stimuli = recording.label_counts(EventKind.STIMULUS)
+    if key := resolve_label(wanted, stimuli) or resolve_label(wanted, recording.label_counts()):
+        return key
+    tagged = labels_tagged(recording, wanted)
+    named = [label for label in tagged if label_key(label).endswith(f"/{label_key(wanted)}")] or tagged
+    return label_key(named[0]) if len(named) == 1 else None
+
+
+def labels_tagged(recording: Recording, tags: str) -> list[str]:
+    """The stimuli with these parts in their names, as MNE selects them: `probe` and `3` both find `probe/3`."""
+    wanted = set(label_key(tags).split("/"))
+    stimuli = recording.label_counts(EventKind.STIMULUS)
+    return [label for label in stimuli if "/" in label and wanted <= set(label_key(label).split("/"))]
 
 
 def unknown_label(recording: Recording, wanted: str, role: Role) -> InputError:

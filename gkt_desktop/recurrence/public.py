@@ -1,19 +1,37 @@
 """The three functions that scripts rely on. The first call of each after an install compiles its kernels."""
 
-from collections.abc import Sequence
-from functools import lru_cache
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import lru_cache, wraps
+from typing import Any, ParamSpec, TypeVar
 
 from numpy.typing import ArrayLike
 
+from gkt_desktop.model.errors import BadValue
 from gkt_desktop.recurrence.embedding import Embedding
 from gkt_desktop.recurrence.settings import FUZZY_SETTINGS, Norm, RecurrenceSettings, StopRule, checked_number
 from gkt_desktop.recurrence.trial import checked_series, embedding_of, rqa_of_states, states_of, texture_of
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 _DEFAULT = RecurrenceSettings()
 _PLOT_OPTIONS = ("neighbour_share", "norm", "min_diagonal", "min_vertical", "theiler")
 
 
+def _refusing(function: Callable[P, T]) -> Callable[P, T]:
+    """Its ValueError is an InputError too."""
+
+    @wraps(function)
+    def refusing(*arguments: P.args, **keywords: P.kwargs) -> T:
+        try:
+            return function(*arguments, **keywords)
+        except ValueError as error:
+            raise BadValue(str(error)) from None
+
+    return refusing
+
+
+@_refusing
 def choose_embedding(x: ArrayLike, *, dim: int | None = None, delay: int | None = None) -> Embedding:
     """Choose the delay (first minimum of mutual information) and the dimension (false nearest neighbours).
 
@@ -25,6 +43,7 @@ def choose_embedding(x: ArrayLike, *, dim: int | None = None, delay: int | None 
     return embedding_of(checked_series(x), _settings(("dim", "delay"), dim, delay), compiled=True)
 
 
+@_refusing
 def rqa(
     x: ArrayLike,
     dim: int,
@@ -50,6 +69,7 @@ def rqa(
     return rqa_of_states(states, settings, None if radius is None else checked_number("radius", radius), compiled=True)
 
 
+@_refusing
 def frp_texture(
     x: ArrayLike,
     dim: int,

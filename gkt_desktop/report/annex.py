@@ -1,11 +1,12 @@
 """The technical annex: all that is needed to repeat the analysis."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import zip_longest
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
 
 from gkt_desktop.acquisition.mock_suspects import mock_outcome, on_offer
 from gkt_desktop.acquisition.schedule import filled_in
@@ -15,7 +16,9 @@ from gkt_desktop.model.presentation import Presentation
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.result import Result
+from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.report.blocks import Block, Cell, bullets, facts, heading, lead_in, paragraph, styled, table, together
+from gkt_desktop.report.preparation_text import filter_sentences
 
 _MOST_NAMED = 64
 
@@ -32,6 +35,7 @@ def annex(result: Result, recording: Recording) -> list[Block]:
         ("Deciding method", f"{method.title} ({method.id}, revision {protocol.method_revision}). {method.summary}"),
         ("Source", method.source),
         ("Channels analysed", ", ".join(result.trials.channels)),
+        ("Filter", " ".join(filter_sentences(protocol.preparation, [recording.sampling]))),
         ("Allowance for items", _allowance(protocol)),
         ("Random seed", str(protocol.seed)),
     ]
@@ -100,8 +104,8 @@ def recording_facts(recording: Recording) -> Block:
     )
 
 
-def settings_table(title: str, settings: BaseModel) -> Block:
-    """Every value, under its title where it has one, in two columns."""
+def named_values(settings: BaseModel, without: Collection[str] = ()) -> Iterator[tuple[str, str, bool]]:
+    """Each setting's title, its value in words, and whether that is not the default."""
     fields = type(settings).model_fields
     defaults = settings.model_copy(
         update={
@@ -109,13 +113,31 @@ def settings_table(title: str, settings: BaseModel) -> Block:
         }
     )
     defaults = _as_shown(defaults) if isinstance(defaults, Presentation) else defaults
-    usual = dict(_flat(defaults.model_dump(mode="json")))
-    rows: list[list[Cell]] = []
-    for place, value in _flat(settings.model_dump(mode="json")):
-        if place == ("mock_picks",):
-            continue
-        name = (fields[place[0]].title if len(place) == 1 else "") or ": ".join(place).replace("_", " ").capitalize()
-        rows.append([name, styled(_words(value), bold=usual.get(place) != value)])
+    usual = dict(_flat(_values(defaults)))
+    for place, value in _flat(_values(settings)):
+        if place[0] not in without:
+            name = (fields[place[0]].title if len(place) == 1 else "") or ": ".join(place).replace(
+                "_", " "
+            ).capitalize()
+            yield name, _words(value), usual.get(place) != value
+
+
+def _values(settings: BaseModel) -> dict[str, Any]:
+    if not isinstance(settings, PreparationSettings):
+        return settings.model_dump(mode="json")
+    # A step's switch and its value are one entry. Files leave out some defaults, which a report must state.
+    values = to_jsonable_python(dict(settings))
+    start_ms, stop_ms = settings.baseline_ms or ("none", "none")
+    values |= {"baseline_start_ms": start_ms, "baseline_stop_ms": stop_ms}
+    values |= {f"{side}_hz": "off" for side in ("high_pass", "low_pass") if not values[side]}
+    values |= {"rate_hz": "the recording's"} if settings.keeps_rate else {}
+    return {name: one for name, one in values.items() if name not in ("high_pass", "low_pass", "own_rate", "baseline")}
+
+
+def settings_table(title: str, settings: BaseModel) -> Block:
+    """Every value, under its title where it has one, in two columns."""
+    values = named_values(settings, without=("mock_picks",))
+    rows: list[list[Cell]] = [[name, styled(words, bold=is_changed)] for name, words, is_changed in values]
     half = (len(rows) + 1) // 2
     pairs = [[*left, *right] for left, right in zip_longest(rows[:half], rows[half:], fillvalue=["", ""])]
     return table((title, "", "", ""), pairs, "1.9 1 1.9 1", small=True)

@@ -1,3 +1,4 @@
+import mne
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
@@ -57,3 +58,19 @@ def test_defaults_can_be_restored(window, session):
     dialog.restore.click()
     dialog.ok.click()
     assert (session.protocol.rule.alpha, session.protocol.gates.ample_probe_trials) == (0.01, 20)
+
+
+def test_the_filter_and_baseline_reach_the_trials_and_the_exports(opened, dialog, session, settle, run, tmp_path):
+    editors = dialog.section("Preparing trials").form.editors
+    editors["high_pass"].widget.click()
+    editors["baseline_start_ms"].widget.setText("-100")
+    dialog.ok.click()
+    settle()
+    run("export_epochs", tmp_path / "a-epo.fif")
+    epochs = mne.read_epochs(tmp_path / "a-epo.fif", verbose="error")
+    assert (epochs.info["highpass"], epochs.baseline[0]) == (0, pytest.approx(-0.1))
+    assert epochs.get_data("Pz", tmin=-0.1, tmax=0).mean(axis=2) == pytest.approx(0, abs=1e-12)
+    session.set_plan(session.protocol.changed(second_opinions=()))
+    run("analyse")
+    run("export_methods", tmp_path / "methods.txt")
+    assert "with no high-pass" in (tmp_path / "methods.txt").read_text(encoding="utf-8")

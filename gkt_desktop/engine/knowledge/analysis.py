@@ -5,6 +5,7 @@ from typing import Any
 
 from gkt_desktop.engine.knowledge.checks import check_gates
 from gkt_desktop.engine.knowledge.likelihood import likelihood_ratio
+from gkt_desktop.engine.knowledge.own_band import own_preparation
 from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.engine.model_check import check_model, on_model_channels
 from gkt_desktop.inference.rule import decide
@@ -140,7 +141,7 @@ def _weigh(method: Method[Any], task: Task[Any]) -> Evidence:
 def _in_own_band(
     method: Method[Any], recording: Recording, usual: Trials, protocol: Protocol, progress: Progress
 ) -> Trials:
-    settings = method.preparation(protocol.preparation, method.settings_from(protocol), recording.sfreq)
+    settings = own_preparation(method, protocol, recording.sfreq)
     if settings == protocol.preparation:
         return usual
     own = prepare(recording, protocol.model_copy(update={"preparation": settings}), progress)

@@ -10,9 +10,10 @@ from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.formats.protocol_file import read_protocol
 from gkt_desktop.methods import get_method
-from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.protocol import Protocol, Question
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.trained import TrainedModel
+from gkt_desktop.preparation.showings import find_label, labels_tagged
 
 PathLike = str | os.PathLike[str]
 ProtocolLike = PathLike | Mapping[str, Any] | Protocol
@@ -20,7 +21,7 @@ ProtocolLike = PathLike | Mapping[str, Any] | Protocol
 
 @dataclass(frozen=True)
 class Request:
-    """`method`, `preset` and `channels` override the protocol's where they are given."""
+    """`method`, `preset`, `channels` and the values in `preparation` override the protocol's where they are given."""
 
     protocol: ProtocolLike | None = None
     probe: str | None = None
@@ -30,6 +31,7 @@ class Request:
     method: str | None = None
     preset: str | None = None
     channels: Sequence[str] = field(default=())
+    preparation: Mapping[str, Any] = field(default_factory=dict)
 
 
 def requested(inputs: Inputs, request: Request, model: TrainedModel | None = None) -> Inputs:
@@ -45,7 +47,11 @@ def requested(inputs: Inputs, request: Request, model: TrainedModel | None = Non
         if inputs.recording and inputs.recording.protocol and not (any(roles) or plan.questions):
             plan = inputs.recording.protocol
         request = replace(request, protocol=plan.changed(questions=()) if inputs.stored and any(roles) else plan)
-    protocol, assumed = with_roles(inputs.to_analyse(), _protocol(request), *roles)
+    recording, protocol = inputs.to_analyse(), protocol_asked(request)
+    if not (any(roles) or protocol.questions) and (exported := _exported_questions(recording)):
+        protocol = protocol.changed(questions=exported)
+    irrelevant = [label for one in request.irrelevant for label in _all_meant(recording, one)]
+    protocol, assumed = with_roles(recording, protocol, request.probe, irrelevant, request.target, request.search)
     return replace(inputs.with_plan(protocol, model), assumed=assumed)
 
 
@@ -56,7 +62,22 @@ def open_test(inputs: Inputs, request: Request) -> tuple[Recording, Protocol]:
     return inputs.to_analyse(), inputs.plan
 
 
-def _protocol(request: Request) -> Protocol:
+def _exported_questions(recording: Recording) -> list[Question]:
+    """Those that our own epochs carry, without the items of which no epoch is left."""
+    return [
+        question.changed(items=items)
+        for question in recording.earlier.questions
+        if (items := [item for item in question.items if find_label(recording, item.label)])
+        and (question.probe is None or question.probe in items)
+    ]
+
+
+def _all_meant(recording: Recording, label: str) -> list[str]:
+    """`irrelevant` stands for `irrelevant/1`, `irrelevant/2` and so on."""
+    return [label] if find_label(recording, label) else labels_tagged(recording, label) or [label]
+
+
+def protocol_asked(request: Request) -> Protocol:
     """The request's protocol with its overrides; its questions may still be empty."""
     given = request.protocol
     if isinstance(given, str | os.PathLike):
@@ -64,8 +85,11 @@ def _protocol(request: Request) -> Protocol:
     else:
         protocol = Protocol.checked(given or {}, "The protocol")
     protocol = protocol.changed(method=get_method(request.method or protocol.method).id)
-    if request.channels:
-        protocol = protocol.changed(preparation=protocol.preparation.changed(channels=request.channels))
+    if changes := {**request.preparation, **({"channels": request.channels} if request.channels else {})}:
+        values = dict(protocol.preparation) | changes
+        # As in MNE, a baseline without an end runs to the trial's.
+        values |= {"baseline_stop_ms": values["stop_ms"]} if values["baseline_stop_ms"] is None else {}
+        protocol = protocol.changed(preparation=protocol.preparation.checked(values, "The preparation"))
     if request.preset:
         own = {**protocol.method_settings.get(protocol.method, {}), "preset": request.preset}
         protocol = protocol.changed(method_settings={**protocol.method_settings, protocol.method: own})

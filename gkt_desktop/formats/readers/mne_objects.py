@@ -2,11 +2,12 @@
 
 import html
 import io
+import json
 import re
 import threading
 import warnings
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -23,7 +24,9 @@ from gkt_desktop.formats.text import is_missing, plain_label
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
+from gkt_desktop.model.protocol import Protocol, Question
 from gkt_desktop.model.recording import ArraySignal, ChannelType, Event, Layout, Recording, Signal
+from gkt_desktop.model.sampling import Earlier
 
 _TURN = threading.RLock()
 _UNITS = {mne.io.constants.FIFF.FIFF_UNIT_V: "V", mne.io.constants.FIFF.FIFF_UNIT_S: "µS"}
@@ -63,6 +66,12 @@ class _RawSignal:
 
 
 def from_raw(raw: mne.io.BaseRaw, path: Path, format_name: str = "") -> Recording:
+    files = tuple(dict.fromkeys((path, *(Path(file) for file in raw.filenames if file and not path.samefile(file)))))
+    return replace(from_open_raw(raw, path), files=files, format=format_name)
+
+
+def from_open_raw(raw: mne.io.BaseRaw, path: Path) -> Recording:
+    """`path` only names it."""
     notes = raw.annotations
     events = [
         make_event(_unescaped(plain_label(label)), onset - raw.first_time, duration)
@@ -71,8 +80,7 @@ def from_raw(raw: mne.io.BaseRaw, path: Path, format_name: str = "") -> Recordin
     signal = _RawSignal(raw, path)
     # A file that was cut short fails here, and not in the middle of an analysis.
     signal.read([0], signal.n_samples - 1, signal.n_samples)
-    files = tuple(dict.fromkeys((path, *(Path(file) for file in raw.filenames if file and not path.samefile(file)))))
-    return replace(_recording(raw.info, signal, events, path), files=files, format=format_name)
+    return replace(_recording(raw.info, signal, events, path), first_sample=int(raw.first_samp))
 
 
 def from_epochs(epochs: mne.BaseEpochs, path: Path, label_field: str = "") -> Recording:
@@ -136,4 +144,30 @@ def _recording(info: mne.Info, signal: Signal, events: list[Event], path: Path) 
         channels.append(replace(channel, type=ChannelType.OTHER) if channel.name in info["bads"] else channel)
     factors = [1e6 if channel.unit == "µS" else 1.0 for channel in channels]
     recording = Recording(path.name, float(info["sfreq"]), tuple(channels), scaled(signal, factors), tuple(events))
-    return noted(recording, [Finding("reading.bad_channels", channels=list(info["bads"]))] if info["bads"] else [])
+    notes = [Finding("reading.bad_channels", channels=list(info["bads"]))] if info["bads"] else []
+    electrodes = {channel.name for channel in channels if channel.type is ChannelType.EEG}
+    idle = [one["desc"] for one in info["projs"] if not one["active"] and electrodes & {*one["data"]["col_names"]}]
+    notes += [Finding("reading.idle_projectors", projectors=idle)] if idle else []
+    return noted(_with_history(recording, info), notes)
+
+
+def _with_history(recording: Recording, info: mne.Info) -> Recording:
+    questions, simulated = _as_exported(info["description"] or "")
+    earlier = Earlier(
+        float(info["highpass"]) if info["highpass"] else None,
+        float(info["lowpass"]) if 0 < (info["lowpass"] or 0) < 0.4999 * info["sfreq"] else None,
+        bool(info["custom_ref_applied"]),
+        questions,
+    )
+    places = {one["ch_name"]: one["loc"][:3] for one in info["chs"] if info["dig"]}
+    positions_m = {name: tuple(xyz.tolist()) for name, xyz in places.items() if np.isfinite(xyz).all() and xyz.any()}
+    return replace(recording, earlier=earlier, positions_m=positions_m, simulated=simulated)
+
+
+def _as_exported(description: str) -> tuple[tuple[Question, ...], bool]:
+    """The questions of epochs that this program wrote, and whether they are simulated."""
+    with suppress(ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        about = json.loads(description)
+        if about["software"].startswith("GKT Desktop"):
+            return Protocol(questions=about["protocol"]["questions"]).questions, about["simulated"] is True
+    return (), False

@@ -12,7 +12,8 @@ from gkt_desktop.gui.trials.bench import Bench, measured
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.report.feature_export import check_paths, write_epochs, write_features
+from gkt_desktop.report.epochs_export import write_epochs
+from gkt_desktop.report.feature_export import check_paths, write_features
 from gkt_desktop.report.script import Screen, script_for
 from gkt_desktop.simulation.demo import is_demo
 
@@ -52,7 +53,7 @@ def export_epochs(session: Session, parent: QWidget) -> None:
         and (path := ask.save_file(parent, "Export trials", "trials-epo.fif", "MNE epochs (*.fif)"))
     ):
         check_paths(recording, epochs=path)
-        session.export("the trials", path, lambda _: write_epochs(trials, recording, path))
+        session.export("the trials", path, partial(write_epochs, trials, recording, session.protocol, path))
 
 
 def copy_python(bench: Bench) -> None:

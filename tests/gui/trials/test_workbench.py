@@ -16,7 +16,7 @@ from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.source import Source
 from gkt_desktop.recurrence.fuzzy import fuzzy_plot
-from gkt_desktop.report.feature_export import write_epochs
+from gkt_desktop.report.epochs_export import write_epochs
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -158,9 +158,8 @@ def test_trials_that_end_before_the_band_are_drawn_or_say_why_not(
 ):
     trials, path = session.analysis.trials, tmp_path / "short-epo.fif"
     window = trials.window(-200, stop_ms)
-    write_epochs(
-        replace(trials, data_uv=trials.data_uv[..., window], times_s=trials.times_s[window]), session.recording, path
-    )
+    short = replace(trials, data_uv=trials.data_uv[..., window], times_s=trials.times_s[window])
+    write_epochs(short, session.recording, session.protocol, path)
     session.open(Source(paths=[path]))
     settle()
     session.set_plan(with_roles(session.recording, session.protocol.changed(questions=()), search=True)[0])
