@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from gkt_desktop.cli import options
+from gkt_desktop.cli.figure_options import ExportFolder, with_figure_style
 from gkt_desktop.cli.import_options import with_import_options
 from gkt_desktop.cli.output import print_json, print_table, print_text, print_warnings, progress_bar
 from gkt_desktop.formats.atomic import check_outputs
@@ -15,14 +16,18 @@ from gkt_desktop.model.errors import InputError
 if TYPE_CHECKING:
     from gkt_desktop.model.memory import Comparison, MemorySettings
     from gkt_desktop.model.source import ImportOptions
+    from gkt_desktop.report.figures.style import FigureStyle
 
+_TRIAL_HELP = "Figures: a trial to show for its condition, from 1. Default: the median ones."
 _REGION_HELP = "A region's electrodes. Give four: left and right anterior, then left and right posterior."
 
 
+@with_figure_style
 @with_import_options
 def command(
     files: Annotated[list[Path], Argument(metavar="FILE...", help="A recording, its runs, or a cohort's table.")],
     import_options: "ImportOptions",
+    style: "FigureStyle",
     condition: Annotated[list[str] | None, Option(metavar="LABEL", help="Give two: old first, then new.")] = None,
     events: options.Events = None,
     region: Annotated[list[str] | None, Option(metavar="A,B", help=_REGION_HELP)] = None,
@@ -30,6 +35,8 @@ def command(
     settings_file: Annotated[Path | None, Option("--settings", metavar="FILE", help="Settings, as TOML.")] = None,
     report: options.ReportFile = None,
     out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write the table as CSV, or all data as XLSX.")] = None,
+    export: ExportFolder = None,
+    trial: Annotated[list[int] | None, Option(metavar="N", help=_TRIAL_HELP)] = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Compare two conditions, such as old and new items, by recurrence measures over time."""
@@ -37,12 +44,18 @@ def command(
     from gkt_desktop.formats.opening import open_recording
     from gkt_desktop.formats.people_table import is_people_table, read_people
     from gkt_desktop.model.source import Source
+    from gkt_desktop.report.figures.folder import make_folder, write_figures
     from gkt_desktop.report.memory_tables import write_comparison
+    from gkt_desktop.report.paper_figures.memory import memory_figures
     from gkt_desktop.report.tables import check_table_path
 
     settings, conditions = _settings(settings_file, region, two_sided), condition or []
     check_table_path(out)
     check_outputs([*files, *(events or ()), settings_file], out, report=report)
+    if export:
+        make_folder(export)
+    elif trial:
+        raise InputError("A trial is chosen only for the figures. Say where to write them (--export).")
     with progress_bar() as progress:
         if is_people_table(files[0]):
             if len(files) > 1 or events:
@@ -56,6 +69,10 @@ def command(
             comparison = compare(
                 open_recording(source, progress.part(0, 0.1)), conditions, settings, progress.part(0.1, 1)
             )
+    if export:
+        with progress_bar() as progress:
+            write_figures(memory_figures(comparison, trial or ()), export, style, progress)
+        write_comparison(comparison, export / "memory-tests.xlsx")
     if report:
         from gkt_desktop.report.memory import memory_report
         from gkt_desktop.report.typeset import write_pdf
@@ -67,7 +84,7 @@ def command(
         print_json(comparison.to_dict())
         return
     _print(comparison)
-    for path in filter(None, (report, out)):
+    for path in filter(None, (report, out, export)):
         print_text(f"Wrote {path}", "bold")
 
 

@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from gkt_desktop.cli import options
 from gkt_desktop.cli.case_options import Again, ExaminationKey, passphrase_for
+from gkt_desktop.cli.figure_options import ExportFolder, with_figure_style
 from gkt_desktop.cli.import_options import with_import_options
 from gkt_desktop.cli.output import print_json, print_table, print_text, print_warnings, progress_bar
 from gkt_desktop.cli.verdict_text import print_verdict
@@ -20,15 +21,20 @@ if TYPE_CHECKING:
     from gkt_desktop.model.screening import ScreeningSettings
     from gkt_desktop.model.screening_result import ScreeningResult
     from gkt_desktop.model.source import ImportOptions
+    from gkt_desktop.report.figures.style import FigureStyle
+
+_STRETCH_HELP = "Figures: the seconds to show. Default: the first scored question."
 
 
 def _labels(role: str) -> Any:
     return Option(f"--{role}", metavar="LABEL", help=f"A question that is {role}, where its label does not say so.")
 
 
+@with_figure_style
 @with_import_options
 def command(
     import_options: "ImportOptions",
+    style: "FigureStyle",
     files: Annotated[
         list[Path] | None, Argument(metavar="FILE...", help="The recording, its charts, or a case.")
     ] = None,
@@ -52,6 +58,8 @@ def command(
     write_demo: Annotated[
         Path | None, Option(metavar="FOLDER", help="Write a simulated cohort, to try gkt train.")
     ] = None,
+    export: ExportFolder = None,
+    stretch: Annotated[tuple[float, float] | None, Option(metavar="FROM TO", help=_STRETCH_HELP)] = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Compare arousal at relevant and comparison questions, from skin conductance and pulse."""
@@ -60,6 +68,7 @@ def command(
     from gkt_desktop.formats.model_file import read_model
     from gkt_desktop.model.screening import SCREENING
     from gkt_desktop.model.source import Source
+    from gkt_desktop.report.figures.folder import make_folder
     from gkt_desktop.report.tables import check_table_path
 
     if (bool(files), demo, bool(write_demo)).count(True) != 1:
@@ -72,6 +81,10 @@ def command(
     model = read_model(model_file) if model_file else None
     check_table_path(out)
     check_outputs([*(files or ()), *(events or ()), model_file, settings_file], out, report=report)
+    if export:
+        make_folder(export)
+    elif stretch:
+        raise InputError("A stretch is chosen only for the figures. Say where to write them (--export).")
     case = files[0] if files and is_case(files[0]) else None
     passphrase = passphrase_for(path) if (path := case or save_case) else None
     with progress_bar() as progress:
@@ -91,6 +104,8 @@ def command(
             examining = examined(demo_inputs(settings, model), save_case, passphrase, progress)
         with examining as outcome:
             _write(outcome, report, out)
+            if export:
+                _export(outcome, export, style, stretch)
     if as_json:
         print_json(outcome.shown.to_dict())
         return
@@ -98,7 +113,7 @@ def command(
     if outcome.result:
         _print_figures(outcome.shown)
     print_warnings(outcome.shown.warnings)
-    for path in filter(None, (report, out, save_case)):
+    for path in filter(None, (report, out, export, save_case)):
         print_text(f"Wrote {path}", "bold")
 
 
@@ -138,8 +153,7 @@ def _write_demo_cohort(folder: Path) -> None:
 
 
 def _write(outcome: "Outcome", report: Path | None, out: Path | None) -> None:
-    from gkt_desktop.report.screening_tables import feature_table
-    from gkt_desktop.report.tables import write_tables
+    from gkt_desktop.report.screening_export import write_features
 
     if out and outcome.notice:
         raise InputError(f"{outcome.notice} For its recorded features, use gkt case show --json.")
@@ -148,9 +162,19 @@ def _write(outcome: "Outcome", report: Path | None, out: Path | None) -> None:
 
         write_report(outcome, report)
     if out:
-        write_tables(out, feature_table(outcome.shown))
+        write_features(outcome.shown, outcome.inputs, out)
         if outcome.place:
             outcome.place.exported("the features", out)
+
+
+def _export(outcome: "Outcome", folder: Path, style: "FigureStyle", span_s: tuple[float, float] | None) -> None:
+    from gkt_desktop.report.figures.folder import write_figures
+    from gkt_desktop.report.paper_figures.fingers import finger_figures, usual_span_s
+
+    _write(outcome, None, folder / "screening-features.csv")
+    write_figures(finger_figures(outcome.inputs, span_s or usual_span_s(outcome.shown.questions)), folder, style)
+    if outcome.place:
+        outcome.place.exported("figures and their data", folder)
 
 
 def _print_figures(result: "ScreeningResult") -> None:

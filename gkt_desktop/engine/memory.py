@@ -6,18 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.stats import false_discovery_control
 
-from gkt_desktop.inference.conditions import Contrast
+from gkt_desktop.inference.conditions import Contrast, confidence_band
 from gkt_desktop.methods.memory.courses import recurrence_courses, sliding_for, window_times_ms
 from gkt_desktop.methods.memory.dimension import dimension_curves
 from gkt_desktop.methods.memory.shape import shape_features, within
-from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.memory import (
     COMPONENTS_MS,
     MEASURES,
     RAW_EEG,
+    REGION_NAMES,
     SHAPE_FEATURES,
+    Band,
     Cell,
     Comparison,
     Difference,
@@ -34,6 +36,30 @@ from gkt_desktop.preparation.regions import eeg_names
 FEWEST_PEOPLE = 3
 
 Pair = tuple[FloatArray, FloatArray]
+
+
+@dataclass(frozen=True, eq=False)
+class SingleTrials:
+    """One person's kept trials at the first quadruple."""
+
+    data_uv: FloatArray
+    """trials × 4 × samples"""
+    times_ms: FloatArray
+    electrodes: tuple[str, ...]
+    numbers: tuple[int, ...]
+    """From 1, among all trials of both conditions."""
+    is_first: BoolArray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class IllustratedComparison(Comparison):
+    """With the waveforms that its figures show."""
+
+    averages: tuple[tuple[Band, Band], ...]
+    """For each region, the two conditions' ERPs."""
+    average_times_ms: FloatArray
+    single_trials: SingleTrials
+    """In a cohort, the first person's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +80,15 @@ class _Measured:
     sfreq: float
     simulated: bool
     warnings: tuple[str, ...]
+    waves: Pair
+    """… × regions × samples"""
+    wave_times_ms: FloatArray
+    single_trials: SingleTrials
 
 
 def compare(
     recording: Recording, conditions: Sequence[str], settings: MemorySettings | None = None, progress: Progress = SILENT
-) -> Comparison:
+) -> IllustratedComparison:
     """Tests one person's trials: the first condition (old) against the second (new)."""
     settings = settings or MemorySettings()
     measured = _measure(recording, conditions, settings, analysis_rate_hz(recording), progress.part(0, 0.9))
@@ -71,7 +101,7 @@ def compare_cohort(
     conditions: Sequence[str],
     settings: MemorySettings | None = None,
     progress: Progress = SILENT,
-) -> Comparison:
+) -> IllustratedComparison:
     """Tests people's means. `people` opens each one's recording when it is needed; one that fails is left out."""
     settings = settings or MemorySettings()
     measured: dict[str, _Measured] = {}
@@ -83,7 +113,8 @@ def compare_cohort(
             recording = open_recording()
             # The measures depend on the samples in a window, so everyone gets the first person's rate.
             rate_hz = next((one.sfreq for one in measured.values()), analysis_rate_hz(recording))
-            measured[person] = _means(_measure(recording, conditions, settings, rate_hz, part))
+            own = _means(_measure(recording, conditions, settings, rate_hz, part))
+            measured[person] = replace(own, single_trials=next(iter(measured.values()), own).single_trials)
         except InputError as error:
             failures.append(f"{person} was left out: {error}")
     if len(measured) < FEWEST_PEOPLE:
@@ -113,7 +144,9 @@ def _measure(
         if (channel := find_channel(site, recording.channel_names)) is not None:
             voltages[:, place] = stored_means_uv(recording, cut, [channel])[:, 0]
     progress.report(0.9, "Estimating the dimension")
-    is_first = cut.is_first[trials.kept]
+    is_first, sample_times_ms = cut.is_first[trials.kept], 1000 * trials.times_s
+    quadruples = data_uv.reshape(len(data_uv), -1, len(REGION_NAMES), data_uv.shape[2])
+    waves, numbers = quadruples.mean(axis=1), tuple((np.flatnonzero(trials.kept) + 1).tolist())
     return _Measured(
         (courses[is_first], courses[~is_first]),
         (features[is_first], features[~is_first]),
@@ -127,6 +160,9 @@ def _measure(
         rate_hz,
         recording.simulated,
         (*recording.warnings, *cut.warnings),
+        (waves[is_first], waves[~is_first]),
+        sample_times_ms,
+        SingleTrials(quadruples[:, 0].copy(), sample_times_ms, tuple(one[0] for one in cut.regions), numbers, is_first),
     )
 
 
@@ -135,20 +171,25 @@ def _means(person: _Measured) -> _Measured:
         return _mean_of_present(pair[0])[None], _mean_of_present(pair[1])[None]
 
     return replace(
-        person, courses=means(person.courses), features=means(person.features), voltages=means(person.voltages)
+        person,
+        courses=means(person.courses),
+        features=means(person.features),
+        voltages=means(person.voltages),
+        waves=means(person.waves),
     )
 
 
 def _pool(people: Mapping[str, _Measured]) -> _Measured:
     everyone = list(people.values())
-    start_ms, stop_ms = max(one.times_ms[0] for one in everyone), min(one.times_ms[-1] for one in everyone)
 
     def stacked(pairs: Sequence[Pair]) -> Pair:
         return np.concatenate([pair[0] for pair in pairs]), np.concatenate([pair[1] for pair in pairs])
 
-    def shared_times(one: _Measured) -> Pair:
-        shared = within(one.times_ms, start_ms, stop_ms)
-        return one.courses[0][..., shared], one.courses[1][..., shared]
+    def at_shared_times(pairs: Sequence[Pair], times_ms: Sequence[FloatArray]) -> tuple[Pair, FloatArray]:
+        start_ms, stop_ms = max(own[0] for own in times_ms), min(own[-1] for own in times_ms)
+        shared = [within(own, start_ms, stop_ms) for own in times_ms]
+        cut = [(first[..., own], second[..., own]) for (first, second), own in zip(pairs, shared, strict=True)]
+        return stacked(cut), times_ms[0][shared[0]]
 
     def mean_curve(curves: Sequence[FloatArray]) -> FloatArray:
         return _mean_of_present(np.array([curve[: min(map(len, curves))] for curve in curves]))
@@ -160,12 +201,16 @@ def _pool(people: Mapping[str, _Measured]) -> _Measured:
     warnings = [text if len(names) == len(people) else f"{listed(names)}: {text}" for text, names in whose.items()]
     if len({one.regions for one in everyone}) > 1:
         warnings.append("The regions differ between people; those of the first are shown.")
+    courses, times_ms = at_shared_times([one.courses for one in everyone], [one.times_ms for one in everyone])
+    waves, wave_times_ms = at_shared_times([one.waves for one in everyone], [one.wave_times_ms for one in everyone])
     return replace(
         everyone[0],
-        courses=stacked([shared_times(one) for one in everyone]),
+        courses=courses,
+        waves=waves,
+        wave_times_ms=wave_times_ms,
         features=stacked([one.features for one in everyone]),
         voltages=stacked([one.voltages for one in everyone]),
-        times_ms=everyone[0].times_ms[within(everyone[0].times_ms, start_ms, stop_ms)],
+        times_ms=times_ms,
         dimensions=Dimensions(
             mean_curve([one.dimensions.false_neighbours for one in everyone]),
             mean_curve([one.dimensions.correlation_dimension for one in everyone]),
@@ -188,7 +233,7 @@ def _test(
     measured: _Measured,
     settings: MemorySettings,
     progress: Progress,
-) -> Comparison:
+) -> IllustratedComparison:
     contrast = Contrast(paired=bool(people), two_sided=settings.alternative == "two-sided")
     first, second = measured.courses
     courses = tuple(
@@ -198,7 +243,7 @@ def _test(
         for place, measure in enumerate(progress.over(MEASURES, "Testing"))
     )
     first, second = measured.features
-    comparison = Comparison(
+    comparison = IllustratedComparison(
         name=name,
         conditions=(conditions[0], conditions[1]),
         people=people,
@@ -216,6 +261,12 @@ def _test(
         differences=_differences(*measured.voltages, replace(contrast, two_sided=True)),
         dimensions=measured.dimensions,
         simulated=measured.simulated,
+        averages=tuple(
+            (confidence_band(measured.waves[0][:, region]), confidence_band(measured.waves[1][:, region]))
+            for region in range(len(REGION_NAMES))
+        ),
+        average_times_ms=measured.wave_times_ms,
+        single_trials=measured.single_trials,
     )
     return replace(comparison, warnings=(*filter(None, [comparison.short_window]), *measured.warnings))
 

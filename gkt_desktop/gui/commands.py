@@ -63,6 +63,8 @@ MENUS: dict[str, list[list[Command]]] = {
         [
             Command("export_bids", "Anonymised case as &BIDS…", needs="case"),
             Command("export_picture", "P&icture of the plots on show…", "Ctrl+Shift+E"),
+            Command("export_plot_data", "&Data of the plots on show…"),
+            Command("paper_figures", "Figures of the &papers…", needs="trials"),
             Command("export_features", "&Features as CSV or XLSX…", needs="trials"),
             Command("export_epochs", "Trials as MNE &epochs…", needs="trials"),
             Command("export_methods", "&Methods paragraph…", needs="result"),

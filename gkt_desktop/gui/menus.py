@@ -78,6 +78,8 @@ def bind_commands(window: "MainWindow") -> None:
         "verify_case": lambda: _module("case.exports").verify_case(cases),
         "export_bids": lambda: _module("case.exports").export_bids(window, session),
         "export_picture": lambda: _module("export.figures").export_figure(window.pages),
+        "export_plot_data": lambda: _module("export.figures").export_data(window.pages),
+        "paper_figures": partial(_open_dialog, window, "export.papers", lambda m: m.PapersDialog(window.bench, window)),
         "export_features": lambda: _module("export.actions").export_features(window.bench, window),
         "export_epochs": lambda: _module("export.actions").export_epochs(session, window),
         "export_methods": lambda: _module("export.methods").export_methods(session, window),

@@ -7,6 +7,8 @@ from typing import Any, Literal
 from gkt_desktop.model.arrays import FloatArray
 
 Range = tuple[float, float]
+Ticks = tuple[tuple[float, str], ...]
+CurveStyle = Literal["thick", "solid", "thin", "dashed", "dots", "rings", "joined dots", "bars", "area"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,12 +19,34 @@ class Curve:
     """A role, "text", "muted", "faint", "accent", "band", or a colour as #rrggbb."""
     x: FloatArray
     y: FloatArray
-    style: Literal["thick", "thin", "dashed", "dots", "joined dots", "bars"] = "thick"
+    style: CurveStyle = "thick"
+    """A "thick" line has its role's dashes, and a "solid" one none. An "area" fills outlines, with NaN between them."""
     low: FloatArray | None = None
     high: FloatArray | None = None
     """With `low`, an interval: a band around a line, or whiskers on dots and bars."""
     width: float = 0.8
     """Of a bar, in units of x."""
+    marker: str = ""
+    """Of dots and rings, as matplotlib names it. By default it follows from the tone."""
+    opacity: float = 1.0
+    series: str = ""
+    """Its name in the table of data, where the key has none or a shared one."""
+    values: FloatArray | None = None
+    """What each point stands for, where y is only its place in a lane."""
+    is_data: bool = True
+    """False for an outline or a guide, which the table of data leaves out."""
+
+
+@dataclass(frozen=True)
+class Note:
+    """Words at a place in a chart."""
+
+    text: str
+    x: float
+    y: float
+    tone: str = "muted"
+    anchor: Range = (0.5, 0.5)
+    """The point of the text that lies there, from (0, 0) at its upper left to (1, 1) at its lower right."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +85,11 @@ class Chart:
     """Stretches of x that are underlined, such as those of a significant cluster."""
     square: bool = False
     has_axes: bool = True
+    x_ticks: Ticks | None = None
+    y_ticks: Ticks | None = None
+    """Places with their texts, in place of round numbers."""
+    notes: tuple[Note, ...] = ()
+    log_x: bool = False
 
     @property
     def key(self) -> list[Curve]:
@@ -78,10 +107,12 @@ class Figure:
     grid: tuple[tuple[Chart | None, ...], ...]
     """Row by row."""
     row_heights: tuple[float, ...] = ()
-    """As shares of the figure's width. By default they follow from the number of columns."""
+    """As shares of the figure's width. By default they follow from the columns. A row grows if its text needs it."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """All that it depends on, as plain data."""
     simulated: bool = False
+    cell_widths: tuple[tuple[float, ...], ...] = ()
+    """For each row, its charts' shares of the width. By default the rows have the same, equal columns."""
 
     @property
     def charts(self) -> list[Chart]:

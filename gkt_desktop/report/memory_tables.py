@@ -1,9 +1,21 @@
 """The memory analysis' tables, as the terminal, the window, the report and spreadsheets all show them."""
 
 from pathlib import Path
+from typing import Any
 
 from gkt_desktop.model.labels import format_p
-from gkt_desktop.model.memory import DISCOVERY_RATE, MEASURES, RAW_EEG, SHAPE_FEATURES, Cell, Comparison, Course
+from gkt_desktop.model.memory import (
+    DISCOVERY_RATE,
+    MEASURES,
+    RAW_EEG,
+    REGION_NAMES,
+    SHAPE_FEATURES,
+    Cell,
+    Comparison,
+    Course,
+)
+from gkt_desktop.preparation.conditions import LOW_PASS_HZ, TRIAL_MS
+from gkt_desktop.report.settings_record import recorded
 from gkt_desktop.report.tables import Table, write_tables
 
 GRID_ROWS = (*MEASURES, RAW_EEG)
@@ -53,7 +65,19 @@ def effect_rows(comparison: Comparison) -> list[tuple[str, ...]]:
 
 def write_comparison(comparison: Comparison, path: Path) -> None:
     """The table of tests. A workbook also gets the time courses, and the values behind every cell."""
-    write_tables(path, _tests(comparison), courses_table(comparison), _values(comparison))
+    settings = recorded(comparison_settings(comparison), comparison.simulated)
+    write_tables(path, _tests(comparison), courses_table(comparison), _values(comparison), settings=settings)
+
+
+def comparison_settings(comparison: Comparison) -> dict[str, Any]:
+    return {
+        "recording": comparison.name,
+        "people": comparison.people,
+        "conditions": comparison.conditions,
+        "memory": comparison.settings,
+        "regions": dict(zip(REGION_NAMES, comparison.regions, strict=True)),
+        "preparation": {"low_pass_hz": LOW_PASS_HZ, "rate_hz": comparison.sfreq, "trial_ms": TRIAL_MS},
+    }
 
 
 def courses_table(comparison: Comparison) -> Table:

@@ -31,10 +31,14 @@ _IN_PRINT = {
     "text": "#1a2230",
     "muted": "#566072",
     "faint": "#b0b7c3",
+    "edge": "#c3cad6",
+    "border": "#dfe3ea",
     "accent": "#2f55b8",
+    "danger": "#b3261e",
     "band": P300_BAND,
-    **{role: light for role, (light, _) in _ROLES.items()},
+    **{tone: light for tone, (light, _) in (_ROLES | _VERDICTS | _GATES).items()},
 }
+PRINTED_TONES = tuple(_IN_PRINT)
 
 
 def print_colour(tone: str) -> str:

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -66,10 +67,17 @@ def _plain(cell: object) -> str | float | bool | None:
 
 
 def _as_csv(table: Table) -> bytes:
+    @cache
+    def guarded_text(text: str) -> str:
+        text = _NOT_IN_XML.sub("\ufffd", text)
+        return f"'{text}" if _LOOKS_LIKE_A_FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+
     def guarded(cell: object) -> object:
-        value = _plain(cell)
-        is_risky = isinstance(value, str) and _LOOKS_LIKE_A_FORMULA.match(value) and not _PLAIN_NUMBER.fullmatch(value)
-        return f"'{value}" if is_risky else value
+        # The common kinds first: an image's table has millions of cells.
+        if type(cell) is float:
+            return cell if math.isfinite(cell) else None
+        value = cell if cell is None or type(cell) in (str, int, bool) else _plain(cell)
+        return guarded_text(value) if isinstance(value, str) else value
 
     stream = io.StringIO()
     writer = csv.writer(stream)

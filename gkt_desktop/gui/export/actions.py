@@ -6,7 +6,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from gkt_desktop.engine.exploring.exploration import require_electrode
-from gkt_desktop.gui.export.figures import export_figure
+from gkt_desktop.gui.export.figures import export_data, export_figure
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.trials.bench import Bench, measured
 from gkt_desktop.gui.widgets import ask
@@ -22,7 +22,9 @@ def export_button(session: Session, figure: QWidget) -> QPushButton:
     made = button("Export")
     menu = QMenu(made)
     menu.addAction("Picture of these plots…", lambda: export_figure(figure))
+    menu.addAction("Data of these plots…", lambda: export_data(figure))
     for text, command_id in (
+        ("Figures of the papers…", "paper_figures"),
         ("Features as CSV or XLSX…", "export_features"),
         ("Trials as MNE epochs…", "export_epochs"),
         ("Copy as Python", "copy_python"),

@@ -1,26 +1,30 @@
-"""Any plot, or any view of several, as a PNG, SVG or PDF file."""
+"""Any plot, view or figure as a picture for a journal, or as a table of its data.
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+Every plot imports this module, so all that does the work is imported when it is first asked for.
+"""
+
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QPoint, QRect, QRectF, QSizeF, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QImage, QImageWriter, QPageSize, QPaintDevice, QPainter, QPdfWriter
-from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QMenu, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtWidgets import QMenu, QWidget
 
-from gkt_desktop.formats.atomic import write_bytes
-from gkt_desktop.gui.export.painter import DensePainter
+from gkt_desktop.gui.export.origin import ancestors, session_of
 from gkt_desktop.gui.session import Session
-from gkt_desktop.gui.theme import GAP, theme
 from gkt_desktop.gui.widgets import ask
+from gkt_desktop.model.chart import Figure
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.progress import Progress
 
-_FILTERS = "PNG picture (*.png);;SVG drawing (*.svg);;PDF drawing (*.pdf)"
-_PNG_SCALE = 3
+if TYPE_CHECKING:
+    from gkt_desktop.report.figures.style import FigureStyle
+
 _IS_FIGURE = "isFigure"
 _NOTE = "figureNote"
-_SIMULATED = "Simulated data"
+_TABLES = "CSV table (*.csv);;Excel workbook (*.xlsx)"
+_MOST_COPIED_DPI = 300
 
 
 def mark_as_figure(view: QWidget) -> None:
@@ -29,8 +33,12 @@ def mark_as_figure(view: QWidget) -> None:
 
 
 def set_figure_note(view: QWidget, note: str) -> None:
-    """Says under a picture of its plots what the window says elsewhere, such as which trial they show."""
+    """Puts in an export's description what the window says elsewhere, such as which trial its plots show."""
     view.setProperty(_NOTE, note)
+
+
+def note_of(plot: QWidget) -> str:
+    return next((note for one in ancestors(plot) if (note := one.property(_NOTE))), "")
 
 
 def add_export_menu(plot: QWidget) -> None:
@@ -42,134 +50,73 @@ def plot_menu(plot: QWidget) -> QMenu:
     menu = QMenu(plot)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     menu.addAction("Export this plot…", lambda: export_figure(plot))
-    if figure := _ancestor_with(_IS_FIGURE, plot):
+    if figure := next((one for one in ancestors(plot) if one.property(_IS_FIGURE)), None):
         menu.addAction("Export all these plots…", lambda: export_figure(figure))
-    menu.addAction("Copy this plot", lambda: QGuiApplication.clipboard().setImage(_Figure(plot).image()))
+    menu.addAction("Export this plot's data…", lambda: export_data(plot))
+    menu.addAction("Copy this plot", lambda: _with_figures(plot, _copy))
     return menu
 
 
 def export_figure(view: QWidget) -> None:
-    """Asks for a file, and writes the plots that `view` is or shows."""
-    session = _session_of(view)
-    try:
-        _plots_in(view)
-        if path := ask.save_file(view, "Export picture", "plot.png", _FILTERS):
-            write_figure(view, path)
-            if session:
-                session.export("a picture", path, lambda _: None)
-    except InputError as error:
-        session.refuse(str(error)) if session else ask.tell(view, "Export picture", str(error))
+    """The plots that `view` is or shows."""
+    _with_figures(view, export_figures)
 
 
-def write_figure(view: QWidget, path: Path) -> None:
-    figure = _Figure(view)
-    writers = {".png": figure.write_png, ".svg": figure.write_svg, ".pdf": figure.write_pdf}
-    if path.suffix.lower() not in writers:
-        raise InputError(f'A picture cannot be written as "{path.name}". End the name in .png, .svg or .pdf.')
-    buffer = QBuffer()
-    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    writers[path.suffix.lower()](buffer)
-    write_bytes(path, bytes(buffer.data().data()))
+def export_data(view: QWidget) -> None:
+    _with_figures(view, _export_data)
 
 
-def _ancestor_with(name: str, widget: QWidget | None) -> QWidget | None:
-    while widget is not None and not widget.property(name):
-        widget = widget.parentWidget()
-    return widget
+def export_figures(
+    session: Session, parent: QWidget, figures: Sequence[Figure], also: Callable[[Path], object] | None = None
+) -> None:
+    """Asks for the style, then for one figure's file or for a folder. `also` writes more there, on a worker."""
+    from gkt_desktop.gui.export.dialog import ExportDialog
+
+    ExportDialog(session, parent, figures, also).open()
 
 
-def _session_of(view: QWidget) -> Session | None:
-    return getattr(view.window(), "session", None)
+def _with_figures(view: QWidget, use: Callable[[Session, QWidget, list[Figure]], None]) -> None:
+    from gkt_desktop.gui.export.screen import figures_on_show
+
+    session = session_of(view)
+    with session.refusing():
+        use(session, view, figures_on_show(view))
 
 
-def _plots_in(view: QWidget) -> list[QGraphicsView]:
-    within = [plot for plot in view.findChildren(QGraphicsView) if plot.isVisibleTo(view)]
-    if not (plots := [view] if isinstance(view, QGraphicsView) else within):
-        raise InputError("No plot is on show. Turn to one, then export it.")
-    return plots
+def _export_data(session: Session, parent: QWidget, figures: list[Figure]) -> None:
+    from gkt_desktop.report.figures.data import write_figure_data
+    from gkt_desktop.report.tables import check_table_path
+
+    if session.blindness.hides_roles:
+        raise InputError("No data are exported before the blind review. Analyse first.")
+    # Several figures' panels follow one another in one table.
+    grid = tuple(row for figure in figures for row in figure.grid)
+    settings = figures[0].settings if len(figures) == 1 else {figure.name: figure.settings for figure in figures}
+    first, simulated = figures[0], any(figure.simulated for figure in figures)
+    whole = Figure(first.name, first.title, first.caption, grid, settings=settings, simulated=simulated)
+    if path := ask.save_file(parent, "Export data", f"{first.name}.csv", _TABLES):
+        check_table_path(path)
+        check_destination(session, path)
+        session.export("a plot's data", path, lambda _: write_figure_data(whole, path))
 
 
-class _Figure:
-    """The plots as they lie on screen, without the controls between them."""
+def check_destination(session: Session, *paths: Path) -> None:
+    """A recording may be a CSV file too."""
+    from gkt_desktop.formats.atomic import check_outputs
 
-    def __init__(self, view: QWidget) -> None:
-        self._view = view
-        self._places = {plot: QRect(plot.mapTo(view.window(), QPoint()), plot.size()) for plot in _plots_in(view)}
-        session = _session_of(view)
-        notes = [noted.property(_NOTE) for plot in self._places if (noted := _ancestor_with(_NOTE, plot))]
-        notes += [_SIMULATED] if session and session.recording and session.recording.simulated else []
-        self._note = " · ".join(dict.fromkeys(notes))
-        self._area = QRect()
-        for place in self._places.values():
-            self._area |= place
-        self._area.setWidth(max(self._area.width(), view.fontMetrics().horizontalAdvance(self._note)))
-        self._area.adjust(-GAP, -GAP, GAP, GAP + view.fontMetrics().height() * bool(self._note))
-
-    def image(self) -> QImage:
-        image = QImage(self._area.size() * _PNG_SCALE, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(_PNG_SCALE)
-        self._paint(image)
-        image.setDevicePixelRatio(1)
-        dots_per_metre = round(_PNG_SCALE * self._view.logicalDpiX() / 0.0254)
-        image.setDotsPerMeterX(dots_per_metre)
-        image.setDotsPerMeterY(dots_per_metre)
-        return image
-
-    def write_png(self, buffer: QBuffer) -> None:
-        writer = QImageWriter(buffer, b"png")
-        # Light compression: the window waits for it.
-        writer.setCompression(20)
-        writer.write(self.image())
-
-    def write_svg(self, buffer: QBuffer) -> None:
-        drawing = QSvgGenerator()
-        drawing.setOutputDevice(buffer)
-        drawing.setResolution(self._view.logicalDpiX())
-        drawing.setSize(self._area.size())
-        drawing.setViewBox(QRect(QPoint(), self._area.size()))
-        drawing.setTitle(self._view.accessibleName())
-        drawing.setDescription("")
-        self._paint(drawing)
-
-    def write_pdf(self, buffer: QBuffer) -> None:
-        page, dpi = QPdfWriter(buffer), self._view.logicalDpiX()
-        page.setResolution(dpi)
-        page.setPageSize(
-            QPageSize(QSizeF(self._area.size()) / dpi, QPageSize.Unit.Inch, "", QPageSize.SizeMatchPolicy.ExactMatch)
-        )
-        page.setPageMargins(QMarginsF())
-        self._paint(page)
-
-    def _paint(self, device: QPaintDevice) -> None:
-        whole = QRect(QPoint(), self._area.size())
-        with DensePainter(device) as painter:
-            hints = QPainter.RenderHint
-            painter.setRenderHints(hints.Antialiasing | hints.TextAntialiasing | hints.LosslessImageRendering)
-            painter.setFont(self._view.font())
-            painter.fillRect(whole, QColor(theme().colour("surface")))
-            for plot, place in self._places.items():
-                with _drawn_afresh(plot, painter):
-                    target = QRectF(place.translated(-self._area.topLeft()))
-                    QGraphicsView.render(plot, painter, target, plot.viewport().rect())
-            if self._note:
-                painter.setPen(QColor(theme().colour("muted")))
-                corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
-                painter.drawText(whole.adjusted(0, 0, -GAP, -GAP // 2), corner, self._note)
+    check_outputs(session.recording.files if session.recording else (), *paths)
 
 
-@contextmanager
-def _drawn_afresh(plot: QGraphicsView, painter: QPainter) -> Iterator[None]:
-    """Without the pixels that items keep for the screen, which would be coarse in a file."""
-    items = {item: item.cacheMode() for item in plot.scene().items()}
-    exporting = [item for item in items if hasattr(item, "setExportMode")]
-    for item in items:
-        item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
-    for item in exporting:
-        item.setExportMode(True, {"antialias": True, "painter": painter, "resolutionScale": 1.0})
-    try:
-        yield
-    finally:
-        for item in exporting:
-            item.setExportMode(False)
-        for item, mode in items.items():
-            item.setCacheMode(mode)
+def _copy(session: Session, parent: QWidget, figures: list[Figure]) -> None:
+    from gkt_desktop.gui.export.dialog import last_style
+    from gkt_desktop.report.figures.picture import picture_of
+
+    def draw(style: "FigureStyle", progress: Progress) -> QImage:
+        return QImage.fromData(picture_of(figures[0], "png", style, progress=progress))
+
+    def take(image: QImage) -> None:
+        QGuiApplication.clipboard().setImage(image)
+        session.note("The picture is on the clipboard")
+
+    style = last_style().changed(dpi=min(last_style().dpi, _MOST_COPIED_DPI))
+    session.jobs.start("copy picture", lambda progress: draw(style, progress), take, label="Copying the picture")

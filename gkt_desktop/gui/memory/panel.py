@@ -7,6 +7,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QGridLayout, QTabWidget
 
 from gkt_desktop.engine.inputs import Inputs
+from gkt_desktop.engine.memory import IllustratedComparison
+from gkt_desktop.gui.export.origin import Origin
+from gkt_desktop.gui.memory.figures import MemoryFigures
 from gkt_desktop.gui.memory.head import RegionEditor
 from gkt_desktop.gui.memory.views import Courses, DimensionCurves, Grid
 from gkt_desktop.gui.memory.work import Material, of_cohort, of_recording
@@ -37,7 +40,7 @@ class MemoryPanel(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "brain")
         self.material: Material | None = None
-        self.comparison: Comparison | None = None
+        self.comparison: IllustratedComparison | None = None
         self._followed: Recording | None = None
         self._is_demo = False
         self.name, self.regions = ElidedLabel("", "muted"), RegionEditor()
@@ -49,7 +52,7 @@ class MemoryPanel(Panel):
             button("Export PDF…", self.export_pdf, "file-pdf-box"),
             button("Export table…", self.export_table, "table"),
         ]
-        self.courses = Courses()
+        self.courses, self.figures = Courses(), MemoryFigures(session)
         self.grid: Grid | None = None
         self.dimension: DimensionCurves | None = None
         self._rooms = (column(), column())
@@ -108,6 +111,12 @@ class MemoryPanel(Panel):
                 _JOB, partial(self.material.compare, conditions, settings), self._take, label="Comparing"
             )
 
+    def origin(self) -> Origin:
+        """Of its plots, which may show a cohort and not the open recording."""
+        if self.comparison:
+            return tables.comparison_settings(self.comparison), self.comparison.simulated
+        return {"regions": self.regions.regions}, False
+
     def export_pdf(self) -> None:
         self._export("pdf", "PDF (*.pdf)", lambda comparison, path: write_pdf(memory_report(comparison), path))
 
@@ -141,6 +150,7 @@ class MemoryPanel(Panel):
             (self.courses, "Time courses"),
             (holding(self._rooms[0]), "Table"),
             (holding(self._rooms[1]), "Dimension"),
+            (self.figures, "Figures"),
         ):
             tabs.addTab(holding(column(view, margin=GAP // 2)), name)
         details = (label("When the conditions differ", "heading"), self.effects, label("Mean voltage", "heading"))
@@ -178,13 +188,14 @@ class MemoryPanel(Panel):
         self.comparison = None
         self._draw()
 
-    def _take(self, comparison: Comparison) -> None:
+    def _take(self, comparison: IllustratedComparison) -> None:
         self.comparison = comparison
         self._draw()
         self.tabs.setCurrentIndex(0)
 
     def _draw(self) -> None:
         comparison, settings_tab = self.comparison, self.tabs.count() - 1
+        self.figures.draw(comparison)
         for control in self.exports:
             control.setEnabled(comparison is not None)
         if comparison is None:

@@ -6,6 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QAbstractItemView, QGridLayout, QHeaderView, QWidget
 
+from gkt_desktop.gui.export.figures import mark_as_figure
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.plot import Plot, fill, pen
@@ -36,6 +37,7 @@ class Courses(QWidget):
         self.key, self._grid = label("", "caption", wrap=True), QGridLayout()
         self._grid.setSpacing(2)
         self.setLayout(column((self._grid, 1), self.key))
+        mark_as_figure(self)
 
     def draw(self, comparison: Comparison) -> Iterator[None]:
         """A plot at a step."""
@@ -52,6 +54,8 @@ class Courses(QWidget):
         for plot, course in zip(self.plots, comparison.courses, strict=True):
             yield
             plot.clear()
+            plot.key_entries = list(zip(("━━", "╍╍"), _TONES, comparison.conditions, strict=True))
+            plot.getAxis("bottom").labelText = f"Time of the window's {comparison.settings.stamp} (ms)"
             low, high = min(band.low.min() for band in course.bands), max(band.high.max() for band in course.bands)
             room = 0.12 * (high - low) or 1.0
             plot.setRange(xRange=(times_ms[0], times_ms[-1]), yRange=(low - room, high + room), padding=0)
@@ -67,7 +71,7 @@ class Courses(QWidget):
                 plot.addItem(pg.FillBetweenItem(*edges, brush=fill(tone, 0.22)))
                 plot.plot(times_ms, band.mean, pen=pen(tone, 1.5, dashed=tone == _TONES[1]), antialias=True)
             for span_ms in course.spans_ms:
-                plot.plot(span_ms, [low - room / 2] * 2, pen=pen("text", 3))
+                plot.plot(span_ms, [low - room / 2] * 2, pen=pen("text", 3), name="Differs")
         first, second = comparison.conditions
         self.key.setText(
             f'Solid blue: "{first}". Dashed orange: "{second}". With 95% confidence bands, against the time of the '
@@ -123,6 +127,7 @@ class Grid(QWidget):
         cell = tables.grid(comparison)[line][place - 1]
         self.plot.clear()
         self.plot.getAxis("left").setTicks([[(-side, name[:14]) for side, name in enumerate(comparison.conditions)]])
+        self.plot.getAxis("bottom").labelText = f"{cell.feature} of {cell.measure}"
         self.plot.setYRange(-1.5, 0.5, padding=0)
         if comparison.people:
             self.plot.plot(
@@ -139,8 +144,8 @@ class Grid(QWidget):
             )
             self.plot.addItem(pg.ScatterPlotItem(values, spread - side, size=6, pen=None, brush=fill(tone, 0.55)))
             band = confidence_band(values)
-            self.plot.plot([band.low, band.high], [-side] * 2, pen=pen("text", 2))
-            self.plot.plot([band.mean] * 2, [-side - 0.35, -side + 0.35], pen=pen("text", 2))
+            self.plot.plot([band.low, band.high], [-side] * 2, pen=pen("text", 2), name="95% interval")
+            self.plot.plot([band.mean] * 2, [-side - 0.35, -side + 0.35], pen=pen("text", 2), name="Mean")
         self.about.setText(_describe(cell, comparison))
 
 
@@ -151,6 +156,7 @@ class DimensionCurves(QWidget):
         self.plots = [Plot(name, "Electrodes in a state", name) for name in names]
         note = f"The analysis uses four electrodes (dashed). {tables.DIMENSION_NOTE}"
         self.setLayout(column((row(*((plot, 1) for plot in self.plots)), 1), paragraph(note, "caption")))
+        mark_as_figure(self)
 
     def draw(self, comparison: Comparison) -> None:
         curves = (100 * comparison.dimensions.false_neighbours, comparison.dimensions.correlation_dimension)

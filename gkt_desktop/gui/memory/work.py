@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from gkt_desktop.engine.memory import compare, compare_cohort
+from gkt_desktop.engine.memory import IllustratedComparison, compare, compare_cohort
 from gkt_desktop.formats.opening import open_recording
 from gkt_desktop.formats.people_table import read_people
 from gkt_desktop.model.labels import counted, label_key, natural_order, plainest_names
-from gkt_desktop.model.memory import Comparison, MemorySettings, Regions
+from gkt_desktop.model.memory import MemorySettings, Regions
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import EventKind, Recording
 from gkt_desktop.preparation.regions import eeg_names, head_places, propose_regions
@@ -24,7 +24,7 @@ class Material:
     proposed_conditions: tuple[str | None, str | None]
     places: dict[str, tuple[float, float]]
     regions: Regions | None
-    compare: Callable[[Sequence[str], MemorySettings, Progress], Comparison]
+    compare: Callable[[Sequence[str], MemorySettings, Progress], IllustratedComparison]
 
 
 def of_recording(recording: Recording, progress: Progress) -> Material:

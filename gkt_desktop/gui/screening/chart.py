@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QBrush
 from PySide6.QtWidgets import QScrollBar, QWidget
 
+from gkt_desktop.gui.export.figures import mark_as_figure
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.plot import Plot, fill, pen
@@ -41,6 +42,7 @@ class Chart(QWidget):
         self.scroll_bar.setAccessibleName("Place in the test")
         self._cursors: list[pg.InfiniteLine] = []
         self.setLayout(column((self._stack, 1), row((self.scroll_bar, 1), self.span), gap=2))
+        mark_as_figure(self)
         self.span.activated.connect(self._fit_scroll_bar)
         self.scroll_bar.valueChanged.connect(self._scroll)
 
@@ -65,7 +67,9 @@ class Chart(QWidget):
             self._draw_trace(strip, trace)
             yield
         if signals:
-            self.strips[0].set_key([*_KEY, *[("●", "accent", "Beat")] * bool(signals.pulse)])
+            self.strips[0].set_key(key := [*_KEY, *[("●", "accent", "Beat")] * bool(signals.pulse)])
+            for strip in self.strips:
+                strip.key_entries = key
 
     def mark(self, index: int) -> None:
         """Brings one question into view."""
@@ -90,7 +94,9 @@ class Chart(QWidget):
         strip.setYRange(low, high + 0.18 * (high - low) * is_top, padding=0)
         self._mark_questions(strip, trace, low, high + 0.2 * (high - low))
         times_s, ink = np.arange(len(trace.values)) / sfreq, pen("muted" if trace.has_beats else "text")
-        curve = strip.plot(times_s, trace.values, pen=ink, connect="finite", antialias=not trace.has_beats)
+        curve = strip.plot(
+            times_s, trace.values, pen=ink, connect="finite", antialias=not trace.has_beats, name=trace.name
+        )
         curve.setClipToView(True)
         curve.setDownsampling(auto=True, method="peak")
         if trace.has_beats and pulse:
@@ -110,7 +116,8 @@ class Chart(QWidget):
             asked = [question for question in self._questions if question.role is role]
             if asked:
                 onsets_s = np.repeat([question.onset_s for question in asked], 2)
-                strip.plot(onsets_s, [low, top] * len(asked), connect="pairs", pen=pen(tone), antialias=False)
+                marks = {"connect": "pairs", "antialias": False, "name": f"Onsets, {role}"}
+                strip.plot(onsets_s, [low, top] * len(asked), pen=pen(tone), **marks)
             for dropped, brush in ((False, fill(tone, 0.13)), (True, QBrush(fill("invalid", 0.6), _HATCHED))):
                 at_s = np.array([question.onset_s for question in asked if bool(question.dropped) == dropped])
                 if len(at_s) and role is not QuestionRole.UNSCORED:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from gkt_desktop.gui.screening.chart import Chart
 from gkt_desktop.gui.screening.setup import Setup
+from gkt_desktop.gui.screening.steps import SignalSteps
 from gkt_desktop.gui.screening.views import FeatureTable, Spots
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING, theme
@@ -36,8 +37,8 @@ from gkt_desktop.model.screening_result import ScreeningResult
 from gkt_desktop.preparation.autonomic.questions import compared_role, find_questions, question_roles
 from gkt_desktop.preparation.autonomic.sensors import has_finger_sensors
 from gkt_desktop.preparation.autonomic.signals import prepare_fingers
-from gkt_desktop.report.screening_tables import VERDICT_TONES, feature_table
-from gkt_desktop.report.tables import write_tables
+from gkt_desktop.report.screening_export import write_features
+from gkt_desktop.report.screening_tables import VERDICT_TONES
 
 _WHAT = "Screening compares arousal at relevant and comparison questions, from skin conductance and pulse."
 
@@ -73,6 +74,8 @@ class ScreeningPanel(Panel):
         for view, name in ((self.chart, "Chart"), (self.features, "Features"), (holding(self._spots_room), "Spots")):
             self.tabs.addTab(holding(column(view, margin=GAP // 2)), name)
         self.tabs.addTab(scrolling(column(self._notes, None, margin=GAP)), "Reasons and limits")
+        self.steps = SignalSteps(session)
+        self.tabs.addTab(holding(column(self.steps, margin=GAP // 2)), "Steps")
         self.tabs.setCornerWidget(button("Train and compare", lambda: self._turn_to_cohort(True), kind="link"))
         finding = Card("", row(self._sign, self.verdict, None, *self.exports), self.headline, self.reason)
         finding.body.setSpacing(2)
@@ -128,8 +131,9 @@ class ScreeningPanel(Panel):
     def export_table(self) -> None:
         if result := self.result:
             name = f"{Path(result.recording_name).stem}-features.csv"
+            inputs = self.session.inputs
             if path := ask.save_file(self, "Export table", name, "CSV (*.csv);;Excel workbook (*.xlsx)"):
-                self.session.export("the features", path, lambda _: write_tables(path, feature_table(result)))
+                self.session.export("the features", path, lambda _: write_features(result, inputs, path))
 
     def _name_sensors(self) -> None:
         self._naming = self.session.recording
@@ -159,6 +163,7 @@ class ScreeningPanel(Panel):
         self.setup.draw(recording, preview.roles, preview.signals)
         self.setup.run.setEnabled(result is None and not preview.problem and not analysis.running)
         self.session.jobs.steps.start("screening views", self._draw_views(preview, result))
+        self.steps.draw(self.session.inputs_for(ScreeningSettings), preview.questions)
         for control in self.exports:
             control.setEnabled(result is not None)
         self.exports[-1].setVisible(self.session.case is None)
@@ -175,7 +180,8 @@ class ScreeningPanel(Panel):
                 analysis.problem or preview.problem or "Check each question's role, then confirm.",
                 _WHAT,
             )
-            self.tabs.setCurrentIndex(0)
+            if not self.steps.isVisible():
+                self.tabs.setCurrentIndex(0)
         else:
             decision = result.decision
             self._say(

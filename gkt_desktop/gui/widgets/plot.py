@@ -51,6 +51,8 @@ class Plot(pg.PlotWidget):
         self.setAntialiasing(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if zoomable else Qt.FocusPolicy.NoFocus)
         self._zoomable = zoomable
+        self.key_entries: Sequence[tuple[str, str, str]] = ()
+        """They name the curves in an export, whether or not this plot shows them."""
         self.plotItem.hideButtons()
         self.plotItem.setMouseEnabled(zoomable, zoomable)
         for side, text in (("bottom", x_label), ("left", y_label)):
@@ -62,6 +64,7 @@ class Plot(pg.PlotWidget):
 
     def set_key(self, entries: Sequence[tuple[str, str, str]]) -> None:
         """A legend in one line above the plot, where it hides nothing. An entry is a sign, its tone and a name."""
+        self.key_entries = entries
         parts = [
             f'<span style="color: {theme().colour(tone)}">{sign}</span> {as_html(name)}' for sign, tone, name in entries
         ]

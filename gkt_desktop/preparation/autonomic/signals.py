@@ -29,9 +29,25 @@ _BLOCK_S = 0.05
 _FEWEST_BEATS = 5
 
 
+@dataclass(frozen=True, eq=False)
+class FingerSteps:
+    """The signals, with the steps on the way that scoring has no use for."""
+
+    signals: FingerSignals
+    recorded_skin: FloatArray | None
+    """Conductance before smoothing, at the recording's own rate."""
+    whole_pulse: FloatArray | None
+    """Before it is split."""
+    troughs_s: FloatArray
+
+
 def prepare_fingers(
     recording: Recording, skin_channel: str = "", pulse_channel: str = "", progress: Progress = SILENT
 ) -> FingerSignals:
+    return finger_steps(recording, skin_channel, pulse_channel, progress).signals
+
+
+def finger_steps(recording: Recording, skin_channel: str, pulse_channel: str, progress: Progress) -> FingerSteps:
     """Each sound stretch is filtered alone, so that a fault spoils nothing beyond itself."""
     skin_index, pulse_index, notes = choose_sensors(recording, skin_channel, pulse_channel)
     if recording.duration_s > LONGEST_RECORDING_H * 3600:
@@ -40,10 +56,12 @@ def prepare_fingers(
         raise InputError(f"{recording.name} lasts only {recording.duration_s:.1f} s. Open the whole recording.")
     n_samples = int((recording.signal.n_samples - 1) / recording.sfreq * RATE_HZ) + 1
     progress.report(0, "Smoothing skin conductance")
-    skin = None if skin_index is None else _skin(recording, skin_index, n_samples)
+    skin, recorded_skin = (None, None) if skin_index is None else _skin(recording, skin_index, n_samples)
     progress.report(0.4, "Finding beats")
-    pulse = None if pulse_index is None else _pulse(recording, pulse_index, n_samples)
-    return FingerSignals(RATE_HZ, n_samples, skin, pulse, tuple(notes))
+    pulse, whole, troughs_s = (
+        (None, None, np.empty(0)) if pulse_index is None else _pulse(recording, pulse_index, n_samples)
+    )
+    return FingerSteps(FingerSignals(RATE_HZ, n_samples, skin, pulse, tuple(notes)), recorded_skin, whole, troughs_s)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +75,7 @@ class _Sound:
     faults: list[Fault]
 
 
-def _skin(recording: Recording, index: int, n_samples: int) -> Skin:
+def _skin(recording: Recording, index: int, n_samples: int) -> tuple[Skin, FloatArray]:
     channel, samples = recording.channels[index], _read(recording, index)
     unit = channel.unit
     if is_resistance(channel):
@@ -69,20 +87,21 @@ def _skin(recording: Recording, index: int, n_samples: int) -> Skin:
     slope = np.full(n_samples, np.nan)
     for stretch in sound.stretches:
         slope[stretch] = np.gradient(sound.samples[stretch], 1 / RATE_HZ)
-    return Skin(channel.name, unit, sound.samples, slope, sound.median, sound.spread, tuple(sound.faults))
+    return Skin(channel.name, unit, sound.samples, slope, sound.median, sound.spread, tuple(sound.faults)), samples
 
 
-def _pulse(recording: Recording, index: int, n_samples: int) -> Pulse:
+def _pulse(recording: Recording, index: int, n_samples: int) -> tuple[Pulse, FloatArray, FloatArray]:
     samples = _read(recording, index)
     kinds = pulse_faults(samples, recording.sfreq, recording.breaks)
     sound = _sound(recording, samples, kinds, PULSE_BELOW_HZ, n_samples)
     volume, wave, cardiotach, slope = np.full((4, n_samples), np.nan)
-    beats_s, no_rhythm = [np.empty(0)], np.zeros(n_samples, dtype=bool)
+    beats_s, troughs_s, no_rhythm = [np.empty(0)], [np.empty(0)], np.zeros(n_samples, dtype=bool)
     for stretch in sound.stretches:
         volume[stretch], pulse = beats.split_pulse(sound.samples[stretch], RATE_HZ)
         peaks = beats.find_beats(pulse, RATE_HZ)
         beats_s.append((stretch.start + peaks) / RATE_HZ)
         troughs, places = beats.find_troughs(pulse, peaks), np.arange(len(pulse))
+        troughs_s.append((stretch.start + troughs) / RATE_HZ)
         intervals_s, odd = beats.beat_intervals(troughs, RATE_HZ)
         if np.count_nonzero(~odd) < _FEWEST_BEATS:
             no_rhythm[stretch] = True
@@ -94,7 +113,8 @@ def _pulse(recording: Recording, index: int, n_samples: int) -> Pulse:
             beats.without_rhythm(np.diff(peaks[1:]) / RATE_HZ), np.diff(troughs)
         )
     faults = (*sound.faults, *_spans(no_rhythm, RATE_HZ, Finding("fault.no_rhythm")))
-    return Pulse(recording.channel_names[index], volume, wave, cardiotach, slope, np.concatenate(beats_s), faults)
+    found = Pulse(recording.channel_names[index], volume, wave, cardiotach, slope, np.concatenate(beats_s), faults)
+    return found, sound.samples, np.concatenate(troughs_s)
 
 
 def _read(recording: Recording, index: int) -> FloatArray:

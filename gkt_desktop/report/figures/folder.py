@@ -20,14 +20,16 @@ def make_folder(folder: Path) -> None:
 
 
 def write_figures(
-    figures: Sequence[Figure], folder: Path, style: FigureStyle, progress: Progress = SILENT
+    figures: Sequence[Figure], folder: Path, style: FigureStyle, progress: Progress = SILENT, with_data: bool = True
 ) -> list[Path]:
     """Each as NAME.png, or in the style's format, and NAME.csv."""
     make_folder(folder)
     written = []
     for figure in progress.over(figures, "Drawing the figures"):
         picture, data = folder / f"{figure.name}.{style.format}", folder / f"{figure.name}.csv"
-        write_figure(figure, picture, style)
-        write_figure_data(figure, data)
-        written += [picture, data]
+        write_figure(figure, picture, style, Progress(is_cancelled=progress.is_cancelled))
+        written.append(picture)
+        if with_data:
+            write_figure_data(figure, data)
+            written.append(data)
     return written

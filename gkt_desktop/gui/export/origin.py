@@ -1,0 +1,45 @@
+"""What the plots in a part of the window were made from."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from gkt_desktop.gui.session import Session
+
+Origin = tuple[dict[str, Any], bool]
+"""The settings, and whether the data are simulated."""
+
+
+def ancestors(widget: QWidget | None) -> Iterator[QWidget]:
+    """Itself first, and on through any dialog to the window."""
+    while widget is not None:
+        yield widget
+        widget = widget.parentWidget()
+
+
+def session_of(view: QWidget) -> Session:
+    return next(found for one in ancestors(view) if isinstance(found := getattr(one, "session", None), Session))
+
+
+def origin_of(view: QWidget) -> Origin:
+    """The open recording's, unless a page around it shows other data, and says so by a method `origin`."""
+    session = session_of(view)
+    settings, simulated = session_origin(session)
+    for part in ancestors(view):
+        if own := getattr(part, "origin", None):
+            found: Origin = own()
+            return found
+        if evaluation := getattr(getattr(part, "does", None), "evaluation", None):
+            plan = part.does.evaluated_plan  # type: ignore[attr-defined]
+            return {"cohort": evaluation.description, "plan": plan}, evaluation.description.simulated
+        if (bench := vars(part).get("bench")) and part is not view.window():
+            trial = None if bench.index is None else bench.index + 1
+            settings |= {"exploration": bench.exploration, "trial": trial, "p300_band_ms": session.selection.band_ms}
+    return settings, simulated
+
+
+def session_origin(session: Session) -> Origin:
+    from gkt_desktop.report.settings_record import of_inputs
+
+    return of_inputs(session.inputs), bool(session.recording and session.recording.simulated)

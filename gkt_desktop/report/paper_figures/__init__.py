@@ -1,0 +1,1 @@
+"""The source papers' figures of single trials and signals."""
