@@ -1,9 +1,10 @@
-"""How long the trial viewer takes to repaint after a step and after a cursor move, at 1000 samples a trial.
+"""How long the trial viewer takes to repaint after a step and after a cursor move, and whether it keeps up with a
+held arrow key, at the default 250 samples a trial and at 1000.
 
     python -m benchmarks.viewer
 
 It opens the real window, so it needs a display; `xvfb-run` serves on a machine without one. A step counts from the key
-press until every plot is painted. The next trial's images are made afterwards; that is waited for, but not counted.
+press until every plot is painted. The next trial's images are made meanwhile, and count only in its CPU time.
 """
 
 import os
@@ -21,14 +22,16 @@ from benchmarks import window_driving
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.gui.launch import start_window
 from gkt_desktop.gui.trials.plots.pointing import PointingPlot
+from gkt_desktop.gui.trials.views.trio import Trio
 from gkt_desktop.gui.window import MainWindow
 from gkt_desktop.recurrence.warmup import warm_up
 from gkt_desktop.simulation.examinee import Examinee
 from gkt_desktop.simulation.head import SITES
 from gkt_desktop.simulation.session import Design, simulate
 
-STEP_AIM_MS, CURSOR_AIM_MS = 50, 16
-REPEATS = 40
+STEPS_A_SECOND = {250: 30, 1000: 20}
+"""The aim, by the samples in a trial."""
+REPEATS, LISTED = 40, 25
 _PAINT = QEvent.Type.Paint
 
 
@@ -58,9 +61,9 @@ def settle(window: MainWindow) -> Iterator[None]:
         yield
 
 
-def timed(window: MainWindow, act: Callable[[int], None], state: Callable[[], object]) -> list[float]:
-    """From each act until the last plot was painted, in ms."""
-    paints, times_ms = Paints(window), []
+def timed(window: MainWindow, act: Callable[[int], None], state: Callable[[], object]) -> tuple[list[float], float]:
+    """From each act until the last plot was painted; and the CPU time of one on all threads. Both in ms."""
+    paints, times_ms, cpu_s = Paints(window), [], time.process_time()
     for repeat in range(REPEATS):
         before, seen, began = state(), paints.count, time.perf_counter()
         act(repeat)
@@ -70,49 +73,82 @@ def timed(window: MainWindow, act: Callable[[int], None], state: Callable[[], ob
                 seen, painted = paints.count, time.perf_counter()
         times_ms.append(1000 * (painted - began))
         assert state() != before, "Nothing changed on screen."
-    return times_ms
+    paints.deleteLater()
+    return times_ms, 1000 * (time.process_time() - cpu_s) / REPEATS
 
 
-def measure(window: MainWindow, title: str) -> None:
-    viewer = window.page("trials").viewer
+def held(window: MainWindow, trio: Trio, rate: int) -> int:
+    """How many of the steps were painted in all three plots. As from a keyboard, late presses queue up."""
+    painted = {plot.viewport(): set() for plot in (trio.waveform, trio.plot, trio.fuzzy_plot)}
+
+    class Watcher(QObject):
+        def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+            if event.type() == _PAINT:
+                painted[watched].add(trio.shown.index)
+            return False
+
+    watcher, first, began = Watcher(), trio.shown.index, time.perf_counter()
+    for canvas in painted:
+        canvas.installEventFilter(watcher)
+    for repeat in range(REPEATS):
+        if (early_ms := round(1000 * (began + repeat / rate - time.perf_counter()))) > 0:
+            window_driving.wait(early_ms)
+        QTest.keyClick(window, Qt.Key.Key_Right)
     window_driving.settle(window)
-    trio, canvas = viewer.current.trio, viewer.current.trio.plot.viewport()
-    steps = timed(window, lambda _: QTest.keyClick(window, Qt.Key.Key_Right), lambda: trio.shown.index)
-    moves = timed(
+    return len(set.intersection(*painted.values()) - {first})
+
+
+def measure(window: MainWindow, title: str, rate: int) -> None:
+    # From the foot of the list, so that it scrolls at every step.
+    window.session.selection.select([0])
+    for _ in range(LISTED):
+        QTest.keyClick(window, Qt.Key.Key_Right)
+    window_driving.settle(window)
+    trio = window.page("trials").viewer.current.trio
+    canvas = trio.plot.viewport()
+    steps, cpu_ms = timed(window, lambda _: QTest.keyClick(window, Qt.Key.Key_Right), lambda: trio.shown.index)
+    painted = held(window, trio, rate)
+    moves, _ = timed(
         window,
         lambda n: QTest.mouseMove(window.windowHandle(), canvas.mapTo(window, QPoint(70 + 2 * n, 180 - n))),
         lambda: trio.waveform.lines_x,
     )
-    cells = [f"{statistics.median(times):8.1f} {np.percentile(times, 95):8.1f}" for times in (steps, moves)]
-    print(f"{title:12}", *cells, sep="    ")
+    step, cursor = (f"{statistics.median(times):.1f} ({np.percentile(times, 95):.0f})" for times in (steps, moves))
+    print(f"| {title} | {step} | {cpu_ms:.1f} | {painted} of {REPEATS} | {cursor} |", flush=True)
+
+
+def measure_views(window: MainWindow, samples: int) -> None:
+    recording, protocol = simulate(Examinee(), Design(sfreq=float(samples), channels=tuple(SITES)), seed=0)
+    fine = protocol.changed(preparation=protocol.preparation.changed(rate_hz=samples))
+    window.session.adopt(Inputs(fine).with_recording(recording))
+    window.show_page("trials")
+    window_driving.settle(window)
+    QTest.qWaitForWindowActive(window)
+    panel, rate = window.page("trials"), STEPS_A_SECOND[samples]
+    assert panel.viewer.current.trio.shown.images.series_uv.size == samples
+    print(f"\n{samples} samples; medians (and 95th percentiles) in ms\n")
+    print(f"| Lower view | Step (aim {1000 // rate}) | Its CPU | Painted at {rate} a second | Cursor (aim 16) |")
+    print("|---|---|---|---|---|")
+    panel.enlarge.click()
+    measure(window, "None", rate)
+    panel.bench.pin(0)
+    panel.workbench.click()
+    for title in ("All trials", "States", "Embedding", "Pinned", "Score", "Scalp"):
+        panel.viewer.show_view(title)
+        measure(window, title, rate)
+    panel.viewer.view.when.set_value(True)
+    measure(window, "Scalp, at the cursor", rate)
+    panel.viewer.view.when.set_value(False)
 
 
 def main() -> None:
     app = QApplication([])
     warm_up()
-    recording, protocol = simulate(Examinee(), Design(sfreq=1000.0, channels=tuple(SITES)), seed=0)
     window = start_window()
     window.resize(1366, 740)
     window.activateWindow()
-    fine = protocol.changed(preparation=protocol.preparation.changed(rate_hz=1000))
-    window.session.adopt(Inputs(fine).with_recording(recording))
-    window.show_page("trials")
-    window_driving.settle(window)
-    QTest.qWaitForWindowActive(window)
-    panel = window.page("trials")
-    assert panel.viewer.current.trio.shown.images.series_uv.size == 1000
-    print(f"{'':16}Step (aim {STEP_AIM_MS} ms)     Cursor (aim {CURSOR_AIM_MS} ms)")
-    print(f"{'Lower view':12}", *["  median      95%"] * 2, sep="    ")
-    panel.enlarge.click()
-    measure(window, "None")
-    panel.bench.pin(0)
-    panel.workbench.click()
-    for title in ("All trials", "States", "Embedding", "Pinned", "Score", "Scalp"):
-        window.session.selection.select([0])
-        panel.viewer.show_view(title)
-        measure(window, title)
-    panel.viewer.view.when.set_value(True)
-    measure(window, "Scalp, live")
+    for samples in STEPS_A_SECOND:
+        measure_views(window, samples)
     window.discard()
     app.quit()
 

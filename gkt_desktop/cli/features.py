@@ -1,5 +1,6 @@
 """gkt features: every trial's recurrence features as a table, and the trials as MNE epochs."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -34,6 +35,10 @@ def command(
     band: Annotated[
         tuple[float, float] | None, _flag("--band", "FROM TO", "The part of a trial to measure, in ms. [0 1000]")
     ] = None,
+    amplitude_band: Annotated[
+        tuple[float, float] | None,
+        _flag("--amplitude-band", "FROM TO", "Where amplitude is measured, in ms. [--band, or else 300 600]"),
+    ] = None,
     delay: Annotated[int | None, _flag("--delay", "SAMPLES", "[by mutual information]")] = None,
     dim: Annotated[int | None, _flag("--dim", "N", "The dimension. [by false neighbours]")] = None,
     embedding_per: Annotated[str | None, _flag("--embedding-per", "WHAT", "trial or examinee. [trial]")] = None,
@@ -52,7 +57,7 @@ def command(
     extra_texture: Annotated[bool, Option("--extra-texture", help="Add homogeneity and dissimilarity.")] = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Write each trial's recurrence features.
+    """Write each trial's recurrence features and amplitude.
 
     A setting that no flag gives is the protocol's for frp-knn, or else the default in brackets.
     """
@@ -84,14 +89,15 @@ def command(
     source = Source(paths=tuple(files), events=tuple(events or ()), options=import_options)
     request = Request(protocol, probe, irrelevant or (), target, search, channels=channels or ())
     with progress_bar() as progress:
-        recording, settled = open_test(Inputs().with_source(source, progress.part(0, 0.1)), request)
+        inputs = Inputs().with_source(source, progress.part(0, 0.1))
+        recording, settled = open_test(inputs, request)
         feature_export.check_paths(recording, out, epochs)
         trials = prepare(recording, settled, progress.part(0.1, 0.3))
         if out:
             start = exploration_of(settled, strict=True)
             settings = checked_settings(**vars(start.settings) | given)
-            table = feature_table(trials, settings, None, band or start.band_ms, progress.part(0.3, 1))
-            feature_export.write_features(table, recording, out)
+            table = feature_table(trials, settings, None, band or start.band_ms, progress.part(0.3, 1), amplitude_band)
+            feature_export.write_features(table, replace(inputs, recording=recording, plan=settled), out)
         if epochs:
             from gkt_desktop.report.epochs_export import write_epochs
 

@@ -6,11 +6,13 @@ RQA_MEANINGS = {
     "RR": "Recurrence rate: the share of all pairs of moments at which the signal is in nearly the same state.",
     "DET": "Determinism: the share of recurrences on diagonal lines, high when stretches of the signal repeat.",
     "L": "Mean diagonal line: for how many samples two similar stretches stay alike, on average.",
-    "Lmax": "Longest diagonal line: the longest time, in samples, for which two stretches stay alike.",
+    "Lmax": "Longest diagonal line: the longest time, in samples, for which two stretches stay alike. In a smooth "
+    "signal it is the line beside the main diagonal, and gives only the plot's size; a wider Theiler window avoids it.",
     "ENTR": "Line entropy: how varied the lengths of the diagonal lines are.",
     "LAM": "Laminarity: the share of recurrences on vertical lines, high when the signal lingers in a state.",
     "TT": "Trapping time: for how many samples the signal stays near one state, on average.",
-    "Vmax": "Longest vertical line: the longest time, in samples, for which the signal stays near one state.",
+    "Vmax": "Longest vertical line: the longest time, in samples, for which the signal stays near one state. With a "
+    "fixed share of neighbours it cannot exceed their number.",
     "T1": "First recurrence time: the mean number of samples from one neighbour of a state to its next.",
     "T2": "Second recurrence time: the mean number of samples from one visit to a state to the next visit.",
     "RPDE": "Recurrence period density entropy: 0 when returns come at one steady period, near 1 when at any time.",

@@ -4,18 +4,22 @@ from dataclasses import asdict
 from pathlib import Path
 
 from gkt_desktop.engine.exploring.features import FeatureTable
+from gkt_desktop.engine.exploring.trial_amplitude import AMPLITUDE_NAMES
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import Recording
-from gkt_desktop.recurrence.glossary import explain
+from gkt_desktop.report.settings_record import recorded
 from gkt_desktop.report.tables import Table, check_table_path, write_tables
 from gkt_desktop.version import __version__
 
 FEATURE_TABLE_VERSION = 1
 
 
-def write_features(table: FeatureTable, recording: Recording, path: Path) -> None:
-    """A workbook also gets the settings and each feature's meaning."""
+def write_features(table: FeatureTable, inputs: Inputs, path: Path) -> None:
+    """With all the settings, and in a workbook each feature's meaning. `inputs` are those that gave the trials."""
+    recording = inputs.recording
+    assert recording is not None
     about = {
         "table_version": FEATURE_TABLE_VERSION,
         "software": f"GKT Desktop {__version__}",
@@ -26,11 +30,22 @@ def write_features(table: FeatureTable, recording: Recording, path: Path) -> Non
         "stop_ms": table.band_ms[1],
         **asdict(table.settings),
     }
+    behind = {
+        "amplitude_start_ms": table.amplitude_band_ms[0],
+        "amplitude_stop_ms": table.amplitude_band_ms[1],
+        "channels": table.channels,
+        "protocol": inputs.plan,
+        "import_options": inputs.source and inputs.source.options,
+        "edits": inputs.edits,
+    }
+    # The amplitudes come last, so that no column has another place than in earlier releases.
+    place = len(table.headings) - len(AMPLITUDE_NAMES)
+    rows = ((*row[:place], recording.simulated, *row[place:]) for row in table.rows())
     write_tables(
         path,
-        Table("Features", (*table.headings, "simulated"), ((*row, recording.simulated) for row in table.rows())),
-        Table("Settings", ("setting", "value"), about.items()),
-        Table("Meanings", ("feature", "meaning"), ((name, explain(name)) for name in table.names)),
+        Table("Features", (*table.headings[:place], "simulated", *AMPLITUDE_NAMES), rows),
+        Table("Meanings", ("feature", "meaning"), ((name, table.meaning(name)) for name in table.all_names)),
+        settings=about | recorded(behind, recording.simulated),
     )
 
 

@@ -27,6 +27,7 @@ class Screen:
     contrast: tuple[Role, Role] | None
     has_verdict: bool = False
     model: Path | None = None
+    amplitude_band_ms: tuple[float, float] | None = None
 
 
 def script_for(screen: Screen) -> str:
@@ -36,6 +37,7 @@ def script_for(screen: Screen) -> str:
     settings = {
         "channels": exploration.channel,
         "band_ms": exploration.band_ms,
+        "amplitude_band_ms": screen.amplitude_band_ms,
         **changed_settings(exploration.settings),
     }
     paths = screen.source and [str(path.absolute()) for path in screen.source.paths]
@@ -52,16 +54,17 @@ def script_for(screen: Screen) -> str:
         lines += [
             "",
             f"images = table.images({screen.trial + 1})  # .plot, .fuzzy_plot, .times_ms",
-            f"features = table.trial({screen.trial + 1})",
+            f"features = table.trial({screen.trial + 1}, with_amplitude=True)",
             "for name, value in features.items():",
             '    print(f"{name:16}{value:.4g}")',
         ]
     if screen.contrast:
         lines += [
             "",
-            f"ranking = table.ranking({screen.contrast[0].value!r}, {screen.contrast[1].value!r})",
+            f"ranking = table.ranking({screen.contrast[0].value!r}, {screen.contrast[1].value!r}, with_amplitude=True)",
             "for row in ranking:",
-            '    print(f"{row.name:16}g {row.effect:5.2f}  AUC {row.auc:.2f}  q {row.q_value:.2g}")',
+            '    added = "" if row.added_effect is None else f"adds {row.added_effect:.2f}, q {row.added_q_value:.2g}"',
+            '    print(f"{row.name:16}g {row.effect:5.2f}  AUC {row.auc:.2f}  q {row.q_value:<9.2g}{added}")',
         ]
     if screen.has_verdict:
         model = f", model={str(screen.model.absolute())!a}" if screen.model else ""

@@ -1,13 +1,14 @@
 """How well each feature tells two roles' trials apart. These figures explore; none of them feeds a verdict."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 
 FEWEST_TRIALS = 3
+_NOTHING_LEFT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,11 @@ class Separation:
     """Mann–Whitney, two-sided."""
     q_value: float
     """The p-value corrected for false discoveries among the ranked features (Benjamini–Hochberg)."""
+    added_effect: float | None = None
+    """Hedges' g between trials of the same amplitude: the roles' adjusted difference, in residual SD (ANCOVA)."""
+    added_p_value: float | None = None
+    """Of the same ANCOVA on ranks, two-sided."""
+    added_q_value: float | None = None
 
 
 def rank_features(columns: Mapping[str, FloatArray], first: BoolArray, second: BoolArray) -> tuple[Separation, ...]:
@@ -44,7 +50,53 @@ def rank_features(columns: Mapping[str, FloatArray], first: BoolArray, second: B
         Separation(name, _hedges_g(*groups[name]), float(test.statistic / pairs), float(test.pvalue), float(q_value))
         for name, test, q_value in zip(groups, tests, q_values, strict=True)
     ]
-    return tuple(sorted(found, key=lambda separation: -abs(separation.effect)))
+    return by_effect(found)
+
+
+def by_effect(separations: Iterable[Separation]) -> tuple[Separation, ...]:
+    return tuple(sorted(separations, key=lambda separation: -abs(separation.effect)))
+
+
+def with_added_effects(
+    separations: Sequence[Separation],
+    columns: Mapping[str, FloatArray],
+    amplitudes: FloatArray,
+    first: BoolArray,
+    second: BoolArray,
+) -> tuple[Separation, ...]:
+    """With what each feature separates once `amplitudes` (trials × measures) are accounted for, if those are known."""
+    from scipy.stats import false_discovery_control, rankdata
+
+    both = first | second
+    if not separations or not np.isfinite(amplitudes[both]).all():
+        return tuple(separations)
+    values = np.column_stack([columns[one.name][both] for one in separations])
+    effects, _ = _ancova(values, amplitudes[both], first[both])
+    # Ranks, as in the Mann–Whitney test: several features are skewed, or pile up at a ceiling.
+    _, p_values = _ancova(rankdata(values, axis=0), rankdata(amplitudes[both], axis=0), first[both])
+    added = np.column_stack([effects, p_values, false_discovery_control(p_values)]).tolist()
+    return tuple(
+        replace(one, added_effect=effect, added_p_value=p_value, added_q_value=q_value)
+        for one, (effect, p_value, q_value) in zip(separations, added, strict=True)
+    )
+
+
+def _ancova(values: FloatArray, covariates: FloatArray, is_first: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """Each column's adjusted effect and its p-value; 0 and 1 where the covariates leave nothing to explain."""
+    from scipy.special import stdtr
+
+    centred = np.column_stack([is_first, values])
+    centred -= centred.mean(axis=0)
+    covariates = covariates - covariates.mean(axis=0)
+    slopes, _, rank, _ = np.linalg.lstsq(covariates, centred)
+    left = centred - covariates @ slopes
+    has_more = np.linalg.norm(left, axis=0) > _NOTHING_LEFT * np.linalg.norm(centred, axis=0)
+    role, rest, freedom = left[:, 0], left[:, 1:], len(values) - rank - 2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        differences = role @ rest / (role @ role)
+        residual_sd = np.linalg.norm(rest - np.outer(role, differences), axis=0) / np.sqrt(freedom)
+        effects = np.where(has_more[0] & has_more[1:], differences / residual_sd, 0.0)
+    return effects * _small_sample_factor(freedom), 2 * stdtr(freedom, -np.abs(effects) * np.linalg.norm(role))
 
 
 def _varies(values: FloatArray) -> bool:
@@ -56,4 +108,8 @@ def _hedges_g(first: FloatArray, second: FloatArray) -> float:
     freedom = first.size + second.size - 2
     pooled_sd = np.sqrt((first.size * first.var() + second.size * second.var()) / freedom)
     with np.errstate(divide="ignore"):
-        return float((first.mean() - second.mean()) / pooled_sd * (1 - 3 / (4 * freedom - 1)))
+        return float((first.mean() - second.mean()) / pooled_sd * _small_sample_factor(freedom))
+
+
+def _small_sample_factor(freedom: int) -> float:
+    return 1 - 3 / (4 * freedom - 1)

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from gkt_desktop.engine.exploring.feature_ranking import Separation, rank_features
-from gkt_desktop.engine.exploring.trial_images import TrialImages, trial_images
+import numpy as np
+
+from gkt_desktop.engine.exploring.feature_ranking import Separation, by_effect, rank_features, with_added_effects
+from gkt_desktop.engine.exploring.trial_amplitude import AMPLITUDE_NAMES, explain_amplitude, trial_amplitudes
+from gkt_desktop.engine.exploring.trial_images import P300_BAND_MS, TrialImages, trial_images
 from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS, Features, recurrence_features
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.errors import InputError
@@ -13,12 +17,23 @@ from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.trials import Trials
+from gkt_desktop.recurrence.ceilings import ceiling_of
+from gkt_desktop.recurrence.glossary import explain
 from gkt_desktop.recurrence.settings import RecurrenceSettings
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _ABOUT_A_TRIAL = ("trial", "onset_s", "question", "item", "role", "rejection", "channel", "dim", "delay")
+_NOTABLE_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    what: str
+    """The highest value possible, in words."""
+    share: float
+    """Of the kept trials, those that reach it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,40 +43,75 @@ class FeatureTable(Features):
     trials: Trials
     settings: RecurrenceSettings
     band_ms: tuple[float, float]
+    amplitude_band_ms: tuple[float, float] = P300_BAND_MS
+
+    @cached_property
+    def amplitudes(self) -> FloatArray:
+        """trials × channels × (mean, peak to peak), in µV"""
+        return trial_amplitudes(self.trials, self.channels, self.amplitude_band_ms)
+
+    @property
+    def all_names(self) -> tuple[str, ...]:
+        """The recurrence features, then the amplitudes."""
+        return (*self.names, *AMPLITUDE_NAMES)
 
     def column(self, name: str) -> FloatArray:
-        """One feature of every trial, at the first channel."""
+        """One feature or amplitude of every trial, at the first channel."""
+        if name in AMPLITUDE_NAMES:
+            return self.amplitudes[:, 0, AMPLITUDE_NAMES.index(name)]
         return self.values[:, 0, self.names.index(name)]
 
-    def trial(self, number: int) -> dict[str, float]:
+    def meaning(self, name: str) -> str:
+        return explain_amplitude(name, self.amplitude_band_ms) if name in AMPLITUDE_NAMES else explain(name)
+
+    def trial(self, number: int, with_amplitude: bool = False) -> dict[str, float]:
         """One trial's features at the first channel. Trials are numbered from 1, as in the window."""
-        return dict(zip(self.names, self.values[self._index(number), 0].tolist(), strict=True))
+        index = self._index(number)
+        return {name: float(self.column(name)[index]) for name in (self.all_names if with_amplitude else self.names)}
 
     def images(self, number: int) -> TrialImages:
         """That trial's plots at the first channel, over the whole trial as in the window."""
         return trial_images(self.trials, self._index(number), self.channels[0], self.settings)
 
-    def ranking(self, first: str = Role.PROBE, second: str = Role.IRRELEVANT) -> tuple[Separation, ...]:
-        """How well each feature at the first channel tells two roles apart, largest effect first."""
+    def ranking(
+        self, first: str = Role.PROBE, second: str = Role.IRRELEVANT, with_amplitude: bool = False
+    ) -> tuple[Separation, ...]:
+        """How well each feature at the first channel tells two roles apart, largest effect first.
+
+        The two amplitudes are corrected among themselves, so asking for them changes no other row.
+        """
         if first == second or not {first, second} <= set(Role):
             raise InputError(f"Choose two different roles among {listed(Role)}.")
         # With a fixed share of neighbours RR only echoes the embedding, yet is not exactly constant.
         columns = {name: self.column(name) for name in self.names if name != "RR" or self.settings.radius is not None}
-        return rank_features(
-            columns, *(self.trials.kept & self.trials.has_role(Role(role)) for role in (first, second))
-        )
+        one, other = (self.trials.kept & self.trials.has_role(Role(role)) for role in (first, second))
+        ranked = with_added_effects(rank_features(columns, one, other), columns, self.amplitudes[:, 0], one, other)
+        amplitudes = {name: self.column(name) for name in AMPLITUDE_NAMES if with_amplitude}
+        return by_effect([*ranked, *rank_features(amplitudes, one, other)])
+
+    def ceilings(self) -> dict[str, Ceiling]:
+        """The features that are as high as they can be in a quarter or more of the first channel's kept trials."""
+        kept, window = self.trials.kept, self.trials.window(*self.band_ms)
+        states = window.stop - window.start - (self.dims[kept, 0] - 1) * self.delays[kept, 0]
+        found = {}
+        for name in self.names if kept.any() else ():
+            if ceiling := ceiling_of(name, states, self.settings):
+                highest, what = ceiling
+                found[name] = Ceiling(what, float(np.mean(self.column(name)[kept] >= highest - 1e-9)))
+        return {name: ceiling for name, ceiling in found.items() if ceiling.share >= _NOTABLE_SHARE}
 
     @property
     def headings(self) -> tuple[str, ...]:
-        return (*_ABOUT_A_TRIAL, *self.names)
+        return (*_ABOUT_A_TRIAL, *self.all_names)
 
     def rows(self) -> Iterator[tuple[object, ...]]:
         """One row for each trial and channel, under `headings`."""
+        values = np.concatenate([self.values, self.amplitudes], axis=2)
         for index, row in enumerate(self.trials.rows):
             about = (index + 1, round(row.onset_s, 6), row.question + 1, row.label, row.role.value, row.rejection)
             for place, channel in enumerate(self.channels):
                 embedding = (int(self.dims[index, place]) or None, int(self.delays[index, place]) or None)
-                yield (*about, channel, *embedding, *self.values[index, place].tolist())
+                yield (*about, channel, *embedding, *values[index, place].tolist())
 
     def to_dataframe(self) -> "DataFrame":
         from pandas import DataFrame
@@ -78,17 +128,19 @@ def recurrence_table(
     trials: Trials,
     channels: str | Sequence[str] | None = None,
     band_ms: tuple[float, float] = WHOLE_TRIAL_MS,
+    amplitude_band_ms: tuple[float, float] | None = None,
     **settings: Any,
 ) -> FeatureTable:
-    """The RQA measures and FRP texture of every kept trial.
+    """The RQA measures and FRP texture of every kept trial, and its amplitude.
 
     Args:
         channels: Among the analysed ones; all of them if none is given.
         band_ms: The part of each trial that is measured.
+        amplitude_band_ms: Where amplitude is measured: by default in `band_ms` or, for whole trials, at 300–600 ms.
         settings: Any field of `RecurrenceSettings`, such as `dim=3` or `clusters=6`.
     """
     named = [channels] if isinstance(channels, str) else channels
-    return feature_table(trials, checked_settings(**settings), named, band_ms)
+    return feature_table(trials, checked_settings(**settings), named, band_ms, amplitude_band_ms=amplitude_band_ms)
 
 
 def feature_table(
@@ -97,11 +149,16 @@ def feature_table(
     channels: Sequence[str] | None = None,
     band_ms: tuple[float, float] = WHOLE_TRIAL_MS,
     progress: Progress = SILENT,
+    amplitude_band_ms: tuple[float, float] | None = None,
 ) -> FeatureTable:
-    if not band_ms[0] < band_ms[1]:
-        raise InputError(f"The band must start before it ends, not run from {band_ms[0]:g} to {band_ms[1]:g} ms.")
+    amplitude_band_ms = amplitude_band_ms or (P300_BAND_MS if tuple(band_ms) == WHOLE_TRIAL_MS else band_ms)
+    for start_ms, stop_ms in (band_ms, amplitude_band_ms):
+        if not start_ms < stop_ms:
+            raise InputError(f"The band must start before it ends, not run from {start_ms:g} to {stop_ms:g} ms.")
     found = recurrence_features(trials, settings, channels=channels, band_ms=band_ms, progress=progress)
-    return FeatureTable(**vars(found), trials=trials, settings=settings, band_ms=band_ms)
+    return FeatureTable(
+        **vars(found), trials=trials, settings=settings, band_ms=band_ms, amplitude_band_ms=amplitude_band_ms
+    )
 
 
 def checked_settings(**settings: Any) -> RecurrenceSettings:

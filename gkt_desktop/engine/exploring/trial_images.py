@@ -123,6 +123,11 @@ def band_amplitudes(trials: Trials, channel: str = "Pz", band_ms: tuple[float, f
     return band.sum(axis=1) / max(1, band.shape[1])
 
 
+def time_range(trials: Trials) -> tuple[float, float]:
+    """In ms, from the trials' start up to where the recurrence plots end."""
+    return 1000 * float(trials.times_s[0]), min(1000 * float(trials.times_s[-1]), WHOLE_TRIAL_MS[1])
+
+
 def extent_of(times_ms: FloatArray) -> tuple[float, float]:
     """The outer edges of pixels centred on these evenly spaced times."""
     half_step = (times_ms[1] - times_ms[0]) / 2

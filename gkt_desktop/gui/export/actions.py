@@ -36,14 +36,14 @@ def export_button(session: Session, figure: QWidget) -> QPushButton:
 
 def export_features(bench: Bench, parent: QWidget) -> None:
     session, recording = bench.session, bench.session.recording
-    trials, exploration = bench.trials, bench.exploration
+    trials, exploration, inputs, band_ms = bench.trials, bench.exploration, session.inputs, session.selection.band_ms
     filters = "CSV table (*.csv);;Excel workbook (*.xlsx)"
     if trials and recording and (path := ask.save_file(parent, "Export features", "features.csv", filters)):
         check_paths(recording, features=path)
         session.export(
             "the features",
             path,
-            lambda progress: write_features(measured(trials, exploration, progress), recording, path),
+            lambda progress: write_features(measured(trials, exploration, band_ms, progress), inputs, path),
         )
 
 
@@ -75,6 +75,7 @@ def copy_python(bench: Bench) -> None:
         bench.contrast,
         has_verdict=has_verdict,
         model=session.model_path if session.model else None,
+        amplitude_band_ms=session.selection.band_ms,
     )
     QGuiApplication.clipboard().setText(script_for(screen))
     session.note("A Python script that reproduces this is on the clipboard")

@@ -28,7 +28,8 @@ class DistributionPlot(TrialPoints):
 
     def draw(self, table: FeatureTable, name: str) -> None:
         trials, values = table.trials, table.column(name)
-        members = {role: chosen for role in PAPER_ORDER if (chosen := trials.kept & trials.has_role(role)).any()}
+        known = np.isfinite(values)
+        members = {role: chosen for role in PAPER_ORDER if (chosen := known & trials.has_role(role)).any()}
         heights, boxes = np.full(len(values), np.nan), [np.empty((2, 0))]
         for lane, chosen in enumerate(members.values()):
             heights[chosen] = -lane + _spread(values[chosen])

@@ -23,3 +23,4 @@ class PairPlot(TrialPoints):
         self.plotItem.setLabel("left", as_html(upwards))
         self.set_title(f"{across} against {upwards} at {table.channels[0]}")
         self.legend = [(f"{sign} {role}", role) for role, sign in _SIGNS.items() if table.trials.has_role(role).any()]
+        self.redraw()

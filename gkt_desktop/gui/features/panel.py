@@ -25,7 +25,7 @@ class FeaturesPanel(Panel):
         self.inspector = Inspector(bench)
         self.settings: SettingsForm | None = None
         self.in_band = QCheckBox()
-        self.in_band.setToolTip("Measure only the samples in the P300 band. Drag the yellow band to move it.")
+        self.in_band.setToolTip("Measure only the samples in the P300 band. Type it, or drag the yellow band.")
         self.workbench = button("Settings", icon="tune-variant", tip="Recurrence settings")
         self.workbench.setCheckable(True)
         controls = (self.in_band, export_button(session, self.inspector), self.workbench)

@@ -52,7 +52,7 @@ class TrialPoints(TitledPlot):
         self._trials, self.points, self._ringed = trials, np.column_stack([x, y]), None
         size = 5 if len(trials) > 400 else 7
         for role, item in self._roles.items():
-            members = self.points[trials.kept & trials.has_role(role)]
+            members = self.points[np.isfinite(self.points).all(axis=1) & trials.has_role(role)]
             item.setData(
                 *members.T, size=size + (role is Role.PROBE), brush=fill(role, 0.45 if len(members) > 200 else 0.7)
             )

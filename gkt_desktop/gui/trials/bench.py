@@ -10,7 +10,13 @@ from PySide6.QtCore import QObject, Signal
 from gkt_desktop.engine.exploring.components import component_trials
 from gkt_desktop.engine.exploring.exploration import Exploration, exploration_of
 from gkt_desktop.engine.exploring.features import FeatureTable, checked_settings, feature_table
-from gkt_desktop.engine.exploring.trial_images import TrialImages, band_amplitudes, representative_trials, trial_images
+from gkt_desktop.engine.exploring.trial_images import (
+    TrialImages,
+    band_amplitudes,
+    representative_trials,
+    time_range,
+    trial_images,
+)
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS
@@ -21,7 +27,9 @@ from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.recording import ChannelType
 from gkt_desktop.model.sites import component_name, is_component
 from gkt_desktop.model.trials import Trials
+from gkt_desktop.recurrence.embedding import EmbeddingCurves
 from gkt_desktop.recurrence.settings import RecurrenceSettings
+from gkt_desktop.recurrence.trial import curves_of
 
 Contrast = tuple[Role, Role]
 _CONTRASTS = ((Role.PROBE, Role.IRRELEVANT), (Role.TARGET, Role.IRRELEVANT), (Role.PROBE, Role.TARGET))
@@ -38,6 +46,7 @@ class Shown:
     images: TrialImages | None
     problem: str = ""
     denoised_uv: FloatArray | None = None
+    curves: EmbeddingCurves | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +61,19 @@ class Scores:
 
 
 def shown_trial(
-    trials: Trials, index: int, channel: str, settings: RecurrenceSettings, denoise: bool, progress: Progress
+    trials: Trials,
+    index: int,
+    channel: str,
+    settings: RecurrenceSettings,
+    denoise: bool,
+    progress: Progress,
+    with_curves: bool = False,
 ) -> Shown:
     shown = Shown(trials, index, channel, settings, None)
     try:
-        shown = replace(shown, images=trial_images(trials, index, channel, settings, progress=progress))
+        images = trial_images(trials, index, channel, settings, progress=progress)
+        curves = curves_of(images.series_uv, images.embedding.delay) if with_curves else None
+        shown = replace(shown, images=images, curves=curves)
         if denoise:
             from gkt_desktop.methods.wavelet_transform import denoised
 
@@ -78,6 +95,8 @@ class Bench(QObject):
     display_changed = Signal()
     """The pinned trial, or the denoised overlay."""
     contrast_changed = Signal()
+    started_afresh = Signal()
+    """Another recording has come, and what was chosen for the last one goes."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -89,6 +108,8 @@ class Bench(QObject):
         self.settings = RecurrenceSettings()
         self.features_in_band = False
         self.denoised = False
+        self.with_curves = False
+        """Whether a trial comes with the curves behind its embedding, so that those too are made ahead."""
         self.current: Derived[Shown] = Derived(session.jobs, "trial images", self)
         self.likely_next: int | None = None
         """The trial that another step would bring. Its images are made while this one is looked at."""
@@ -220,7 +241,7 @@ class Bench(QObject):
         for ask, index in ((self.current.want, self.index), (self.current.foresee, self.likely_next)):
             if self.trials and index is not None and index < len(self.trials):
                 key = (self.trials, index, self.channel, self.settings, self.denoised)
-                ask(key, partial(shown_trial, *key))
+                ask((key, self.with_curves), partial(shown_trial, *key, with_curves=self.with_curves))
 
     def _follow_trials(self) -> None:
         analysis = self.session.analysis
@@ -232,8 +253,12 @@ class Bench(QObject):
         if is_another or self.trials is None:
             self.current.clear()
         if is_another:
-            self._pinned_onset_s = None
+            self._pinned_onset_s = self._contrast = self.likely_next = None
+            self._selection.forget_times()
             self.follow_protocol()
+            self.started_afresh.emit()
+        if self.trials:
+            self._selection.set_whole(*time_range(self.trials))
         self.trials_changed.emit()
         self._follow_components()
 
@@ -268,8 +293,11 @@ class Bench(QObject):
             self.scores_changed.emit()
 
 
-def measured(trials: Trials, exploration: Exploration, progress: Progress) -> FeatureTable:
-    return feature_table(trials, exploration.settings, [exploration.channel], exploration.band_ms, progress)
+def measured(
+    trials: Trials, exploration: Exploration, amplitude_band_ms: tuple[float, float], progress: Progress
+) -> FeatureTable:
+    channels = [exploration.channel]
+    return feature_table(trials, exploration.settings, channels, exploration.band_ms, progress, amplitude_band_ms)
 
 
 def _same_showings(first: Trials, second: Trials) -> bool:

@@ -25,6 +25,8 @@ class Derived(QObject, Generic[T]):
         self._key: object = None
         self._foreseen_key: object = None
         self._foreseen: T | None = None
+        self._awaited: Callable[[Progress], T] | None = None
+        """The work that is wanted, while it is still being done ahead."""
         self.value: T | None = None
         self.problem = ""
         self.busy = False
@@ -34,9 +36,13 @@ class Derived(QObject, Generic[T]):
         """`key` holds all that the work depends on; nothing is done while it stays the same."""
         if key == self._key:
             return
-        self._key = key
+        self._key, self._awaited = key, None
         if key == self._foreseen_key and self._foreseen is not None:
             self._settle(self._foreseen)
+            self._jobs.cancel(self._purpose)
+        elif key == self._foreseen_key and self._jobs.is_running(self._purpose + _AHEAD):
+            # Starting it again would throw away what is nearly done.
+            self.busy, self.problem, self._awaited = True, "", work
             self._jobs.cancel(self._purpose)
         else:
             self.busy, self.problem = True, ""
@@ -44,12 +50,12 @@ class Derived(QObject, Generic[T]):
 
     def foresee(self, key: object, work: Callable[[Progress], T]) -> None:
         """Works out what is likely to be wanted next. A problem with it is told only once it is wanted."""
-        if key not in (self._key, self._foreseen_key):
+        if self._awaited is None and key not in (self._key, self._foreseen_key):
             self._foreseen_key, self._foreseen = key, None
             self._jobs.start(self._purpose + _AHEAD, work, self._keep, failed=lambda _: None, after=self._purpose)
 
     def clear(self) -> None:
-        self._key = self._foreseen_key = self._foreseen = None
+        self._key = self._foreseen_key = self._foreseen = self._awaited = None
         self._settle(None)
         for purpose in (self._purpose + _AHEAD, self._purpose):
             self._jobs.cancel(purpose)
@@ -65,5 +71,9 @@ class Derived(QObject, Generic[T]):
         self._settle(None, problem)
 
     def _job_ended(self, purpose: str) -> None:
-        if purpose == self._purpose and self.busy:
+        if self._awaited:
+            if purpose == self._purpose + _AHEAD:
+                key, self._key = self._key, None
+                self.want(key, self._awaited)
+        elif purpose == self._purpose and self.busy:
             self._fail(STOPPED)

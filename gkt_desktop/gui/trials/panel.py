@@ -10,7 +10,6 @@ from gkt_desktop.gui.theme import PADDING, theme
 from gkt_desktop.gui.trials.bench import Bench
 from gkt_desktop.gui.trials.header import TrialHeader, add_key
 from gkt_desktop.gui.trials.marking import is_marked, toggle_marks
-from gkt_desktop.gui.trials.plots.timed import time_range
 from gkt_desktop.gui.trials.settings_form import SettingsForm
 from gkt_desktop.gui.trials.tabs import Tabs
 from gkt_desktop.gui.trials.trial_list import TrialList
@@ -22,7 +21,7 @@ from gkt_desktop.gui.widgets.panel import Panel
 
 _SIDE_WIDTH = 312
 _ROOMY_WIDTH = 1050
-_CURSOR_STEP_MS = 20
+_CURSOR_STEPS = 60
 
 
 class TrialsPanel(Panel):
@@ -60,8 +59,8 @@ class TrialsPanel(Panel):
         add_key(self.header, "B", self.mark.click)
         add_key(self.header, "E", self.enlarge.toggle)
         add_key(self.header, "P", self._pin)
-        add_key(self.header, "Shift+Left", lambda: self._move_cursor(-_CURSOR_STEP_MS))
-        add_key(self.header, "Shift+Right", lambda: self._move_cursor(_CURSOR_STEP_MS))
+        add_key(self.header, "Shift+Left", lambda: self._move_cursor(-1))
+        add_key(self.header, "Shift+Right", lambda: self._move_cursor(1))
         self._show_workbench(False)
 
     def refresh(self) -> None:
@@ -128,8 +127,12 @@ class TrialsPanel(Panel):
             self.workbench.setChecked(True)
             self.viewer.show_view("Pinned")
 
-    def _move_cursor(self, by_ms: float) -> None:
-        if self.bench.trials:
-            selection, (first_ms, last_ms) = self.session.selection, time_range(self.bench.trials)
-            now_ms, *second = selection.cursor_ms or (selection.band_ms[0] - by_ms,)
-            selection.set_cursor(min(max(now_ms + by_ms, first_ms), last_ms), *second)
+    def _move_cursor(self, steps: int) -> None:
+        """The closer the zoom, the finer the step; and the plots pan to keep the cursor in view."""
+        selection = self.session.selection
+        (first_ms, last_ms), (start_ms, stop_ms) = selection.whole_ms, selection.shown_ms
+        by_ms = steps * max(1, round((stop_ms - start_ms) / _CURSOR_STEPS))
+        now_ms, *second = selection.cursor_ms or (selection.band_ms[0] - by_ms,)
+        time_ms = min(max(min(max(now_ms, start_ms - abs(by_ms)), stop_ms) + by_ms, first_ms), last_ms)
+        selection.set_cursor(time_ms, *second)
+        selection.pan(time_ms - min(max(time_ms, start_ms), stop_ms))

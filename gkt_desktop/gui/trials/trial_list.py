@@ -11,7 +11,7 @@ from PySide6.QtCore import (
     QPersistentModelIndex,
     Qt,
 )
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from gkt_desktop.gui.trials.bench import Bench, Scores
@@ -99,6 +99,17 @@ class _AcrossRole(QStyledItemDelegate):
         super().paint(painter, option, cell)
 
 
+class _OpaqueTable(QTableView):
+    """Scrolling then moves the pixels, and paints only the row that comes into view."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # A style sheet clears the attribute whenever it is applied.
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(event.rect(), fill("surface"))
+        super().paintEvent(event)
+
+
 class TrialList(QWidget):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
@@ -106,7 +117,7 @@ class TrialList(QWidget):
         self._following = False
         self._listed: object = None
         self.filter = Chooser("Which trials to list")
-        self.table, self._model = QTableView(), _TrialTable(self)
+        self.table, self._model = _OpaqueTable(), _TrialTable(self)
         self._note = label("", "caption", wrap=True)
         style_table(self.table, "Trials")
         self.table.setModel(self._model)
@@ -122,6 +133,7 @@ class TrialList(QWidget):
         header.sortIndicatorChanged.connect(self.refresh)
         self.filter.activated.connect(self.refresh)
         self.table.selectionModel().selectionChanged.connect(self._chosen)
+        bench.started_afresh.connect(lambda: self.filter.setCurrentIndex(0))
         self._selection.trials_changed.connect(self._follow_selection)
 
     @property

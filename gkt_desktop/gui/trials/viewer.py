@@ -8,6 +8,7 @@ from gkt_desktop.gui.export.figures import mark_as_figure
 from gkt_desktop.gui.trials.bench import Bench
 from gkt_desktop.gui.trials.plots.grid import row_height
 from gkt_desktop.gui.trials.tabs import Tabs
+from gkt_desktop.gui.trials.time_controls import BandFields, ZoomButtons
 from gkt_desktop.gui.trials.views.all_trials import AllTrials
 from gkt_desktop.gui.trials.views.base import View
 from gkt_desktop.gui.trials.views.drivers import DriversView
@@ -18,7 +19,7 @@ from gkt_desktop.gui.trials.views.role_means import RoleMeansView
 from gkt_desktop.gui.trials.views.scalp import ScalpView
 from gkt_desktop.gui.trials.views.states import States
 from gkt_desktop.gui.trials.views.trio import CurrentTrial
-from gkt_desktop.gui.widgets.layout import column
+from gkt_desktop.gui.widgets.layout import column, holding, row
 from gkt_desktop.gui.widgets.text import ElidedLabel
 
 VIEWS: dict[str, type[View]] = {
@@ -31,7 +32,7 @@ VIEWS: dict[str, type[View]] = {
     "Paper's grid": PaperGrid,
     "Role means": RoleMeansView,
 }
-HINT = "Point at any plot to move the cursor in all of them. Drag the yellow P300 band to move it."
+HINT = "The wheel zooms all plots, and a drag then pans them. Drag the yellow band to move it."
 _GAP = 6
 # The free space above and below takes room only while the lower view is hidden.
 _ALL_THE_REST = 1000
@@ -46,9 +47,9 @@ class Viewer(QWidget):
         self.current, self.reading = CurrentTrial(bench), ElidedLabel(HINT, "caption")
         self.reading.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.tabs, self._stack = Tabs("Views", *VIEWS), QStackedWidget()
-        self.setLayout(
-            column(self.tabs, None, self.current, self.reading, (self._stack, _ALL_THE_REST), None, gap=_GAP)
-        )
+        self.band, self.zoom = BandFields(bench.session.selection), ZoomButtons(bench.session.selection)
+        self._bar = holding(row(self.band, (self.reading, 1), self.zoom))
+        self.setLayout(column(self.tabs, None, self.current, self._bar, (self._stack, _ALL_THE_REST), None, gap=_GAP))
         self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         mark_as_figure(self)
         self.tabs.currentChanged.connect(self._turn)
@@ -81,7 +82,8 @@ class Viewer(QWidget):
 
     def _read_out(self) -> None:
         if self.current.is_built:
-            self.reading.setText(self.current.trio.reading(self._bench.session.selection.cursor_ms) or HINT)
+            times_ms = self._bench.session.selection.cursor_ms if self._room_for_trio else ()
+            self.reading.setText(self.current.trio.reading(times_ms) or HINT)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
@@ -91,13 +93,13 @@ class Viewer(QWidget):
 
     def _turn(self) -> None:
         self._room_for_trio = 1.0 if self._enlarged else self.view.room_for_trio
-        for part in (self.current, self.reading):
-            part.setVisible(self._room_for_trio > 0)
+        self.current.setVisible(self._room_for_trio > 0)
+        self._read_out()
         self._stack.setCurrentWidget(self.view)
         self._stack.setVisible(not self._enlarged)
         self._fit()
 
     def _fit(self) -> None:
-        others = [part.sizeHint().height() + _GAP for part in (self.tabs, self.reading) if part.isVisibleTo(self)]
+        others = [part.sizeHint().height() + _GAP for part in (self.tabs, self._bar) if part.isVisibleTo(self)]
         room = self.height() - sum(others) - _GAP
         self.current.setFixedHeight(min(row_height(self.width(), 3), max(0, int(self._room_for_trio * room))))

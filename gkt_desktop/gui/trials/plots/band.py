@@ -3,7 +3,7 @@
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QTransform
 
 from gkt_desktop.gui.selection import Selection
@@ -12,6 +12,7 @@ from gkt_desktop.gui.widgets.plot import fill, pen
 _STEP_MS = 5
 _NARROWEST_MS = 50.0
 _BAR_PIXELS = 4
+_REACH_PIXELS = 3
 
 
 class Band(pg.LinearRegionItem):
@@ -21,6 +22,7 @@ class Band(pg.LinearRegionItem):
         super().__init__(selection.band_ms, "vertical" if upright else "horizontal", swapMode="block")
         self._selection, self._upright, self._wash = selection, upright, wash
         self._placing = False
+        self.limits_ms = selection.whole_ms
         # Above the plot's own box, or that would take a drag that no hovering came before, as on a touch screen.
         self.setZValue(1)
         for edge in self.lines:
@@ -44,6 +46,18 @@ class Band(pg.LinearRegionItem):
             bar.setWidth(_BAR_PIXELS + 1)
         painter.fillRect(bar, fill("band"))
 
+    def is_grasped_at(self, pixel: QPointF) -> bool:
+        """In a zoomed plot, where any other drag pans: by an edge, by the bar, or by a wash that is all in view."""
+        box = self.getViewBox()
+        inside, edges = box.sceneBoundingRect(), [box.mapViewToScene(QPointF(ms, ms)) for ms in self.getRegion()]
+        if self._upright:
+            along, from_axis, (low, high) = pixel.x(), inside.bottom() - pixel.y(), (edge.x() for edge in edges)
+        else:
+            along, from_axis, (high, low) = pixel.y(), pixel.x() - inside.left(), (edge.y() for edge in edges)
+        is_whole_wash = self._wash and inside.left() < low and high < inside.right()
+        is_on_body = low < along < high and (is_whole_wash or from_axis <= _BAR_PIXELS + 2 * _REACH_PIXELS)
+        return bool(is_on_body or min(abs(along - low), abs(along - high)) <= _REACH_PIXELS)
+
     def setMouseHover(self, hover: bool) -> None:
         """It looks the same under the mouse, so there is nothing to draw again."""
 
@@ -57,7 +71,7 @@ class Band(pg.LinearRegionItem):
     def _dragged(self) -> None:
         if self._placing:
             return
-        first_ms, last_ms = self.getViewBox().viewRange()[0]
+        first_ms, last_ms = self.limits_ms
         start_ms, stop_ms = self.getRegion()
         if self.moving:
             # The whole band keeps its width, also as it meets an end of the axis.

@@ -13,6 +13,8 @@ from gkt_desktop.gui.widgets.plot import fill, pen
 
 LEFT, TOP, RIGHT, BOTTOM = 48, 40, 18, 38
 _LINE = 18
+# pyqtgraph lets an axis's label hang over its edge.
+_DESCENT = 2
 _KEY_WIDTH = 36
 
 
@@ -41,9 +43,9 @@ class TitledPlot(PointingPlot):
         self.legend: Sequence[tuple[str, str]] = ()
         """Texts with their tones, beside the caption."""
         super().__init__(title, x_label, y_label)
-        self.plotItem.layout.setContentsMargins(0, TOP, RIGHT, 0)
+        self.plotItem.layout.setContentsMargins(0, TOP, RIGHT, _DESCENT)
         self.plotItem.getAxis("left").setWidth(left)
-        self.plotItem.getAxis("bottom").setHeight(BOTTOM)
+        self.plotItem.getAxis("bottom").setHeight(BOTTOM - _DESCENT)
         self.plotItem.disableAutoRange()
 
     def set_title(self, title: str, tone: str = "text") -> None:
@@ -85,16 +87,27 @@ class TitledPlot(PointingPlot):
             self.plotItem.getAxis(side).setTicks([list(ticks), []])
 
     def drawForeground(self, painter: QPainter, exposed: Any) -> None:
+        """Only exports come here."""
         painter.save()
-        self._draw_heading(painter)
+        self._draw_heading(painter, self.caption)
+        self._draw_notice(painter)
+        painter.restore()
+
+    def paint_heading(self, painter: QPainter) -> None:
+        self._draw_heading(painter, f"{self.caption} {self.hint}")
+
+    def paint_contents(self, painter: QPainter) -> None:
+        super().paint_contents(painter)
+        self._draw_notice(painter)
+
+    def _draw_notice(self, painter: QPainter) -> None:
         if self.notice:
             painter.setFont(self.small_font())
             painter.setPen(pen("muted"))
             inside = self.plotItem.vb.sceneBoundingRect().adjusted(12, 0, -12, 0)
             painter.drawText(inside, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.notice)
-        painter.restore()
 
-    def _draw_heading(self, painter: QPainter) -> None:
+    def _draw_heading(self, painter: QPainter, caption: str) -> None:
         left, right = min(self._left, LEFT), self.width() - RIGHT
         strong = QFont(self.font())
         strong.setWeight(QFont.Weight.DemiBold)
@@ -107,7 +120,6 @@ class TitledPlot(PointingPlot):
             _write(painter, QRectF(right, _LINE, width, _LINE), text, tone)
         if self._key:
             right = self._draw_key(painter, right, *self._key) - 6
-        caption = f"{self.caption} {self.hint}" if self.is_painting_screen else self.caption
         _write(painter, QRectF(left, _LINE, right - left, _LINE), caption.strip(), "muted")
 
     def _draw_key(self, painter: QPainter, right: float, ramp: Ramp, low: str, high: str) -> float:

@@ -1,12 +1,13 @@
 """An image in a plot, and the colours that it is drawn in."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtCore import QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QTransform
 
 from gkt_desktop.gui.theme import theme
@@ -50,12 +51,13 @@ class Raster(pg.GraphicsObject):
         self.setZValue(-20)
         self.values: np.ndarray | None = None
         self._image, self._fitted, self._area = QImage(), QImage(), QRectF()
+        self._fitted_for: object = None
         self._exporting = False
 
     def draw(self, values: np.ndarray, area: QRectF, ramp: Ramp, levels: tuple[float, float]) -> None:
         """`values` is x × y. NaN is left blank."""
         self.prepareGeometryChange()
-        self.values, self._area, self._fitted = values, area, QImage()
+        self.values, self._area, self._fitted_for = values, area, None
         shades = np.ascontiguousarray(_shades(values, *levels))
         image = QImage(shades.data, shades.shape[1], len(shades), shades.shape[1], QImage.Format.Format_Indexed8)
         image.setColorTable(_colour_table(tuple(colour.rgb() for colour in ramp)))
@@ -76,19 +78,35 @@ class Raster(pg.GraphicsObject):
     def paint(self, painter: QPainter, *_: Any) -> None:
         if self.values is None:
             return
-        target = painter.worldTransform().mapRect(self._area)
+        cells, area = self._in_view(*self.values.shape)
+        if cells.isEmpty():
+            return
+        target = painter.worldTransform().mapRect(area)
         if self._exporting:
-            size = QSize(*(count * max(1, _EXPORTED_PIXELS // count) for count in self.values.shape))
+            size = QSize(*(count * max(1, _EXPORTED_PIXELS // count) for count in (cells.height(), cells.width())))
         else:
             target = QRectF(target.toRect())
             size = (target.size() * painter.device().devicePixelRatioF()).toSize()
-        if self._fitted.size() != size:
-            self._fitted = self._upright(size)
+        if self._fitted_for != (cells, size):
+            self._fitted, self._fitted_for = self._upright(cells, size), (cells, size)
         painter.setWorldTransform(QTransform())
         painter.drawImage(target, self._fitted)
 
-    def _upright(self, size: QSize) -> QImage:
-        image, ignore = self._image, Qt.AspectRatioMode.IgnoreAspectRatio
+    def _in_view(self, across: int, upwards: int) -> tuple[QRect, QRectF]:
+        """The cells of the image that a zoom leaves in view, and the area that they cover."""
+        whole, seen = self._area, self._area & self.getViewBox().viewRect().normalized()
+        if seen.isEmpty():
+            return QRect(), seen
+        width, height = whole.width() / across, whole.height() / upwards
+        left, top = int((seen.left() - whole.left()) / width), int((seen.top() - whole.top()) / height)
+        columns = min(across, math.ceil((seen.right() - whole.left()) / width)) - left
+        rows = min(upwards, math.ceil((seen.bottom() - whole.top()) / height)) - top
+        area = QRectF(whole.left() + left * width, whole.top() + top * height, columns * width, rows * height)
+        return QRect(top, left, rows, columns), area
+
+    def _upright(self, cells: QRect, size: QSize) -> QImage:
+        image = self._image if cells == self._image.rect() else self._image.copy(cells)
+        ignore = Qt.AspectRatioMode.IgnoreAspectRatio
         wanted = size.transposed()
         # A side with few cells keeps their sharp edges; any other is smoothed.
         sharp = QSize(

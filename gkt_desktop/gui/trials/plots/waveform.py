@@ -5,9 +5,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pyqtgraph as pg
 
+from gkt_desktop.engine.exploring.trial_images import time_range
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.trials.bench import Shown
-from gkt_desktop.gui.trials.plots.timed import TimePlot, time_range
+from gkt_desktop.gui.trials.plots.timed import TimePlot
 from gkt_desktop.gui.widgets.plot import pen
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.protocol import Role

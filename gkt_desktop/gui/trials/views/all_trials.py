@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from gkt_desktop.engine.exploring.trial_images import PAPER_ORDER, extent_of
+from gkt_desktop.engine.exploring.trial_images import PAPER_ORDER, extent_of, time_range
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
 from gkt_desktop.gui.trials.plots.pointing import CURSOR
 from gkt_desktop.gui.trials.plots.raster import symmetric_limit, two_sided
-from gkt_desktop.gui.trials.plots.timed import TimePlot, time_range
+from gkt_desktop.gui.trials.plots.timed import TimePlot
 from gkt_desktop.gui.trials.views.base import View
 from gkt_desktop.gui.trials.wording import signed
 from gkt_desktop.gui.widgets.layout import row

@@ -6,10 +6,11 @@ import numpy as np
 import pyqtgraph as pg
 
 from gkt_desktop.engine.exploring.drivers import Drivers, score_drivers
+from gkt_desktop.engine.exploring.trial_images import time_range
 from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.plots.memberships import ClustersOverTime
 from gkt_desktop.gui.trials.plots.raster import symmetric_limit, two_sided
-from gkt_desktop.gui.trials.plots.timed import TimePlot, time_range
+from gkt_desktop.gui.trials.plots.timed import TimePlot
 from gkt_desktop.gui.trials.views.base import View
 from gkt_desktop.gui.trials.wording import signed
 from gkt_desktop.gui.widgets.layout import row

@@ -4,17 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtGui import QHideEvent, QShowEvent
 
-from gkt_desktop.gui.trials.bench import Shown
-from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
 from gkt_desktop.gui.trials.views.base import View
 from gkt_desktop.gui.widgets.layout import row
 from gkt_desktop.gui.widgets.plot import pen
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.trials import Trials
-from gkt_desktop.recurrence.embedding import EmbeddingCurves
-from gkt_desktop.recurrence.trial import curves_of
 
 _MOST_NAMED = 13
 _MOST_DOTTED = 60
@@ -61,20 +58,22 @@ class EmbeddingView(View):
         self.information = ChoiceCurve("Mutual information", "Delay (samples)", "Information (nats)")
         yield
         self.false_neighbours = ChoiceCurve("False nearest neighbours", "Dimension", "False (%)")
-        self._curves: Derived[tuple[Shown, EmbeddingCurves]] = self.derived("embedding curves")
         self.set_content(row(self.information, self.false_neighbours, gap=0))
         self.information.clicked.connect(lambda x, _: self._fix("delay", min(round(x), self.information.count)))
         self.false_neighbours.clicked.connect(lambda x, _: self._fix("dim", min(round(x), self.false_neighbours.count)))
         self.watch(bench.current.changed)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self.bench.with_curves = True
+        self.bench.want_current()
+        super().showEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.bench.with_curves = False
+
     def draw(self, trials: Trials) -> None:
-        if (current := self.current_with_images()) is None or (images := current.images) is None:
+        if (shown := self.current_with_images()) is None or shown.images is None or (curves := shown.curves) is None:
             return
-        self._curves.want(current, lambda _: (current, curves_of(images.series_uv, images.embedding.delay)))
-        if (ready := self.ready(self._curves, "There are no curves")) is None or self._curves.busy:
-            return
-        shown, curves = ready
-        assert shown.images is not None
         chosen, settings = shown.images.embedding, shown.settings
         shared = "the median of this examinee's trials" if settings.embedding_per == "examinee" else ""
         why_delay = "fixed" if settings.delay else shared or "the first minimum"
