@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from gkt_desktop.cli.repeated_flags import refuse_repeated_flags
+from gkt_desktop.cli.measure import with_windows_joined
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.version import __version__
 
@@ -25,6 +26,8 @@ _COMMANDS = (
     "screen",
     "compare",
     "sweep",
+    "measure",
+    "groups",
 )
 
 
@@ -61,8 +64,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             # A label that the terminal's encoding lacks must not end the command.
             stream.reconfigure(errors="replace")
+    given = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        build_app()(arguments, prog_name="gkt")
+        build_app()(with_windows_joined(given) if given[:1] == ["measure"] else given, prog_name="gkt")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return BAD_INPUT

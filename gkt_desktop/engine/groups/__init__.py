@@ -1,0 +1,1 @@
+"""Studies of many people: ERP measures, grand averages, and tests over people."""

@@ -1,0 +1,1 @@
+"""ERP measures and the analysis of groups, as figures, tables and sentences."""
