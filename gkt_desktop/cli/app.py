@@ -28,6 +28,7 @@ _COMMANDS = (
     "sweep",
     "measure",
     "groups",
+    "figures",
 )
 
 

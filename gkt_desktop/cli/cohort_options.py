@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from gkt_desktop.engine.screening import figures as screening
     from gkt_desktop.model.protocol import Protocol
 
-CohortFile = Annotated[Path, Argument(metavar="COHORT.csv", help="A table with one test per row.", show_default=False)]
+CohortFile = Annotated[
+    Path, Argument(metavar="COHORT", help="A table with one test per row, or a folder.", show_default=False)
+]
 Folds = Annotated[
     int | None, Option("--folds", min=2, metavar="N", help="Train in N folds of people, not one fold per person.")
 ]
@@ -47,6 +49,7 @@ def settings_from(protocol_file: Path | None, channels: Sequence[str] | None) ->
 def print_evaluation(evaluation: "Evaluation") -> None:
     from gkt_desktop.inference.wording import SIMULATED_NOTICE
     from gkt_desktop.report import cohort_tables as tables
+    from gkt_desktop.report.redone.papers import listings_of
 
     print_text(evaluation.description.words, "bold")
     for line in (SIMULATED_NOTICE if evaluation.description.simulated else "", tables.training_note(evaluation)):
@@ -58,10 +61,11 @@ def print_evaluation(evaluation: "Evaluation") -> None:
         tables.ratios(evaluation),
         tables.cautions(evaluation),
         tables.own_rules(evaluation),
-        tables.beside_published(evaluation),
+        *(() if evaluation.paper else [tables.beside_published(evaluation)]),
         tables.comparisons(evaluation, only_first=True),
         tables.by_channel(evaluation),
         tables.by_trials(evaluation),
+        *listings_of(evaluation),
     ):
         if listing.rows:
             print_table(listing.headings, listing.stacked, listing.title)

@@ -1,19 +1,29 @@
 """gkt evaluate"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from gkt_desktop.cli import cohort_options as shared
 from gkt_desktop.cli import options
+from gkt_desktop.cli.figure_options import ExportFolder, with_figure_style
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
 from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
 
+if TYPE_CHECKING:
+    from gkt_desktop.report.figures.style import FigureStyle
 
+
+@with_figure_style
 def command(
     cohort_file: shared.CohortFile,
+    style: "FigureStyle",
+    paper: Annotated[
+        str | None,
+        Option("--paper", metavar="NAME", help="Redo the tables and figures of razavi, mehrnam or abootalebi."),
+    ] = None,
     method: Annotated[
         list[str] | None, Option("--method", metavar="ID", help='A method to evaluate; repeat for each, or give "all".')
     ] = None,
@@ -38,6 +48,7 @@ def command(
     figures: Annotated[
         Path | None, Option("--figures", metavar="FILE.csv", help="Write the figures and intervals as CSV or XLSX.")
     ] = None,
+    export: ExportFolder = None,
     adopt: Annotated[
         bool, Option("--adopt", help="Quote these error rates from now on, as this laboratory's validation.")
     ] = False,
@@ -46,7 +57,10 @@ def command(
     no_cache: shared.NoCache = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Measure methods' error rates on people whose truth is known."""
+    """Measure methods' error rates on people whose truth is known.
+
+    Given the folder of the main paper's data set (Gao et al. 2014) and no method or setting, it redoes that paper.
+    """
     from gkt_desktop.formats.cohort_table import read_cohort
     from gkt_desktop.formats.model_file import read_model
     from gkt_desktop.report.tables import check_table_path
@@ -54,6 +68,13 @@ def command(
     model = read_model(model_file) if model_file else None
     named = method or ([model.method] if model else [])
     is_screening = any(map(shared.is_screening, named))
+    if paper is not None and (named or trained is not None or by_trials):
+        raise InputError(
+            "A paper (--paper) chooses its own methods and training. Leave out --method, --model, --trained, "
+            "--untrained and --by-trials."
+        )
+    if is_screening and export:
+        raise InputError("A screening cohort has no figures to export (--export). Give --report.")
     if is_screening and any((out, figures, adopt, scheduler, by_channel, by_trials, folds, channel, protocol_file)):
         raise InputError("A screening cohort takes only --method, --model, --report and --json. Leave out the rest.")
     cohort = read_cohort(cohort_file)
@@ -74,17 +95,30 @@ def command(
     from gkt_desktop.engine.cohort.rows import Plan
     from gkt_desktop.engine.cohort.workers import Workers
     from gkt_desktop.engine.knowledge.error_rates import adopt_validation
+    from gkt_desktop.engine.papers.redoing import MAIN_PAPER, redo
+    from gkt_desktop.formats.paper_folder import is_data_set
     from gkt_desktop.methods import METHOD_IDS
     from gkt_desktop.report import cohort_export
     from gkt_desktop.report.cohort_report import write_cohort_report
+    from gkt_desktop.report.figures.folder import make_folder
 
     protocol = shared.settings_from(protocol_file, channel)
     methods = [
         one for name in named or [protocol.method] for one in (METHOD_IDS if name.casefold() == "all" else [name])
     ]
     plan = Plan(tuple(methods), protocol, model, trained, folds, by_channel, by_trials)
+    workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
+    if paper is None and is_data_set(cohort) and not (named or protocol_file) and plan == Plan():
+        paper = MAIN_PAPER
+    if export:
+        make_folder(export)
     with progress_bar() as progress:
-        evaluation = evaluate(cohort, plan, Workers(jobs, scheduler=scheduler, cache=not no_cache), progress)
+        if paper is None:
+            evaluation = evaluate(cohort, plan, workers, progress)
+        else:
+            evaluation = redo(cohort, paper, protocol, folds, workers, progress)
+        if export:
+            cohort_export.write_everything(evaluation, export, style, progress.part(1, 1))
     writers = ((report, write_cohort_report), (out, cohort_export.write_tests), (figures, cohort_export.write_figures))
     for path, write in writers:
         if path:
@@ -95,7 +129,7 @@ def command(
         print_json(cohort_export.as_dict(evaluation))
         return
     shared.print_evaluation(evaluation)
-    for path in filter(None, (report, out, figures)):
+    for path in filter(None, (report, out, figures, export)):
         print_text(f"Wrote {path}")
     if adopt:
         print_text("The window and the reports now quote these error rates.")

@@ -8,6 +8,7 @@ from pathlib import Path
 from gkt_desktop.formats import journal
 from gkt_desktop.formats.companions import file_beside
 from gkt_desktop.formats.errors import reading
+from gkt_desktop.formats.paper_folder import first_file, person_of
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import Recording
@@ -37,6 +38,7 @@ TEXT = Format(
 MATRIX = Format("MATLAB or NumPy matrix", "matrix_file", (".mat", ".npy", ".npz"), rb"\x93NUMPY")
 XDF = Format("XDF", "xdf", (".xdf", ".xdfz", ".xdf.gz"), rb"XDF:")
 BCI2000 = Format("BCI2000", "bci2000", (), rb"BCI2000V=|HeaderLen=")
+PAPER_PERSON = Format("A person of the data set of Gao et al. 2014", "paper_person", ())
 OTHER = Format(
     "Other formats that MNE reads",
     "other_mne",
@@ -59,6 +61,7 @@ FORMATS = (
     Format("EGI MFF", "egi_mff", (".mff", "signal1.bin")),
     Format("EGI simple binary", "egi_raw", (".raw", ".egi"), rb"\0\0\0[\x02-\x07]\x07[\xb2-\xff]\0[\x01-\x0c]\0"),
     Format("Neuroelectrics", "nedf", (".nedf",), rb"<[^\0]*<NEDFversion>"),
+    PAPER_PERSON,
     TEXT,
     MATRIX,
     OTHER,
@@ -82,7 +85,7 @@ def main_file(path: Path) -> Path:
     """The header or the folder of a recording that is kept in several files, whichever of them was chosen."""
     suffix = path.suffix.lower()
     if not path.is_file():
-        return path
+        return first_file(path) or path
     for folder in (*path.parents[:3], path.absolute().parent):
         if suffix in _FOLDER_PARTS.get(folder.suffix.lower(), ()):
             return folder
@@ -106,6 +109,8 @@ def _only_a_part(path: Path, missing: str) -> InputError:
 
 
 def format_of(path: Path) -> Format:
+    if path.is_file() and person_of(path):
+        return PAPER_PERSON
     start = _start_of(path) if path.is_file() else b""
     by_content = (known for known in FORMATS if known.signature and re.match(known.signature, start, re.DOTALL))
     by_name = (known for known in FORMATS if path.name.lower().endswith(known.suffixes))

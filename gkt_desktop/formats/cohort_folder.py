@@ -1,23 +1,44 @@
-"""A first draft of a cohort's table, from a folder of recordings or a BIDS data set."""
+"""A cohort, or a first draft of its table, from a folder of recordings or a BIDS data set."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from gkt_desktop.formats.catalogue import FORMATS, MATRIX, TEXT, main_file
-from gkt_desktop.formats.cohort_table import COLUMNS, path_from, truth_of
+from gkt_desktop.formats.cohort_table import COLUMNS, cohort_from, path_from, read_cohort, truth_of
 from gkt_desktop.formats.errors import reading
+from gkt_desktop.formats.paper_folder import find_data_set, read_data_set
 from gkt_desktop.formats.tables import read_table
-from gkt_desktop.model.cohort import MOST_ROWS
+from gkt_desktop.model.cohort import MOST_ROWS, Cohort
 from gkt_desktop.model.errors import InputError
-from gkt_desktop.model.labels import natural_order
+from gkt_desktop.model.labels import counted, natural_order
 from gkt_desktop.model.progress import SILENT, Progress
 
+TABLE_NAME = "cohort.csv"
 _DEEPEST = 4
 _NOT_RAW_DATA = ("derivatives", "sourcedata", "code", "stimuli")
 _BIDS_NAME = re.compile(r"(sub-[^_]+)(?:_.+)?_eeg\.\w+")
 _NO_SIGNAL = re.compile(r"cohort|participants|readme|events|channels|electrodes|scans|sessions", re.IGNORECASE)
+
+
+def read_cohort_folder(folder: Path) -> Cohort:
+    """The main paper's data set, else the folder's own table, else its recordings if their names give every truth."""
+    if root := find_data_set(folder):
+        return read_data_set(root)
+    if (folder / TABLE_NAME).is_file():
+        return read_cohort(folder / TABLE_NAME)
+    rows = draft_cohort(folder)
+    if untold := [row["recording"] for row in rows if not row["truth"]]:
+        raise InputError(
+            f"{folder} is not laid out as the main paper's data set (honest/subject1/session1/probe/NAME.txt), has no "
+            f"{TABLE_NAME}, and its names give no truth for {counted(len(untold), 'recording')}, such as {untold[0]}. "
+            'Give a table, or sort the recordings into folders named "knowing" and "unknowing".'
+        )
+    cohort = cohort_from(rows, folder / TABLE_NAME)
+    drafted = "There is no table, so the people and their truth were taken from the folder's names. Check them."
+    return replace(cohort, warnings=(drafted, *cohort.warnings))
 
 
 def draft_cohort(folder: Path, progress: Progress = SILENT) -> list[dict[str, str]]:

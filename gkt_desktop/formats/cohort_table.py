@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from gkt_desktop.formats.dialect import column_key
+from gkt_desktop.formats.errors import reading
 from gkt_desktop.formats.tables import read_table
 from gkt_desktop.model.cohort import MOST_ROWS, Cohort, CohortRow
 from gkt_desktop.model.errors import InputError
@@ -29,14 +30,23 @@ _KNOWING = {
     "knowing": True,
     "guilty": True,
     "deceptive": True,
+    "lying": True,
     "unknowing": False,
     "innocent": False,
     "truthful": False,
+    "honest": False,
 }
 _PLAIN_NAMES = ("cohort", "table")
 
 
 def read_cohort(path: Path) -> Cohort:
+    """From a table, or from a folder that says all that a table would."""
+    with reading(path):
+        is_folder = path.is_dir()
+    if is_folder:
+        from gkt_desktop.formats.cohort_folder import read_cohort_folder
+
+        return read_cohort_folder(path)
     table = read_table(path, [name for names in _SPELLINGS.values() for name in names])
     places = {
         column: (table.require if column in _REQUIRED else table.find)(*names) for column, names in _SPELLINGS.items()

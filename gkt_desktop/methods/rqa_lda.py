@@ -75,11 +75,13 @@ class RqaLda(Method[RqaLdaSettings]):
         classifier, scores = scores_by_model(task.model, RqaDiscriminant, features)
         evidence = weigh_scores(scores, task.trials, task.protocol, task.progress.part(0.85, 1))
         published, threshold = published_call(scores > 0, task.trials.only_kept(), task.settings)
+        probes = features[task.trials.has_role(Role.PROBE)[task.trials.kept]]
         details = {
             **classifier.model_dump(include={"feature_names", "t_values", "correlations"}),
             "selected": classifier.used_features(),
             "contrast": "knowing against unknowing people's probe trials, in the training cohort",
             "threshold": threshold,
+            "probe_moments": np.c_[probes.mean(axis=0), probes.std(axis=0)].tolist() if len(probes) else (),
         }
         return replace(evidence, published=published, details=details)
 

@@ -16,15 +16,19 @@ from gkt_desktop.methods.genetic import GeneticSettings
 from gkt_desktop.methods.linear import feature_tests
 from gkt_desktop.methods.modelled import Classifier, require_single_trials, scores_by_model
 from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
+from gkt_desktop.model.calls import OwnCall
 from gkt_desktop.model.errors import CannotRun
-from gkt_desktop.model.evidence import Evidence, PublishedCall, Verdict
+from gkt_desktop.model.evidence import Evidence, Verdict
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.stored import Stored
 from gkt_desktop.model.trials import BlindTrials
 
 TRIAL_MS = 1000
-_RULE = "The share of probe trials classed as target-like; more than half counts as recognised."
+_RULE = (
+    "The paper classifies single trials only. Here, more than half of the probe trials classed as target-like counts "
+    "as recognised."
+)
 
 
 class LearnerSettings(Stored):
@@ -81,8 +85,13 @@ class TargetLearner(Method[S]):
             if calls is not None:
                 share = float(calls[is_probe].mean())
                 call = Verdict.RECOGNISED if share > 0.5 else Verdict.NOT_RECOGNISED
-                evidence = replace(evidence, published=PublishedCall(call, share, _RULE, calls))
-        return replace(evidence, details=self._details(trials, features, classifier, task.settings))
+                evidence = replace(evidence, published=OwnCall(call, share, _RULE, calls))
+        details = self._details(trials, features, is_probe, classifier, task.settings)
+        if classifier and task.model is None:
+            fitted = classifier.score(features) > 0
+            roles = {Role.TARGET: trials.is_target, Role.IRRELEVANT: ~trials.is_target & ~is_probe}
+            details["detected_in_training"] = {role: float(fitted[has].mean()) for role, has in roles.items()}
+        return replace(evidence, details=details)
 
     def train(self, examples: Sequence[Example], settings: S, seed: int, progress: Progress) -> dict[str, JsonValue]:
         """Targets and known probes against all other trials. A trial that several tests share counts once."""
@@ -123,10 +132,13 @@ class TargetLearner(Method[S]):
         return classifier, scores > 0
 
     def _details(
-        self, trials: BlindTrials, features: FloatArray, classifier: Classifier | None, settings: S
+        self, trials: BlindTrials, features: FloatArray, is_probe: BoolArray, classifier: Classifier | None, settings: S
     ) -> dict[str, Any]:
         names = self.feature_names(trials, settings)
-        if not names or not trials.is_target.any():
+        contrasted = trials.is_target if trials.is_target.any() else is_probe
+        if not names or not contrasted.any():
             return {}
-        chosen = {"selected": classifier.used_features()} if classifier else {}
-        return {"feature_names": names, **feature_tests(features, trials.is_target), **chosen}
+        details = {"feature_names": names, **feature_tests(features, contrasted)}
+        if contrasted is is_probe:
+            details["contrast"] = "this examinee's probe against the other trials"
+        return details | ({"selected": classifier.used_features()} if classifier else {})

@@ -1,5 +1,6 @@
 """The preparation and features that the two wavelet methods share."""
 
+import re
 from typing import TypeVar
 
 from pydantic import Field
@@ -10,6 +11,8 @@ from gkt_desktop.methods.wavelet_transform import FEATURES_PER_CHANNEL, RATE_HZ,
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.settings import PreparationSettings
 from gkt_desktop.model.trials import BlindTrials
+
+BANDS = {"D": "delta", "T": "theta", "A": "alpha"}
 
 
 class WaveletSettings(LearnerSettings):
@@ -34,3 +37,9 @@ class WaveletMethod(TargetLearner[S]):
     def feature_names(self, trials: BlindTrials, settings: S) -> list[str]:
         channels = (trials.channels[index] for index in chosen_channels(trials, settings.channels))
         return [name for channel in channels for name in wavelet_names(channel)]
+
+
+def coefficient_of(name: str) -> tuple[str, str, int]:
+    """Pz, delta and 437 for `PD437`."""
+    prefix, band, latency_ms = re.findall(r"(.+)([DTA])(\d+)$", name, re.DOTALL)[0]
+    return prefix[:-1] if prefix.endswith(" ") else f"{prefix}z", BANDS[band], int(latency_ms)

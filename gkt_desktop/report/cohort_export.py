@@ -4,10 +4,21 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gkt_desktop.engine.cohort.figures import Evaluation, Figures, MethodFigures
-from gkt_desktop.engine.cohort.published import Accuracies
+from gkt_desktop.engine.cohort.published import Accuracies, has_rule_for_people
+from gkt_desktop.model.chart import Figure
+from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.rates import Estimate, Share
+from gkt_desktop.report.cohort_roc import roc_figure
+from gkt_desktop.report.cohort_settings import settings_of
+from gkt_desktop.report.figures import folder as figure_folder
+from gkt_desktop.report.figures.data import figure_table
+from gkt_desktop.report.figures.style import FigureStyle
+from gkt_desktop.report.redone.exhibits import PaperTable
+from gkt_desktop.report.redone.papers import exhibits_of
 from gkt_desktop.report.tables import Table, write_tables
 from gkt_desktop.version import __version__
 
@@ -30,6 +41,7 @@ _TEST_COLUMNS_LAST = ("likelihood_ratio", "cautions")
 
 def as_dict(evaluation: Evaluation) -> dict[str, Any]:
     """What `gkt evaluate --json` prints."""
+    preset, exhibits = evaluation.paper_preset, exhibits_of(evaluation)
     return {
         "version": EVALUATION_VERSION,
         "software": __version__,
@@ -51,17 +63,44 @@ def as_dict(evaluation: Evaluation) -> dict[str, Any]:
             for test in evaluation.unreadable
         ],
         "warnings": list(evaluation.warnings),
+        "paper": evaluation.paper,
+        "paper_preset": preset and {name: _method(one) for name, one in preset.methods.items()},
+        "paper_tables": {one.name: one.records for one in exhibits if isinstance(one, PaperTable)},
+        "paper_figures": {one.name: _points(one) for one in exhibits if isinstance(one, Figure)},
+        "settings": settings_of(evaluation),
     }
 
 
 def write_tests(evaluation: Evaluation, path: Path) -> None:
     """A row for each test and method. A workbook also gets the figures."""
-    write_tables(path, _tests(evaluation), _figures(evaluation))
+    write_tables(path, _tests(evaluation), _figures(evaluation), settings=settings_of(evaluation))
 
 
 def write_figures(evaluation: Evaluation, path: Path) -> None:
     """A row for each figure, with its interval."""
-    write_tables(path, _figures(evaluation))
+    write_tables(path, _figures(evaluation), settings=settings_of(evaluation))
+
+
+def write_everything(
+    evaluation: Evaluation, folder: Path, style: FigureStyle, progress: Progress = SILENT
+) -> list[Path]:
+    """Every figure with its data, and every table, each with the settings."""
+    exhibits, simulated = [roc_figure(evaluation), *exhibits_of(evaluation)], evaluation.description.simulated
+    written = figure_folder.write_figures([one for one in exhibits if isinstance(one, Figure)], folder, style, progress)
+    tables = {"each-test": _tests(evaluation), "error-rates": _figures(evaluation)}
+    if preset := evaluation.paper_preset:
+        tables["each-test-paper-preset"] = _tests(preset)
+    tables |= {one.name: one.table(simulated) for one in exhibits if isinstance(one, PaperTable)}
+    for name, table in tables.items():
+        written.append(folder / f"{name}.csv")
+        write_tables(written[-1], table, settings=settings_of(evaluation))
+    return written
+
+
+def _points(figure: Figure) -> list[dict[str, object]]:
+    table = figure_table(figure)
+    rows = (dict(zip(table.headings, row, strict=True)) for row in table.rows)
+    return [{key: np.asarray(row[key]).item() for key in ("title", "series", "x", "y")} for row in rows]
 
 
 def _method(method: MethodFigures) -> dict[str, Any]:
@@ -70,6 +109,7 @@ def _method(method: MethodFigures) -> dict[str, Any]:
         **_part(method),
         "cannot_run": method.rates.cannot_run,
         "trained": method.rates.trained,
+        "call_is_by_our_rule": not has_rule_for_people(method.rates.method),
         "method_revision": method.rates.method_revision,
         "cllr": method.rates.cllr,
         "tippett": {

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gkt_desktop.engine.cohort.figures import Evaluation, Figures, MethodFigures
-from gkt_desktop.engine.cohort.published import Accuracies
+from gkt_desktop.engine.cohort.published import Accuracies, has_rule_for_people
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.labels import counted, in_words, listed
 from gkt_desktop.model.rates import WIDEST_INTERVAL, Estimate, MeasuredRates, Share
@@ -91,13 +91,14 @@ def cautions(evaluation: Evaluation) -> Listing:
 
 
 def own_rules(evaluation: Evaluation) -> Listing:
-    note = "By the rule of the method's own paper, which never decides a verdict here. Invalid tests get no call."
+    called = {name: one.published_call for name, one in running(evaluation) if one.published_call.tests}
     rows = [
-        (name, str(one.published_call.tests), *_accuracy_cells(one.published_call))
-        for name, one in running(evaluation)
-        if one.published_call.tests
+        (name, "Its paper's" if has_rule_for_people(name) else "Ours", str(call.tests), *_accuracy_cells(call))
+        for name, call in called.items()
     ]
-    return Listing("Each paper's own rule", note, ("Method", "Tests", "Accuracy", "Sensitivity", "Specificity"), rows)
+    note = f"Such a call never decides a verdict here, and invalid tests get none.{_our_rule(called)}"
+    headings = ("Method", "Rule", "Tests", "Accuracy", "Sensitivity", "Specificity")
+    return Listing("Each method's own call", note, headings, rows)
 
 
 def beside_published(evaluation: Evaluation) -> Listing:
@@ -218,8 +219,18 @@ def _breakdown(title: str, note: str, heading: str, parts: Iterable[tuple[str, s
     for name, level, part in parts:
         hits, false_alarms, _, _, auc, top_item = rate_cells(part.rates)
         rows.append((name, level, hits, false_alarms, auc, top_item, percent(part.published_call.accuracy)))
-    headings = ("Method", heading, "Hits", "False alarms", "AUC", "Top item", "Paper's accuracy")
-    return Listing(title, note, headings, rows)
+    headings = ("Method", heading, "Hits", "False alarms", "AUC", "Top item", "Call's accuracy")
+    return Listing(title, note + _our_rule(row[0] for row in rows), headings, rows)
+
+
+def _our_rule(methods: Iterable[str]) -> str:
+    ours = [name for name in dict.fromkeys(methods) if not has_rule_for_people(name)]
+    if not ours:
+        return ""
+    return (
+        f" The paper behind {listed(ours)} classifies single trials only: to call a test recognised when more than "
+        "half of its probe trials are target-like is our rule."
+    )
 
 
 def _accuracy_cells(accuracies: Accuracies) -> tuple[str, ...]:

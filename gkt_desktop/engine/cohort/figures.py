@@ -11,13 +11,14 @@ from gkt_desktop.engine.cohort.outcome import WHOLE, Variant
 from gkt_desktop.engine.cohort.published import PUBLISHED, Accuracies, Judged, Published, measure
 from gkt_desktop.engine.cohort.recordings import describe
 from gkt_desktop.engine.cohort.rows import Examined, Plan
+from gkt_desktop.formats.paper_folder import flaws_among
 from gkt_desktop.inference import intervals, likelihood
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.rates import CohortDescription, Estimate, MeasuredRates, Share, Validation
 from gkt_desktop.model.sites import site_of
 from gkt_desktop.version import __version__
@@ -74,10 +75,20 @@ class MethodFigures(Figures):
         return {person: float(np.mean([np.mean(one) for one in sides.values()])) for person, sides in shares.items()}
 
     @property
+    def contrasted(self) -> Judged:
+        """The tests whose t values set trials with a P300 against trials without."""
+        by_truth = get_method(self.rates.method).needs_model
+        return [
+            (row, one)
+            for row, one in self.judged
+            if one.t_values and (by_truth or row.knowing or Role.TARGET in one.kept)
+        ]
+
+    @property
     def features(self) -> dict[str, tuple[float, float]]:
         """Each feature's mean t over the tests, and the share of them in which it was selected."""
         values: dict[str, list[tuple[float, bool]]] = defaultdict(list)
-        for _, outcome in self.judged:
+        for _, outcome in self.contrasted:
             for name, t_value in outcome.t_values.items():
                 values[name].append((t_value, name in outcome.selected))
         return {name: tuple(np.mean(pairs, axis=0).tolist()) for name, pairs in values.items()}
@@ -110,6 +121,10 @@ class Evaluation:
     methods: dict[str, MethodFigures]
     comparisons: tuple[Paired, ...]
     warnings: tuple[str, ...]
+    paper: str | None = None
+    """The one that it was made to redo."""
+    paper_preset: "Evaluation | None" = None
+    """The same tests under the methods' `paper` presets."""
 
     def as_validation(self) -> Validation:
         """A given model is left out: its figures here are not those of the method as such."""
@@ -132,7 +147,7 @@ def summarise(
             settings_changed=_settings_changed(plan, method_id),
         )
         methods[method_id] = _method_figures(tests, blank, plan.method(method_id).title)
-    warnings = (*cohort.warnings, *_warnings(tests, methods))
+    warnings = tuple(dict.fromkeys((*cohort.warnings, *_warnings(tests, methods))))
     unreadable = [test for test in examined if test.problem]
     return Evaluation(description, plan, tests, unreadable, methods, _comparisons(methods), warnings)
 
@@ -274,7 +289,9 @@ def _warnings(tests: Sequence[Examined], methods: dict[str, MethodFigures]) -> l
         people_by_content[test.content][test.row.person] = None
         for warning in test.warnings:
             people_by_warning[warning][test.row.person] = None
-    warnings = [f"{listed(people)}: {warning}" for warning, people in people_by_warning.items()]
+    # A file that was left out names its person itself.
+    flaws = flaws_among(people_by_warning)
+    warnings = [*flaws, *(f"{listed(people)}: {one}" for one, people in people_by_warning.items() if one not in flaws)]
     if shared := [people for people in people_by_content.values() if len(people) > 1]:
         warnings.append(
             f"{counted(len(shared), 'recording')} listed under several people, such as {listed(shared[0])}. "

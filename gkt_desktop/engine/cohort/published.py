@@ -76,7 +76,7 @@ PUBLISHED: dict[str, tuple[Published, ...]] = {
 
 def measure(judged: Judged, rule: Rule = "call") -> Accuracies:
     if rule == "single trials":
-        return _of_single_trials(judged)
+        return of_single_trials(judged)
     called = [(row, call) for row, outcome in judged if (call := _CALLS[rule](outcome))]
     people = np.array([row.person for row, _ in called])
     knowing = np.array([row.knowing for row, _ in called], dtype=bool)
@@ -89,12 +89,20 @@ def measure(judged: Judged, rule: Rule = "call") -> Accuracies:
     return Accuracies(everyone, among_knowing, among_unknowing, len(called))
 
 
-def _of_single_trials(judged: Judged) -> Accuracies:
-    """Targets against irrelevant trials, cross-validated, with the two weighted alike."""
-    rated = [(row, one.detected) for row, one in judged if {Role.TARGET, Role.IRRELEVANT} <= one.detected.keys()]
-    people = [row.person for row, _ in rated]
-    found = np.array([rates[Role.TARGET] for _, rates in rated])
-    passed = np.array([1 - rates[Role.IRRELEVANT] for _, rates in rated])
+def has_rule_for_people(method_id: str) -> bool:
+    """Where its paper only classifies single trials, a method's call is by a rule of ours."""
+    return all(paper.rule != "single trials" for paper in PUBLISHED.get(method_id, ()))
+
+
+def of_single_trials(judged: Judged, in_training: bool = False) -> Accuracies:
+    """Trials with a P300 against irrelevant trials, with the two weighted alike. Out of fold, unless `in_training`."""
+    rated = [
+        (row.person, rates[role], 1 - rates[Role.IRRELEVANT])
+        for row, one in judged
+        if (role := one.p300_role(row.knowing)) and (rates := one.detected_in_training if in_training else one.detected)
+    ]
+    people = [person for person, _, _ in rated]
+    found, passed = np.array([shares for _, *shares in rated]).reshape(-1, 2).T
     both, of_targets, of_others = (intervals.mean_share(one, people) for one in ((found + passed) / 2, found, passed))
     return Accuracies(both, of_targets, of_others, len(rated))
 

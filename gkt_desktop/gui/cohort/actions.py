@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,24 +14,31 @@ from gkt_desktop.engine.cohort.figures import Evaluation
 from gkt_desktop.engine.cohort.rows import Plan, protocol_of
 from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.engine.knowledge.error_rates import adopt_validation, forget_validation
+from gkt_desktop.engine.papers.data_set import MOST_DEFAULT_JOBS
+from gkt_desktop.engine.papers.redoing import MAIN_PAPER, redo
 from gkt_desktop.formats.atomic import check_outputs
-from gkt_desktop.formats.cohort_folder import draft_cohort
+from gkt_desktop.formats.cohort_folder import TABLE_NAME, draft_cohort
 from gkt_desktop.formats.cohort_table import Cells, cells_of, read_cohort
 from gkt_desktop.formats.model_file import MODEL_SUFFIX, write_model
+from gkt_desktop.formats.paper_folder import find_data_set, is_data_set, read_data_set
 from gkt_desktop.gui.cohort.editor import CohortEditor
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.cohort import Cohort, CohortRow
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.trained import TrainedModel
+from gkt_desktop.report.cohort_export import write_everything
+from gkt_desktop.report.figures.style import FigureStyle
 
 WORK = "cohort"
 _READING = "cohort-table"
 # One core is left to the window.
-_WORKERS = Workers(jobs=max(1, min(4, (os.cpu_count() or 1) - 1)), processes=False)
+_JOBS = max(1, min(4, (os.cpu_count() or 1) - 1))
+_WORKERS = Workers(jobs=_JOBS, processes=False)
 
 
 class CohortActions(QObject):
@@ -51,17 +59,45 @@ class CohortActions(QObject):
             self.open_table(path)
 
     def open_table(self, path: Path) -> None:
-        def take(cohort: Cohort) -> None:
-            self._session.jobs.cancel(WORK)
-            self.path, self.cohort, self.evaluation = path.absolute(), cohort, None
-            self.changed.emit()
-
+        take = partial(self._take_cohort, path)
         self._session.jobs.start(_READING, lambda progress: read_cohort(path), take, label=f"Reading {path.name}")
 
     def build_from_folder(self) -> None:
         if folder := ask.folder(self._panel, "Choose a folder of recordings, or a BIDS data set"):
-            edit = partial(self._edit, path=folder / "cohort.csv")
-            self._session.jobs.start(_READING, partial(draft_cohort, folder), edit, label=f"Searching {folder.name}")
+            table = folder / TABLE_NAME
+
+            def search(progress: Progress) -> Cohort | Sequence[Cells]:
+                return read_data_set(root) if (root := find_data_set(folder)) else draft_cohort(folder, progress)
+
+            def take(found: Cohort | Sequence[Cells]) -> None:
+                self._take_cohort(table, found) if isinstance(found, Cohort) else self._edit(found, table)
+
+            self._session.jobs.start(_READING, search, take, label=f"Searching {folder.name}")
+
+    def redo_on_data_set(self) -> None:
+        """The main paper, on its own data set, with the default settings."""
+        if (folder := ask.folder(self._panel, "Choose the folder of the data set of Gao et al. 2014")) is None:
+            return
+
+        def read(progress: Progress) -> Cohort:
+            if root := find_data_set(folder):
+                return read_data_set(root)
+            raise InputError(
+                f"{folder} is not laid out as the data set of Gao et al. 2014 (honest/subject1/session1/probe/NAME.txt)"
+                ". Unpack the download, and choose the folder that holds honest and lying."
+            )
+
+        def take(cohort: Cohort) -> None:
+            self._take_cohort(folder / TABLE_NAME, cohort)
+            self.redo(MAIN_PAPER, Protocol())
+
+        self._session.jobs.start(_READING, read, take, label=f"Reading {folder.name}")
+
+    def redo(self, paper: str, protocol: Protocol) -> None:
+        if cohort := self.cohort:
+            workers = replace(_WORKERS, jobs=min(_JOBS, MOST_DEFAULT_JOBS)) if is_data_set(cohort) else _WORKERS
+            work, take = partial(redo, cohort, paper, protocol, None, workers), partial(self._take, plan=None)
+            self._session.jobs.start(WORK, work, take, label=f"Redoing {paper.capitalize()}'s paper on {cohort.name}")
 
     def edit_table(self) -> None:
         if self.cohort and self.path:
@@ -96,6 +132,12 @@ class CohortActions(QObject):
         if (evaluation := self.evaluation) and (path := self._output("Export", ending, filters)):
             jobs, done = self._session.jobs, lambda _: self._session.saved.emit(path)
             jobs.start(f"export {path}", lambda _: write(evaluation, path), done, label=f"Writing {path.name}")
+
+    def export_everything(self) -> None:
+        if (evaluation := self.evaluation) and (folder := ask.folder(self._panel, "Choose a folder for the exports")):
+            work = partial(write_everything, evaluation, folder, FigureStyle())
+            jobs, done = self._session.jobs, lambda _: self._session.saved.emit(folder)
+            jobs.start(f"export {folder}", work, done, label=f"Writing into {folder.name}")
 
     def adopt(self) -> None:
         if self.evaluation is None:
@@ -139,6 +181,11 @@ class CohortActions(QObject):
 
     def _edit(self, rows: Sequence[Cells], path: Path) -> None:
         CohortEditor(self._panel, rows, path, self.open_table).open()
+
+    def _take_cohort(self, path: Path, cohort: Cohort) -> None:
+        self._session.jobs.cancel(WORK)
+        self.path, self.cohort, self.evaluation = path.absolute(), cohort, None
+        self.changed.emit()
 
     def _take(self, evaluation: Evaluation, plan: Plan | None) -> None:
         self.evaluation, self.evaluated_plan = evaluation, plan

@@ -177,18 +177,14 @@ class TippettPlot(Plot):
 class LinesPlot(Plot):
     """A share per method. A method keeps its colour in every chart, by its place in the evaluation."""
 
-    def __init__(self, name: str, x_label: str, y_label: str, is_roc: bool = False) -> None:
+    def __init__(self, name: str, x_label: str, y_label: str) -> None:
         super().__init__(name, x_label, y_label)
         self.setMinimumHeight(250)
         self.lines: Mapping[str, Line | None] = {}
-        self._is_roc = is_roc
         self._legend = pg.LabelItem(justify="left")
         self.plotItem.layout.addItem(self._legend, 2, 3)
         self.plotItem.setYRange(0, 1, padding=0.03)
         self.plotItem.getAxis("left").setTicks(_PERCENT_TICKS)
-        if is_roc:
-            self.plotItem.setXRange(-0.03, 1.07, padding=0)
-            self.plotItem.getAxis("bottom").setTicks(_PERCENT_TICKS)
 
     def draw(self, lines: Mapping[str, Line | None]) -> None:
         self.lines = lines
@@ -197,16 +193,10 @@ class LinesPlot(Plot):
     def restyle(self) -> None:
         self.plotItem.clear()
         key = []
-        if self._is_roc:
-            self.plot([0, 1], [0, 1], pen=pen("faint", dashed=True))
         for place, (name, line) in enumerate(self.lines.items()):
             if line is not None:
                 tone = series_tone(place)
-                dots = (
-                    {}
-                    if self._is_roc
-                    else {"symbol": "o", "symbolSize": 6, "symbolBrush": fill(tone), "symbolPen": None}
-                )
+                dots = {"symbol": "o", "symbolSize": 6, "symbolBrush": fill(tone), "symbolPen": None}
                 dashed = place >= len(SERIES)
                 self.plot(*line, pen=pen(tone, 2, dashed), **dots)
                 key.append(f'&nbsp;&nbsp;<span style="color: {tone}">{"╍╍" if dashed else "━━"}</span> {as_html(name)}')

@@ -9,6 +9,7 @@ from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.text import label, paragraph
+from gkt_desktop.model.calls import OwnCall
 from gkt_desktop.model.evidence import Evidence, Verdict
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.result import Result
@@ -60,7 +61,8 @@ class MethodPictures(QWidget):
                 list(rates.values()), list(rates), [threshold], [("╌╌", "muted", f"Threshold {threshold:.0%}")]
             )
             origin = _SEEN_IN_TRAINING if _model_saw(evidence, self._result) else _OUT_OF_FOLD
-            self._rule.setText(f"{evidence.published.rule} This is the paper's rule, not the verdict. {origin}")
+            whose = "our" if isinstance(evidence.published, OwnCall) else "the paper's"
+            self._rule.setText(f"{evidence.published.rule} This is {whose} rule, not the verdict. {origin}")
         details = evidence.details
         self._features_card.setVisible("t_values" in details)
         if "t_values" in details:

@@ -5,16 +5,22 @@ from collections.abc import Callable, Iterator
 from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.engine.cohort.figures import Evaluation, MethodFigures
+from gkt_desktop.engine.cohort.published import has_rule_for_people
+from gkt_desktop.formats.paper_folder import notes_among
 from gkt_desktop.gui.cohort.charts import BarPlot, DetectionPlot, FeatureBars, Line, LinesPlot, TippettPlot
 from gkt_desktop.gui.cohort.listing import listing_card
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.methods import get_method
+from gkt_desktop.model.chart import Figure
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.report import cohort_tables as tables
+from gkt_desktop.report.cohort_roc import roc_figure
+from gkt_desktop.report.redone.exhibits import PaperTable
+from gkt_desktop.report.redone.papers import exhibits_of
 
 OpenRow = Callable[[CohortRow], object]
-Parts = Iterator[QWidget]
+Parts = Iterator[QWidget | Figure]
 _MOST_REMARKS = 12
 
 
@@ -25,15 +31,8 @@ def error_rates(evaluation: Evaluation, open_row: OpenRow) -> Parts:
         yield card
     if remarks := tables.remarks(evaluation, _MOST_REMARKS):
         yield Card("Left out or assumed", *map(paragraph, remarks))
-    curves: dict[str, Line | None] = {
-        name: one.roc and (one.roc[0].tolist(), one.roc[1].tolist()) for name, one in tables.running(evaluation)
-    }
-    if any(curves.values()):
-        plot = LinesPlot("ROC curves", "False alarms", "Hits", is_roc=True)
-        plot.setMinimumHeight(340)
-        plot.setMaximumWidth(560)
-        plot.draw(curves)
-        yield Card("ROC", plot, hint="Hits against false alarms as the limit on p is moved. The diagonal is chance.")
+    if roc := roc_figure(evaluation):
+        yield roc
     yield from _cards(tables.verdicts(evaluation), tables.ratios(evaluation))
     for name, one in tables.running(evaluation):
         if one.tippett:
@@ -44,8 +43,12 @@ def error_rates(evaluation: Evaluation, open_row: OpenRow) -> Parts:
 
 
 def papers(evaluation: Evaluation, open_row: OpenRow) -> Parts:
-    nothing = "None of these methods has a published rule of its own that could be applied here."
-    return _cards(tables.own_rules(evaluation), tables.beside_published(evaluation), otherwise=nothing)
+    if notes := [*notes_among(evaluation.warnings), *(tables.obstacles(evaluation) if evaluation.paper else ())]:
+        yield Card("Left out or assumed", *map(paragraph, notes[:_MOST_REMARKS]))
+    for exhibit in exhibits_of(evaluation):
+        yield listing_card(exhibit.listing) if isinstance(exhibit, PaperTable) else exhibit
+    nothing = "None of these methods has a paper's figure that could be measured here. Try “Redo a paper”."
+    yield from _cards(tables.own_rules(evaluation), tables.beside_published(evaluation), otherwise=nothing)
 
 
 def comparisons(evaluation: Evaluation, open_row: OpenRow) -> Parts:
@@ -90,7 +93,9 @@ def _features(method: MethodFigures) -> Card:
     notes = [f", selected in {share:.0%} of the tests" if any(selected) else "" for share in selected]
     bars.show_features(list(features), t_values, [share >= 0.5 for share in selected] if any(selected) else (), notes)
     by_truth = get_method(method.rates.method).needs_model
-    contrast = "Knowing against unknowing probe trials" if by_truth else "Targets against the other trials"
+    contrast = (
+        "Knowing against unknowing probe trials" if by_truth else "Targets, or else known probes, against the rest"
+    )
     hint = f"{contrast}: the mean t over the tests." + " Selected means in half of them or more." * any(selected)
     return Card("Features", bars, hint=hint)
 
@@ -120,7 +125,8 @@ def _detection(method: MethodFigures, open_row: OpenRow) -> Card:
         [one.detected for _, one in rated], [one.threshold for _, one in rated], [test.knowing for test, _ in rated]
     )
     plot.picked.connect(lambda place: open_row(rated[place][0]))
-    hint = "The paper's rule calls a test recognised where the probe lies above the threshold. A click opens that test."
+    whose = "The paper's" if has_rule_for_people(method.rates.method) else "Our"
+    hint = f"{whose} rule calls a test recognised where the probe lies above the threshold. A click opens that test."
     return Card("Detection rates", plot, hint=hint)
 
 

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget
 
 from gkt_desktop.engine.cohort.figures import Evaluation
+from gkt_desktop.engine.papers.redoing import PAPERS
 from gkt_desktop.gui.cohort.actions import WORK, CohortActions
 from gkt_desktop.gui.cohort.choices import METHODS, Choices
 from gkt_desktop.gui.cohort.pages import PAGES
@@ -14,10 +15,12 @@ from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.widgets.cards import Banner
 from gkt_desktop.gui.widgets.controls import button
+from gkt_desktop.gui.widgets.figure import figure_card
 from gkt_desktop.gui.widgets.layout import clear, column, holding, row, scrolling
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.gui.widgets.text import ElidedLabel, label
 from gkt_desktop.inference.wording import SIMULATED_NOTICE
+from gkt_desktop.model.chart import Figure
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.model.labels import counted
 from gkt_desktop.report.cohort_export import write_figures, write_tests
@@ -53,6 +56,12 @@ class CohortPanel(Panel):
                 "Edit…": does.edit_table,
             },
         )
+        papers = {paper.title: partial(self._redo, name) for name, paper in PAPERS.items()}
+        self.paper_menu = _menu_button(
+            "Redo a paper",
+            "book-open-outline",
+            papers | {"Razavi et al. on their own data set…": does.redo_on_data_set},
+        )
         trainable = {f"{one.id}…": partial(self._train, one.id) for one in METHODS if one.trainable}
         self.train_menu = _menu_button("Train", "school-outline", trainable)
         self.export_menu = _menu_button(
@@ -62,6 +71,7 @@ class CohortPanel(Panel):
                 "Report as PDF…": partial(does.export, write_cohort_report, "-report.pdf", "PDF (*.pdf)"),
                 "Each test as CSV…": partial(does.export, write_tests, "-tests.csv", _TABLES),
                 "Figures as CSV…": partial(does.export, write_figures, "-figures.csv", _TABLES),
+                "Every figure and table into a folder…": does.export_everything,
             },
         )
         self.validation_menu = _menu_button(
@@ -69,7 +79,7 @@ class CohortPanel(Panel):
             "certificate-outline",
             {"Quote these error rates from now on…": does.adopt, "Quote the program's own again…": does.forget},
         )
-        menus = (self.table_menu, self.train_menu, self.export_menu, self.validation_menu)
+        menus = (self.table_menu, self.paper_menu, self.train_menu, self.export_menu, self.validation_menu)
         header = row((column(self.name, self.size_note, gap=0), 1), *menus)
         body = row(self.choices, (column(self.simulated, self.stale, (self.tabs, 1)), 1), gap=PADDING)
         self.set_content(column(header, (body, 1), margin=PADDING))
@@ -84,12 +94,14 @@ class CohortPanel(Panel):
                 "Measure each method's error rates on it, and train models.",
                 ("Open table…", self.does.choose_table),
                 ("Build from a folder…", self.does.build_from_folder),
+                ("Redo the main paper on its data set…", self.does.redo_on_data_set),
             )
             return
         running, plan = self.session.jobs.is_running(WORK), self.choices.plan()
         self.choices.run.setEnabled(not running and bool(plan.methods))
         self.choices.run.setText("Working…" if running else "Evaluate")
         self.train_menu.setEnabled(not running)
+        self.paper_menu.setEnabled(not running)
         self.export_menu.setEnabled(evaluation is not None)
         self.validation_menu.menu().actions()[0].setEnabled(evaluation is not None)
         is_stale = evaluation is not None and not running and self.does.evaluated_plan not in (None, plan)
@@ -108,6 +120,8 @@ class CohortPanel(Panel):
                 clear(page)
                 self.tabs.setTabEnabled(place, evaluation is not None)
             self.tabs.setCurrentIndex(max(1, self.tabs.currentIndex()) if evaluation else 0)
+            if evaluation and evaluation.paper:
+                self.tabs.setCurrentIndex(1 + list(PAGES).index("Papers"))
             self._build_page()
         self.show_content()
 
@@ -121,7 +135,8 @@ class CohortPanel(Panel):
                 if self._shown[1] is not evaluation:
                     return
                 for part in list(PAGES.values())[place](evaluation, self._open_row):
-                    cards.insertWidget(cards.count() - 1, part)
+                    card = figure_card(self.session, part) if isinstance(part, Figure) else part
+                    cards.insertWidget(cards.count() - 1, card)
                     yield
                     if self._shown[1] is not evaluation:
                         return
@@ -130,6 +145,9 @@ class CohortPanel(Panel):
 
     def _open_row(self, test: CohortRow) -> None:
         self.does.open_row(test, self.choices.plan())
+
+    def _redo(self, paper: str) -> None:
+        self.does.redo(paper, self.choices.plan().protocol)
 
     def _train(self, method_id: str) -> None:
         self.does.train(method_id, self.choices.plan().protocol)

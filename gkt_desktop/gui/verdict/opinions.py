@@ -10,6 +10,7 @@ from gkt_desktop.gui.widgets.controls import button
 from gkt_desktop.gui.widgets.layout import clear, column, row
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.methods import get_method
+from gkt_desktop.model.calls import by_whose_rule
 from gkt_desktop.model.evidence import Evidence, PublishedCall, Verdict
 from gkt_desktop.model.labels import format_p, signed
 from gkt_desktop.model.result import Opinion
@@ -70,13 +71,13 @@ def _opinion(opinion: Opinion, in_detail: bool) -> QLayout:
 
 
 def own_findings(evidence: Evidence) -> list[str]:
-    """The call by the rule of the method's paper, and what the method chose or assumed."""
+    """The method's own call, and what the method chose or assumed."""
     published = evidence.published
     return [*([f"{_call(published)} {published.rule}"] if published else []), *evidence.notes]
 
 
 def _call(published: PublishedCall) -> str:
-    return f"By its paper's own rule: {published.call.words.lower()} ({published.share:.0%})."
+    return f"{by_whose_rule(published)}: {published.call.words.lower()} ({published.share:.0%})."
 
 
 def _title(title: str, state: str, tone: str = "") -> QLayout:

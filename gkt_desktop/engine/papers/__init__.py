@@ -1,0 +1,1 @@
+"""Redoing a paper on a cohort."""
