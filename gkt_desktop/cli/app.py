@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from gkt_desktop.cli.repeated_flags import refuse_repeated_flags
 from gkt_desktop.cli.measure import with_windows_joined
+from gkt_desktop.cli.repeated_flags import refuse_repeated_flags
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.version import __version__
 

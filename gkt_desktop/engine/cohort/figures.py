@@ -13,6 +13,7 @@ from gkt_desktop.engine.cohort.recordings import describe
 from gkt_desktop.engine.cohort.rows import Examined, Plan
 from gkt_desktop.formats.paper_folder import flaws_among
 from gkt_desktop.inference import intervals, likelihood
+from gkt_desktop.methods import get_method
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.evidence import Verdict

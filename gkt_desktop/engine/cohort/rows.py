@@ -108,7 +108,13 @@ def examine_recording(
     plans: Sequence[Plan], rows: Sequence[CohortRow], store: Cache, progress: Progress
 ) -> list[list[Examined]]:
     """For each row, its test under each plan."""
-    opened, quiet = open_tests(rows, progress), Progress(is_cancelled=progress.is_cancelled)
+    return examine_opened(plans, open_tests(rows, progress), store, progress)
+
+
+def examine_opened(
+    plans: Sequence[Plan], opened: Sequence[tuple[CohortTest, Recording | None]], store: Cache, progress: Progress
+) -> list[list[Examined]]:
+    quiet = Progress(is_cancelled=progress.is_cancelled)
     examined = [[_with_roles(test, recording, plan) for plan in plans] for test, recording in opened]
     analyses = [
         _Analysis(test, recording, plan, method_id)

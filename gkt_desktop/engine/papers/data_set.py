@@ -9,8 +9,8 @@ from pydantic import TypeAdapter
 from gkt_desktop.engine.cohort.cache import Cache, content_digest, digest
 from gkt_desktop.engine.cohort.figures import Evaluation, summarise
 from gkt_desktop.engine.cohort.outcome import Outcome, Variant
-from gkt_desktop.engine.cohort.recordings import each_recording, explained, open_shared
-from gkt_desktop.engine.cohort.rows import Examined, Plan, _under_plan
+from gkt_desktop.engine.cohort.recordings import CohortTest, each_recording, explained, open_shared
+from gkt_desktop.engine.cohort.rows import Examined, Plan, examine_opened
 from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.formats.paper_folder import flaws_among, shown, survey
 from gkt_desktop.model.cohort import Cohort, CohortRow
@@ -60,9 +60,8 @@ def _examine_person(
         opened = open_shared(row, progress.part(0, 0.1))
         flaws = [(one.values["file"], one.values["cause"]) for one in flaws_among(opened.warnings)]
         finished = []
-        for done, plan in enumerate(plans):
-            part = progress.part(0.1, 1).part(done / len(plans), (done + 1) / len(plans))
-            [test] = _under_plan(plan, [Examined(row, content=content)], opened, store, part)
+        whole = CohortTest(row, content=content, key=content)
+        for test in examine_opened(plans, [(whole, opened)], store, progress.part(0.1, 1))[0]:
             outcomes = {method_id: list(found.items()) for method_id, found in test.outcomes.items()}
             finished.append(_Finished(test.problem, test.questions, flaws, outcomes))
         return finished
@@ -81,8 +80,8 @@ def _as_test(row: CohortRow, content: str, finished: _Finished) -> Examined:
     return Examined(
         row,
         finished.problem,
-        finished.questions,
-        content=content,
+        content,
+        questions=finished.questions,
         warnings=tuple(Finding("paper_data.left_out", file=file, cause=cause) for file, cause in finished.left_out),
         outcomes={method_id: dict(found) for method_id, found in finished.outcomes.items()},
     )

@@ -1,6 +1,5 @@
 """What the Cohort panel does, each on a worker thread."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from gkt_desktop.engine.cohort import evaluation as engine
 from gkt_desktop.engine.cohort.figures import Evaluation
 from gkt_desktop.engine.cohort.rows import Plan, protocol_of
-from gkt_desktop.engine.cohort.workers import Workers
+from gkt_desktop.engine.cohort.workers import BESIDE_A_WINDOW
 from gkt_desktop.engine.knowledge.error_rates import adopt_validation, forget_validation
 from gkt_desktop.engine.papers.data_set import MOST_DEFAULT_JOBS
 from gkt_desktop.engine.papers.redoing import MAIN_PAPER, redo
@@ -36,9 +35,6 @@ from gkt_desktop.report.figures.style import FigureStyle
 
 WORK = "cohort"
 _READING = "cohort-table"
-# One core is left to the window.
-_JOBS = max(1, min(4, (os.cpu_count() or 1) - 1))
-_WORKERS = Workers(jobs=_JOBS, processes=False)
 
 
 class CohortActions(QObject):
@@ -95,7 +91,9 @@ class CohortActions(QObject):
 
     def redo(self, paper: str, protocol: Protocol) -> None:
         if cohort := self.cohort:
-            workers = replace(_WORKERS, jobs=min(_JOBS, MOST_DEFAULT_JOBS)) if is_data_set(cohort) else _WORKERS
+            workers = BESIDE_A_WINDOW
+            if is_data_set(cohort):
+                workers = replace(workers, jobs=min(workers.jobs or 1, MOST_DEFAULT_JOBS))
             work, take = partial(redo, cohort, paper, protocol, None, workers), partial(self._take, plan=None)
             self._session.jobs.start(WORK, work, take, label=f"Redoing {paper.capitalize()}'s paper on {cohort.name}")
 
@@ -105,7 +103,7 @@ class CohortActions(QObject):
 
     def evaluate(self, plan: Plan) -> None:
         if cohort := self.cohort:
-            work = partial(engine.evaluate, cohort, plan, _WORKERS)
+            work = partial(engine.evaluate, cohort, plan, BESIDE_A_WINDOW)
             self._session.jobs.start(WORK, work, partial(self._take, plan=plan), label=f"Evaluating {cohort.name}")
 
     def train(self, method_id: str, protocol: Protocol) -> None:
@@ -114,7 +112,7 @@ class CohortActions(QObject):
             return
 
         def work(progress: Progress) -> tuple[TrainedModel, Evaluation]:
-            model, evaluation = engine.train(cohort, method_id, protocol, _WORKERS, progress)
+            model, evaluation = engine.train(cohort, method_id, protocol, BESIDE_A_WINDOW, progress)
             write_model(model, path)
             return model, evaluation
 

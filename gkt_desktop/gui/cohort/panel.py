@@ -9,8 +9,10 @@ from gkt_desktop.engine.cohort.figures import Evaluation
 from gkt_desktop.engine.papers.redoing import PAPERS
 from gkt_desktop.gui.cohort.actions import WORK, CohortActions
 from gkt_desktop.gui.cohort.choices import METHODS, Choices
+from gkt_desktop.gui.cohort.examples import ExamplesPage
 from gkt_desktop.gui.cohort.pages import PAGES
 from gkt_desktop.gui.cohort.people import PeopleTable
+from gkt_desktop.gui.cohort.sweep import SweepPage
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.widgets.cards import Banner
@@ -44,6 +46,13 @@ class CohortPanel(Panel):
         for title, page in zip(PAGES, self._pages, strict=True):
             page.setContentsMargins(0, GAP, 0, 0)
             self.tabs.addTab(scrolling(page), title)
+        self.examples = ExamplesPage(session, lambda: self.choices.plan().protocol)
+        self.sweep = SweepPage(session, self.choices.plan)
+        # These need no evaluation.
+        self._studies: dict[str, ExamplesPage | SweepPage] = {"Examples": self.examples, "Sweep": self.sweep}
+        for title, study in self._studies.items():
+            self.tabs.addTab(study, title)
+        self.choices.changed.connect(self.examples.refresh)
         self.tabs.currentChanged.connect(self._build_page)
         self._shown: tuple[object, Evaluation | None] = (None, None)
 
@@ -107,6 +116,9 @@ class CohortPanel(Panel):
         is_stale = evaluation is not None and not running and self.does.evaluated_plan not in (None, plan)
         self.stale.say("The choices have changed since these figures were measured." if is_stale else "")
         if self._shown[0] is not cohort or self._shown[1] is not evaluation:
+            if self._shown[0] is not cohort:
+                for study in self._studies.values():
+                    study.show_cohort(cohort, self.does.path)
             self._shown = (cohort, evaluation)
             knowing, people = sum(test.knowing for test in cohort.rows), len(cohort.people)
             self.name.setText(cohort.name)
@@ -119,7 +131,8 @@ class CohortPanel(Panel):
             for place, page in enumerate(self._pages, 1):
                 clear(page)
                 self.tabs.setTabEnabled(place, evaluation is not None)
-            self.tabs.setCurrentIndex(max(1, self.tabs.currentIndex()) if evaluation else 0)
+            if not (evaluation and 0 < self.tabs.currentIndex() <= len(PAGES)):
+                self.tabs.setCurrentIndex(1 if evaluation else 0)
             if evaluation and evaluation.paper:
                 self.tabs.setCurrentIndex(1 + list(PAGES).index("Papers"))
             self._build_page()
@@ -127,7 +140,7 @@ class CohortPanel(Panel):
 
     def _build_page(self) -> None:
         place, evaluation = self.tabs.currentIndex() - 1, self._shown[1]
-        if place >= 0 and evaluation and self._pages[place].count() == 0:
+        if 0 <= place < len(PAGES) and evaluation and self._pages[place].count() == 0:
             cards = column(None, gap=PADDING)
             self._pages[place].addWidget(holding(cards))
 
