@@ -57,6 +57,16 @@ def path(tmp_path):
 
 
 @pytest.fixture
+def count_calls(monkeypatch):
+    def watch(owner, name):
+        calls, real = [], getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given, **named: calls.append(given) or real(*given, **named))
+        return calls
+
+    return watch
+
+
+@pytest.fixture
 def gkt(capsys):
     """Runs the terminal command in this process: `gkt("analyse", path, "--json").json`."""
 

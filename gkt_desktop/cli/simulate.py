@@ -1,4 +1,4 @@
-"""gkt simulate: writes the recording of a simulated examinee."""
+"""gkt simulate: writes the recording of a simulated examinee, or a folder of them."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -7,9 +7,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gkt_desktop.cli.options import AsJson
-from gkt_desktop.cli.output import print_json, print_text
+from gkt_desktop.cli.output import print_json, print_text, progress_bar
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
+
+_MOST_PEOPLE = 1000
 
 
 def command(
@@ -33,6 +35,10 @@ def command(
     situation: Annotated[
         str, Option(metavar="NAME", help="What goes wrong, such as blinks or late-markers; the manual lists them.")
     ] = "sound",
+    people: Annotated[
+        int | None,
+        Option(min=2, max=_MOST_PEOPLE, metavar="N", help="Fill the folder with N examinees, every other one knowing."),
+    ] = None,
     seed: Annotated[int, Option(min=0, help="The same seed gives the same examinee.")] = 0,
     as_json: AsJson = False,
 ) -> None:
@@ -52,6 +58,18 @@ def command(
     given = {"targets": targets, "sfreq": rate, "interval_s": interval, "situation": situation}
     design = Design.checked(counts | given | ({"channels": CAPS[cap]} if cap else {}), "This test")
     real = open_recording(Source(paths=(background,))) if background else None
+    if people:
+        files = _cohort_files(out, people)
+        with progress_bar() as progress:
+            for number, (file, knows) in enumerate(progress.over(list(files.items()), "Simulating")):
+                write_recording(
+                    simulate(examinee.changed(knowing=knows), design, seed + number, background=real)[0], file
+                )
+        if as_json:
+            print_json({"recordings": list(map(str, files)), "simulated": True, "seed": seed})
+        else:
+            print_text(f"Wrote {people} simulated examinees to {out}")
+        return
     path = _file_for(out)
     check_outputs(real.files if real else (), None, path)
     write_recording(simulate(examinee, design, seed, background=real)[0], path)
@@ -59,6 +77,19 @@ def command(
         print_json({"recording": str(path), "simulated": True, "knowing": knowing, "seed": seed})
     else:
         print_text(f"Wrote a simulated {'knowing' if knowing else 'unknowing'} examinee to {path}")
+
+
+def _cohort_files(folder: Path, people: int) -> dict[Path, bool]:
+    """Each with whether its examinee knows the probe, which the name of its folder says."""
+    from gkt_desktop.report.figures.folder import make_folder
+
+    make_folder(folder)
+    if any(folder.iterdir()):
+        raise InputError(f"{folder} is not empty, and what it holds would join the cohort. Choose a new folder.")
+    sides = (folder / "knowing", folder / "unknowing")
+    for side in sides:
+        make_folder(side)
+    return {sides[at % 2] / f"simulated-{at + 1:02}.vhdr": at % 2 == 0 for at in range(people)}
 
 
 def _file_for(out: Path) -> Path:

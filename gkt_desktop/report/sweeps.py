@@ -15,6 +15,7 @@ from gkt_desktop.model.rates import Estimate
 from gkt_desktop.report.cohort_tables import FIGURE_NAMES, NONE, Listing
 from gkt_desktop.report.figures.folder import write_figures
 from gkt_desktop.report.figures.style import FigureStyle
+from gkt_desktop.report.methods_text import evaluation_paragraph, write_paragraph
 from gkt_desktop.report.palette import SERIES
 from gkt_desktop.report.settings_record import recorded
 from gkt_desktop.report.tables import Table, write_tables
@@ -95,8 +96,12 @@ def conclusion(sweep: Sweep) -> str:
     )
 
 
-def sweep_sentences(sweep: Sweep) -> str:
-    """For a methods section."""
+def methods_paragraph(sweep: Sweep) -> str:
+    """The reference point's, and then the grid."""
+    return f"{evaluation_paragraph(sweep.at_reference)} {_grid_sentences(sweep)}"
+
+
+def _grid_sentences(sweep: Sweep) -> str:
     varied = [f"{name} ({', '.join(map(value_text, values))})" for name, values in sweep.grid.values.items()]
     text = (
         f"We varied {listed(varied)} over {counted(len(sweep.points), 'point')}, and compared each with "
@@ -121,7 +126,7 @@ def settings_of(sweep: Sweep) -> dict[str, Any]:
         "varied": {name: list(map(value_text, values)) for name, values in sweep.grid.values.items()},
         "goal": sweep.goal,
         "trained": sweep.trained,
-        "folds": sweep.plan.folds,
+        "folds": sweep.at_reference.plan.folds,
         "reference": sweep.points[sweep.reference].point.words,
         "protocol": sweep.points[sweep.reference].protocol,
     }
@@ -179,6 +184,7 @@ def write_sweep(sweep: Sweep, path: Path) -> None:
 def export_sweep(sweep: Sweep, folder: Path, style: FigureStyle) -> None:
     write_figures([curve(sweep)], folder, style)
     write_sweep(sweep, folder / "sweep-points.csv")
+    write_paragraph(methods_paragraph(sweep), folder / "sweep-methods.txt")
 
 
 def _rows(sweep: Sweep) -> Iterator[tuple[object, ...]]:

@@ -7,8 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
+from gkt_desktop.engine.cohort.counting import Accuracies, with_rates
 from gkt_desktop.engine.cohort.outcome import WHOLE, Variant
-from gkt_desktop.engine.cohort.published import PUBLISHED, Accuracies, Judged, Published, measure
+from gkt_desktop.engine.cohort.published import PUBLISHED, Judged, Published, measure
 from gkt_desktop.engine.cohort.recordings import describe
 from gkt_desktop.engine.cohort.rows import Examined, Plan
 from gkt_desktop.formats.paper_folder import flaws_among
@@ -20,7 +21,7 @@ from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol, Role
-from gkt_desktop.model.rates import CohortDescription, Estimate, MeasuredRates, Share, Validation
+from gkt_desktop.model.rates import CohortDescription, Estimate, MeasuredRates, Validation
 from gkt_desktop.model.sites import site_of
 from gkt_desktop.version import __version__
 
@@ -184,21 +185,12 @@ def _method_figures(tests: Sequence[Examined], blank: MeasuredRates, title: str)
 def _rates(judged: Judged, blank: MeasuredRates) -> MeasuredRates:
     people, knowing = _people(judged), _knowing(judged)
 
-    def share(verdict: Verdict, among: BoolArray) -> Share | None:
-        return intervals.share(_is(judged, verdict)[among], people[among])
-
     if any(one.likelihood_ratio for _, one in judged):
         misleading = intervals.share(likelihood.is_misleading(_ratios(judged), knowing), people)
         blank = blank.changed(cllr=likelihood.cllr(_ratios(judged), knowing), misleading=misleading)
-    return blank.changed(
-        hits=share(Verdict.RECOGNISED, knowing) if _can_decide(judged) else None,
-        misses=share(Verdict.NOT_RECOGNISED, knowing) if _can_decide(judged) else None,
-        false_alarms=share(Verdict.RECOGNISED, ~knowing) if _can_decide(judged) else None,
-        inconclusive=share(Verdict.INCONCLUSIVE, np.ones_like(knowing)),
-        invalid=share(Verdict.INVALID, np.ones_like(knowing)),
-        auc=intervals.auc(_scores(judged), knowing, people) if _can_decide(judged) else None,
-        top_item=intervals.share(_is_top(judged)[knowing], people[knowing]),
-    )
+    rates = with_rates(blank, [row for row, _ in judged], [one.verdict for _, one in judged], _scores(judged))
+    undecided = {} if _can_decide(judged) else dict.fromkeys(("hits", "misses", "false_alarms", "auc"))
+    return rates.changed(**undecided, top_item=intervals.share(_is_top(judged)[knowing], people[knowing]))
 
 
 def compare(first: str, one: Judged, second: str, other: Judged) -> list[Paired]:

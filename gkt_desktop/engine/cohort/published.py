@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
+from gkt_desktop.engine.cohort.counting import Accuracies, accuracies
 from gkt_desktop.engine.cohort.outcome import Outcome
 from gkt_desktop.inference import intervals
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.protocol import Role
-from gkt_desktop.model.rates import Estimate
 
 Rule = Literal["call", "fixed threshold", "adaptive threshold", "single trials"]
 Judged = Sequence[tuple[CohortRow, Outcome]]
@@ -32,16 +32,6 @@ class Published:
     @property
     def condition(self) -> str:
         return ", ".join([self.channel or "All channels", *([] if self.rule == "call" else [self.rule])])
-
-
-@dataclass(frozen=True)
-class Accuracies:
-    """Among the tests that got a call; an inconclusive call is not a right one."""
-
-    accuracy: Estimate | None = None
-    sensitivity: Estimate | None = None
-    specificity: Estimate | None = None
-    tests: int = 0
 
 
 _RAZAVI = "Razavi et al. 2022, 30 people"
@@ -78,15 +68,8 @@ def measure(judged: Judged, rule: Rule = "call") -> Accuracies:
     if rule == "single trials":
         return of_single_trials(judged)
     called = [(row, call) for row, outcome in judged if (call := _CALLS[rule](outcome))]
-    people = np.array([row.person for row, _ in called])
-    knowing = np.array([row.knowing for row, _ in called], dtype=bool)
-    right = np.array(
-        [call is (Verdict.RECOGNISED if row.knowing else Verdict.NOT_RECOGNISED) for row, call in called], dtype=bool
-    )
-    everyone, among_knowing, among_unknowing = (
-        intervals.share(right[chosen], people[chosen]) for chosen in (np.ones_like(knowing), knowing, ~knowing)
-    )
-    return Accuracies(everyone, among_knowing, among_unknowing, len(called))
+    right = {True: Verdict.RECOGNISED, False: Verdict.NOT_RECOGNISED}
+    return accuracies([(row, call is right[row.knowing]) for row, call in called])
 
 
 def has_rule_for_people(method_id: str) -> bool:

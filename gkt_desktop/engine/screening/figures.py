@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gkt_desktop.inference import intervals
-from gkt_desktop.model.arrays import BoolArray
+from gkt_desktop.engine.cohort.counting import accuracies, with_rates
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.model.findings import Finding
-from gkt_desktop.model.rates import CohortDescription, Estimate, MeasuredRates, Share
+from gkt_desktop.model.rates import CohortDescription, Estimate, MeasuredRates
 from gkt_desktop.model.screening import ScreeningSettings
 from gkt_desktop.model.screening_result import Arousal, Placing
 from gkt_desktop.version import __version__
@@ -33,7 +32,7 @@ class Figures:
     title: str
     judged: Sequence[tuple[CohortRow, Outcome]]
     rates: MeasuredRates
-    calls: dict[str, Share | None]
+    calls: dict[str, Estimate | None]
     """Accuracy, sensitivity and specificity."""
     published_accuracy: float | None
 
@@ -83,24 +82,9 @@ def figures_of(
     cohort: CohortDescription,
     published: float | None = None,
 ) -> Figures:
-    people, knowing = np.array([row.person for row in rows]), np.array([row.knowing for row in rows])
-    everyone, called = np.ones_like(knowing), np.array([one.call is not None for one in outcomes])
-    right = np.array([one.call == row.knowing for row, one in zip(rows, outcomes, strict=True)])
-
-    def share(verdict: Arousal, among: BoolArray) -> Share | None:
-        return intervals.share(np.array([one.verdict is verdict for one in outcomes])[among], people[among])
-
-    rates = MeasuredRates(
-        method=method_id,
-        cohort=cohort,
-        trained=any(one.placing for one in outcomes),
-        hits=share(Arousal.STRONGER, knowing),
-        misses=share(Arousal.NOT_STRONGER, knowing),
-        false_alarms=share(Arousal.STRONGER, ~knowing),
-        inconclusive=share(Arousal.INCONCLUSIVE, everyone),
-        invalid=share(Arousal.INVALID, everyone),
-        auc=intervals.auc(np.array([one.score for one in outcomes]), knowing, people),
-    )
-    groups = {"accuracy": called, "sensitivity": called & knowing, "specificity": called & ~knowing}
-    calls = {name: intervals.share(right[among], people[among]) for name, among in groups.items()}
-    return Figures(title, list(zip(rows, outcomes, strict=True)), rates, calls, published)
+    blank = MeasuredRates(method=method_id, cohort=cohort, trained=any(one.placing for one in outcomes))
+    rates = with_rates(blank, rows, [one.verdict for one in outcomes], np.array([one.score for one in outcomes]))
+    judged = list(zip(rows, outcomes, strict=True))
+    right = accuracies([(row, one.call == row.knowing) for row, one in judged if one.call is not None])
+    calls = {"accuracy": right.accuracy, "sensitivity": right.sensitivity, "specificity": right.specificity}
+    return Figures(title, judged, rates, calls, published)

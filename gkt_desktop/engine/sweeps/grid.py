@@ -24,7 +24,7 @@ _SPELLINGS = {"dimension": "dim", "channel": CHANNELS}
 _METHOD = "method"
 _PARTS = ("preparation", "rule", "gates")
 _WINDOW_ENDS = (("start_ms", "stop_ms"), ("peak_start_ms", "peak_stop_ms"))
-_WORDS = {"auto": None, "none": None, "on": True, "off": False}
+_WORDS = {"auto": None, "on": True, "off": False}
 
 Path = tuple[str, ...]
 """From a part of the protocol, or "method", down to one setting."""
@@ -95,15 +95,15 @@ def value_text(value: Any) -> str:
         return (".." if is_span else "+").join(map(value_text, value)) or "auto"
     if value is None or isinstance(value, bool):
         return {None: "auto", True: "on", False: "off"}[value]
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    return f"{value:g}" if isinstance(value, float) else str(value) or "auto"
 
 
 def _parsed(text: str) -> Sequence[Any]:
     if ":" in text:
         return _range(text)
-    for joint in ("..", "+"):
+    for joint in ("+", ".."):
         if joint in text.lstrip("+") and isinstance(_plain(text), str):
-            return [[_plain(part.strip()) for part in text.split(joint)]]
+            return [[one for part in text.split(joint) for one in _parsed(part.strip())]]
     return [_plain(text)]
 
 
@@ -197,12 +197,22 @@ def _applied(protocol: Protocol, paths: Mapping[str, list[Path]], values: Mappin
         if len(paths[name]) > 1 and not (isinstance(value, list) and len(value) == len(paths[name])):
             raise InputError("A window needs its start and its end in ms, as in 300..600.")
         for path, one in zip(paths[name], value if len(paths[name]) > 1 else [value], strict=True):
-            is_names = path[-1] in (CHANNELS, "reference", "distances")
-            changes = _with(changes, path, [str(part) for part in _as_list(one)] if is_names else one)
+            changes = _with(changes, path, _as_setting(one, path[-1], _at(present, path)))
     own = changes.pop(_METHOD)
     changed = protocol.changed(**changes, method_settings={**protocol.method_settings, protocol.method: own})
     method_under(changed).settings_from(changed)
     return changed
+
+
+def _as_setting(value: Any, name: str, present: Any) -> Any:
+    """What "auto" and "none" mean depends on the kind of setting, and one thing may stand for a list of one."""
+    if name in (CHANNELS, "reference", "distances"):
+        return [str(part) for part in _as_list(value)]
+    if isinstance(present, str):
+        return "" if value is None else value
+    if name == "offsets" and not any(isinstance(one, list) for one in _as_list(value)):
+        return [value]
+    return None if value == "none" else value
 
 
 def _with(settings: Mapping[str, Any], path: Path, value: Any) -> dict[str, Any]:

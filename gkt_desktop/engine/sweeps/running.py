@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -60,8 +61,7 @@ class Nested:
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    description: CohortDescription
-    plan: Plan
+    at_reference: Evaluation
     grid: Grid
     goal: str
     points: tuple[Swept, ...]
@@ -74,7 +74,11 @@ class Sweep:
 
     @property
     def method(self) -> str:
-        return self.plan.methods[0]
+        return self.at_reference.plan.methods[0]
+
+    @property
+    def description(self) -> CohortDescription:
+        return self.at_reference.description
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,9 +168,10 @@ def _summarised(cohort: Cohort, plan: Plan, grid: Grid, goal: str, runs: Sequenc
         estimate = intervals.bounded(figure_statistics(judged)[goal], people)
         nested = Nested(estimate, *against_reference(judged), Counter(choices.values()))
     trained = any(run.without for run in runs)
+    plan = checked_plan(replace(plan, protocol=grid.points[reference].protocol))
     shown = summarise(cohort, plan, runs[reference].tests, [method_id] * trained, SILENT)
     best, warnings = max(candidates, key=values.__getitem__), _warnings(shown, points, reference)
-    return Sweep(shown.description, plan, grid, goal, tuple(points), reference, best, nested, trained, warnings)
+    return Sweep(shown, grid, goal, tuple(points), reference, best, nested, trained, warnings)
 
 
 def _choices(
@@ -183,9 +188,7 @@ def _choices(
         for place in candidates:
             unseen = runs[place].without.get(group, {})
             judged = [(row, unseen.get(at, one)) for at, (row, one) in zip(readable, points[place].judged, strict=True)]
-            statistic = figure_statistics([pair for pair, chosen in zip(judged, others, strict=True) if chosen]).get(
-                goal
-            )
+            statistic = figure_statistics(list(compress(judged, others))).get(goal)
             if statistic and (value := statistic(np.ones(others.sum(), dtype=bool))) is not None:
                 values[place] = value
         if not values:

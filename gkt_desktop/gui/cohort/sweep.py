@@ -11,7 +11,6 @@ from gkt_desktop.engine.cohort.rows import Plan
 from gkt_desktop.engine.cohort.workers import BESIDE_A_WINDOW
 from gkt_desktop.engine.sweeps.grid import setting_names
 from gkt_desktop.engine.sweeps.running import GOALS, Sweep, sweep
-from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.gui.cohort.choices import METHODS
 from gkt_desktop.gui.cohort.listing import listing_card
 from gkt_desktop.gui.session import Session
@@ -27,6 +26,7 @@ from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import FRP_METHOD
 from gkt_desktop.report import sweeps as report
+from gkt_desktop.report.figures.style import FigureStyle
 
 WORK = "sweep"
 _HELP = "Values: 4,6,8, or a range such as 2:20:2. A window is 300..600, and Fz+Cz is one set of channels."
@@ -69,7 +69,6 @@ class SweepPage(QWidget):
         super().__init__()
         self._session, self._plan = session, plan
         self._cohort: Cohort | None = None
-        self._path: Path | None = None
         self.sweep: Sweep | None = None
         self.method = Chooser("Method", ((one.id, one.id) for one in METHODS))
         self.method.set_value(FRP_METHOD)
@@ -77,7 +76,7 @@ class SweepPage(QWidget):
         self.goal = Chooser("Figure to compare", ((title, name) for name, title in GOALS.items()))
         self.varied = (_Varied("Setting", is_optional=False), _Varied("Second setting", is_optional=True))
         self.run, self.problem = button("Sweep", self.start, "play"), Banner(tone="danger")
-        self.export = button("Export table…", self.export_table)
+        self.export = button("Export all…", self.export_all, "export-variant")
         first, second = ((one.setting, (one.values, 1)) for one in self.varied)
         choices = column(
             row(self.method, label("judged by", "muted"), self.goal, None, self.export, self.run),
@@ -92,7 +91,7 @@ class SweepPage(QWidget):
 
     def show_cohort(self, cohort: Cohort | None, path: Path | None) -> None:
         self._session.jobs.cancel(WORK)
-        self._cohort, self._path = cohort, path
+        self._cohort = cohort
         self._show(None)
 
     def start(self) -> None:
@@ -105,15 +104,11 @@ class SweepPage(QWidget):
             self._show(None)
             self._session.jobs.start(WORK, work, self._show, label="Sweeping", failed=self.problem.say)
 
-    def export_table(self) -> None:
-        found, cohort, filters = self.sweep, self._cohort, "CSV (*.csv);;Excel workbook (*.xlsx)"
-        if found and cohort and (path := ask.save_file(self, "Export the sweep", f"{cohort.name}-sweep.csv", filters)):
-            with self._session.refusing():
-                check_outputs([*cohort.files, self._path], path)
-                jobs, done = self._session.jobs, lambda _: self._session.saved.emit(path)
-                jobs.start(
-                    f"export {path}", lambda _: report.write_sweep(found, path), done, label=f"Writing {path.name}"
-                )
+    def export_all(self) -> None:
+        if (found := self.sweep) and (folder := ask.folder(self, "Choose a folder for the sweep's exports")):
+            jobs, done = self._session.jobs, lambda _: self._session.saved.emit(folder)
+            work = partial(report.export_sweep, found, folder, FigureStyle())
+            jobs.start(f"export {folder}", lambda _: work(), done, label=f"Writing into {folder.name}")
 
     def _offer_settings(self) -> None:
         try:

@@ -13,6 +13,7 @@ from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.engine.knowledge.error_rates import BUNDLED_CAVEAT, adopt_validation, error_rates, forget_validation
 from gkt_desktop.engine.model_check import was_trained_on
+from gkt_desktop.engine.sweeps.running import sweep
 from gkt_desktop.folders import user_folder
 from gkt_desktop.formats.cohort_table import read_cohort
 from gkt_desktop.formats.opening import open_recording
@@ -41,16 +42,6 @@ def cohort(tmp_path_factory):
 @pytest.fixture(scope="module")
 def model(cohort):
     return train(cohort, "p300", QUICK, Workers(jobs=1, cache=False))[0]
-
-
-@pytest.fixture
-def count_calls(monkeypatch):
-    def watch(owner, name):
-        calls, real = [], getattr(owner, name)
-        monkeypatch.setattr(owner, name, lambda *given, **named: calls.append(given) or real(*given, **named))
-        return calls
-
-    return watch
 
 
 def test_each_test_gets_the_result_that_an_examiner_would(cohort):
@@ -251,6 +242,12 @@ def test_a_cluster_gives_the_same_results_though_a_worker_stops_midway(cohort, c
     here = evaluate(cohort, plan, ONE)
     assert as_dict(remote) == as_dict(here)
     assert [test.outcomes for test in remote.tests] == [test.outcomes for test in here.tests]
+
+    far, near = (
+        sweep(cohort, PLAN, {"channels": "Pz,Cz"}, workers=one)
+        for one in (Workers(scheduler=made.scheduler_address), ONE)
+    )
+    assert [one.judged for one in far.points] == [one.judged for one in near.points]
 
 
 def test_one_person_cannot_be_trained_on_others_and_the_other_methods_go_on(cohort):
