@@ -1,6 +1,7 @@
 import json
 import os
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -45,6 +46,16 @@ def released(shared_data):
 def private_user_folders(tmp_path_factory, monkeypatch):
     """No test reads or writes the settings, logs and caches of whoever runs it."""
     monkeypatch.setenv("GKT_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def passphrases_stretched_once():
+    """Stretching is slow on purpose, and tests open one protected case many times."""
+    from gkt_desktop.formats.case import sealing
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sealing, "_stretched", cache(sealing._stretched))
+        yield
 
 
 @pytest.fixture

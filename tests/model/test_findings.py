@@ -36,9 +36,11 @@ def family_of(node):
     return fnmatch.filter(sources(), pattern) if re.match(r"[a-z_]+\.", pattern) else []
 
 
+@pytest.fixture(scope="module")
 def nodes():
-    for path in PACKAGE.rglob("*.py"):
-        yield from ((path.relative_to(PACKAGE), node) for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    trees = ((path.relative_to(PACKAGE), ast.parse(path.read_bytes())) for path in PACKAGE.rglob("*.py"))
+    wanted = ast.Call | ast.Constant | ast.JoinedStr
+    return [(path, node) for path, tree in trees for node in ast.walk(tree) if isinstance(node, wanted)]
 
 
 def fields_of(template):
@@ -51,11 +53,11 @@ def nested():
 
 
 @pytest.fixture(scope="module")
-def calls():
+def calls(nodes):
     """Each finding that the package can make: where, its code, and the names of its values."""
     return [
         (f"{path}:{node.lineno}", code, {keyword.arg for keyword in node.keywords})
-        for path, node in nodes()
+        for path, node in nodes
         if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in ("Finding", "say")
         for code in codes_of(node.args[0])
         # Translatable codes come in families, which the tests of the reports print.
@@ -74,9 +76,9 @@ def test_every_finding_is_given_the_values_that_its_words_need(calls):
     assert [(place, names) for place, names in lacking if names] == []
 
 
-def test_every_entry_of_the_catalogue_is_used(calls):
-    written = {node.value for _, node in nodes() if isinstance(node, ast.Constant)}
-    written |= {code for _, node in nodes() if isinstance(node, ast.JoinedStr) for code in family_of(node)}
+def test_every_entry_of_the_catalogue_is_used(calls, nodes):
+    written = {node.value for _, node in nodes if isinstance(node, ast.Constant)}
+    written |= {code for _, node in nodes if isinstance(node, ast.JoinedStr) for code in family_of(node)}
     used = {code for _, code, _ in calls} | (written & set(sources()))
     assert {code for code in catalogue() if code.removesuffix(SINGULAR) not in used and code not in used} == set()
 

@@ -104,7 +104,12 @@ def test_a_model_keeps_the_revision_that_it_was_trained_under(gkt, next_gkt, rec
 
 @pytest.mark.parametrize(
     "original",
-    sorted(case for name in ("knowledge", "screening", "edited") for case in SAMPLES.glob(f"*/{name}.gkt")),
+    [
+        # The oldest and the newest of each kind; test_samples.py takes every release's through today's program.
+        case
+        for name in ("knowledge", "screening", "edited")
+        for case in dict.fromkeys(end(SAMPLES.glob(f"*/{name}.gkt")) for end in (min, max))
+    ],
     ids=lambda case: f"{case.parent.name}-{case.stem}",
 )
 def test_old_cases_still_hold_and_print_their_recorded_verdicts(gkt, next_gkt, original, tmp_path):

@@ -24,8 +24,8 @@ def messages():
     for path in PACKAGE.rglob("*.py"):
         if not path.relative_to(PACKAGE).as_posix().startswith(NOT_IN_THE_WINDOW):
             nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
-            skipped = [one.value for one in nodes if isinstance(one, ast.Expr)]
-            skipped += [part for one in nodes if isinstance(one, ast.JoinedStr) for part in one.values]
+            skipped = {one.value for one in nodes if isinstance(one, ast.Expr)}
+            skipped |= {part for one in nodes if isinstance(one, ast.JoinedStr) for part in one.values}
             for node in (one for one in nodes if isinstance(one, ast.JoinedStr | ast.Constant) and one not in skipped):
                 parts = node.values if isinstance(node, ast.JoinedStr) else [node]
                 yield "".join(str(part.value) if isinstance(part, ast.Constant) else "probe" for part in parts)
