@@ -14,7 +14,7 @@ import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, Qt
+from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -98,20 +98,18 @@ def held(window: MainWindow, trio: Trio, rate: int) -> int:
     return len(set.intersection(*painted.values()) - {first})
 
 
-def measure(window: MainWindow, title: str, rate: int) -> None:
+def measure(window: MainWindow, trio: Trio, title: str, rate: int) -> None:
     # From the foot of the list, so that it scrolls at every step.
     window.session.selection.select([0])
     for _ in range(LISTED):
         QTest.keyClick(window, Qt.Key.Key_Right)
     window_driving.settle(window)
-    trio = window.page("trials").viewer.current.trio
     canvas = trio.plot.viewport()
+    places = [canvas.mapTo(window, trio.plot.pixel_at(ms, 450).toPoint()) for ms in (350, 550)]
     steps, cpu_ms = timed(window, lambda _: QTest.keyClick(window, Qt.Key.Key_Right), lambda: trio.shown.index)
     painted = held(window, trio, rate)
     moves, _ = timed(
-        window,
-        lambda n: QTest.mouseMove(window.windowHandle(), canvas.mapTo(window, QPoint(70 + 2 * n, 180 - n))),
-        lambda: trio.waveform.lines_x,
+        window, lambda n: QTest.mouseMove(window.windowHandle(), places[n % 2]), lambda: trio.waveform.lines_x
     )
     step, cursor = (f"{statistics.median(times):.1f} ({np.percentile(times, 95):.0f})" for times in (steps, moves))
     print(f"| {title} | {step} | {cpu_ms:.1f} | {painted} of {REPEATS} | {cursor} |", flush=True)
@@ -125,20 +123,27 @@ def measure_views(window: MainWindow, samples: int) -> None:
     window_driving.settle(window)
     QTest.qWaitForWindowActive(window)
     panel, rate = window.page("trials"), STEPS_A_SECOND[samples]
-    assert panel.viewer.current.trio.shown.images.series_uv.size == samples
+    trio = panel.viewer.current.trio
+    assert trio.shown.images.series_uv.size == samples
     print(f"\n{samples} samples; medians (and 95th percentiles) in ms\n")
     print(f"| Lower view | Step (aim {1000 // rate}) | Its CPU | Painted at {rate} a second | Cursor (aim 16) |")
     print("|---|---|---|---|---|")
     panel.enlarge.click()
-    measure(window, "None", rate)
+    measure(window, trio, "None", rate)
+    window.session.selection.set_zoom(250, 650)
+    measure(window, trio, "None, zoomed", rate)
+    window.session.selection.show_whole()
     panel.bench.pin(0)
     panel.workbench.click()
     for title in ("All trials", "States", "Embedding", "Pinned", "Score", "Scalp"):
         panel.viewer.show_view(title)
-        measure(window, title, rate)
+        measure(window, trio, title, rate)
     panel.viewer.view.when.set_value(True)
-    measure(window, "Scalp, at the cursor", rate)
+    measure(window, trio, "Scalp, at the cursor", rate)
     panel.viewer.view.when.set_value(False)
+    window.show_page("features")
+    window_driving.settle(window)
+    measure(window, window.page("features").inspector.current.trio, "The Features panel", rate)
 
 
 def main() -> None:

@@ -63,6 +63,7 @@ def command(
     """
     from gkt_desktop.engine.exploring.exploration import exploration_of
     from gkt_desktop.engine.exploring.features import checked_settings, feature_table, parse_offsets
+    from gkt_desktop.engine.exploring.trial_amplitude import check_amplitude_band
     from gkt_desktop.engine.inputs import Inputs
     from gkt_desktop.engine.knowledge.request import Request, open_test
     from gkt_desktop.inference.wording import SIMULATED_NOTICE
@@ -94,6 +95,7 @@ def command(
         feature_export.check_paths(recording, out, epochs)
         trials = prepare(recording, settled, progress.part(0.1, 0.3))
         if out:
+            check_amplitude_band(trials, amplitude_band)
             start = exploration_of(settled, strict=True)
             settings = checked_settings(**vars(start.settings) | given)
             table = feature_table(trials, settings, None, band or start.band_ms, progress.part(0.3, 1), amplitude_band)

@@ -58,6 +58,9 @@ class Selection(QObject):
             self.band_ms = (start_ms, stop_ms)
             self.band_changed.emit()
 
+    def reset_band(self) -> None:
+        self.set_band(*P300_BAND_MS)
+
     def set_whole(self, first_ms: float, last_ms: float) -> None:
         self.whole_ms = (first_ms, last_ms)
         if self.zoom_ms:
@@ -88,5 +91,5 @@ class Selection(QObject):
     def forget_times(self) -> None:
         """The cursor, the band and the zoom belong to one recording."""
         self.set_cursor()
-        self.set_band(*P300_BAND_MS)
+        self.reset_band()
         self.show_whole()

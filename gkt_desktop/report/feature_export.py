@@ -9,7 +9,7 @@ from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.recording import Recording
-from gkt_desktop.report.settings_record import recorded
+from gkt_desktop.report.settings_record import flattened, of_inputs, recorded
 from gkt_desktop.report.tables import Table, check_table_path, write_tables
 from gkt_desktop.version import __version__
 
@@ -34,18 +34,18 @@ def write_features(table: FeatureTable, inputs: Inputs, path: Path) -> None:
         "amplitude_start_ms": table.amplitude_band_ms[0],
         "amplitude_stop_ms": table.amplitude_band_ms[1],
         "channels": table.channels,
-        "protocol": inputs.plan,
-        "import_options": inputs.source and inputs.source.options,
-        "edits": inputs.edits,
+        **of_inputs(inputs),
     }
-    # The amplitudes come last, so that no column has another place than in earlier releases.
-    place = len(table.headings) - len(AMPLITUDE_NAMES)
-    rows = ((*row[:place], recording.simulated, *row[place:]) for row in table.rows())
+    settings = about | recorded(behind, recording.simulated)
+    # Scripts may read columns and sheets by their places: the amplitudes come last, and the settings stay second.
+    amplitudes = table.amplitudes.reshape(-1, len(AMPLITUDE_NAMES)).tolist()
+    rows = ((*row, recording.simulated, *more) for row, more in zip(table.rows(), amplitudes, strict=True))
     write_tables(
         path,
-        Table("Features", (*table.headings[:place], "simulated", *AMPLITUDE_NAMES), rows),
+        Table("Features", (*table.headings, "simulated", *AMPLITUDE_NAMES), rows),
+        Table("Settings", ("setting", "value"), flattened(settings)),
         Table("Meanings", ("feature", "meaning"), ((name, table.meaning(name)) for name in table.all_names)),
-        settings=about | recorded(behind, recording.simulated),
+        settings=settings if path.suffix.lower() == ".csv" else None,
     )
 
 

@@ -27,6 +27,8 @@ class Separation:
     added_p_value: float | None = None
     """Of the same ANCOVA on ranks, two-sided."""
     added_q_value: float | None = None
+    caution: str = ""
+    """Why the feature says less than its figures suggest."""
 
 
 def rank_features(columns: Mapping[str, FloatArray], first: BoolArray, second: BoolArray) -> tuple[Separation, ...]:

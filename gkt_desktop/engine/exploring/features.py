@@ -1,14 +1,19 @@
 """Every trial's recurrence features as one table."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gkt_desktop.engine.exploring.feature_ranking import Separation, by_effect, rank_features, with_added_effects
-from gkt_desktop.engine.exploring.trial_amplitude import AMPLITUDE_NAMES, explain_amplitude, trial_amplitudes
+from gkt_desktop.engine.exploring.trial_amplitude import (
+    AMPLITUDE_NAMES,
+    check_amplitude_band,
+    explain_amplitude,
+    trial_amplitudes,
+)
 from gkt_desktop.engine.exploring.trial_images import P300_BAND_MS, TrialImages, trial_images
 from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS, Features, recurrence_features
 from gkt_desktop.model.arrays import FloatArray
@@ -34,6 +39,9 @@ class Ceiling:
     """The highest value possible, in words."""
     share: float
     """Of the kept trials, those that reach it."""
+
+    def __str__(self) -> str:
+        return f"at its ceiling ({self.what}) in {self.share:.0%} of the trials"
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +94,8 @@ class FeatureTable(Features):
         columns = {name: self.column(name) for name in self.names if name != "RR" or self.settings.radius is not None}
         one, other = (self.trials.kept & self.trials.has_role(Role(role)) for role in (first, second))
         ranked = with_added_effects(rank_features(columns, one, other), columns, self.amplitudes[:, 0], one, other)
+        cautions = {name: str(ceiling) for name, ceiling in self.ceilings().items()}
+        ranked = tuple(replace(row, caution=cautions.get(row.name, "")) for row in ranked)
         amplitudes = {name: self.column(name) for name in AMPLITUDE_NAMES if with_amplitude}
         return by_effect([*ranked, *rank_features(amplitudes, one, other)])
 
@@ -102,21 +112,23 @@ class FeatureTable(Features):
 
     @property
     def headings(self) -> tuple[str, ...]:
-        return (*_ABOUT_A_TRIAL, *self.all_names)
+        return (*_ABOUT_A_TRIAL, *self.names)
 
     def rows(self) -> Iterator[tuple[object, ...]]:
         """One row for each trial and channel, under `headings`."""
-        values = np.concatenate([self.values, self.amplitudes], axis=2)
         for index, row in enumerate(self.trials.rows):
             about = (index + 1, round(row.onset_s, 6), row.question + 1, row.label, row.role.value, row.rejection)
             for place, channel in enumerate(self.channels):
                 embedding = (int(self.dims[index, place]) or None, int(self.delays[index, place]) or None)
-                yield (*about, channel, *embedding, *values[index, place].tolist())
+                yield (*about, channel, *embedding, *self.values[index, place].tolist())
 
-    def to_dataframe(self) -> "DataFrame":
+    def to_dataframe(self, with_amplitude: bool = False) -> "DataFrame":
         from pandas import DataFrame
 
-        return DataFrame(self.rows(), columns=self.headings)
+        frame = DataFrame(self.rows(), columns=self.headings)
+        if with_amplitude:
+            frame[list(AMPLITUDE_NAMES)] = self.amplitudes.reshape(len(frame), -1)
+        return frame
 
     def _index(self, number: int) -> int:
         if not 1 <= number <= len(self.values):
@@ -139,6 +151,7 @@ def recurrence_table(
         amplitude_band_ms: Where amplitude is measured: by default in `band_ms` or, for whole trials, at 300–600 ms.
         settings: Any field of `RecurrenceSettings`, such as `dim=3` or `clusters=6`.
     """
+    check_amplitude_band(trials, amplitude_band_ms)
     named = [channels] if isinstance(channels, str) else channels
     return feature_table(trials, checked_settings(**settings), named, band_ms, amplitude_band_ms=amplitude_band_ms)
 
@@ -152,9 +165,8 @@ def feature_table(
     amplitude_band_ms: tuple[float, float] | None = None,
 ) -> FeatureTable:
     amplitude_band_ms = amplitude_band_ms or (P300_BAND_MS if tuple(band_ms) == WHOLE_TRIAL_MS else band_ms)
-    for start_ms, stop_ms in (band_ms, amplitude_band_ms):
-        if not start_ms < stop_ms:
-            raise InputError(f"The band must start before it ends, not run from {start_ms:g} to {stop_ms:g} ms.")
+    if not band_ms[0] < band_ms[1]:
+        raise InputError(f"The band must start before it ends, not run from {band_ms[0]:g} to {band_ms[1]:g} ms.")
     found = recurrence_features(trials, settings, channels=channels, band_ms=band_ms, progress=progress)
     return FeatureTable(
         **vars(found), trials=trials, settings=settings, band_ms=band_ms, amplitude_band_ms=amplitude_band_ms

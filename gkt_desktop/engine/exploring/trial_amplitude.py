@@ -3,6 +3,7 @@
 import numpy as np
 
 from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.trials import Trials
 
 _MEANINGS = {
@@ -19,6 +20,15 @@ def trial_amplitudes(trials: Trials, channels: tuple[str, ...], band_ms: tuple[f
     if band.shape[2]:
         values[trials.kept] = np.stack([band.mean(axis=2), np.ptp(band, axis=2)], axis=2)[trials.kept]
     return values
+
+
+def check_amplitude_band(trials: Trials, band_ms: tuple[float, float] | None) -> None:
+    if band_ms and not trials.times_s[trials.window(*band_ms)].size:
+        raise InputError(
+            f"The amplitude's band from {band_ms[0]:g} to {band_ms[1]:g} ms holds no sample of these trials, which run "
+            f"from {1000 * trials.times_s[0]:.0f} to {1000 * trials.times_s[-1]:.0f} ms. "
+            "Give one within them, in milliseconds (--amplitude-band)."
+        )
 
 
 def explain_amplitude(name: str, band_ms: tuple[float, float]) -> str:

@@ -12,10 +12,11 @@ from gkt_desktop.gui.features.distribution import DistributionPlot
 from gkt_desktop.gui.features.pairs import PairPlot
 from gkt_desktop.gui.features.ranking import RankingTable
 from gkt_desktop.gui.features.wording import described, summary
+from gkt_desktop.gui.selection import P300_BAND_MS
 from gkt_desktop.gui.theme import PADDING, theme
 from gkt_desktop.gui.trials.bench import measured
 from gkt_desktop.gui.trials.contrast import ContrastChooser
-from gkt_desktop.gui.trials.derived import Derived
+from gkt_desktop.gui.trials.derived import STOPPED, Derived
 from gkt_desktop.gui.trials.tabs import Tabs
 from gkt_desktop.gui.trials.time_controls import BandFields, ZoomButtons
 from gkt_desktop.gui.trials.views.base import View
@@ -94,6 +95,11 @@ class Inspector(View):
             return
         self.measured.want((trials, exploration, contrast, band_ms), measure)
         if (ready := self.ready(self.measured, "There are no features")) is None:
+            if self.measured.problem not in ("", STOPPED) and self.bench.features_in_band and band_ms != P300_BAND_MS:
+                # The band's fields are hidden with the rest, and the band may be the cause.
+                self.show_empty(
+                    "There are no features", self.measured.problem, ("Reset the band", self.selection.reset_band)
+                )
             return
         if self._drawn != (drawn := (ready, theme().dark)):
             self._drawn = drawn

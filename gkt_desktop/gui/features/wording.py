@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 from gkt_desktop.engine.exploring.feature_ranking import FEWEST_TRIALS, Separation
 from gkt_desktop.engine.exploring.features import Ceiling, FeatureTable
-from gkt_desktop.model.labels import listed
 
 DISCOVERY_Q = 0.05
 
@@ -16,7 +15,7 @@ def is_discovery(q_value: float | None) -> bool:
 def described(table: FeatureTable, name: str, ceilings: Mapping[str, Ceiling]) -> str:
     if (ceiling := ceilings.get(name)) is None:
         return table.meaning(name)
-    return f"{table.meaning(name)} Here it is at its ceiling ({ceiling.what}) in {ceiling.share:.0%} of the trials."
+    return f"{table.meaning(name)} Here it is {ceiling}."
 
 
 def summary(table: FeatureTable, separations: Sequence[Separation], ceilings: Mapping[str, Ceiling]) -> str:
@@ -32,12 +31,9 @@ def summary(table: FeatureTable, separations: Sequence[Separation], ceilings: Ma
     sentences = [
         f"{where}, {found or 'none'} of {len(ranked)} recurrence features {'differ' if found > 1 else 'differs'} "
         f"between the two roles (q\u00a0≤\u00a0{DISCOVERY_Q}).",
-        f"“Adds” is the effect between trials of the same amplitude at {band}: {adding or 'none'} "
-        f"{'differ' if adding > 1 else 'differs'} there."
+        f"Between trials of the same amplitude at {band} (“Adds”), {adding or 'none'} {'do' if adding > 1 else 'does'}."
         if any(one.added_effect is not None for one in ranked)
         else f"The trials have no amplitude at {band}.",
     ]
-    if ceilings:
-        capped = listed(f"{name} ({ceiling.what}) in {ceiling.share:.0%}" for name, ceiling in ceilings.items())
-        sentences.append(f"At their ceiling, and so saying little: {capped} of the trials.")
+    sentences += [f"{name} is {ceiling}." for name, ceiling in ceilings.items()]
     return " ".join([*sentences, "This explores one examinee's trials; it is no verdict."])

@@ -45,7 +45,7 @@ class BandFields(QWidget):
         self._selection = selection
         self.start, self.stop = _Time("Start of the P300 band"), _Time("End of the P300 band")
         name = "Reset the band to {:g}–{:g} ms".format(*P300_BAND_MS)
-        self.reset = icon_button("restore", name, lambda: selection.set_band(*P300_BAND_MS))
+        self.reset = icon_button("restore", name, selection.reset_band)
         words = [label(text, "caption") for text in ("Band", "to", "ms")]
         self.setLayout(row(words[0], self.start, words[1], self.stop, words[2], self.reset, gap=4))
         self.start.valueChanged.connect(self._start_typed)
