@@ -64,7 +64,8 @@ def script_for(screen: Screen) -> str:
             f"ranking = table.ranking({screen.contrast[0].value!r}, {screen.contrast[1].value!r}, with_amplitude=True)",
             "for row in ranking:",
             '    added = "" if row.added_effect is None else f"adds {row.added_effect:.2f}, q {row.added_q_value:.2g}"',
-            '    print(f"{row.name:16}g {row.effect:5.2f}  AUC {row.auc:.2f}  q {row.q_value:<9.2g}{added}", row.caution)',
+            '    alone = f"g {row.effect:5.2f}  AUC {row.auc:.2f}  q {row.q_value:<9.2g}"',
+            '    print(f"{row.name:16}{alone}{added}", row.caution)',
         ]
     if screen.has_verdict:
         model = f", model={str(screen.model.absolute())!a}" if screen.model else ""

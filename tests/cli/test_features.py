@@ -1,3 +1,5 @@
+import json
+
 import mne
 import pandas as pd
 import pytest
@@ -32,12 +34,38 @@ def test_the_table_has_a_row_for_each_trial_and_channel(gkt, recording, tmp_path
     assert {feature: row[feature] for feature in expected} == pytest.approx(expected)
 
 
+def test_exports_carry_every_setting_behind_the_released_ones(gkt, recording, tmp_path):
+    for name in ("f.csv", "f.xlsx"):
+        flags = ["--clusters", 4, "--band", 0, 300, "--amplitude-band", 400, 500]
+        assert gkt("features", recording, "--out", tmp_path / name, *flags).code == 0
+    sheets, beside = pd.read_excel(tmp_path / "f.xlsx", None), json.loads((tmp_path / "f.settings.json").read_text())
+    assert list(sheets) == ["Features", "Settings", "Meanings"]
+    released = (
+        "trial onset_s question item role rejection channel dim delay RR DET L Lmax ENTR LAM TT Vmax T1 T2 RPDE "
+        "clustering transitivity energy contrast correlation entropy simulated"
+    )
+    table, trials = pd.read_csv(tmp_path / "f.csv"), load_trials(recording)
+    assert list(table) == list(sheets["Features"]) == [*released.split(), "mean_uv", "peak_to_peak_uv"]
+    means_uv = table["mean_uv"].to_numpy().reshape(12, 3)
+    assert means_uv[trials.kept] == pytest.approx(trials.data_uv[trials.kept, :, 150:175].mean(axis=2))
+
+    settings = dict(sheets["Settings"].to_numpy())
+    first = ["table_version", "software", "recording", "simulated", "rate_hz", "start_ms", "stop_ms"]
+    first += vars(RecurrenceSettings())
+    assert list(settings)[: len(first)] == list(beside)[: len(first)] == first
+    for record in (settings, beside):
+        assert (record["clusters"], record["stop_ms"], record["amplitude_start_ms"]) == (4, 300, 400)
+    assert settings["protocol.preparation.high_pass_hz"] == beside["protocol"]["preparation"]["high_pass_hz"] == 0.3
+    assert beside["files"] == [recording.name]
+    assert beside["import_options"]
+
+
 def test_epochs_read_back_in_mne_by_role(gkt, recording, tmp_path):
     assert gkt("features", recording, "--epochs", tmp_path / "t-epo.fif").code == 0
     epochs, trials = mne.read_epochs(tmp_path / "t-epo.fif", verbose="error"), load_trials(recording).only_kept()
     is_probe = [row.role == "probe" for row in trials.rows]
     assert epochs.times == pytest.approx(trials.times_s)
-    assert epochs["probe"].get_data(units="uV") == pytest.approx(trials.data_uv[is_probe])
+    assert epochs["probe"].get_data(list(trials.channels), units="uV") == pytest.approx(trials.data_uv[is_probe])
     assert list(epochs.metadata["item"]) == list(trials.labels)
 
 
@@ -50,6 +78,7 @@ def test_epochs_read_back_in_mne_by_role(gkt, recording, tmp_path):
         (["--out", "f.csv", "--norm", "taxi"], "norm must be one of"),
         (["--out", "f.csv", "--offset", "1"], "two whole numbers"),
         (["--out", "f.csv", "--band", 300, 310], "Widen the band"),
+        (["--out", "f.csv", "--amplitude-band", 600, 300], "holds no sample"),
         (["--out", "f.csv", "--dim", 9, "--delay", 90], "Lower the dimension"),
     ],
 )

@@ -8,6 +8,8 @@ import numpy as np
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 
 FEWEST_TRIALS = 3
+FEWEST_TO_ADJUST = 12
+"""Of both roles together, since the amplitudes take six degrees of freedom."""
 _NOTHING_LEFT = 1e-9
 
 
@@ -23,9 +25,9 @@ class Separation:
     q_value: float
     """The p-value corrected for false discoveries among the ranked features (Benjamini–Hochberg)."""
     added_effect: float | None = None
-    """Hedges' g between trials of the same amplitude: the roles' adjusted difference, in residual SD (ANCOVA)."""
+    """Hedges' g between trials of the same amplitude: the roles' adjusted difference in rank, in residual SD."""
     added_p_value: float | None = None
-    """Of the same ANCOVA on ranks, two-sided."""
+    """Of that ANCOVA, two-sided."""
     added_q_value: float | None = None
     caution: str = ""
     """Why the feature says less than its figures suggest."""
@@ -70,12 +72,14 @@ def with_added_effects(
     from scipy.stats import false_discovery_control, rankdata
 
     both = first | second
-    if not separations or not np.isfinite(amplitudes[both]).all():
+    if not separations or both.sum() < FEWEST_TO_ADJUST or not np.isfinite(amplitudes[both]).all():
         return tuple(separations)
     values = np.column_stack([columns[one.name][both] for one in separations])
-    effects, _ = _ancova(values, amplitudes[both], first[both])
+    # A cubic: with a straight line, a feature that only bends with amplitude would seem to add to it.
+    places = rankdata(amplitudes[both], axis=0) / both.sum() - 0.5
+    curves = np.hstack([places, places**2, places**3])
     # Ranks, as in the Mann–Whitney test: several features are skewed, or pile up at a ceiling.
-    _, p_values = _ancova(rankdata(values, axis=0), rankdata(amplitudes[both], axis=0), first[both])
+    effects, p_values = _ancova(rankdata(values, axis=0), curves, first[both])
     added = np.column_stack([effects, p_values, false_discovery_control(p_values)]).tolist()
     return tuple(
         replace(one, added_effect=effect, added_p_value=p_value, added_q_value=q_value)

@@ -31,8 +31,8 @@ _HEADINGS = {
     "q": "The Mann–Whitney p-value, corrected for false discoveries among the recurrence features, and apart "
     "from those between the two amplitudes.",
     "Adds": "What the feature adds to amplitude: Hedges' g between trials of the same mean and peak-to-peak amplitude "
-    "in the band (ANCOVA).",
-    "Its q": "The p-value of what it adds (ANCOVA on ranks), corrected for false discoveries.",
+    "in the band (ANCOVA on ranks).",
+    "Its q": "The p-value of what it adds, corrected for false discoveries.",
 }
 _FIGURES = (VALUE, EFFECT, AUC, Q_VALUE, ADDED, ADDED_Q)
 _RANGES_PIXELS = 70

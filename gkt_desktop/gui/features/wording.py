@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from gkt_desktop.engine.exploring.feature_ranking import FEWEST_TRIALS, Separation
+from gkt_desktop.engine.exploring.feature_ranking import FEWEST_TO_ADJUST, FEWEST_TRIALS, Separation
 from gkt_desktop.engine.exploring.features import Ceiling, FeatureTable
 
 DISCOVERY_Q = 0.05
@@ -33,7 +33,7 @@ def summary(table: FeatureTable, separations: Sequence[Separation], ceilings: Ma
         f"between the two roles (q\u00a0≤\u00a0{DISCOVERY_Q}).",
         f"Between trials of the same amplitude at {band} (“Adds”), {adding or 'none'} {'do' if adding > 1 else 'does'}."
         if any(one.added_effect is not None for one in ranked)
-        else f"The trials have no amplitude at {band}.",
+        else f"“Adds” takes {FEWEST_TO_ADJUST} kept trials of the two roles, with samples at {band}.",
     ]
     sentences += [f"{name} is {ceiling}." for name, ceiling in ceilings.items()]
     return " ".join([*sentences, "This explores one examinee's trials; it is no verdict."])

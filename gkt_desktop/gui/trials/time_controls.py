@@ -20,7 +20,8 @@ class _Time(QSpinBox):
 
     def __init__(self, name: str) -> None:
         # A tighter range would swallow the last digit of 1500, and take it for 150.
-        super().__init__(minimum=-9999, maximum=9999, singleStep=10, keyboardTracking=False)
+        super().__init__(minimum=-9999, maximum=9999, singleStep=10)
+        self.setKeyboardTracking(False)
         self.setAccessibleName(name)
         self.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
+from scipy import stats
 from sklearn.metrics import roc_auc_score
 
 from gkt_desktop import InputError, load_trials, recurrence_table
 from gkt_desktop.engine.exploring.exploration import Exploration, applied, exploration_of
-from gkt_desktop.engine.exploring.feature_ranking import rank_features
+from gkt_desktop.engine.exploring.feature_ranking import rank_features, with_added_effects
 from gkt_desktop.engine.knowledge.analysis import trials_for
 from gkt_desktop.methods import get_method
 from gkt_desktop.model.progress import SILENT
@@ -33,6 +34,67 @@ def test_two_trials_of_a_role_are_too_few_to_rank():
     assert rank_features({"x": np.arange(8.0)}, np.arange(8) < 2, np.arange(8) >= 2) == ()
 
 
+def beside_amplitude(values, amplitudes, first):
+    columns = {str(place): column for place, column in enumerate(values.T)}
+    rows = with_added_effects(rank_features(columns, first, ~first), columns, amplitudes, first, ~first)
+    return sorted(rows, key=lambda row: int(row.name))
+
+
+def test_what_a_feature_adds_is_the_roles_coefficient_in_a_regression_on_ranks():
+    rng, first = np.random.default_rng(0), np.arange(60) < 20
+    amplitudes = rng.normal(size=(60, 2)) + first[:, None]
+    own = amplitudes[:, 0] + 2 * first + rng.normal(size=60)
+    row, echo = beside_amplitude(np.column_stack([own, np.exp(amplitudes[:, 0])]), amplitudes, first)
+
+    ranks = stats.rankdata(amplitudes, axis=0) / 60
+    design = np.column_stack([first, np.ones(60), ranks, ranks**2, ranks**3])
+    (difference, *_), (squares,), *_ = np.linalg.lstsq(design, stats.rankdata(own))
+    sd = np.sqrt(squares / 52)
+    t = difference / sd / np.sqrt(np.linalg.inv(design.T @ design)[0, 0])
+    assert row.added_effect == pytest.approx(difference / sd * (1 - 3 / 207))
+    assert (row.added_p_value, row.added_q_value) == pytest.approx(np.array([2, 4]) * stats.t.sf(t, 52))
+    assert echo.q_value < 0.05
+    assert (echo.added_effect, echo.added_q_value) == (0, 1)
+
+
+@pytest.mark.parametrize("bend", [np.positive, np.abs, np.exp])
+def test_features_that_only_follow_amplitude_add_to_it_by_chance_alone(bend):
+    rng, first = np.random.default_rng(0), np.arange(600) < 120
+    amplitudes = rng.normal(size=(600, 2)) + 2 * first[:, None]
+    rows = beside_amplitude(bend(amplitudes[:, :1]) + rng.normal(size=(600, 200)), amplitudes, first)
+    assert max(row.q_value for row in rows) < 0.001
+    assert np.mean([row.added_p_value < 0.05 for row in rows]) < 0.1
+
+
+def test_too_few_trials_are_ranked_without_what_they_add():
+    values = np.random.default_rng(0).normal(size=(8, 3))
+    assert [row.added_effect for row in beside_amplitude(values[:, :1], values[:, 1:], FIRST)] == [None]
+
+
+def test_scripts_get_amplitude_only_by_asking(examination):
+    table = recurrence_table(load_trials(examination), ["Pz", "Fz"], amplitude_band_ms=(400, 500))
+    trials, amplitudes = table.trials, ["mean_uv", "peak_to_peak_uv"]
+    number = int(trials.kept.argmax()) + 1
+    assert list(table.trial(number)) == list(table.to_dataframe().columns[9:]) == list(table.names)
+    with_them = table.ranking(with_amplitude=True)
+    assert tuple(row for row in with_them if row.name not in amplitudes) == table.ranking()
+    assert len(with_them) == len(table.ranking()) + 2
+
+    pz, fz = (trials.data_uv[number - 1, trials.channels.index(name), 60:70] for name in ("Pz", "Fz"))
+    assert table.trial(number, with_amplitude=True)["mean_uv"] == pytest.approx(pz.mean())
+    frame = table.to_dataframe(with_amplitude=True).set_index(["trial", "channel"])
+    assert list(frame.loc[(number, "Fz"), amplitudes]) == pytest.approx([fz.mean(), np.ptp(fz)])
+
+
+def test_lmax_is_ranked_with_the_share_of_plots_whose_line_beside_the_diagonal_is_whole(examination):
+    table = recurrence_table(load_trials(examination), "Cz", dim=8, delay=1, neighbour_share=0.3)
+    plots = [table.images(index + 1).plot for index in np.flatnonzero(table.trials.kept)]
+    share = np.mean([plot.diagonal(1).all() or plot.diagonal(-1).all() for plot in plots])
+    cautions = {row.name: row.caution for row in table.ranking()}
+    assert cautions["Lmax"] == f"at its ceiling (the plot's size) in {share:.0%} of the trials"
+    assert cautions["ENTR"] == ""
+
+
 def test_recurrence_rate_is_ranked_only_under_a_fixed_radius(examination):
     trials = load_trials(examination)
     assert "RR" not in [row.name for row in recurrence_table(trials, "Cz").ranking()]
@@ -41,7 +103,13 @@ def test_recurrence_rate_is_ranked_only_under_a_fixed_radius(examination):
 
 @pytest.mark.parametrize(
     ("given", "message"),
-    [({"clustres": 3}, "no recurrence setting clustres"), ({"dim": 0}, "from 1 to"), ({"band_ms": (6, 3)}, "before")],
+    [
+        ({"clustres": 3}, "no recurrence setting clustres"),
+        ({"dim": 0}, "from 1 to"),
+        ({"band_ms": (6, 3)}, "before"),
+        ({"amplitude_band_ms": (0.3, 0.6)}, "holds no sample"),
+        ({"amplitude_band_ms": 300}, "two times"),
+    ],
 )
 def test_unusable_settings_are_refused(examination, given, message):
     with pytest.raises(InputError, match=message):

@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from gkt_desktop.simulation.head import SITES
@@ -24,6 +24,13 @@ def small(session, short_test, settle):
 
 
 @pytest.fixture
+def active(window, qtbot):
+    """Keys reach only an active window."""
+    with qtbot.waitActive(window):
+        window.activateWindow()
+
+
+@pytest.fixture
 def point(window, qtbot):
     """`point(plot, x, y)` moves the mouse there, in the plot's own units, and returns the place in the window."""
 
@@ -38,10 +45,14 @@ def point(window, qtbot):
 
 
 @pytest.fixture
-def drag(window, point):
+def drag(window, point, qtbot):
     def from_to(plot, start, stop):
-        QTest.mousePress(window.windowHandle(), LEFT, pos=point(plot, *start))
-        point(plot, *((QPointF(*start) + QPointF(*stop)) / 2).toTuple())
-        QTest.mouseRelease(window.windowHandle(), LEFT, pos=point(plot, *stop))
+        # Both places are found beforehand, since a drag may pan the plot.
+        first, last = point(plot, *start), plot.viewport().mapTo(window, plot.pixel_at(*stop)).toPoint()
+        QTest.mousePress(window.windowHandle(), LEFT, pos=first)
+        for place in ((first + last) / 2, last):
+            qtbot.wait(15)
+            QTest.mouseMove(window.windowHandle(), place)
+        QTest.mouseRelease(window.windowHandle(), LEFT, pos=last)
 
     return from_to

@@ -1,18 +1,21 @@
 """The Features panel and the exports, which work on the same bench as the Trials panel."""
 
 import csv
+import json
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtGui import QFontMetrics, QGuiApplication, QImage
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QPushButton
 
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.gui.export.figures import plot_menu
-from gkt_desktop.gui.features.ranking import EFFECT, NAME, VALUE
+from gkt_desktop.gui.features.ranking import ADDED, ADDED_Q, EFFECT, NAME, Q_VALUE, VALUE
 from gkt_desktop.gui.trials.marking import toggle_marks
 from gkt_desktop.model.source import Source
 from gkt_desktop.recurrence.measures import measure_plot
@@ -72,6 +75,54 @@ def test_features_restricted_to_the_band_are_exported_as_shown(panel, session, w
     settle()
     row = list(csv.DictReader((tmp_path / "features.csv").read_text().splitlines()))[session.selection.trial]
     assert {name: float(row[name]) for name in in_band} == pytest.approx(in_band, 1e-3)
+    settings = json.loads((tmp_path / "features.settings.json").read_text())
+    assert (settings["start_ms"], settings["amplitude_stop_ms"], settings["channels"]) == (300, 600, ["Cz"])
+    assert settings["protocol"]["preparation"]["rate_hz"] == 100
+
+
+def test_amplitude_follows_the_band_and_a_band_too_narrow_can_be_left(panel, session, settle):
+    inspector, trials = panel.inspector, session.analysis.trials
+    session.selection.set_band(400.0, 450.0)
+    settle()
+    samples = trials.data_uv[session.selection.trial, trials.channels.index("Cz"), 60:65]
+    shown = on_screen(inspector.ranking, VALUE)
+    assert (shown["mean_uv"], shown["peak_to_peak_uv"]) == pytest.approx((samples.mean(), np.ptp(samples)), 1e-3)
+
+    session.selection.set_band(401.0, 409.0)
+    inspector.ranking.selectRow(inspector.ranking.names.index("mean_uv"))
+    settle()
+    assert "mean_uv" not in on_screen(inspector.ranking, VALUE)
+    assert "with samples at 401–409" in inspector.summary.text()
+    panel.in_band.click()
+    settle()
+    (way_out,) = (one for one in inspector.empty.findChildren(QPushButton) if one.isVisible())
+    way_out.click()
+    settle()
+    assert inspector.ranking.isVisible()
+    assert session.selection.band_ms == (300, 600)
+
+
+def test_lmax_is_flagged_until_a_theiler_window_frees_it(panel, settle):
+    inspector, table = panel.inspector, panel.inspector.ranking
+    for settings, is_flagged in (({"dim": 8, "delay": 1, "neighbour_share": 0.4}, True), ({"theiler": 20}, False)):
+        panel.bench.change(**settings)
+        settle()
+        assert ("Lmax is at its ceiling (the plot's size)" in inspector.summary.text()) is is_flagged
+        assert table.item(table.names.index("Lmax"), NAME).icon().isNull() is not is_flagged
+
+
+def test_the_smallest_q_values_fit_their_columns_in_a_small_window(panel, window, settle):
+    ranking, (table, rows, ceilings) = panel.inspector.ranking, panel.inspector.measured.value
+    window.resize(1024, 700)
+    panel.workbench.click()
+    ranking.draw(table, [replace(row, q_value=1e-9, added_q_value=1e-9) for row in rows], ceilings)
+    settle()
+    for place in (Q_VALUE, ADDED_Q):
+        cell = ranking.item(0, place)
+        assert cell.text() == "< 0.001"
+        assert ranking.columnWidth(place) > QFontMetrics(cell.font()).horizontalAdvance("< 0.001") + 8
+    assert ranking.horizontalHeader().length() <= ranking.viewport().width()
+    assert ranking.visibleRegion().boundingRect().width() == ranking.width()
 
 
 def test_the_copied_script_gives_the_values_on_screen(panel, session, window, settle, tmp_path):
@@ -96,6 +147,8 @@ def test_the_copied_script_gives_the_values_on_screen(panel, session, window, se
     table = panel.inspector.ranking
     assert script["features"] == pytest.approx(on_screen(table, VALUE), 1e-3)
     assert {row.name: row.effect for row in script["ranking"]} == pytest.approx(on_screen(table, EFFECT), abs=0.0051)
+    added = {row.name: row.added_effect for row in script["ranking"] if row.added_effect is not None}
+    assert added == pytest.approx(on_screen(table, ADDED), abs=0.0051)
     assert np.array_equal(script["images"].fuzzy_plot, panel.inspector.current.trio.fuzzy_plot.raster.values)
     assert script["result"].p_value == session.analysis.result.p_value
 

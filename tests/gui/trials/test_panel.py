@@ -14,9 +14,7 @@ LEFT = Qt.MouseButton.LeftButton
 
 
 @pytest.fixture
-def panel(small, show, window, qtbot):
-    with qtbot.waitActive(window):
-        window.activateWindow()
+def panel(small, show, active):
     return show("trials")
 
 

@@ -1,7 +1,6 @@
 """A plot with a title, a key and fixed margins."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
@@ -86,28 +85,15 @@ class TitledPlot(PointingPlot):
             self._named_ticks[side] = list(ticks)
             self.plotItem.getAxis(side).setTicks([list(ticks), []])
 
-    def drawForeground(self, painter: QPainter, exposed: Any) -> None:
-        """Only exports come here."""
-        painter.save()
-        self._draw_heading(painter, self.caption)
-        self._draw_notice(painter)
-        painter.restore()
-
-    def paint_heading(self, painter: QPainter) -> None:
-        self._draw_heading(painter, f"{self.caption} {self.hint}")
-
     def paint_contents(self, painter: QPainter) -> None:
         super().paint_contents(painter)
-        self._draw_notice(painter)
-
-    def _draw_notice(self, painter: QPainter) -> None:
         if self.notice:
             painter.setFont(self.small_font())
             painter.setPen(pen("muted"))
             inside = self.plotItem.vb.sceneBoundingRect().adjusted(12, 0, -12, 0)
             painter.drawText(inside, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.notice)
 
-    def _draw_heading(self, painter: QPainter, caption: str) -> None:
+    def paint_heading(self, painter: QPainter) -> None:
         left, right = min(self._left, LEFT), self.width() - RIGHT
         strong = QFont(self.font())
         strong.setWeight(QFont.Weight.DemiBold)
@@ -120,7 +106,7 @@ class TitledPlot(PointingPlot):
             _write(painter, QRectF(right, _LINE, width, _LINE), text, tone)
         if self._key:
             right = self._draw_key(painter, right, *self._key) - 6
-        _write(painter, QRectF(left, _LINE, right - left, _LINE), caption.strip(), "muted")
+        _write(painter, QRectF(left, _LINE, right - left, _LINE), f"{self.caption} {self.hint}".strip(), "muted")
 
     def _draw_key(self, painter: QPainter, right: float, ramp: Ramp, low: str, high: str) -> float:
         """Returns where it starts."""

@@ -23,7 +23,7 @@ _SIDES = ("left", "bottom")
 class PointingPlot(Plot):
     """Keeps three pictures, each painted over the one before: of its axes, with its heading, and with its contents.
 
-    The cursor's lines and dots go over the last. Exports render the scene as usual, and leave them out.
+    The cursor's lines and dots go over the last. They are no items, so exports leave them out.
     """
 
     clicked = Signal(float, float)

@@ -17,8 +17,6 @@ Ramp = Sequence[QColor]
 
 _SHADES = 255
 _BLANK = 255
-# Files get this many pixels a side at least, since viewers blur a small image as they enlarge it.
-_EXPORTED_PIXELS = 1000
 
 
 def ink() -> Ramp:
@@ -52,7 +50,6 @@ class Raster(pg.GraphicsObject):
         self.values: np.ndarray | None = None
         self._image, self._fitted, self._area = QImage(), QImage(), QRectF()
         self._fitted_for: object = None
-        self._exporting = False
 
     def draw(self, values: np.ndarray, area: QRectF, ramp: Ramp, levels: tuple[float, float]) -> None:
         """`values` is x × y. NaN is left blank."""
@@ -69,9 +66,6 @@ class Raster(pg.GraphicsObject):
         self.values = None
         self.update()
 
-    def setExportMode(self, export: bool, opts: Any = None) -> None:
-        self._exporting = export
-
     def boundingRect(self) -> QRectF:
         return self._area
 
@@ -81,12 +75,8 @@ class Raster(pg.GraphicsObject):
         cells, area = self._in_view(*self.values.shape)
         if cells.isEmpty():
             return
-        target = painter.worldTransform().mapRect(area)
-        if self._exporting:
-            size = QSize(*(count * max(1, _EXPORTED_PIXELS // count) for count in (cells.height(), cells.width())))
-        else:
-            target = QRectF(target.toRect())
-            size = (target.size() * painter.device().devicePixelRatioF()).toSize()
+        target = QRectF(painter.worldTransform().mapRect(area).toRect())
+        size = (target.size() * painter.device().devicePixelRatioF()).toSize()
         if self._fitted_for != (cells, size):
             self._fitted, self._fitted_for = self._upright(cells, size), (cells, size)
         painter.setWorldTransform(QTransform())
