@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from gkt_desktop.api.cohorts import evaluate, train
     from gkt_desktop.api.examinee import Result, analyse, demo, load_trials
     from gkt_desktop.api.features import recurrence_table
+    from gkt_desktop.api.measures import measure
     from gkt_desktop.api.memory import compare
     from gkt_desktop.api.screening import screen
     from gkt_desktop.model.errors import InputError
@@ -22,6 +23,7 @@ __all__ = [
     "demo",
     "evaluate",
     "load_trials",
+    "measure",
     "recurrence_table",
     "screen",
     "train",
@@ -35,6 +37,7 @@ _HOMES = {
     "demo": "api.examinee",
     "evaluate": "api.cohorts",
     "load_trials": "api.examinee",
+    "measure": "api.measures",
     "recurrence_table": "api.features",
     "screen": "api.screening",
     "train": "api.cohorts",

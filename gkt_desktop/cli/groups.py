@@ -84,7 +84,7 @@ def command(
         workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
         survey = survey_cohort(cohort, Wanted(protocol, measuring, True, plan), workers, progress.part(0, 0.7))
         groups = analyse_groups(survey, grouping, progress.part(0.7, 0.8))
-        inputs = [cohort_file, *cohort.files]
+        inputs = [cohort_file, *cohort.files, *filter(None, [protocol_file])]
         written = write_groups(groups, export, style, inputs, progress.part(0.8, 1)) if export else []
     if as_json:
         print_json({**as_dict(groups), "files": list(map(str, written))})

@@ -11,7 +11,6 @@ from gkt_desktop.cli import cohort_options as shared
 from gkt_desktop.cli import options
 from gkt_desktop.cli.import_options import with_import_options
 from gkt_desktop.cli.output import print_json, print_text, print_warnings, progress_bar
-from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -59,28 +58,21 @@ def command(
     as_json: options.AsJson = False,
 ) -> None:
     """Measure each item's ERP: amplitudes, latencies and their measurement errors."""
-    from gkt_desktop.api.measures import about_measures, measure_subject, measuring_of, subject_of
+    from gkt_desktop.api.measures import measured, measuring_of
     from gkt_desktop.engine.cohort.workers import Workers
     from gkt_desktop.engine.groups.measures import P300_WINDOW
     from gkt_desktop.engine.knowledge.request import Request
     from gkt_desktop.inference.wording import SIMULATED_NOTICE
     from gkt_desktop.model.labels import counted, listed
-    from gkt_desktop.report.groups.measures import measures_table, records, write_measures
-    from gkt_desktop.report.tables import check_table_path
+    from gkt_desktop.report.groups.measures import about_measures, measures_table, records
 
     if out is None and not as_json:
         raise InputError("Say where to write: --out measures.csv, --out measures.xlsx or --json.")
     measuring = measuring_of(list(map(_window, windows or ())) or P300_WINDOW, polarity)
-    check_table_path(out)
-    check_outputs([*files, *(events or ()), protocol], out)
     request = Request(protocol, probe, irrelevant or (), target, search, channels=channels or ())
-    subject = subject_of(files, request, events, import_options.model_dump(exclude_defaults=True))
     with progress_bar() as progress:
         workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
-        survey, read = measure_subject(subject, request, measuring, workers, progress)
-    if out:
-        check_outputs(read, out)
-        write_measures(survey, out)
+        survey = measured(files, request, measuring, events, import_options, None, out, workers, progress)
     about = about_measures(survey)
     if as_json:
         rows = records(measures_table(survey))
@@ -90,7 +82,7 @@ def command(
         print_text(SIMULATED_NOTICE)
     tests, where = counted(len(survey.tests), "test"), listed(about["settings"]["channels"])
     print_text(f"Measured {len(survey.readable):,} of {tests}, at {where}.")
-    print_text(f"Wrote {out}", "bold")
+    print_text(f"Wrote {out}, with its methods paragraph beside it", "bold")
     print_warnings(survey.warnings)
 
 

@@ -26,7 +26,7 @@ from gkt_desktop.model.sampling import Earlier
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.source import Edits, ImportOptions, Source
 
-_FOLDER_FORMATS = (".mff", ".mefd", ".ds")
+FOLDER_FORMATS = (".mff", ".mefd", ".ds")
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ def _open_run(run: Run, options: ImportOptions, progress: Progress, has_markers:
 
 def _read_file(path: Path, options: ImportOptions, progress: Progress) -> tuple[Recording, ImportOptions]:
     """With the options that are left to apply."""
-    if not (path.suffix.lower() in _FOLDER_FORMATS and path.is_dir()):
+    if not (path.suffix.lower() in FOLDER_FORMATS and path.is_dir()):
         limits.check_size(path, check_file(path), limits.MOST_RECORDING_BYTES)
     file_format = format_of(path)
     recording = file_format.read(path, options, progress)

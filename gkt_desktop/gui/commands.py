@@ -66,6 +66,7 @@ MENUS: dict[str, list[list[Command]]] = {
             Command("export_plot_data", "&Data of the plots on show…"),
             Command("paper_figures", "Figures of the &papers…", needs="trials"),
             Command("export_features", "&Features as CSV or XLSX…", needs="trials"),
+            Command("export_measures", "ERP meas&ures as CSV or XLSX…", needs="trials"),
             Command("export_epochs", "Trials as MNE &epochs…", needs="trials"),
             Command("export_methods", "&Methods paragraph…", needs="result"),
             Command("copy_python", "&Copy as Python", "Ctrl+Shift+C", "trials"),

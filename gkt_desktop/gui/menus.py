@@ -81,6 +81,7 @@ def bind_commands(window: "MainWindow") -> None:
         "export_plot_data": lambda: _module("export.figures").export_data(window.pages),
         "paper_figures": partial(_open_dialog, window, "export.papers", lambda m: m.PapersDialog(window.bench, window)),
         "export_features": lambda: _module("export.actions").export_features(window.bench, window),
+        "export_measures": partial(_open_dialog, window, "export.measures", lambda m: m.for_recording(session, window)),
         "export_epochs": lambda: _module("export.actions").export_epochs(session, window),
         "export_methods": lambda: _module("export.methods").export_methods(session, window),
         "copy_python": lambda: _module("export.actions").copy_python(window.bench),

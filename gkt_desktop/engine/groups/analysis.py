@@ -85,18 +85,17 @@ class Groups:
         return {name: len(roles[Role.PROBE]) for name, roles in self.waves.items()}
 
 
-def analyse_groups(
-    survey: Survey, grouping: Grouping, progress: Progress = SILENT, earlier: Groups | None = None
-) -> Groups:
-    """Of a survey with averages. The cluster tests of an `earlier` result are kept where they would be the same."""
+def analyse_groups(survey: Survey, grouping: Grouping, progress: Progress = SILENT) -> Groups:
+    """Of a survey with averages."""
     members, warnings = _members(survey, grouping)
     tests = [test for some in members.values() for test in some]
-    channels, times_s = _common_channels(tests, warnings), _common_times(tests, survey.sfreq, warnings)
-    drawn, window = drawn_channels(grouping.show, channels), samples_in(grouping.window_ms, times_s, survey.sfreq)
+    sfreq = _common_rate(tests)
+    channels, times_s = _common_channels(tests, warnings), _common_times(tests, sfreq, warnings)
+    drawn, window = drawn_channels(grouping.show, channels), samples_in(grouping.window_ms, times_s, sfreq)
 
     def cut(test: Summary, averages: RoleAverages | None, names: Sequence[str]) -> dict[Role, FloatArray]:
         assert averages
-        first, places = round((times_s[0] - test.times_s[0]) * survey.sfreq), places_of(names, averages.channels)
+        first, places = round((times_s[0] - test.times_s[0]) * sfreq), places_of(names, averages.channels)
         return {role: data[places, first : first + len(times_s)] for role, data in averages.data_uv.items()}
 
     def means(test: Summary, averages: RoleAverages | None, names: Sequence[str]) -> dict[Role, FloatArray]:
@@ -116,17 +115,13 @@ def analyse_groups(
     recurrence = None
     if plan := survey.wanted.recurrence:
         amplitudes = {test: means(test, test.averages, channels) for test in tests}
-        recurrence, remarks = group_recurrence(members, plan, amplitudes, channels, survey.sfreq)
+        recurrence, remarks = group_recurrence(members, plan, amplitudes, channels, sfreq)
         warnings += remarks
-    if earlier and _has_same_clusters(earlier, survey, grouping, compared):
-        cluster_tests = earlier.cluster_tests
-    else:
-        span = samples_in(grouping.cluster_window_ms or (0, 1000 * times_s[-1]), times_s, survey.sfreq)
-        seed = survey.wanted.protocol.seed
-        cluster_tests = tuple(
-            cluster_test(one, channels, 1000 * times_s, span, grouping.permutations, seed, progress)
-            for one in progress.over([one for one in compared if one.can_be_tested], "Testing clusters")
-        )
+    span = samples_in(grouping.cluster_window_ms or (0, 1000 * times_s[-1]), times_s, sfreq)
+    cluster_tests = tuple(
+        cluster_test(one, channels, 1000 * times_s, span, grouping.permutations, survey.wanted.protocol.seed, progress)
+        for one in progress.over([one for one in compared if one.can_be_tested], "Testing clusters")
+    )
     effects = (effect for one in compared for effect in effects_of(_over(one, window), channels, [AMPLITUDE]))
     return Groups(
         survey,
@@ -148,19 +143,6 @@ def analyse_groups(
 def _over(comparison: Comparison, window: slice) -> Comparison:
     first, second = (side[..., window].mean(axis=2, keepdims=True) for side in (comparison.first, comparison.second))
     return Comparison(comparison.name, first, second, comparison.paired)
-
-
-def _has_same_clusters(earlier: Groups, survey: Survey, grouping: Grouping, compared: Sequence[Comparison]) -> bool:
-    old, new = [test.comparison for test in earlier.cluster_tests], [one for one in compared if one.can_be_tested]
-    return (
-        earlier.grouping.changed(window_ms=grouping.window_ms, show=grouping.show) == grouping
-        and earlier.survey.wanted.protocol == survey.wanted.protocol
-        and len(old) == len(new)
-        and all(
-            np.array_equal(one.first, other.first) and np.array_equal(one.second, other.second)
-            for one, other in zip(old, new, strict=True)
-        )
-    )
 
 
 def _members(survey: Survey, grouping: Grouping) -> tuple[dict[str, list[Summary]], list[str]]:
@@ -199,6 +181,15 @@ def _common_channels(tests: Sequence[Summary], warnings: list[str]) -> tuple[str
     if lacking:
         warnings.append(f"Only the channels that all tests have are averaged, which leaves out {which}.")
     return channels
+
+
+def _common_rate(tests: Sequence[Summary]) -> float:
+    if len(rates := sorted({test.sfreq for test in tests})) > 1:
+        raise InputError(
+            f"The recordings kept their own rates ({listed(f'{rate:g}' for rate in rates)} Hz), so they cannot be "
+            "averaged together. Give them one analysis rate, which needs a low-pass."
+        )
+    return rates[0]
 
 
 def _common_times(tests: Sequence[Summary], sfreq: float, warnings: list[str]) -> FloatArray:

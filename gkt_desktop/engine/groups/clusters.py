@@ -71,7 +71,7 @@ def cluster_test(
     progress: Progress,
 ) -> ClusterTest:
     """The comparison's sides are people × channels × samples."""
-    from mne import stats
+    from mne import stats, use_log_level
     from scipy.sparse import coo_matrix
 
     first, second = (side[:, :, span].transpose(0, 2, 1) for side in (comparison.first, comparison.second))
@@ -88,18 +88,19 @@ def cluster_test(
     test = stats.permutation_cluster_1samp_test if comparison.paired else stats.permutation_cluster_test
     freedom = len(first) - 1 if comparison.paired else len(first) + len(second) - 2
     threshold, times_ms = float(stdtrit(freedom, 1 - ALPHA / 2)), times_ms[span]
-    t, found, p_values, null = test(
-        data if comparison.paired else [first, second],
-        threshold=threshold,
-        n_permutations=permutations,
-        tail=0,
-        stat_fun=t_values,
-        adjacency=coo_matrix(neighbours(channels) | np.eye(len(channels), dtype=bool)),
-        seed=seed,
-        out_type="mask",
-        buffer_size=None,
-        verbose="error",
-    )
+    # Newer releases of MNE print a note on `seed`, whatever `verbose` says.
+    with use_log_level("error"):
+        t, found, p_values, null = test(
+            data if comparison.paired else [first, second],
+            threshold=threshold,
+            n_permutations=permutations,
+            tail=0,
+            stat_fun=t_values,
+            adjacency=coo_matrix(neighbours(channels) | np.eye(len(channels), dtype=bool)),
+            seed=seed,
+            out_type="mask",
+            buffer_size=None,
+        )
     clusters = []
     for members, p in zip(found, p_values, strict=True):
         during = times_ms[members.any(axis=1)]

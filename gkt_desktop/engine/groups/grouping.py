@@ -46,13 +46,16 @@ def columns_of(rows: Sequence[CohortRow]) -> list[str]:
     return list(dict.fromkeys(["truth", *(name for row in rows for name in row.extra), "person", "probe"]))
 
 
+def values_in(rows: Sequence[CohortRow], column: str) -> list[str]:
+    return sorted(set(_cells(rows, column)) - {""}, key=natural_order)
+
+
 def group_names(rows: Sequence[CohortRow], by: Sequence[str], only: Mapping[str, str]) -> list[str | None]:
     """Each row's group; None for one that is not asked for, or has an empty cell. It needs no recording."""
     asked = np.ones(len(rows), dtype=bool)
     for column, value in only.items():
-        cells = _cells(rows, column)
-        if not (matching := [label_key(cell) == label_key(value) for cell in cells]).count(True):
-            choices = listed(sorted(set(cells) - {""}, key=natural_order), "or", quoted=True)
+        if not any(matching := [label_key(cell) == label_key(value) for cell in _cells(rows, column)]):
+            choices = listed(values_in(rows, column), "or", quoted=True)
             raise InputError(f'No test has "{value}" as its {column}. Choose {choices or "another column"}.')
         asked &= matching
     values = [_cells(rows, column) for column in by] or [[EVERYBODY] * len(rows)]

@@ -21,6 +21,7 @@ ERRORS = ("mean_sme_uv", "peak_sme_uv", "peak_latency_sme_ms", "peak_to_peak_sme
 RESAMPLES = 1000
 _MOST_WINDOWS = 100
 _FARTHEST_MS = 1e6
+_FASTEST_HZ = 10_000.0
 
 
 class Measuring(Stored):
@@ -48,8 +49,9 @@ def samples_in(window: Window, times_s: FloatArray, sfreq: float) -> slice:
 def check_window(window: Window, protocol: Protocol) -> None:
     """Refuses at once one that no test's trials could hold."""
     settings = protocol.preparation
-    first, last = (round(ms / 1000 * settings.rate_hz) for ms in (settings.start_ms, settings.stop_ms))
-    samples_in(window, np.arange(first, last + 1) / settings.rate_hz, settings.rate_hz)
+    rate_hz = _FASTEST_HZ if settings.keeps_rate else settings.rate_hz
+    first, last = (round(ms / 1000 * rate_hz) for ms in (settings.start_ms, settings.stop_ms))
+    samples_in(window, np.arange(first, last + 1) / rate_hz, rate_hz)
 
 
 def trial_counts(trials: Trials) -> FloatArray:

@@ -22,10 +22,12 @@ from gkt_desktop.engine.groups.recurrence import (
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import label_key
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.sampling import Sampling
 from gkt_desktop.model.trials import Trials
 from gkt_desktop.preparation.channels import propose_cap
 from gkt_desktop.preparation.cutting import prepare
@@ -71,9 +73,13 @@ class Summary:
     """None for a recording on its own."""
     number: int = 1
     problem: str | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
     simulated: bool = False
     are_averages: bool = False
+    sampling: Sampling | None = None
+    """Of the recording."""
+    sfreq: float = 0
+    """Of the trials."""
     times_s: FloatArray = field(default_factory=lambda: np.empty(0))
     channels: tuple[str, ...] = ()
     items: tuple[ItemCount, ...] = ()
@@ -98,7 +104,7 @@ def summarise(
     """Fills in the summary. `protocol` has this test's roles."""
     trials = prepare(recording, _with_channels_named(recording, protocol), progress.part(0, 0.8))
     summary.simulated, summary.times_s, summary.channels = recording.simulated, trials.times_s, trials.channels
-    summary.are_averages = trials.are_averages
+    summary.are_averages, summary.sampling, summary.sfreq = trials.are_averages, recording.sampling, trials.sfreq
     summary.warnings += (*recording.warnings, *trials.warnings)
     shown = _showings(trials, protocol)
     summary.items, kept = tuple(shown), [chosen & trials.kept for chosen in shown.values()]

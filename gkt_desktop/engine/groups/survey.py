@@ -8,15 +8,16 @@ from gkt_desktop.engine.cohort.cache import Cache
 from gkt_desktop.engine.cohort.recordings import each_recording, explained, open_shared, recording_of
 from gkt_desktop.engine.cohort.rows import protocol_of
 from gkt_desktop.engine.cohort.workers import Workers
-from gkt_desktop.engine.groups.measures import check_window
+from gkt_desktop.engine.groups.measures import Measuring, check_window
 from gkt_desktop.engine.groups.recurrence import PlotSums
 from gkt_desktop.engine.groups.summary import Summary, Wanted, summarise
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.methods.recurrence_features import use_kernels
 from gkt_desktop.model.cohort import Cohort, CohortRow
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.progress import SILENT, Progress
-from gkt_desktop.model.recording import Recording
+from gkt_desktop.model.protocol import Protocol
 
 # Below these many tests, starting processes takes longer than they save.
 _WORTH_PROCESSES, _WORTH_PROCESSES_FOR_RECURRENCE = 240, 24
@@ -31,6 +32,8 @@ class Survey:
     tests: tuple[Summary, ...]
     """In the table's order, the unreadable ones too."""
     table_warnings: tuple[str, ...] = ()
+    inputs: Inputs | None = None
+    """Of a recording on its own."""
 
     @property
     def readable(self) -> list[Summary]:
@@ -43,10 +46,6 @@ class Survey:
     @property
     def simulated(self) -> bool:
         return any(test.simulated for test in self.readable)
-
-    @property
-    def sfreq(self) -> float:
-        return self.wanted.protocol.preparation.rate_hz
 
     @property
     def warnings(self) -> list[str]:
@@ -86,22 +85,20 @@ def survey_cohort(
         use_kernels(_USUAL_TRIALS * len(cohort.rows), samples, progress)
     many = len(cohort.rows) >= (_WORTH_PROCESSES_FOR_RECURRENCE if plan else _WORTH_PROCESSES)
     tests = each_recording(cohort, _read, wanted, workers or Workers(), progress, "Reading each recording", many)
+    if all(test.problem for test in tests):
+        first = tests[0]
+        raise InputError(f"The cohort has no test that can be read. The first, of {first.person}: {first.problem}")
     numbered = tuple(replace(test, number=number) for number, test in enumerate(tests, 1))
-    return _usable(Survey(cohort.name, wanted, numbered, cohort.warnings))
+    return Survey(cohort.name, wanted, numbered, cohort.warnings)
 
 
-def survey_recording(recording: Recording, wanted: Wanted, progress: Progress = SILENT) -> Survey:
-    """Of one test, whose roles are in the wanted protocol."""
+def survey_recording(inputs: Inputs, measuring: Measuring, progress: Progress = SILENT) -> Survey:
+    """The measures of one test, whose plan has its roles."""
+    assert isinstance(inputs.plan, Protocol)
+    recording, wanted = inputs.to_analyse(), Wanted(inputs.plan, measuring)
     summary = Summary(recording.files[0].stem if recording.files else recording.name)
     summarise(summary, recording, wanted.protocol, wanted, Cache(None), {}, progress)
-    return _usable(Survey(recording.name, wanted, (summary,)))
-
-
-def _usable(survey: Survey) -> Survey:
-    if not survey.readable:
-        first = survey.tests[0]
-        raise InputError(f"The cohort has no test that can be read. The first, of {first.person}: {first.problem}")
-    return survey
+    return Survey(recording.name, wanted, (summary,), inputs=inputs)
 
 
 def _read(wanted: Wanted, rows: Sequence[CohortRow], store: Cache, progress: Progress) -> list[Summary]:

@@ -10,6 +10,7 @@ from gkt_desktop.engine.papers.redoing import PAPERS
 from gkt_desktop.gui.cohort.actions import WORK, CohortActions
 from gkt_desktop.gui.cohort.choices import METHODS, Choices
 from gkt_desktop.gui.cohort.examples import ExamplesPage
+from gkt_desktop.gui.cohort.groups import GroupsPage
 from gkt_desktop.gui.cohort.pages import PAGES
 from gkt_desktop.gui.cohort.people import PeopleTable
 from gkt_desktop.gui.cohort.sweep import SweepPage
@@ -46,13 +47,19 @@ class CohortPanel(Panel):
         for title, page in zip(PAGES, self._pages, strict=True):
             page.setContentsMargins(0, GAP, 0, 0)
             self.tabs.addTab(scrolling(page), title)
+        self.groups = GroupsPage(session, lambda: self.choices.plan().protocol)
         self.examples = ExamplesPage(session, lambda: self.choices.plan().protocol)
         self.sweep = SweepPage(session, self.choices.plan)
         # These need no evaluation.
-        self._studies: dict[str, ExamplesPage | SweepPage] = {"Examples": self.examples, "Sweep": self.sweep}
+        self._studies: dict[str, GroupsPage | ExamplesPage | SweepPage] = {
+            "Groups": self.groups,
+            "Examples": self.examples,
+            "Sweep": self.sweep,
+        }
         for title, study in self._studies.items():
             self.tabs.addTab(study, title)
         self.choices.changed.connect(self.examples.refresh)
+        self.choices.changed.connect(self.groups.refresh)
         self.tabs.currentChanged.connect(self._build_page)
         self._shown: tuple[object, Evaluation | None] = (None, None)
 

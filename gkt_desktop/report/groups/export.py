@@ -1,33 +1,36 @@
 """All figures and tables of an analysis of groups: as files, and as plain data."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from gkt_desktop.engine.groups.analysis import Groups
-from gkt_desktop.formats.atomic import check_outputs, write_text
+from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.chart import Figure
-from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.report.figures.folder import make_folder, write_figures
 from gkt_desktop.report.figures.style import FigureStyle
 from gkt_desktop.report.groups import images, tables, waves
-from gkt_desktop.report.groups.measures import measured, measures_sentences, records, unreadable_tests, write_measures
-from gkt_desktop.report.groups.methods import groups_sentences, groups_settings
+from gkt_desktop.report.groups.measures import (
+    measurable,
+    measures_sentences,
+    records,
+    unreadable_tests,
+    write_measures_table,
+    write_methods,
+)
+from gkt_desktop.report.groups.methods import groups_paragraph, groups_settings
 from gkt_desktop.report.settings_record import recorded
 from gkt_desktop.report.tables import Table, write_tables
 
 
-def groups_figures(groups: Groups) -> list[Figure]:
-    makers = (
-        waves.grand_averages,
-        waves.groups_by_role,
-        waves.difference_waves,
-        waves.cluster_waves,
-        waves.cluster_images,
-        images.scalp_maps,
-    )
-    return [*filter(None, (make(groups) for make in makers)), *recurrence_figures(groups)]
+def wave_figures(groups: Groups) -> list[Figure]:
+    made = (waves.grand_averages(groups), waves.difference_waves(groups), waves.groups_by_role(groups))
+    return list(filter(None, (*made, images.scalp_maps(groups))))
+
+
+def cluster_figures(groups: Groups) -> list[Figure]:
+    return list(filter(None, (waves.cluster_waves(groups), waves.cluster_images(groups))))
 
 
 def recurrence_figures(groups: Groups) -> list[Figure]:
@@ -37,32 +40,36 @@ def recurrence_figures(groups: Groups) -> list[Figure]:
     return [*plots, *filter(None, [images.feature_effects(groups, found)])]
 
 
+def groups_figures(groups: Groups) -> list[Figure]:
+    return [*wave_figures(groups), *cluster_figures(groups), *recurrence_figures(groups)]
+
+
 def write_groups(
-    groups: Groups, folder: Path, style: FigureStyle, inputs: Iterable[Path] = (), progress: Progress = SILENT
+    groups: Groups, folder: Path, style: FigureStyle, inputs: Sequence[Path] = (), progress: Progress = SILENT
 ) -> list[Path]:
-    """Its survey must have measured the window. None of the `inputs` is replaced."""
+    """Every figure with its data, and every table. None of the `inputs` is replaced."""
     make_folder(folder)
-    figures, survey = groups_figures(groups), measured(groups.survey)
+    figures = groups_figures(groups)
+    check_outputs(inputs, *(folder / f"{figure.name}.csv" for figure in figures))
+    tables = write_groups_tables(groups, figures, inputs, folder, progress.part(0, 0.2))
+    return [*write_figures(figures, folder, style, progress.part(0.2, 1)), *tables]
+
+
+def write_groups_tables(
+    groups: Groups, figures: Sequence[Figure], inputs: Sequence[Path], folder: Path, progress: Progress = SILENT
+) -> list[Path]:
+    """With the methods, which hold the captions of the `figures`. The survey must have measured the window."""
+    survey, settings = measurable(groups.survey), _settings(groups)
     named = {folder / f"{name}.csv": table for name, table in (_tables(groups) | _feature_tables(groups)).items()}
     measures, methods = folder / "measures.csv", folder / "methods.txt"
-    check_outputs(inputs, measures, methods, *named, *(folder / f"{figure.name}.csv" for figure in figures))
-    written, settings = write_figures(figures, folder, style, progress.part(0, 0.8)), _settings(groups)
-    for path in progress.part(0.8, 1).over(list(named), "Writing the tables"):
+    check_outputs(inputs, measures, methods, *named)
+    for path in progress.over(list(named), "Writing the tables"):
         write_tables(path, named[path], settings=settings)
-    write_measures(survey, measures)
+    write_measures_table(survey, measures)
     captions = (f"{figure.name}: {figure.title}. {figure.caption}" for figure in figures)
-    warnings = (f"Warning: {warning}" for warning in groups.warnings)
-    write_text(
-        methods, "\n\n".join([groups_sentences(groups), measures_sentences(survey), *captions, *warnings]) + "\n"
-    )
-    return [*written, *named, measures, methods]
-
-
-def write_features(groups: Groups, path: Path) -> None:
-    """Every trial's. A workbook also gets each person's means and the statistics."""
-    if not (found := _feature_tables(groups)):
-        raise InputError("No test has single trials whose recurrence could be measured, so there are no features.")
-    write_tables(path, *found.values(), settings=_settings(groups))
+    paragraphs = [groups_paragraph(groups), f"{measures.name}: {measures_sentences(survey)}", *captions]
+    write_methods(methods, paragraphs, groups.warnings)
+    return [*named, measures, methods]
 
 
 def as_dict(groups: Groups) -> dict[str, Any]:
@@ -74,7 +81,7 @@ def as_dict(groups: Groups) -> dict[str, Any]:
         "unreadable": unreadable_tests(groups.survey),
         "warnings": list(groups.warnings),
         "settings": _settings(groups),
-        "methods": groups_sentences(groups),
+        "methods": groups_paragraph(groups),
     }
 
 

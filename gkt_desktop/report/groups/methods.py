@@ -7,7 +7,7 @@ from gkt_desktop.engine.groups.analysis import Groups
 from gkt_desktop.engine.groups.clusters import ALPHA, neighbours
 from gkt_desktop.engine.groups.features import GroupRecurrence
 from gkt_desktop.model.labels import counted, listed
-from gkt_desktop.report.groups.measures import survey_settings
+from gkt_desktop.report.groups.measures import MOST_CHANNELS_NAMED, methods_paragraph, survey_settings
 
 
 def groups_settings(groups: Groups) -> dict[str, Any]:
@@ -43,22 +43,23 @@ def groups_settings(groups: Groups) -> dict[str, Any]:
     return settings
 
 
-def groups_sentences(groups: Groups) -> str:
-    """For a paper's methods, after those on the preparation of trials."""
+def groups_paragraph(groups: Groups) -> str:
+    """For a paper's methods."""
     grouping = groups.grouping
-    sizes = listed(f"{name}, n = {count}" for name, count in groups.people.items())
+    sizes = "; ".join(f"{name}, n = {count}" for name, count in groups.people.items())
+    where = listed(groups.channels, most=MOST_CHANNELS_NAMED)
     only = listed(f'{column} "{value}"' for column, value in grouping.only.items())
     sentences = [
         f"Only tests with {only} were used." if only else "",
-        f"Kept trials were averaged by role within each test at {listed(groups.channels)}, then over each person's "
-        f"tests, then over people, so that every person counted once in a group"
+        f"Kept trials were averaged by role within each test at {where}, then over each person's "
+        "tests, then over people, so that every person counted once in a group"
         + (f" (by {listed(grouping.by)}: {sizes})." if grouping.by else f" ({sizes})."),
         "Bands are pointwise 95% t intervals over people." if max(groups.people.values()) > 1 else "",
         *_tests(groups),
         *(_recurrence(groups.recurrence) if groups.recurrence else ()),
-        "The data were simulated." if groups.simulated else "",
     ]
-    return " ".join(filter(None, sentences))
+    tests = [test for some in groups.members.values() for test in some]
+    return methods_paragraph(groups.survey, tests, " ".join(filter(None, sentences)))
 
 
 def _tests(groups: Groups) -> list[str]:
