@@ -15,6 +15,7 @@ from gkt_desktop.engine.groups.measures import P300_WINDOW, Measuring, Window
 from gkt_desktop.engine.groups.summary import Wanted
 from gkt_desktop.engine.groups.survey import Survey, survey_cohort, survey_recording
 from gkt_desktop.engine.knowledge.request import ProtocolLike, Request, protocol_asked, requested
+from gkt_desktop.formats.cohort_folder import TABLE_NAME
 from gkt_desktop.formats.opening import FOLDER_FORMATS
 from gkt_desktop.formats.people_table import is_people_table
 from gkt_desktop.model.errors import InputError
@@ -99,6 +100,8 @@ def measured(
     pandas = sys.modules.get("pandas")
     is_frame = bool(pandas and isinstance(path, pandas.DataFrame))
     source = Given.of("DataFrame" if is_frame else path, events, options, edits)
+    if source.case():
+        raise InputError("A case is measured in the window, which notes the export: choose Export › ERP measures.")
     read = [*source.files, *([request.protocol] if isinstance(request.protocol, Path) else [])]
     report.check_measures_path(out, read)
     if is_frame or (len(source.runs) == 1 and _is_cohort(source.runs[0])):
@@ -108,7 +111,7 @@ def measured(
                 "A cohort gives each test's roles and events, and takes no import choices. Leave them out."
             )
         cohort = cohort_of(path if is_frame else source.runs[0])
-        report.check_measures_path(out, cohort.files)
+        report.check_measures_path(out, [*cohort.files, source.runs[0] / TABLE_NAME])
         survey = survey_cohort(cohort, Wanted(protocol_asked(request), measuring), workers, progress)
     else:
         inputs = requested(source.opened(progress.part(0, 0.2)), request)

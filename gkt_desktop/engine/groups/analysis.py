@@ -43,7 +43,7 @@ class Grouping(Stored):
     """The value that a test must have in each of these columns."""
     window_ms: Window = P300_WINDOW
     """Of the mean amplitudes and the scalp maps."""
-    show: tuple[str, ...] = Field((), max_length=MOST_DRAWN)
+    show: tuple[str, ...] = ()
     """The channels to draw."""
     cluster_window_ms: Window | None = None
     """None is from the stimulus to the trials' end."""
@@ -52,6 +52,8 @@ class Grouping(Stored):
     def check(self, cohort: Cohort, protocol: Protocol) -> None:
         """Refuses what it can before any recording is read."""
         group_names(cohort.rows, self.by, self.only)
+        if len(self.show) > MOST_DRAWN:
+            raise InputError(f"At most {MOST_DRAWN} channels can be drawn side by side. Name fewer (--show).")
         for window in filter(None, (self.window_ms, self.cluster_window_ms)):
             check_window(window, protocol)
 

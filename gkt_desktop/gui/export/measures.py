@@ -23,8 +23,8 @@ from gkt_desktop.report.groups.measures import check_measures_path, measurable, 
 
 USUAL_WINDOW = "{:g} to {:g}".format(*P300_WINDOW)
 USUAL_CHANNELS = "Fz, Cz, Pz; or all"
-_TIME = r"\s*(-?\d+(?:\.\d+)?)\s*"
-_WINDOW = re.compile(rf"{_TIME}(?:to|\.\.|-|–|\s){_TIME}(?:ms\s*)?")
+_TIME = r"(-?\d+(?:\.\d+)?)"
+_WINDOW = re.compile(rf"{_TIME}(?:\s+|\s*(?:to|\.\.|-|–)\s*){_TIME}\s*(?:ms)?")
 _ABOUT = (
     "A row for each test, item, channel and window: mean amplitude, peak, peak-to-peak and 50% area latency, with "
     "trial counts and measurement errors. Put commas between windows, and between channels."
@@ -44,7 +44,7 @@ def typed_list(text: str) -> list[str]:
 
 
 def typed_window(text: str) -> Window:
-    if not (found := _WINDOW.fullmatch(text.replace("−", "-"))):
+    if not (found := _WINDOW.fullmatch(text.strip().replace("−", "-"))):
         raise InputError(f'Give a window as two times in ms, such as {USUAL_WINDOW}, not "{text}".')
     return float(found[1]), float(found[2])
 

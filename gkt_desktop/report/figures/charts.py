@@ -24,6 +24,9 @@ def draw_chart(axes: "Axes", chart: Chart, inks: Inks) -> dict[str, Any]:
         axes.minorticks_off()
     if chart.image:
         _image(axes, chart.image, inks, is_map=not chart.has_axes)
+        if chart.rows:
+            # Named rows must not blend into each other.
+            axes.images[0].set_interpolation("nearest")
     if chart.shaded:
         axes.axvspan(*chart.shaded, color=inks.colour("band"), alpha=0.2 if inks.greyscale else 0.13, linewidth=0)
     drawn = [(curve, _curve(axes, curve, inks.look(curve), inks)) for curve in chart.curves]

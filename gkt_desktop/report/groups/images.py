@@ -1,6 +1,7 @@
 """Scalp maps, mean recurrence plots and the features' effects, as figures."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -109,7 +110,9 @@ def feature_effects(groups: Groups, found: GroupRecurrence) -> Figure | None:
     channels = shown_channels(groups, found)
     grid = [[chart(name, channel) for channel in channels] for name in dict.fromkeys(one.comparison for one in tested)]
     caption = f"Over people, with 95% intervals. {AMPLITUDE} is the mean amplitude in the window, for comparison."
-    return figure_of(groups, "feature-effects", "Each feature's effect", caption, on_one_scale(grid), 0.32)
+    figure = figure_of(groups, "feature-effects", "Each feature's effect", caption, on_one_scale(grid))
+    # The last row also holds the features' names.
+    return replace(figure, row_heights=(*[0.26] * (len(grid) - 1), 0.36))
 
 
 def shown_channels(groups: Groups, found: GroupRecurrence) -> Sequence[str]:
