@@ -26,6 +26,7 @@ def export_button(session: Session, figure: QWidget) -> QPushButton:
     for text, command_id in (
         ("Figures of the papers…", "paper_figures"),
         ("Features as CSV or XLSX…", "export_features"),
+        ("ERP measures as CSV or XLSX…", "export_measures"),
         ("Trials as MNE epochs…", "export_epochs"),
         ("Copy as Python", "copy_python"),
     ):
