@@ -9,7 +9,7 @@ from pydantic import Field
 
 from gkt_desktop.engine.exploring.head_map import FEWEST_SITES
 from gkt_desktop.engine.groups.channels import MOST_DRAWN, drawn_channels, places_of, shared_channels
-from gkt_desktop.engine.groups.clusters import ClusterTest, cluster_test
+from gkt_desktop.engine.groups.clusters import ALPHA, ClusterTest, cluster_test, least_p
 from gkt_desktop.engine.groups.effects import Effect, effects_of
 from gkt_desktop.engine.groups.features import AMPLITUDE, GroupRecurrence, group_recurrence
 from gkt_desktop.engine.groups.grouping import (
@@ -31,9 +31,6 @@ from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.sites import find_channel
 from gkt_desktop.model.stored import Stored
-
-# With fewer, even the most extreme of all sign flips has a p above 0.05.
-_FEWEST_FOR_A_CLUSTER = 6
 
 
 class Grouping(Stored):
@@ -227,10 +224,8 @@ def _design_warnings(members: Mapping[str, Sequence[Summary]], compared: Sequenc
             )
     if untested := [one.name for one in compared if not one.can_be_tested]:
         warnings.append(f"A test needs {FEWEST_PEOPLE} people, so there is none of {listed(untested, 'or', True, 4)}.")
-    if weak := [one.name for one in compared if one.paired and FEWEST_PEOPLE <= len(one.first) < _FEWEST_FOR_A_CLUSTER]:
-        warnings.append(
-            f"With under {_FEWEST_FOR_A_CLUSTER} people, no cluster can have p ≤ 0.05 in {listed(weak, 'or', True, 4)}."
-        )
+    if weak := [one.name for one in compared if one.can_be_tested and least_p(one) > ALPHA]:
+        warnings.append(f"With so few people, no cluster can have p ≤ {ALPHA:g} in {listed(weak, 'or', True, 4)}.")
     return warnings
 
 

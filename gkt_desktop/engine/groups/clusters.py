@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import comb
 
 import numpy as np
 from scipy.special import stdtrit
@@ -59,6 +60,12 @@ def neighbours(channels: Sequence[str]) -> BoolArray:
     nearest = distances.min(axis=1)
     reach = np.minimum(_NEARLY_AS_NEAR * np.maximum.outer(nearest, nearest), _FARTHEST_NEIGHBOUR)
     return np.asarray(distances <= reach)
+
+
+def least_p(comparison: Comparison) -> float:
+    """Of the most extreme permutation, with its mirror image if it has one."""
+    first, second = len(comparison.first), len(comparison.second)
+    return 0.5 ** (first - 1) if comparison.paired else (1 + (first == second)) / comb(first + second, first)
 
 
 def cluster_test(

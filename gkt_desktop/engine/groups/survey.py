@@ -58,7 +58,9 @@ class Survey:
                 f"Left out {counted(len(numbers), 'test')} of {person} ({listed(numbers, most=_MOST_NAMED)}): {problem}"
                 for (person, problem), numbers in left_out.items()
             ),
-            *by_remark((test, warning) for test in self.readable for warning in test.warnings),
+            *by_remark(
+                (test, one) for test in self.readable for one in test.warnings if one not in self.table_warnings
+            ),
         ]
 
 

@@ -17,7 +17,6 @@ from gkt_desktop.report.groups.layout import (
     MICROVOLTS,
     TIME,
     Grid,
-    around_zero,
     figure_of,
     on_one_scale,
     with_outer_labels,
@@ -76,7 +75,9 @@ def cluster_images(groups: Groups) -> Figure | None:
     """Where there are more channels than can be drawn as waves."""
     if not groups.cluster_tests or len(groups.channels) <= max(3, len(groups.drawn)):
         return None
-    limits, count = around_zero([test.t for test in groups.cluster_tests]), len(groups.channels)
+    # Among few people, some t is always huge by chance.
+    reach = float(np.percentile(np.abs([test.t for test in groups.cluster_tests]), 99)) or 1.0
+    limits, count = (-reach, reach), len(groups.channels)
     every = -(-count // _MOST_NAMED_ROWS)
     names = tuple(name if place % every == 0 else "" for place, name in enumerate(groups.channels))[::-1]
 
@@ -92,7 +93,8 @@ def cluster_images(groups: Groups) -> Figure | None:
         for test in groups.cluster_tests
     ]
     height = 0.14 + 0.016 * min(count, _MOST_NAMED_ROWS)
-    return figure_of(groups, "cluster-channels", "t at every channel", CLUSTER_CAVEAT, with_outer_labels(grid), height)
+    caption = f"The scale spans 99% of the values. {CLUSTER_CAVEAT}"
+    return figure_of(groups, "cluster-channels", "t at every channel", caption, with_outer_labels(grid), height)
 
 
 def _figure(groups: Groups, name: str, title: str, caption: str, grid: Grid) -> Figure:

@@ -91,6 +91,12 @@ def test_the_cluster_test_is_that_of_all_sign_flips():
     assert 300 <= test.clusters[0].start_ms <= test.clusters[0].stop_ms <= 600
 
 
+def test_groups_too_small_for_any_cluster_are_named():
+    tests = [made_up(at, one, age="abc"[min(at // 3, 2)]) for at, one in enumerate(noise(12))]
+    [warning] = grouped(tests, by=["age"]).warnings
+    assert warning.endswith('"a: probe − irrelevant", "b: probe − irrelevant" or "a − b".')
+
+
 def test_drawn_permutations_follow_the_seed():
     tests = [made_up(at, one) for at, one in enumerate(noise(14))]
     first, again, other = ([one.p for one in grouped(tests, seed).cluster_tests[0].clusters] for seed in (1, 1, 2))
