@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gkt_desktop.api.measures import measure
     from gkt_desktop.api.memory import compare
     from gkt_desktop.api.screening import screen
+    from gkt_desktop.api.sweeps import sweep
     from gkt_desktop.model.errors import InputError
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "measure",
     "recurrence_table",
     "screen",
+    "sweep",
     "train",
 ]
 
@@ -40,6 +42,7 @@ _HOMES = {
     "measure": "api.measures",
     "recurrence_table": "api.features",
     "screen": "api.screening",
+    "sweep": "api.sweeps",
     "train": "api.cohorts",
 }
 

@@ -1,18 +1,22 @@
 """What a script gives as `method`, `model` and `protocol`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from gkt_desktop.api.arguments import PathLike, is_several, path_of, refusal
 from gkt_desktop.engine.knowledge.request import ProtocolLike
 from gkt_desktop.formats.model_file import read_model, write_model
-from gkt_desktop.methods import METHOD_IDS
+from gkt_desktop.methods import METHOD_IDS, method_key
+from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.trained import TrainedModel
 
-MethodLike = str
+Classifier = Any
+"""A scikit-learn classifier or pipeline."""
+MethodLike = str | Classifier | Mapping[str, Classifier]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,17 +51,50 @@ class Model:
 ModelLike = PathLike | Model
 
 
-def method_of(method: object) -> str:
-    """Every `method` argument becomes an id here."""
-    if not isinstance(method, str):
-        raise refusal("method", method, 'the id of a method, such as "p300"')
-    return method
+def methods_of(method: object) -> tuple[list[str], dict[str, Classifier]]:
+    """The names of one or several, and the script's own classifiers among them. "all" stands for every id."""
+    given, names, classifiers = [] if method is None else list(_each(method)), [], dict[str, Classifier]()
+    chosen = [name for name, one in given if name is not None]
+    if len(set(chosen)) < len(chosen):
+        raise InputError("Two of your classifiers have the same name. Rename one.")
+    for name, one in given:
+        if isinstance(one, str):
+            names += METHOD_IDS if one.casefold() == "all" else [one]
+        else:
+            names.append(_free_name(one, [*chosen, *classifiers]) if name is None else name)
+            classifiers[names[-1]] = one
+    return names, classifiers
 
 
-def methods_of(method: Any) -> list[str]:
-    """One or several. "all" stands for every method of the knowledge test."""
-    given = [] if method is None else list(method) if is_several(method) else [method]
-    return [one for name in map(method_of, given) for one in (METHOD_IDS if name.casefold() == "all" else [name])]
+def method_of(method: object) -> tuple[str | None, dict[str, Classifier]]:
+    names, classifiers = methods_of(method)
+    if method is not None and len(names) != 1:
+        raise refusal("method", method, "one method. Only evaluate takes several")
+    return next(iter(names), None), classifiers
+
+
+def _each(method: Any) -> Iterator[tuple[str | None, Any]]:
+    # Before the lists, since a forest is iterable too.
+    if isinstance(method, str) or hasattr(method, "fit"):
+        yield None, method
+    elif isinstance(method, Mapping) and method:
+        for name, one in method.items():
+            if not isinstance(name, str) or not (one == name if isinstance(one, str) else hasattr(one, "fit")):
+                raise refusal("method", method, 'names for your classifiers only, as in ["p300", {"mine": classifier}]')
+            yield None if isinstance(one, str) else name, one
+    elif is_several(method) and (several := list(method)):
+        for one in several:
+            yield from _each(one)
+    else:
+        raise refusal("method", method, 'the id of a method, such as "p300", or a scikit-learn classifier')
+
+
+def _free_name(classifier: Classifier, taken: list[str]) -> str:
+    from gkt_desktop.methods.own_classifier import name_of
+
+    stem = name_of(classifier)
+    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+    return next(name for name in names if name not in taken and method_key(name) not in METHOD_IDS)
 
 
 def is_screening(method_id: str) -> bool:

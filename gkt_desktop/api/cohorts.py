@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -23,9 +23,11 @@ from gkt_desktop.engine.cohort import figures
 from gkt_desktop.engine.cohort.rows import Plan
 from gkt_desktop.engine.cohort.workers import Workers
 from gkt_desktop.engine.knowledge.request import ProtocolLike, Request, protocol_asked
+from gkt_desktop.engine.papers.redoing import MAIN_PAPER, redo
 from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.formats.cohort_table import COLUMNS, cohort_from, read_cohort
 from gkt_desktop.formats.dialect import column_key
+from gkt_desktop.formats.paper_folder import is_data_set
 from gkt_desktop.formats.text import plain_label
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.errors import InputError
@@ -123,6 +125,8 @@ def evaluate(
     method: MethodLike | Iterable[MethodLike] | None = None,
     model: ModelLike | None = None,
     *,
+    methods: MethodLike | Iterable[MethodLike] | None = None,
+    paper: str | None = None,
     protocol: ProtocolLike | None = None,
     channels: Labels = None,
     filter: bool | None = None,
@@ -142,28 +146,43 @@ def evaluate(
 ) -> Evaluation | ScreeningEvaluation:
     """Methods' error rates on people whose truth is known, as `gkt evaluate` measures them.
 
-    `method` is one, several or "all"; by default the model's, then the protocol's. `out` writes each test's outcome.
+    `method`, or `methods`, is one, several or "all": ids, scikit-learn classifiers, or a dictionary of classifiers by
+    name. By default it is the model's, then the protocol's. `out` writes each test's outcome.
     """
+    if method is not None and methods is not None:
+        raise InputError("method and methods mean the same. Give only one of the two.")
+    names, classifiers = methods_of(methods if method is None else method)
     progress, used, workers = given.progress_of(on_progress), model_of(model), workers_of(jobs, scheduler, cache)
     request = request_of(protocol, channels, given.preparation_of(filter, band_hz, baseline_ms, rate_hz))
-    methods = methods_of(method) or ([used.method] if used else [])
-    trained, folds = trained if trained is None else given.flag_of("trained", trained), _folds(folds)
+    names, paper = names or ([used.method] if used else []), given.text_of("paper", paper)
+    trained, folds = trained_of(trained), folds_of(folds)
     by_channel, by_trials = given.flag_of("by_channel", by_channel), given.flag_of("by_trials", by_trials)
     pdf, table, people = given.optional_path("report", report), given.optional_path("out", out), cohort_of(cohort)
     check_table_path(table)
-    check_outputs(_read(people, cohort, model, protocol), table, report=pdf)
+    check_outputs(files_read(people, cohort, model, protocol), table, report=pdf)
+    if paper is not None and (names or trained is not None or by_trials):
+        raise InputError(
+            "A paper chooses its own methods and training. Leave out method, model, trained and by_trials."
+        )
     evaluation: Evaluation | ScreeningEvaluation
-    if any(map(is_screening, methods)):
+    if any(is_screening(name) for name in names if name not in classifiers):
         from gkt_desktop.engine.screening import cohort as screening
 
-        if any((request != Request(), table, scheduler, by_channel, by_trials, folds)):
-            raise InputError("A screening cohort takes only method, model and report. Leave out the rest.")
-        members = screening.members_of(people)
-        evaluation = ScreeningEvaluation(screening.evaluate(people.name, members, methods, used, progress))
+        if any((request != Request(), classifiers, table, by_channel, by_trials, trained is not None)):
+            raise InputError(
+                "A screening cohort takes only its own methods, model, folds, report and workers. Leave out the rest."
+            )
+        evaluation = ScreeningEvaluation(screening.evaluate(people, names, used, workers, progress, folds))
     else:
-        settings = protocol_asked(request)
-        plan = Plan(tuple(methods or [settings.method]), settings, used, trained, folds, by_channel, by_trials)
-        evaluation = Evaluation(engine.evaluate(people, plan, workers, progress))
+        settings = protocol_asked(replace(request, classifiers=classifiers))
+        plan = Plan(tuple(names or [settings.method]), settings, used, trained, folds, by_channel, by_trials)
+        if paper is None and is_data_set(people) and not names and protocol is None and plan == Plan():
+            paper = MAIN_PAPER
+        evaluation = Evaluation(
+            engine.evaluate(people, plan, workers, progress)
+            if paper is None
+            else redo(people, paper, settings, folds, workers, progress)
+        )
         if table:
             cohort_export.write_tests(evaluation.figures, table)
     if pdf:
@@ -193,18 +212,19 @@ def train(
 
     `method` is by default the protocol's. `out` also writes the model's file.
     """
-    progress, workers, folds = given.progress_of(on_progress), workers_of(jobs, scheduler, cache), _folds(folds)
+    progress, workers, folds = given.progress_of(on_progress), workers_of(jobs, scheduler, cache), folds_of(folds)
     request = request_of(protocol, channels, given.preparation_of(filter, band_hz, baseline_ms, rate_hz))
-    settings = protocol_asked(request)
-    method_id = settings.method if method is None else method_of(method)
+    name, classifiers = method_of(method)
+    settings = protocol_asked(replace(request, classifiers=classifiers))
+    method_id = settings.method if name is None else name
     pdf, file, people = given.optional_path("report", report), given.optional_path("out", out), cohort_of(cohort)
-    check_outputs(_read(people, cohort, protocol), file, report=pdf)
-    if is_screening(method_id):
+    check_outputs(files_read(people, cohort, protocol), file, report=pdf)
+    if is_screening(method_id) and not classifiers:
         from gkt_desktop.engine.screening import cohort as screening
 
-        if request != Request() or folds or scheduler:
-            raise InputError("A screening cohort takes only method, out and report. Leave out the rest.")
-        trained, screened = screening.train(people.name, screening.members_of(people), method_id, progress)
+        if request != Request():
+            raise InputError("A screening cohort takes no protocol, channels or preparation. Leave them out.")
+        trained, screened = screening.train(people, method_id, workers, progress, folds)
         model = Model(trained, ScreeningEvaluation(screened), file)
     else:
         trained, evaluated = engine.train(people, method_id, settings, workers, progress, folds)
@@ -243,11 +263,15 @@ def workers_of(jobs: object, scheduler: object, cache: object) -> Workers:
     return Workers(count, scheduler=address, cache=given.flag_of("cache", cache))
 
 
-def _folds(folds: object) -> int | None:
+def trained_of(trained: object) -> bool | None:
+    return None if trained is None else given.flag_of("trained", trained)
+
+
+def folds_of(folds: object) -> int | None:
     return given.optional_count("folds", folds, 2)
 
 
-def _read(cohort: Cohort, *others: Any) -> list[Path]:
+def files_read(cohort: Cohort, *others: Any) -> list[Path]:
     return [*cohort.files, *(Path(one) for one in others if given.is_path(one))]
 
 

@@ -13,9 +13,11 @@ from gkt_desktop.api.choices import MethodLike, ModelLike, method_of, model_of, 
 from gkt_desktop.api.sources import Data, Demo, Events, Given
 from gkt_desktop.engine.cases.requests import examined, examined_in_case
 from gkt_desktop.engine.examining import Outcome
+from gkt_desktop.engine.knowledge.analysis import usual_trials
 from gkt_desktop.engine.knowledge.opinions import with_opinions
-from gkt_desktop.engine.knowledge.request import ProtocolLike, Request, open_test, requested
+from gkt_desktop.engine.knowledge.request import ProtocolLike, Request, open_test, protocol_asked, requested
 from gkt_desktop.formats.atomic import check_outputs
+from gkt_desktop.methods import refuse_own_methods
 from gkt_desktop.model import result as plain
 from gkt_desktop.model.case import GKT
 from gkt_desktop.model.progress import Progress
@@ -94,15 +96,17 @@ def analyse(
     """The verdict on one examinee. Raises `InputError`, naming the cause and the fix, for anything it cannot use.
 
     `path` is a recording, an MNE `Raw` or `Epochs`, several runs of one examinee, a case, or `demo()`. `method`
-    defaults to the model's, then the protocol's, then "p300". `report` also writes the PDF, which includes the second
-    opinions, and `methods_text` the methods paragraph.
+    defaults to the model's, then the protocol's, then "p300"; a scikit-learn classifier in its place is for research,
+    and goes into no case or report. `report` also writes the PDF, which includes the second opinions, and
+    `methods_text` the methods paragraph.
     A case gives its recorded verdict, unless something is changed or it is to be analysed `again`; its reports
     print the `reason`. A recording that is saved into a case with a locked test takes that, unless roles are given.
     """
     progress, trained, source = given.progress_of(on_progress), model_of(model), Given.of(path, events, options, edits)
+    request = _request(protocol, probe, irrelevant, target, search, channels, method)
     request = replace(
-        _request(protocol, probe, irrelevant, target, search, channels),
-        method=(None if method is None else method_of(method)) or (trained.method if trained else None),
+        request,
+        method=request.method or (trained.method if trained else None),
         preset=given.text_of("preset", preset),
         preparation=given.preparation_of(filter, band_hz, baseline_ms, rate_hz),
     )
@@ -110,6 +114,8 @@ def analyse(
     saved, key = given.optional_path("save_case", save_case), given.label_of("examination", examination)
     passphrase, reason = given.text_of("passphrase", passphrase), given.text_of("reason", reason) or ""
     again, second_opinions = given.flag_of("again", again), given.flag_of("second_opinions", second_opinions)
+    if saved or pdf or source.case():
+        refuse_own_methods(protocol_asked(request), "examiner's report" if pdf else "case")
     if text:
         from gkt_desktop.report.methods_text import check_text_path
 
@@ -140,6 +146,7 @@ def load_trials(
     target: Label | None = None,
     events: Events = None,
     *,
+    method: MethodLike | None = None,
     protocol: ProtocolLike | None = None,
     channels: Labels = None,
     filter: bool | None = None,
@@ -151,14 +158,17 @@ def load_trials(
     edits: Mapping[str, Any] | None = None,
     on_progress: OnProgress = None,
 ) -> LoadedTrials:
-    """The prepared trials, by default at Fz, Cz and Pz: those that the papers' methods score, given these arguments."""
+    """The prepared trials, by default at Fz, Cz and Pz: those that the papers' methods score, given these arguments.
+
+    With a `method`, they are those of its result: at its channels, with its rejections.
+    """
     request = replace(
-        _request(protocol, probe, irrelevant, target, search, channels),
+        _request(protocol, probe, irrelevant, target, search, channels, method),
         preparation=given.preparation_of(filter, band_hz, baseline_ms, rate_hz),
     )
     progress, source = given.progress_of(on_progress), Given.of(path, events, options, edits)
     recording, planned = open_test(source.detached().opened(progress.part(0, 0.2)), request)
-    trials = prepare(recording, planned, progress.part(0.2, 1))
+    trials = (usual_trials if request.method else prepare)(recording, planned, progress.part(0.2, 1))
     return LoadedTrials(**fields_of(trials), recording=recording, protocol=planned)
 
 
@@ -175,15 +185,24 @@ def fields_of(data: Any) -> dict[str, Any]:
 
 
 def _request(
-    protocol: object, probe: object, irrelevant: object, target: object, search: object, channels: object
+    protocol: object,
+    probe: object,
+    irrelevant: object,
+    target: object,
+    search: object,
+    channels: object,
+    method: object,
 ) -> Request:
+    name, classifiers = method_of(method)
     return Request(
         protocol_of(protocol),
         given.label_of("probe", probe),
         given.labels_of("irrelevant", irrelevant),
         given.label_of("target", target),
         given.flag_of("search", search),
+        name,
         channels=given.labels_of("channels", channels),
+        classifiers=classifiers,
     )
 
 

@@ -18,7 +18,6 @@ from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.formats.case.archive import Step
 from gkt_desktop.formats.case.errors import AlteredCase
 from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.methods import ResearchProtocol
 from gkt_desktop.model.audit import Moment, now, storable
 from gkt_desktop.model.case import Analysis, Case
 from gkt_desktop.model.decision import AnyResult
@@ -80,8 +79,6 @@ def examine(
     """
     if place is None:
         return _run(inputs, progress)
-    if isinstance(inputs.plan, ResearchProtocol):
-        raise InputError("Your own classifier is for research only, and no case can hold it. Choose a method's id.")
     require_not_declined(place)
     inputs = store_inputs(place, inputs.corrected(), progress=progress.part(0, 0.3))
     examination = place.examination

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pydantic import Field
+from pydantic import field_serializer
 
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
@@ -19,11 +19,24 @@ METHOD_IDS = tuple(dict.fromkeys(name for revision in revisions().values() for n
 class ResearchProtocol(Protocol):
     """With a researcher's own classifiers as further methods. No file can hold those, so no case takes it."""
 
-    own_methods: dict[str, Any] = Field(exclude=True)
+    own_methods: dict[str, Any]
+
+    @field_serializer("own_methods")
+    def _in_words(self, methods: "dict[str, Method[Any]]") -> dict[str, str]:
+        """For the settings that go with an export."""
+        return {name: method.summary for name, method in methods.items()}
 
 
 def own_methods(protocol: Protocol) -> "dict[str, Method[Any]]":
     return protocol.own_methods if isinstance(protocol, ResearchProtocol) else {}
+
+
+def refuse_own_methods(plan: object, holder: str) -> None:
+    if isinstance(plan, ResearchProtocol):
+        raise InputError(
+            f"Your own classifier is for research only, and no {holder} can hold it. "
+            'Give the id of a method, such as "p300".'
+        )
 
 
 def method_key(method_id: str) -> str:

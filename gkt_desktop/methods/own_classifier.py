@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gkt_desktop.inference.weighing import weigh_scores
-from gkt_desktop.methods import METHOD_IDS, ResearchProtocol, method_key
+from gkt_desktop.methods import METHOD_IDS, ResearchProtocol, method_key, own_methods
 from gkt_desktop.methods.base import Example, Method, Task, require_targets
 from gkt_desktop.methods.crossfit import cross_fit
 from gkt_desktop.methods.modelled import labelled_trials
@@ -50,7 +50,13 @@ class OwnClassifier(Method[OwnSettings]):
     def __init__(self, name: str, estimator: Any) -> None:
         self._estimator = _unfitted(estimator)
         self.id, self.title = name, f"Own classifier: {name}"
-        self.summary = " ".join(self._estimator.__repr__(N_CHAR_MAX=10_000).split())
+        self.summary = _described(self._estimator)
+
+    @property
+    def packages(self) -> list[str]:
+        """Those that its steps come from, by the names that they are imported under."""
+        steps = [part for part in _parts(self._estimator) if hasattr(part, "fit")]
+        return list(dict.fromkeys(type(step).__module__.partition(".")[0] for step in steps))
 
     def weigh(self, task: Task[OwnSettings]) -> Evidence:
         trials, seed = task.trials.blind(), task.protocol.seed
@@ -86,21 +92,18 @@ class OwnClassifier(Method[OwnSettings]):
 
     def _fit(self, samples: FloatArray, has_p300: BoolArray, seed: int) -> tuple[Any, bool]:
         """A fitted copy, and whether it takes rows."""
-        from sklearn.base import clone
-
         causes = []
         for as_rows in (False, True):
-            estimator = clone(self._estimator)
-            unseeded = [name for name, value in estimator.get_params().items() if _is_seed(name) and value is None]
+            estimator = _seeded(self._estimator, seed)
             try:
-                estimator.set_params(**dict.fromkeys(unseeded, seed))
                 estimator.fit(_shaped(samples, as_rows), has_p300.astype(int))
                 return estimator, as_rows
             except Exception as error:
                 causes.append(_cause(error))
+        shape = " × ".join(map(str, samples.shape))
         raise CannotRun(
-            f"{self.id} could not be fitted. On trials × channels × samples: {causes[0]} "
-            f"On trials × features: {causes[1]} Mend the classifier."
+            f"{self.id} could not be fitted. On trials × channels × samples ({shape}): {causes[0]} "
+            f"On trials × features: {causes[1]} Mend the classifier, or choose other channels."
         )
 
     def _scores(self, fitted: tuple[Any, bool], samples: FloatArray) -> FloatArray:
@@ -120,37 +123,69 @@ def with_classifiers(protocol: Protocol, estimators: Mapping[str, Any]) -> Resea
     if taken := [name for name in estimators if method_key(name) in METHOD_IDS or not name.strip()]:
         raise InputError(f'"{taken[0]}" cannot name your classifier: it is empty or a method\'s. Choose another name.')
     own = {name: OwnClassifier(name, estimator) for name, estimator in estimators.items()}
-    return ResearchProtocol(**dict(protocol) | {"own_methods": own})
+    return ResearchProtocol(**dict(protocol) | {"own_methods": own_methods(protocol) | own})
 
 
 def name_of(estimator: Any) -> str:
     """That of its class; for a pipeline, of its last step's."""
-    return name_of(estimator.steps[-1][1]) if getattr(estimator, "steps", None) else type(estimator).__name__
+    match getattr(estimator, "steps", None):
+        case [*_, (_, last)]:
+            return name_of(last)
+    return type(estimator).__name__
 
 
 def _unfitted(estimator: Any) -> Any:
     """Whatever it has learnt is dropped: it might have learnt which item is the probe."""
-    from sklearn.base import clone
+    from sklearn.base import BaseEstimator, clone
     from sklearn.frozen import FrozenEstimator
+    from sklearn.utils import get_tags
 
     advice = 'Give a method\'s id, such as "p300", or a scikit-learn classifier, such as LogisticRegression().'
     if isinstance(estimator, type):
         raise InputError(f"{estimator.__name__} is a class. Give an instance: {estimator.__name__}().")
     try:
         copy = clone(estimator)
-        parts = [copy, *copy.get_params().values()]
+        parts = _parts(copy)
+        kind = get_tags(copy).estimator_type if isinstance(copy, BaseEstimator) else None
         can_score = any(hasattr(copy, name) for name in ("decision_function", "predict_proba", "predict"))
     except Exception:
         raise InputError(f"{type(estimator).__name__} is no method. {advice}") from None
     if not (can_score and hasattr(copy, "fit")):
         raise InputError(f"{name_of(estimator)} cannot both learn and predict. {advice}")
+    if kind not in ("classifier", None):
+        raise InputError(f"{name_of(estimator)} is a {kind.replace('_', ' ')}, not a classifier. {advice}")
     if any(isinstance(part, FrozenEstimator) for part in parts):
         raise InputError("A frozen estimator may have seen these very trials. Give one that is trained anew.")
     return copy
 
 
-def _is_seed(parameter: str) -> bool:
-    return parameter.rpartition("__")[2] == "random_state"
+def _parts(given: Any) -> list[Any]:
+    """An estimator and all within it, the candidates of a search too."""
+    if hasattr(given, "get_params") and not isinstance(given, type):
+        return [given, *_parts(given.get_params(deep=False))]
+    if isinstance(given, Mapping | list | tuple):
+        return [part for one in (given.values() if isinstance(given, Mapping) else given) for part in _parts(one)]
+    return [given]
+
+
+def _described(estimator: Any) -> str:
+    from sklearn.base import BaseEstimator
+
+    if type(estimator).__repr__ is BaseEstimator.__repr__:
+        return " ".join(estimator.__repr__(N_CHAR_MAX=10_000).split())
+    values = ", ".join(f"{name}={value!r}" for name, value in estimator.get_params(deep=False).items())
+    return " ".join(f"{type(estimator).__name__}({values})".split())
+
+
+def _seeded(estimator: Any, seed: int) -> Any:
+    """A copy, whose steps and splitters take this seed where they have none."""
+    from sklearn.base import clone
+
+    copy = clone(estimator)
+    for part in _parts(copy):
+        if getattr(part, "random_state", seed) is None:
+            part.random_state = seed
+    return copy
 
 
 def _shaped(samples: FloatArray, as_rows: bool) -> FloatArray:

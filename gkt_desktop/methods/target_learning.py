@@ -14,10 +14,9 @@ from gkt_desktop.methods.base import Example, Method, Task, require_targets, req
 from gkt_desktop.methods.crossfit import cross_fit
 from gkt_desktop.methods.genetic import GeneticSettings
 from gkt_desktop.methods.linear import feature_tests
-from gkt_desktop.methods.modelled import Classifier, require_single_trials, scores_by_model
+from gkt_desktop.methods.modelled import Classifier, labelled_trials, scores_by_model
 from gkt_desktop.model.arrays import BoolArray, FloatArray, IntArray
 from gkt_desktop.model.calls import OwnCall
-from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.evidence import Evidence, Verdict
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Role
@@ -79,7 +78,7 @@ class TargetLearner(Method[S]):
         evidence = weigh_scores(scores, task.trials, task.protocol, task.progress.part(0.45, 0.55))
 
         is_probe = task.trials.has_role(Role.PROBE)[task.trials.kept]
-        if self.has_published_call and is_probe.any():
+        if self.has_published_call and task.wants_published and is_probe.any():
             if calls is None and (~is_probe & ~trials.is_target).sum() >= self.fewest_targets:
                 classifier, calls = self._as_published(features, trials.is_target, is_probe, task)
             if calls is not None:
@@ -94,23 +93,12 @@ class TargetLearner(Method[S]):
         return replace(evidence, details=details)
 
     def train(self, examples: Sequence[Example], settings: S, seed: int, progress: Progress) -> dict[str, JsonValue]:
-        """Targets and known probes against all other trials. A trial that several tests share counts once."""
-        require_single_trials(examples, self.id)
-        found: dict[bytes, tuple[FloatArray, bool, str]] = {}
-        for example in progress.part(0, 0.3).over(examples, "Measuring trials"):
-            trials = example.trials.blind()
+        def features_of(trials: BlindTrials) -> FloatArray:
             require_window(trials, self.id, TRIAL_MS)
-            has_p300 = trials.is_target | (example.trials.has_role(Role.PROBE)[example.trials.kept] & example.knowing)
-            for row, label in zip(self.features(trials, settings), has_p300, strict=True):
-                found.setdefault(row.tobytes(), (row, label, example.person))
-        labels = np.array([label for _, label, _ in found.values()], dtype=bool)
-        if min(labels.sum(), (~labels).sum()) < self.fewest_targets:
-            raise CannotRun(
-                f"To train {self.id}, the cohort needs at least {self.fewest_targets} kept trials of targets or known "
-                "probes, and as many others. Add people."
-            )
-        features = np.array([row for row, _, _ in found.values()])
-        people = np.unique([person for _, _, person in found.values()], return_inverse=True)[1]
+            return self.features(trials, settings)
+
+        measuring = progress.part(0, 0.3)
+        features, labels, people = labelled_trials(examples, features_of, self.id, measuring, self.fewest_targets)
         return self.fit(features, labels, settings, seed, progress.part(0.3, 1), people).model_dump(mode="json")
 
     def _cross_fit(self, features: FloatArray, is_target: BoolArray, task: Task[S], progress: Progress) -> FloatArray:

@@ -1,5 +1,6 @@
 """Every choice that shapes a recurrence plot, a fuzzy recurrence plot or their features."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, Literal, get_args
@@ -94,6 +95,8 @@ class RecurrenceSettings:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in choices:
                 raise ValueError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}.")
+        if not (isinstance(self.extra_texture, Hashable) and self.extra_texture in (None, True, False)):
+            raise ValueError("extra_texture must be True or False.")
         object.__setattr__(self, "offsets", _checked_offsets(self.offsets))
 
     def for_plot(self) -> "RecurrenceSettings":

@@ -5,7 +5,7 @@ from typing import Any
 from gkt_desktop.engine.cohort.cache import digest
 from gkt_desktop.engine.cohort.figures import Evaluation
 from gkt_desktop.engine.cohort.rows import Plan
-from gkt_desktop.methods import get_method
+from gkt_desktop.methods import own_methods
 from gkt_desktop.model.stored import Stored
 from gkt_desktop.report.settings_record import recorded
 
@@ -29,7 +29,7 @@ def method_settings(plan: Plan, method_id: str) -> Stored:
     model, revision = plan.model_for(method_id), plan.revision_of(method_id)
     given = {"method_settings": {method_id: model.settings}} if model else {}
     protocol = plan.protocol.model_copy(update={"method": method_id, "method_revision": revision, **given})
-    settings: Stored = get_method(method_id, revision).settings_from(protocol)
+    settings: Stored = plan.method(method_id).settings_from(protocol)
     return settings
 
 
@@ -41,6 +41,7 @@ def _methods(evaluation: Evaluation) -> dict[str, Any]:
             "trained": figures.rates.trained,
             "settings": method_settings(plan, method_id),
             "model": model and {"cohort": model.cohort, "digest": digest(model.model_dump_json())},
+            **({"classifier": plan.method(method_id).summary} if method_id in own_methods(plan.protocol) else {}),
         }
         for method_id, figures in evaluation.methods.items()
         for model in [plan.model_for(method_id)]

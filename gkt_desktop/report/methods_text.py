@@ -3,7 +3,7 @@
 import platform
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import PackageNotFoundError, packages_distributions, version
 from pathlib import Path
 from statistics import median
 from typing import TYPE_CHECKING, Any
@@ -12,8 +12,10 @@ from gkt_desktop.engine.knowledge.own_band import own_preparation
 from gkt_desktop.engine.knowledge.settling import settled
 from gkt_desktop.formats.atomic import write_text
 from gkt_desktop.inference.sequential import rule_in_force
-from gkt_desktop.methods import method_under
+from gkt_desktop.inference.targets import FOLDS
+from gkt_desktop.methods import method_under, own_methods
 from gkt_desktop.methods.base import Method
+from gkt_desktop.methods.own_classifier import OwnClassifier
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.protocol import Protocol, Role
@@ -39,6 +41,7 @@ _FURTHER_LIBRARIES = {
     "wavelet": {"PyWavelets": "PyWavelets"},
     "xdawn": {"pyriemann": "pyRiemann"},
 }
+_TITLES = {name: title for more in (_LIBRARIES, *_FURTHER_LIBRARIES.values()) for name, title in more.items()}
 # A sentence gives these as they were applied.
 _OWN_BAND = ("high_pass_hz", "low_pass_hz", "rate_hz", "own_rate")
 _USUAL_RATE_HZ = 1000.0
@@ -56,7 +59,7 @@ def analysis_paragraph(result: Result, model: TrainedModel | None = None) -> str
         _lost(trials),
         _channels(trials),
         *_method(method, protocol, samplings),
-        _given_model(model) if model else "",
+        _given_model(model) if model else _cross_fitted(protocol),
     ]
     if trials.are_averages:
         sentences.append("The file held only averages, so the items were ranked and no test was made.")
@@ -67,7 +70,7 @@ def analysis_paragraph(result: Result, model: TrainedModel | None = None) -> str
         sentences.append("The following gave second opinions, which played no part in the verdict.")
     for other in (settled(protocol.decided_by(method_id)) for method_id in opinions):
         sentences += _method(method_under(other), other, samplings)
-    return _joined([*sentences, software_sentence([method.id, *opinions])])
+    return _joined([*sentences, software_sentence([method.id, *opinions], protocol)])
 
 
 def trials_paragraph(trials: Trials, recording: Recording, protocol: Protocol) -> str:
@@ -100,18 +103,27 @@ def evaluation_paragraph(evaluation: "Evaluation", samplings: Collection[Samplin
             f"Its epochs were cut at {listed(protocol.preparation.channels, most=_MOST_CHANNELS_NAMED) or usual}, and "
             f"a test kept a median of {median(kept):g} probe trials (range {min(kept)} to {max(kept)}).",
             _on_the_cap(protocol) if method.uses_cap else "",
-            _given_model(model) if model else _folds(plan.folds, about.people) if figures.rates.trained else "",
         ]
+        if model:
+            sentences.append(_given_model(model))
+        elif figures.rates.trained:
+            sentences.append(_folds(own[name], plan.folds, about.people))
+        else:
+            sentences.append(_cross_fitted(own[name]))
     for said in dict.fromkeys((_test(one), *_rule(one, one.rule)) for one in own.values()):
         names = [name for name, one in own.items() if (_test(one), *_rule(one, one.rule)) == said]
-        sentences += [f"The following holds for {listed(names)}." if len(names) < len(own) else "", *said]
-    return _joined([*sentences, *_statistics(evaluation), software_sentence(ran)])
+        sentences += [f"The following holds for {listed(names)}." if len(own) > 1 else "", *said]
+    return _joined([*sentences, *_statistics(evaluation), software_sentence(ran, protocol)])
 
 
-def software_sentence(method_ids: Iterable[str] = ()) -> str:
-    libraries = dict(_LIBRARIES)
+def software_sentence(method_ids: Iterable[str] = (), protocol: Protocol | None = None) -> str:
+    """The `protocol` tells which of the methods are a script's own classifiers."""
+    libraries, own = dict(_LIBRARIES), own_methods(protocol) if protocol else {}
     for method_id in method_ids:
-        libraries |= next((more for part, more in _FURTHER_LIBRARIES.items() if part in method_id), {})
+        if isinstance(method := own.get(method_id), OwnClassifier):
+            libraries |= {name: _TITLES.get(name, name) for name in _distributions(method.packages)}
+        else:
+            libraries |= next((more for part, more in _FURTHER_LIBRARIES.items() if part in method_id), {})
     versions = [f"{title} {found}" for name, title in libraries.items() if (found := _version(name))]
     python = f"Python {platform.python_version()}"
     return f"The analysis ran in GKT Desktop {__version__}, with {listed([python, *versions])}."
@@ -145,6 +157,13 @@ def _version(library: str) -> str:
         return ""
 
 
+def _distributions(packages: Iterable[str]) -> list[str]:
+    """Searching all that is installed takes a second, so the usual ones are spared that."""
+    names = ["scikit-learn" if package == "sklearn" else package for package in packages]
+    installed = {} if set(names) <= set(_TITLES) else packages_distributions()
+    return [installed.get(name, [name])[0] for name in names]
+
+
 def _design(result: Result) -> str:
     questions, rows = result.protocol.questions, result.trials.rows
     items = Counter(role for role, _ in {(item.role, item.label) for one in questions for item in one.items})
@@ -175,13 +194,20 @@ def _lost(trials: Trials) -> str:
 
 def _on_the_cap(protocol: Protocol) -> str:
     return (
-        f"There, forehead channels had a limit of {protocol.preparation.reject_eog_uv:g} µV, and electrodes that were "
+        f"Forehead channels had a limit of {protocol.preparation.reject_eog_uv:g} µV, and electrodes that were "
         "faulty for much of a test were left out; among six or more, an epoch's few faulty ones (one, or up to an "
         "eighth) were estimated from the others by regression, and the epoch was kept."
     )
 
 
 def _method(method: Method[Any], protocol: Protocol, samplings: Collection[Sampling]) -> list[str]:
+    if isinstance(method, OwnClassifier):
+        window = method.settings_from(protocol)
+        return [
+            f'Our own classifier "{method.id}" was {method.summary}, with the seed {protocol.seed} wherever it had '
+            f"none. It was given each epoch's samples in µV from {window.start_ms:g} up to {window.stop_ms:g} ms, or "
+            "to the epoch's end if that came first."
+        ]
     source = f"; after {method.source}" if method.source else ""
     values = "; ".join(f"{name}: {value}" for name, value, _ in named_values(method.settings_from(protocol), _OWN_BAND))
     named = f'The method "{method.title}" ({method.id}, revision {protocol.method_revision}{source}) was used'
@@ -208,15 +234,23 @@ def _given_model(model: TrainedModel) -> str:
     return f"It used a model that had been trained {f'on {model.cohort.words}' if model.cohort else 'beforehand'}."
 
 
-def _folds(folds: int | None, people: int) -> str:
+def _cross_fitted(protocol: Protocol) -> str:
+    return (
+        f"Within a test it learnt to tell targets from all other trials, in {FOLDS} folds, so that each trial was "
+        "scored by a copy that had not seen it."
+    ) * (protocol.method in own_methods(protocol))
+
+
+def _folds(protocol: Protocol, folds: int | None, people: int) -> str:
     how = "leaving one person out at a time" if folds is None or folds >= people else f"in {folds} folds of people"
-    return f"It was trained {how}, so that no model saw the person whom it judged."
+    what = " on targets and known probes against all other trials," * (protocol.method in own_methods(protocol))
+    return f"It was trained{what} {how}, so that no model saw the person whom it judged."
 
 
 def _test(protocol: Protocol) -> str:
     near = "in the same round or near in time" if protocol.procedure.near_trials else "in the same round, if any"
     return (
-        f"Its p-value came from {protocol.rule.shuffles:,} shuffles of the items' labels among a question's trials "
+        f"The p-value came from {protocol.rule.shuffles:,} shuffles of the items' labels among a question's trials "
         f"{near} (seed {protocol.seed}), with trials scored blind to those labels."
     )
 
@@ -228,8 +262,8 @@ def _rule(protocol: Protocol, rule: RuleSettings) -> list[str]:
     several = f" (or several probes' ranks beat chance at p ≤ {rule.rank_p:g})" * (len(protocol.questions) > 1)
     without_targets = f" (without targets, {rule.clearing_effect:g} SD)" * method_under(protocol).shown_sensitive
     return [
-        f"A test counted as recognised if p ≤ {rule.alpha:.3g}, {tested} outscored every irrelevant item{several}, and its "
-        f"effect passed an allowance for differences between fair items (z at least "
+        f"A test counted as recognised if p ≤ {rule.alpha:.3g}, {tested} outscored every irrelevant item{several}, "
+        f"and its effect passed an allowance for differences between fair items (z at least "
         f"{rule.allowance_z + procedure.added_z:g}, spread at least {rule.least_item_spread:g} SD); as not recognised "
         f"if p > {rule.clearing_p:g} and the effect plus {rule.clearing_z:g} standard errors lay below "
         f"{rule.clearing_target_share:g} of the targets' effect{without_targets}; and otherwise, or where a quality "
@@ -249,6 +283,11 @@ def _statistics(evaluation: "Evaluation") -> list[str]:
         "The 95% intervals are over people: Korn and Graubard's (1998), with the variance found by leaving out each "
         "person in turn." * has_people,
         "Methods were compared on the same tests, by a paired jackknife over people." * bool(evaluation.comparisons),
+        "A likelihood ratio came from a calibration that had not seen its person."
+        * any(one.rates.cllr is not None for one in evaluation.methods.values()),
+        f'Under their preset "paper", {listed(evaluation.paper_preset.methods)} were evaluated again.'
+        if evaluation.paper_preset
+        else "",
         "The evaluation was repeated at each channel alone." * plan.by_channel,
         "It was also repeated with only the first trials of each item." * plan.by_trials,
     ]

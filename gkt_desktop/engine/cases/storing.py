@@ -14,6 +14,7 @@ from gkt_desktop.engine.kinds import get_kind
 from gkt_desktop.formats.case.errors import explained
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.case.reading import reading_of
+from gkt_desktop.methods import refuse_own_methods
 from gkt_desktop.model.case import Basis, StoredFile, StoredSource
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import SILENT, Progress
@@ -44,6 +45,7 @@ def store_model(file: CaseFile, model: TrainedModel) -> StoredFile:
 
 def store_inputs(place: Place, inputs: Inputs, summary: str = "", progress: Progress = SILENT) -> Inputs:
     """Makes them the examination's, settled, with an entry for each part that changes. They come back read from it."""
+    refuse_own_methods(inputs.plan, "case")
     file, kind, examination = place.file, inputs.kind, place.examination
     plan = kind.settle(inputs.plan, inputs.model).model_dump(mode="json")
     if examination.lock and examination.kind != kind.id:

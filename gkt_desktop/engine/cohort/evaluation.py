@@ -10,7 +10,7 @@ from gkt_desktop.engine.cohort.outcome import WHOLE
 from gkt_desktop.engine.cohort.recordings import describe, each_recording
 from gkt_desktop.engine.cohort.rows import Examined, Plan, examine_recording
 from gkt_desktop.engine.cohort.workers import Workers
-from gkt_desktop.methods import METHOD_IDS, get_method, method_under, own_methods
+from gkt_desktop.methods import METHOD_IDS, get_method, method_under, refuse_own_methods
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.errors import CannotRun, InputError
 from gkt_desktop.model.labels import listed
@@ -68,10 +68,7 @@ def train(
         workers or Workers(),
     )
     method = plan.method(plan.methods[0])
-    if method.id in own_methods(plan.protocol):
-        raise InputError(
-            "Your own classifier is for research only, and no model file can hold it. Evaluate it instead."
-        )
+    refuse_own_methods(plan.protocol, "model file")
     if not method.trainable:
         trainable = [other for other in METHOD_IDS if get_method(other).trainable]
         raise CannotRun(f"{method.id} learns nothing from other people. Train {listed(trainable, 'or')}.")
@@ -100,7 +97,7 @@ def checked_plan(plan: Plan) -> Plan:
     settings = {method_under(plan.protocol, name).id: values for name, values in plan.protocol.method_settings.items()}
     # The method matters only to a pinned revision, and would otherwise part the cached work.
     pin = plan.protocol.method_revision
-    method_id = get_method(plan.protocol.method, pin).id if pin else Protocol().method
+    method_id = plan.method(plan.protocol.method).id if pin else Protocol().method
     protocol = plan.protocol.changed(method_settings=settings, method=method_id, method_revision=pin)
     for method_id in settings:
         method_under(protocol, method_id).settings_from(protocol)

@@ -14,10 +14,11 @@ from gkt_desktop.engine.cohort.recordings import describe
 from gkt_desktop.engine.cohort.rows import Examined, Plan
 from gkt_desktop.formats.paper_folder import flaws_among
 from gkt_desktop.inference import intervals, likelihood
-from gkt_desktop.methods import get_method
+from gkt_desktop.methods import METHOD_IDS, get_method, own_methods
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.evidence import Verdict
+from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.labels import counted, listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol, Role
@@ -79,7 +80,7 @@ class MethodFigures(Figures):
     @property
     def contrasted(self) -> Judged:
         """The tests whose t values set trials with a P300 against trials without."""
-        by_truth = get_method(self.rates.method).needs_model
+        by_truth = self.rates.method in METHOD_IDS and get_method(self.rates.method).needs_model
         return [
             (row, one)
             for row, one in self.judged
@@ -149,7 +150,9 @@ def summarise(
             settings_changed=_settings_changed(plan, method_id),
         )
         methods[method_id] = _method_figures(tests, blank, plan.method(method_id).title)
-    warnings = tuple(dict.fromkeys((*cohort.warnings, *_warnings(tests, methods))))
+    own = [name for name in plan.methods if name in own_methods(plan.protocol)]
+    research = [Finding("method.cohort_research_only", classifiers=own)] if own else []
+    warnings = tuple(dict.fromkeys((*research, *cohort.warnings, *_warnings(tests, methods))))
     unreadable = [test for test in examined if test.problem]
     return Evaluation(description, plan, tests, unreadable, methods, _comparisons(methods), warnings)
 

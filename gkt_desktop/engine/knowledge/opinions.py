@@ -17,7 +17,7 @@ def opinion_ids(protocol: Protocol, recording: Recording | None = None) -> tuple
     if recording and (recording.channels_of(ChannelType.SKIN) or recording.channels_of(ChannelType.PULSE)):
         wanted.append("autonomic")
     ids = dict.fromkeys(get_method(method_id).id for method_id in wanted)
-    return tuple(method_id for method_id in ids if method_id != get_method(protocol.method).id)
+    return tuple(method_id for method_id in ids if method_id != method_under(protocol).id)
 
 
 def opinion(recording: Recording, protocol: Protocol, method_id: str, progress: Progress = SILENT) -> Opinion:

@@ -148,4 +148,4 @@ def _filled(protocol: Protocol, items_by_question: dict[str, list[Item]]) -> Pro
     questions = [
         Question.checked({"name": name, "items": items}, "These roles") for name, items in items_by_question.items()
     ]
-    return Protocol.checked({**dict(protocol), "questions": questions}, "These roles")
+    return protocol.checked({**dict(protocol), "questions": questions}, "These roles")

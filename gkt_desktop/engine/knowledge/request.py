@@ -9,7 +9,7 @@ from typing import Any
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.knowledge.questions import with_roles
 from gkt_desktop.formats.protocol_file import read_protocol
-from gkt_desktop.methods import get_method
+from gkt_desktop.methods import get_method, own_methods
 from gkt_desktop.model.protocol import Protocol, Question
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.trained import TrainedModel
@@ -32,6 +32,8 @@ class Request:
     preset: str | None = None
     channels: Sequence[str] = field(default=())
     preparation: Mapping[str, Any] = field(default_factory=dict)
+    classifiers: Mapping[str, Any] = field(default_factory=dict)
+    """A script's own scikit-learn estimators, which become methods by these names."""
 
 
 def requested(inputs: Inputs, request: Request, model: TrainedModel | None = None) -> Inputs:
@@ -84,7 +86,12 @@ def protocol_asked(request: Request) -> Protocol:
         protocol = read_protocol(Path(given))
     else:
         protocol = Protocol.checked(given or {}, "The protocol")
-    protocol = protocol.changed(method=get_method(request.method or protocol.method).id)
+    if request.classifiers:
+        from gkt_desktop.methods.own_classifier import with_classifiers
+
+        protocol = with_classifiers(protocol, request.classifiers)
+    method_id = request.method or protocol.method
+    protocol = protocol.changed(method=method_id if method_id in own_methods(protocol) else get_method(method_id).id)
     if changes := {**request.preparation, **({"channels": request.channels} if request.channels else {})}:
         values = dict(protocol.preparation) | changes
         # As in MNE, a baseline without an end runs to the trial's.

@@ -14,12 +14,14 @@ def settled(protocol: Protocol, model: TrainedModel | None = None) -> Protocol:
         raise InputError(
             f"The model was trained for {model.method}, not {method_id}. Choose that method, or another model."
         )
-    if method_id in own_methods(protocol):
-        return protocol.model_copy(update={"method_revision": protocol.method_revision or max(revisions())})
     revision = model.method_revision if model else protocol.method_revision
-    method, newest = get_method(method_id, revision), revisions_of(method_id)[-1]
+    method = own_methods(protocol).get(method_id) or get_method(method_id, revision)
+    newest = max(revisions_of(method_id) or revisions())
     if model and revision != (protocol.method_revision or newest):
-        protocol = Protocol.checked(protocol.model_dump(exclude_unset=True) | {"method_revision": revision}, "It")
+        kept = {"own_methods": own_methods(protocol)} if own_methods(protocol) else {}
+        protocol = protocol.checked(
+            protocol.model_dump(exclude_unset=True) | kept | {"method_revision": revision}, "It"
+        )
     own = {method_under(protocol, name).id: values for name, values in protocol.method_settings.items()}
     own |= {method_id: model.settings} if model and model.settings else {}
     protocol = protocol.model_copy(update={"method": method_id, "method_revision": revision, "method_settings": own})
