@@ -18,7 +18,9 @@ BAD = {
     "cohort": [None, "", "absent.csv", pd.DataFrame({"person": ["a"]}), *PATHS],
     "trials": [None, 5, "a.edf"],
     "events": [np.zeros((0, 3)), np.full((2, 3), 0.5), [[1, 0, 1]], (np.ones((2, 3)), {"a": []}), *PATHS],
-    "method": [5, "unknown", True],
+    **dict.fromkeys(("method", "methods"), (5, "unknown", True, [], {}, {"mine": "p300"})),
+    "vary": [None, {}, "window", {"unknown": [1]}, {"seed": 5}, {"seed": [-1]}, {5: [1]}],
+    **dict.fromkeys(("goal", "paper"), ("unknown", 5)),
     "protocol": ["absent.toml", {"rule": {"alpha": 3}}, {"unknown": 1}, {"method": 5}, 0, *PATHS],
     "band_hz": [30, (30, 1), (1, 2, 3), ("a", 2), (np.nan, 30), (-1, 30)],
     "baseline_ms": [0, "none", (0, -100), (-900, 0), (np.inf, 0)],
@@ -49,7 +51,7 @@ def trials(cohort):
 def test_each_is_refused_with_an_input_error(function, cohort, trials, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     sound = {"path": cohort.with_name("p1.vhdr"), "cohort": cohort, "trials": trials, "x": np.sin(np.arange(50))}
-    sound |= {"dim": 2, "delay": 1, "conditions": ["probe", "target"]}
+    sound |= {"dim": 2, "delay": 1, "conditions": ["probe", "target"], "vary": {"seed": [0, 1]}}
     named = [name for name, one in inspect.signature(function).parameters.items() if one.kind is not one.VAR_KEYWORD]
     given, wrong = {name: sound[name] for name in named if name in sound}, []
     for name in named + ["dim", "norm", "offsets", "extra_texture", "unknown"] * (function is recurrence_table):

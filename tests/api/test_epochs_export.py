@@ -62,7 +62,7 @@ def test_measured_positions_stay_and_later_changes_to_the_raw_do_not_leak_in(raw
     places = {name: [0.01 * number, 0.02, 0.08] for number, name in enumerate(raw.ch_names[:6])}
     raw.set_montage(mne.channels.make_dig_montage(places, coord_frame="head"))
     trials = load_trials(raw, baseline_ms=None)
-    raw.apply_function(np.zeros_like)
+    raw.apply_function(lambda row: 0 * row)
     epochs = trials.to_epochs()
     assert epochs.get_montage().get_positions()["ch_pos"]["P4"] == pytest.approx(places["P4"])
     assert epochs.get_data("P4").any() and epochs.baseline is None

@@ -5,7 +5,7 @@ import json
 import pandas as pd
 import pytest
 
-from gkt_desktop import analyse, compare, evaluate, screen, train
+from gkt_desktop import analyse, compare, evaluate, screen, sweep, train
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.simulation.memory import simulate_old_new
 from gkt_desktop.simulation.screening import simulated_cohort
@@ -38,6 +38,15 @@ def test_a_trained_model_serves_as_its_file_does(gkt, cohort, quick, tmp_path):
     assert analyse(file, model=model, protocol=quick).to_dict() == analyse(file, model=out, protocol=quick).to_dict()
 
 
+def test_sweep(gkt, cohort, quick, tmp_path):
+    found = sweep(cohort, {"channel": ["Fz", "Pz"]}, "bad", protocol=quick, out=tmp_path / "a.csv")
+    flags = ("--vary", "channel=Fz,Pz", "--method", "bad", "--protocol", quick, "--json")
+    assert found.to_dict() == gkt("sweep", cohort, *flags).json and "Best on everybody" in found.conclusion
+    written = pd.read_csv(tmp_path / "a.csv").query("point != 'nested'")
+    columns = ["channel", "figure", "value", "low", "high", "simulated"]
+    pd.testing.assert_frame_equal(found.to_dataframe(), written[columns], atol=1e-6)
+
+
 def test_compare(gkt, tmp_path):
     write_recording(simulate_old_new(trials=6), path := tmp_path / "a.vhdr")
     printed = gkt("compare", path, "--condition", "old", "--condition", "new", "--two-sided", "--json").json
@@ -50,7 +59,7 @@ def test_screening_from_a_cohort_to_a_case(gkt, tmp_path):
     for person, knowing, simulate in simulated_cohort(10):
         write_recording(simulate(), file := tmp_path / f"{person}.edf")
         rows.append({"person": person, "recording": file, "truth": "knowing" if knowing else "unknowing"})
-    model = train(pd.DataFrame(rows), "screening", out := tmp_path / "lab.gktmodel")
+    model = train(pd.DataFrame(rows), "screening", out := tmp_path / "lab.gktmodel", folds=5, jobs=1)
     assert set(model.evaluation.to_dataframe()["person"]) == {row["person"] for row in rows}
     assert json.loads(json.dumps(model.to_dict()))["method"] == "screening"
     assert "screening" in evaluate(pd.DataFrame(rows[:2]), model=model).to_dict()["methods"]
