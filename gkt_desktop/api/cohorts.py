@@ -103,11 +103,11 @@ class ScreeningEvaluation:
     def to_dataframe(self) -> "DataFrame":
         from pandas import DataFrame
 
-        simulated, truths = self.figures.description.simulated, ("unknowing", "knowing")
+        simulated = self.figures.description.simulated
         rows = [
-            (one.person, truths[one.knowing], simulated, name, one.verdict.value, one.score)
+            (row.person, row.truth, simulated, name, one.verdict.value, one.score)
             for name, method in self.figures.methods.items()
-            for one in method.outcomes
+            for row, one in method.judged
         ]
         return DataFrame(rows, columns=["person", "truth", "simulated", "method", "verdict", "score"])
 

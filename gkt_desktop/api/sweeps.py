@@ -50,6 +50,10 @@ class Sweep:
             if estimate
         )
 
+    def methods_paragraph(self) -> str:
+        """For a paper: what was done, from the settings."""
+        return report.methods_paragraph(self.found)
+
     def __repr__(self) -> str:
         return f"<Sweep of {self.found.method} on {self.found.description.words}>"
 

@@ -25,3 +25,11 @@ def raw(fif):
 @pytest.fixture(scope="session")
 def cohort(tmp_path_factory):
     return write_cohort(tmp_path_factory.mktemp("cohort"), people=3, repetitions=8)
+
+
+@pytest.fixture(scope="session")
+def pair(cohort):
+    """Its first two people, who are too few for the costly calibration."""
+    lines = cohort.read_text(encoding="utf-8").splitlines()
+    (path := cohort.with_name("pair.csv")).write_text("\n".join(lines[:5]), encoding="utf-8")
+    return path

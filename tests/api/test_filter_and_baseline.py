@@ -70,8 +70,8 @@ def test_a_file_names_the_new_settings_only_where_they_are_changed(tmp_path):
     assert read_protocol(tmp_path / "a.toml") == protocol
 
 
-def test_a_model_and_a_cohorts_rates_know_the_new_settings(cohort):
-    model, file = train(cohort, baseline_ms=(-100, 0), band_hz=(None, 30), **QUICK), cohort.with_name("p1.vhdr")
+def test_a_model_and_a_cohorts_rates_know_the_new_settings(pair):
+    model, file = train(pair, baseline_ms=(-100, 0), band_hz=(None, 30), **QUICK), pair.with_name("p1.vhdr")
 
     def differing(**given):
         warnings = analyse(file, model=model, **given, **QUICK).warnings
@@ -79,4 +79,4 @@ def test_a_model_and_a_cohorts_rates_know_the_new_settings(cohort):
 
     assert differing() == ["high-pass (Hz)", "baseline"]
     assert differing(baseline_ms=(-100, 0), band_hz=(None, 30)) == []
-    assert evaluate(cohort, "response-time", baseline_ms=None).figures.methods["response-time"].rates.settings_changed
+    assert evaluate(pair, "response-time", baseline_ms=None).figures.methods["response-time"].rates.settings_changed

@@ -17,32 +17,32 @@ def quick(cohort):
     return path
 
 
-def test_evaluate_takes_a_table_or_a_dataframe(gkt, cohort, quick, tmp_path, monkeypatch):
+def test_evaluate_takes_a_table_or_a_dataframe(gkt, pair, quick, tmp_path, monkeypatch):
     shares = []
-    found = evaluate(cohort, ["p300", "bad"], protocol=quick, on_progress=lambda share, step: shares.append(share))
+    found = evaluate(pair, ["p300", "bad"], protocol=quick, on_progress=lambda share, step: shares.append(share))
     flags = ("--method", "p300", "--method", "bad", "--protocol", quick, "--out", tmp_path / "a.csv", "--json")
-    assert found.to_dict() == gkt("evaluate", cohort, *flags).json and max(shares) > 0.9
+    assert found.to_dict() == gkt("evaluate", pair, *flags).json and max(shares) > 0.9
     written, table = pd.read_csv(tmp_path / "a.csv"), found.to_dataframe()
     assert list(table) == list(written) and list(table["effect"]) == pytest.approx(list(written["effect"]))
-    monkeypatch.chdir(cohort.parent)
-    frame = pd.read_csv(cohort).assign(irrelevant=lambda rows: rows["irrelevant"].str.split("|"))
+    monkeypatch.chdir(pair.parent)
+    frame = pd.read_csv(pair).assign(irrelevant=lambda rows: rows["irrelevant"].str.split("|"))
     assert evaluate(frame, "bad", protocol=quick).to_dict()["methods"]["bad"] == found.to_dict()["methods"]["bad"]
 
 
-def test_a_trained_model_serves_as_its_file_does(gkt, cohort, quick, tmp_path):
-    out, file = tmp_path / "lab.gktmodel", cohort.with_name("p1.vhdr")
-    model = train(cohort, "p300", out, protocol=quick, report=tmp_path / "a.pdf")
+def test_a_trained_model_serves_as_its_file_does(gkt, pair, quick, tmp_path):
+    out, file = tmp_path / "lab.gktmodel", pair.with_name("p1.vhdr")
+    model = train(pair, "p300", out, protocol=quick, report=tmp_path / "a.pdf")
     written = out.read_bytes()
-    assert model.to_dict() == gkt("train", cohort, "--method", "p300", "--protocol", quick, "--out", out, "--json").json
+    assert model.to_dict() == gkt("train", pair, "--method", "p300", "--protocol", quick, "--out", out, "--json").json
     assert out.read_bytes() == written and (tmp_path / "a.pdf").exists()
     assert analyse(file, model=model, protocol=quick).to_dict() == analyse(file, model=out, protocol=quick).to_dict()
 
 
-def test_sweep(gkt, cohort, quick, tmp_path):
-    found = sweep(cohort, {"channel": ["Fz", "Pz"]}, "bad", protocol=quick, out=tmp_path / "a.csv")
+def test_sweep(gkt, pair, quick, tmp_path):
+    found = sweep(pair, {"channel": ["Fz", "Pz"]}, "bad", protocol=quick, out=tmp_path / "a.csv")
     flags = ("--vary", "channel=Fz,Pz", "--method", "bad", "--protocol", quick, "--json")
-    assert found.to_dict() == gkt("sweep", cohort, *flags).json and "Best on everybody" in found.conclusion
-    written = pd.read_csv(tmp_path / "a.csv").query("point != 'nested'")
+    assert found.to_dict() == gkt("sweep", pair, *flags).json and "No point is named best" in found.conclusion
+    written = pd.read_csv(tmp_path / "a.csv")
     columns = ["channel", "figure", "value", "low", "high", "simulated"]
     pd.testing.assert_frame_equal(found.to_dataframe(), written[columns], atol=1e-6)
 

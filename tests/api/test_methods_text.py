@@ -5,7 +5,7 @@ from pathlib import Path
 import mne
 import pytest
 
-from gkt_desktop import __version__, analyse, evaluate
+from gkt_desktop import __version__, analyse, evaluate, load_trials
 from gkt_desktop.model.settings import PreparationSettings
 
 QUICK = {"rule": {"shuffles": 200}}
@@ -29,9 +29,10 @@ def usual(fif):
 
 @pytest.mark.parametrize("name", PreparationSettings.model_fields)
 def test_every_preparation_setting_changes_the_words(fif, usual, evaluation, name):
-    result = analyse(fif, protocol=QUICK | {"preparation": {name: CHANGES[name]}})
+    trials = load_trials(fif, protocol={"preparation": {"channels": usual.trials.channels, name: CHANGES[name]}})
     # With the same trials rejected, only the setting itself can make the difference.
-    result = replace(result, trials=replace(result.trials, rows=usual.trials.rows))
+    protocol = usual.protocol.changed(preparation={name: CHANGES[name]})
+    result = replace(usual, protocol=protocol, trials=replace(trials, rows=usual.trials.rows))
     assert result.methods_paragraph() != usual.methods_paragraph()
     plan = evaluation.figures.plan
     plan = replace(plan, protocol=plan.protocol.changed(preparation={name: CHANGES[name]}))

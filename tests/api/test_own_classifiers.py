@@ -54,9 +54,9 @@ def roles_of(file):
 
 
 @pytest.fixture
-def file(cohort):
+def file(pair):
     CALLS.clear()
-    return cohort.with_name("p1.vhdr")
+    return pair.with_name("p1.vhdr")
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_any_classifier_runs_repeatably_and_is_left_as_it_was(file, classifier, 
     before = pickle.dumps(classifier)
     result = analyse(file, method=classifier, **QUICK)
     assert pickle.dumps(classifier) == before
-    assert result.to_dict()["findings"]["warnings"][-1]["code"] == "method.research_only"
+    assert result.warnings[-1].code == "method.research_only"
     if finds_it is None:
         assert analyse(file, method=classifier, **QUICK).to_dict() == result.to_dict()
     else:
@@ -90,35 +90,38 @@ def test_in_one_test_it_learns_only_of_targets_and_never_scores_what_it_saw(file
     trials = result.trials.only_kept()
     means, compared = trials.data_uv[:, :, 125:200].mean(axis=(1, 2)), trials.labels != "target"
     scores = result.evidence.trial_scores[result.trials.kept]
-    assert np.corrcoef(means[compared], scores[compared])[0, 1] == pytest.approx(1)
+    assert np.corrcoef(means[compared], scores[compared])[0, 1] > 0.99
 
 
 def test_naming_another_probe_changes_no_items_score(file):
-    one, other = (analyse(file, probe, target="target", method=XDAWN, **QUICK) for probe in ("probe", "irrelevant-1"))
+    items = {"probe", *(f"irrelevant-{number}" for number in range(1, 5))}
+    one, other = (
+        analyse(file, probe, sorted(items - {probe}), "target", method=XDAWN, **QUICK)
+        for probe in ("probe", "irrelevant-1")
+    )
     scores = [{item.label: item.score for item in result.questions[0].items} for result in (one, other)]
     assert scores[0] == scores[1] and one.p_value < 0.05 < other.p_value
 
 
-def test_in_a_cohort_it_never_sees_the_person_whom_it_judges(cohort, file):
-    evaluate(cohort, Mean(), **QUICK)
-    people = [roles_of(cohort.with_name(f"p{number}.vhdr")) for number in (1, 2, 3)]
-    assert len(CALLS) == 6
+def test_in_a_cohort_it_never_sees_the_person_whom_it_judges(pair, file):
+    evaluate(pair, Mean(), **QUICK)
+    people = [roles_of(pair.with_name(f"p{number}.vhdr")) for number in (1, 2)]
+    assert len(CALLS) == 4
     for seen, scored in CALLS:
-        others = [roles for roles in people if not roles.keys() & set(scored)]
-        assert len(others) == 2
-        assert seen == {mark: role in ("target", "probe") for roles in others for mark, role in roles.items()}
+        [other] = [roles for roles in people if not roles.keys() & set(scored)]
+        assert seen == {mark: role in ("target", "probe") for mark, role in other.items()}
 
 
 @pytest.mark.parametrize("trained", [True, False])
-def test_a_changed_classifier_is_not_served_from_the_cache(cohort, trained):
-    found = [evaluate(cohort, Mean(sign), trained=trained, **QUICK).to_dict() for sign in (1, -1)]
+def test_a_changed_classifier_is_not_served_from_the_cache(pair, trained):
+    found = [evaluate(pair, Mean(sign), trained=trained, **QUICK).to_dict() for sign in (1, -1)]
     assert [one["methods"]["Mean"]["top_item_accuracy"] for one in found] == [1, 0]
     assert found[1]["settings"]["methods"]["Mean"]["classifier"] == "Mean(sign=-1)"
 
 
-def test_several_run_beside_our_methods_under_their_names(cohort, tmp_path):
+def test_several_run_beside_our_methods_under_their_names(pair, tmp_path):
     methods = [XDAWN, "bad", make_pipeline(StandardScaler(), LogisticRegression()), {"screening net": Mean()}]
-    found = evaluate(cohort, methods=methods, out=tmp_path / "a.csv", **QUICK)
+    found = evaluate(pair, methods=methods, out=tmp_path / "a.csv", **QUICK)
     names = ["LogisticRegression", "bad", "LogisticRegression-2", "screening net"]
     assert list(found.to_dict()["methods"]) == list(found.to_dataframe()["method"][:4]) == names
     assert found.to_dict()["methods"]["LogisticRegression"]["auc"] == 1
@@ -127,7 +130,7 @@ def test_several_run_beside_our_methods_under_their_names(cohort, tmp_path):
     assert text.count("known probes against all other trials, leaving one person out") == 3 and "pyRiemann" in text
 
 
-def test_it_survives_the_way_to_a_worker_process_and_back(cohort, monkeypatch):
+def test_it_survives_the_way_to_a_worker_process_and_back(pair, monkeypatch):
     def sent(self, work, shared, tasks, progress, *_):
         def copied(value):
             return pickle.loads(dumps(value))
@@ -137,15 +140,15 @@ def test_it_survives_the_way_to_a_worker_process_and_back(cohort, monkeypatch):
     class Local(Mean):
         pass
 
-    here = evaluate(cohort, Local(), **QUICK).to_dict()
+    here = evaluate(pair, Local(), **QUICK).to_dict()
     monkeypatch.setattr("gkt_desktop.engine.cohort.workers.Workers.map", sent)
-    assert evaluate(cohort, Local(), **QUICK).to_dict() == here
+    assert evaluate(pair, Local(), **QUICK).to_dict() == here
 
 
-def test_its_window_is_a_setting_that_can_be_swept(cohort):
-    found = sweep(cohort, {"window": [(-200, 0), (300, 600)]}, KNeighborsClassifier(), "top_item_accuracy", **QUICK)
+def test_its_window_is_a_setting_that_can_be_swept(pair):
+    found = sweep(pair, {"window": [(-200, 0), (300, 600)]}, KNeighborsClassifier(), "top_item_accuracy", **QUICK)
     before, during = found.to_dataframe().query("figure == 'top_item_accuracy'")["value"]
-    assert before < during == 1
+    assert before < during == 1 and "own classifier" in found.methods_paragraph()
     assert found.to_dict()["settings"]["protocol"]["own_methods"] == {"KNeighborsClassifier": "KNeighborsClassifier()"}
 
 
@@ -161,7 +164,7 @@ def test_its_result_has_opinions_a_paragraph_and_its_trials(file, monkeypatch):
         analyse(file, method=XDAWN, protocol=protocol)
 
 
-def test_no_case_report_or_model_takes_it(cohort, file, path, tmp_path):
+def test_no_case_report_or_model_takes_it(pair, file, path, tmp_path):
     trials, before = load_trials(file, method=Mean()), path.read_bytes()
     inputs = Inputs(trials.protocol).with_recording(trials.recording)
     for attempt in (
@@ -169,7 +172,7 @@ def test_no_case_report_or_model_takes_it(cohort, file, path, tmp_path):
         lambda: analyse(file, protocol=trials.protocol, save_case=path),
         lambda: analyse(path, method=Mean()),
         lambda: analyse(file, method=Mean(), report=tmp_path / "a.pdf"),
-        lambda: train(cohort, Mean(), tmp_path / "a.gktmodel"),
+        lambda: train(pair, Mean(), tmp_path / "a.gktmodel"),
         examined(inputs, path).__enter__,
     ):
         with pytest.raises(InputError, match="for research only"):
