@@ -1,6 +1,6 @@
 """A scikit-learn pipeline through the shuffle test: on the real number test, and on simulated people who know nothing.
 
-python benchmarks/own_classifier.py [--data FOLDER] [--people N]
+python -m benchmarks.own_classifier [--data FOLDER] [--people N]
 """
 
 import argparse

@@ -53,7 +53,8 @@ ModelLike = PathLike | Model
 
 def methods_of(method: object) -> tuple[list[str], dict[str, Classifier]]:
     """The names of one or several, and the script's own classifiers among them. "all" stands for every id."""
-    given, names, classifiers = [] if method is None else list(_each(method)), [], dict[str, Classifier]()
+    given = [] if method is None else list(_each(method))
+    names, classifiers = list[str](), dict[str, Classifier]()
     chosen = [name for name, one in given if name is not None]
     if len(set(chosen)) < len(chosen):
         raise InputError("Two of your classifiers have the same name. Rename one.")
