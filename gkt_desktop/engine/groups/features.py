@@ -15,6 +15,7 @@ from gkt_desktop.engine.groups.survey import by_remark
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.sites import find_channel
+from gkt_desktop.recurrence.ceilings import ceiling_of
 from gkt_desktop.recurrence.embedding import Embedding
 
 AMPLITUDE = "mean_uv"
@@ -104,11 +105,14 @@ def _cautions(tests: Sequence[Recurrence], plan: RecurrencePlan) -> list[str]:
             f"Recurrence was measured over {min(lengths)} to {max(lengths)} samples, since the trials differ in "
             "length, and most features depend on that. Choose a band that all trials hold (--band)."
         )
-    at_ceiling = [
-        test.features[..., plan.names.index("Lmax")]
-        >= test.samples - (test.embeddings[..., 0] - 1) * test.embeddings[..., 1] - plan.settings.theiler
-        for test in tests
-    ]
-    if (share := np.concatenate(at_ceiling, axis=None).mean()) > 0.5:
-        cautions.append(f"Lmax is the plot's size in {share:.0%} of the trials, so it mostly echoes the embedding.")
+    states = np.concatenate(
+        [test.samples - (test.embeddings[..., 0] - 1) * test.embeddings[..., 1] for test in tests], axis=None
+    )
+    for place, name in enumerate(plan.names):
+        if ceiling := ceiling_of(name, states, plan.settings):
+            values = np.concatenate([test.features[..., place] for test in tests], axis=None)
+            if (share := np.mean(values >= ceiling[0] - 1e-9)) > 0.5:
+                cautions.append(
+                    f"{name} is at its ceiling ({ceiling[1]}) in {share:.0%} of the trials, so it says little."
+                )
     return cautions
