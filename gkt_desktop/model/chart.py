@@ -113,6 +113,8 @@ class Figure:
     simulated: bool = False
     cell_widths: tuple[tuple[float, ...], ...] = ()
     """For each row, its charts' shares of the width. By default the rows have the same, equal columns."""
+    key_by_row: bool = False
+    """For charts that are unrelated: each row has a key of its own."""
 
     @property
     def charts(self) -> list[Chart]:

@@ -55,7 +55,10 @@ def whereabouts(result: Result) -> Whereabouts | None:
     )
     waves = sides.difference(trials.data_uv)
     shown = [other for other in range(0, len(waves), 1 + len(waves) // (_MOST_CURVES + 1)) if other != row]
-    curves = [Curve("Other channels", Role.IRRELEVANT, times_ms, waves[other], "thin") for other in shown]
+    curves = [
+        Curve("Other channels", Role.IRRELEVANT, times_ms, waves[other], "thin", series=trials.channels[other])
+        for other in shown
+    ]
     curves.append(Curve(channel, Role.PROBE, times_ms, waves[row]))
     chart = Chart("Where and when the difference lies", TIME, "Difference (µV)", tuple(curves), caption, scored_ms)
     head = HeadMap.of_sites(trials.channels)

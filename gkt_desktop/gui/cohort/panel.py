@@ -14,6 +14,7 @@ from gkt_desktop.gui.cohort.groups import GroupsPage
 from gkt_desktop.gui.cohort.pages import PAGES
 from gkt_desktop.gui.cohort.people import PeopleTable
 from gkt_desktop.gui.cohort.sweep import SweepPage
+from gkt_desktop.gui.export.origin import Origin
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
 from gkt_desktop.gui.widgets.cards import Banner
@@ -28,6 +29,7 @@ from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.model.labels import counted
 from gkt_desktop.report.cohort_export import write_figures, write_tests
 from gkt_desktop.report.cohort_report import write_cohort_report
+from gkt_desktop.report.cohort_settings import settings_of
 
 _TABLES = "CSV (*.csv);;Excel workbook (*.xlsx)"
 
@@ -144,6 +146,11 @@ class CohortPanel(Panel):
                 self.tabs.setCurrentIndex(1 + list(PAGES).index("Papers"))
             self._build_page()
         self.show_content()
+
+    def origin(self) -> Origin:
+        """Of its plots, which show the cohort and not the open recording."""
+        evaluation = self._shown[1]
+        return (dict(settings_of(evaluation)), evaluation.description.simulated) if evaluation else ({}, False)
 
     def _build_page(self) -> None:
         place, evaluation = self.tabs.currentIndex() - 1, self._shown[1]

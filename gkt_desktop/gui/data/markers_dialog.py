@@ -17,6 +17,7 @@ from gkt_desktop.gui.data.choices_dialog import FormDialog
 from gkt_desktop.gui.data.facts import contents_of
 from gkt_desktop.gui.data.import_form import ImportForm
 from gkt_desktop.gui.data.timeline import Timeline
+from gkt_desktop.gui.export.origin import Origin
 from gkt_desktop.gui.session import Session, Then
 from gkt_desktop.gui.theme import PADDING
 from gkt_desktop.gui.widgets.cards import Card
@@ -64,7 +65,13 @@ class MarkersDialog(FormDialog):
     def _reading(self, source: Source) -> Callable[[Progress], Tried]:
         return partial(_tried, source)
 
+    def origin(self) -> Origin:
+        """Of its plot, which shows a file that need not be the open recording."""
+        return self._origin
+
     def _show(self, source: Source, read: Tried) -> None:
+        settings = {"files": [path.name for path in (*source.paths, *source.events)], "import_options": source.options}
+        self._origin: Origin = settings, bool(read.recording and read.recording.simulated)
         self.timeline.show_sources(read.sources)
         self.table.fill([_cells(one) for one in read.sources], fit_rows=5)
         self.next_mismatch.setEnabled(bool(self.timeline.mismatches_s))

@@ -20,11 +20,16 @@ class _SpectrumPlot(Plot):
         super().__init__("Spectrum", "Frequency (Hz)", "Power (dB)")
         self.survey: Survey | None = None
         self.tones: dict[int, str] = {}
+        self.names: Sequence[str] = ()
 
     def restyle(self) -> None:
         self.clear()
         if self.survey is None:
             return
+        self.key_entries = [
+            ("─", tone, listed(self.names[index] for index, own in self.tones.items() if own == tone))
+            for tone in dict.fromkeys(self.tones.values())
+        ]
         frequencies = self.survey.frequencies_hz
         shown = (frequencies > 0) & (frequencies <= _HIGHEST_HZ)
         for index, tone in self.tones.items():
@@ -37,6 +42,7 @@ class _SpectrumPlot(Plot):
                     antialias=True,
                     pen=pen(tone, 2 if tone == "accent" else 1),
                     connect="finite",
+                    name=self.names[index],
                 )
 
 
@@ -59,5 +65,6 @@ class SpectrumCard(Card):
     ) -> None:
         tones = dict.fromkeys((index for index in usual[:_MOST_CURVES] if index != chosen), "muted")
         self.plot.survey, self.plot.tones = survey, tones if chosen is None else {**tones, chosen: "accent"}
+        self.plot.names = names
         self.plot.restyle()
         self.caption.setText(listed(names[index] for index in tones) if chosen is None else f"{names[chosen]} (bold)")

@@ -28,20 +28,21 @@ def drawn_chart(plot: Plot) -> Chart:
     """What is drawn within its present ranges, without the cursor and the marks of the selection."""
     box, key = plot.plotItem.vb, _key(plot)
     x_range, y_range = map(tuple, box.viewRange())
-    reader = ItemReader(x_range, y_range, [tone for _, tone, _ in key])
     items = sorted((item for item in plot.plotItem.items if item.isVisible()), key=lambda item: item.zValue())
+    rasters = [item for item in items if isinstance(item, Raster) and item.values is not None]
+    reader = ItemReader(x_range, y_range, [tone for _, tone, _ in key], bool(rasters))
     curves = [curve for item in items for curve in reader.curves(item) if curve.tone != CURSOR]
     notes = [reader.note(item) for item in items if isinstance(item, pg.TextItem)]
-    rasters = [item for item in items if isinstance(item, Raster) and item.values is not None]
     bottom, left = plot.getAxis("bottom"), plot.getAxis("left")
     is_square = bool(box.state["aspectLocked"]) or (bool(rasters) and x_range == y_range)
     if box.state["aspectLocked"]:
         x_range, y_range = _squared(x_range, y_range, curves)
+    curves = _named(with_intervals(curves), key)
     return Chart(
         plot.title if isinstance(plot, TitledPlot) else "",
         _plain(bottom.labelText),
         _plain(left.labelText),
-        tuple(_named(with_intervals(curves), key)),
+        tuple(_by_role(curves) if isinstance(plot, TitledPlot) else curves),
         caption=plot.accessibleDescription(),
         image=_image(rasters[-1], plot) if rasters else None,
         x_range=x_range,
@@ -85,10 +86,13 @@ def _named(curves: list[Curve], key: Key) -> list[Curve]:
                     else curve
                     for curve in curves
                 ]
-    only_of_role = {role for role in Role if sum(curve.tone == role and curve.is_data for curve in curves) == 1}
-    return [
-        replace(one, series=one.tone.capitalize()) if not key and one.tone in only_of_role else one for one in curves
-    ]
+    return curves
+
+
+def _by_role(curves: list[Curve]) -> list[Curve]:
+    """In the workbench a role's colour stands for that role. Elsewhere it may be borrowed."""
+    alone = {role for role in Role if sum(curve.tone == role and curve.is_data for curve in curves) == 1}
+    return [replace(one, series=one.tone.capitalize()) if not one.name and one.tone in alone else one for one in curves]
 
 
 def _squared(x_range: Range, y_range: Range, curves: Sequence[Curve]) -> tuple[Range, Range]:

@@ -11,6 +11,8 @@ from PySide6.QtGui import QBrush, QColor, QPen
 from PySide6.QtWidgets import QGraphicsPathItem, QGraphicsPolygonItem
 
 from gkt_desktop.gui.theme import theme
+from gkt_desktop.gui.trials.plots.band import Band
+from gkt_desktop.gui.widgets.plot import fill
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.chart import Curve, CurveStyle, Note, Range
 from gkt_desktop.model.protocol import Role
@@ -22,24 +24,26 @@ _LONG_LINE = 3000
 
 
 class ItemReader:
-    def __init__(self, x_range: Range, y_range: Range, tones: Sequence[str]) -> None:
+    def __init__(self, x_range: Range, y_range: Range, tones: Sequence[str], over_image: bool) -> None:
         """Where two tones have one colour in this theme, those given come first."""
-        self._x, self._y = x_range, y_range
+        self._x, self._y, self._over_image = x_range, y_range, over_image
         self._tones = {theme().colour(tone): str(tone) for tone in reversed([*tones, *Role, *PRINTED_TONES])}
 
     def curves(self, item: Any) -> Iterator[Curve]:
         if isinstance(item, pg.PlotDataItem):
-            yield from self._data_item(item)
+            # All its samples, not the few that it draws.
+            for line in self._line(item.getOriginalDataset(), item.opts["pen"], item.opts["connect"]):
+                yield replace(
+                    line, style="joined dots" if item.opts["symbol"] else line.style, series=item.name() or ""
+                )
         elif isinstance(item, pg.PlotCurveItem):
-            yield from self._line(*item.getData(), item.opts["pen"], item.opts["connect"])
+            yield from self._line(item.getData(), item.opts["pen"], item.opts["connect"])
         elif isinstance(item, pg.ScatterPlotItem):
             yield from self._dots(item)
         elif isinstance(item, pg.BarGraphItem):
             yield from self._bars(item)
         elif isinstance(item, pg.InfiniteLine):
-            place = [item.value()] * 2
-            lines = self._line(*((place, self._y) if item.angle == 90 else (self._x, place)), item.pen)
-            yield from (replace(line, is_data=False) for line in lines)
+            yield from self._guide(item)
         elif isinstance(item, pg.LinearRegionItem):
             yield from self._region(item)
         elif isinstance(item, QGraphicsPathItem | QGraphicsPolygonItem):
@@ -47,18 +51,21 @@ class ItemReader:
 
     def note(self, item: pg.TextItem) -> Note:
         anchor = (item.anchor.x(), item.anchor.y())
-        return Note(item.toPlainText(), item.pos().x(), item.pos().y(), self.tone(item.color), anchor)
+        # On screen its padding may lie beyond the edge; in print its letters would.
+        y = float(np.clip(item.pos().y(), *self._y))
+        return Note(" " * (anchor[0] == 0) + item.toPlainText(), item.pos().x(), y, self.tone(item.color), anchor)
 
     def tone(self, colour: QColor) -> str:
         return self._tones.get(colour.name(), colour.name())
 
-    def _data_item(self, item: pg.PlotDataItem) -> Iterator[Curve]:
-        """All its samples, not the few that it draws."""
-        for line in self._line(*item.getOriginalDataset(), item.opts["pen"], item.opts["connect"]):
-            yield replace(line, style="joined dots" if item.opts["symbol"] else line.style, series=item.name() or "")
+    def _guide(self, item: pg.InfiniteLine) -> Iterator[Curve]:
+        place = [item.value()] * 2
+        for line in self._line((place, self._y) if item.angle == 90 else (self._x, place), item.pen):
+            yield replace(line, is_data=False)
 
-    def _line(self, x: Any, y: Any, pen: QPen | None, connect: Any = "all") -> Iterator[Curve]:
-        if x is None or not len(x) or not _draws(pen := pg.mkPen(pen)):
+    def _line(self, points: tuple[Any, Any], given_pen: Any, connect: Any = "all") -> Iterator[Curve]:
+        (x, y), pen = points, pg.mkPen(given_pen)
+        if x is None or not len(x) or not _draws(pen):
             return
         x, y = np.array(x, dtype=float), np.array(y, dtype=float)
         if isinstance(connect, str) and connect == "pairs":
@@ -81,6 +88,7 @@ class ItemReader:
                 style="rings" if is_ring else "dots",
                 marker=_MARKERS.get(item.opts["symbol"], "o"),
                 opacity=colour.alphaF(),
+                series=item.name() or "",
             )
 
     def _bars(self, item: pg.BarGraphItem) -> Iterator[Curve]:
@@ -96,16 +104,14 @@ class ItemReader:
                 yield replace(bars, width=float((right - left).mean()), opacity=colour.alphaF())
 
     def _region(self, item: pg.LinearRegionItem) -> Iterator[Curve]:
-        """One that only marks its edges, as over an image, gives two lines."""
-        is_upright, brush = item.orientation in ("vertical", pg.LinearRegionItem.Vertical), item.brush
+        """Over an image only its edges are drawn, since a wash would falsify the colours."""
+        is_upright = item.orientation in ("vertical", pg.LinearRegionItem.Vertical)
+        brush = QBrush(fill("band", 0.13)) if isinstance(item, Band) else item.brush
         across, upwards = (item.getRegion(), self._y) if is_upright else (self._x, item.getRegion())
-        if brush.style() is not Qt.BrushStyle.NoBrush and brush.color().alpha():
-            yield self._boxes(np.array([*across, *upwards])[:, None], brush)
+        if self._over_image:
+            yield from (replace(edge, style="thin") for line in item.lines for edge in self._guide(line))
         else:
-            for line in item.lines:
-                place = [line.value()] * 2
-                edges = self._line(*((place, self._y) if is_upright else (self._x, place)), line.pen)
-                yield from (replace(edge, style="thin", is_data=False) for edge in edges)
+            yield self._boxes(np.array([*across, *upwards])[:, None], brush)
 
     def _boxes(self, edges: FloatArray, brush: QBrush) -> Curve:
         left, right, bottom, top = edges

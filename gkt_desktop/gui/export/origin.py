@@ -5,6 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.gui.session import Session
 
 Origin = tuple[dict[str, Any], bool]
@@ -25,21 +26,18 @@ def session_of(view: QWidget) -> Session:
 def origin_of(view: QWidget) -> Origin:
     """The open recording's, unless a page around it shows other data, and says so by a method `origin`."""
     session = session_of(view)
-    settings, simulated = session_origin(session)
+    settings, simulated = inputs_origin(session.inputs)
     for part in ancestors(view):
         if own := getattr(part, "origin", None):
             found: Origin = own()
             return found
-        if evaluation := getattr(getattr(part, "does", None), "evaluation", None):
-            plan = part.does.evaluated_plan  # type: ignore[attr-defined]
-            return {"cohort": evaluation.description, "plan": plan}, evaluation.description.simulated
         if (bench := vars(part).get("bench")) and part is not view.window():
             trial = None if bench.index is None else bench.index + 1
             settings |= {"exploration": bench.exploration, "trial": trial, "p300_band_ms": session.selection.band_ms}
     return settings, simulated
 
 
-def session_origin(session: Session) -> Origin:
+def inputs_origin(inputs: Inputs) -> Origin:
     from gkt_desktop.report.settings_record import of_inputs
 
-    return of_inputs(session.inputs), bool(session.recording and session.recording.simulated)
+    return of_inputs(inputs), bool(inputs.recording and inputs.recording.simulated)

@@ -13,9 +13,13 @@ from gkt_desktop.gui.data.signal_card import SignalCard
 from gkt_desktop.gui.data.signal_plot import SignalPlot, events_between
 from gkt_desktop.gui.export.charts import drawn_chart
 from gkt_desktop.gui.export.origin import ancestors
+from gkt_desktop.gui.features.distribution import DistributionPlot
+from gkt_desktop.gui.memory.head import RegionMap
 from gkt_desktop.gui.trials.plots.cooccurrence import CooccurrencePlot
 from gkt_desktop.gui.trials.plots.head import HeadPlot
+from gkt_desktop.gui.trials.plots.phase_space import PhaseSpacePlot
 from gkt_desktop.gui.trials.plots.waveform import WaveformPlot
+from gkt_desktop.gui.trials.views.embedding_curves import ChoiceCurve
 from gkt_desktop.gui.widgets.chart import ChartPlot
 from gkt_desktop.gui.widgets.plot import Plot
 from gkt_desktop.model.chart import Chart, Curve, Note, Range
@@ -64,6 +68,38 @@ def _in_decades(plot: CooccurrencePlot) -> Chart:
 def _without_outline(plot: HeadPlot) -> Chart:
     chart = drawn_chart(plot)
     return replace(chart, curves=tuple(replace(curve, is_data=False) for curve in chart.curves))
+
+
+@chart_of.register
+def _names_under_electrodes(plot: RegionMap) -> Chart:
+    chart = drawn_chart(plot)
+    return replace(
+        chart,
+        curves=tuple(replace(one, is_data=one.style == "dots", opacity=1.0) for one in chart.curves),
+        notes=tuple(replace(note, y=note.y - 0.04, anchor=(0.5, 0)) for note in chart.notes),
+    )
+
+
+@chart_of.register
+def _with_dots(plot: ChoiceCurve) -> Chart:
+    """On screen its dots are a second curve of short strokes."""
+    chart = drawn_chart(plot)
+    lines = [replace(curve, style="joined dots", series=plot.title) for curve in chart.curves if curve.is_data][:1]
+    return replace(chart, curves=(*(replace(one, name="Chosen") for one in chart.curves if not one.is_data), *lines))
+
+
+@chart_of.register
+def _without_cube(plot: PhaseSpacePlot) -> Chart:
+    chart, names = drawn_chart(plot), {"band": "P300 band", "text": "Cluster centres"}
+    curves = (replace(one, name=names.get(one.tone, ""), is_data=one.tone != "faint") for one in chart.curves)
+    return replace(chart, curves=tuple(curves))
+
+
+@chart_of.register
+def _boxes_named(plot: DistributionPlot) -> Chart:
+    chart = drawn_chart(plot)
+    curves = (one if one.style == "dots" else replace(one, series="Box of the quartiles") for one in chart.curves)
+    return replace(chart, curves=tuple(curves))
 
 
 @chart_of.register

@@ -20,13 +20,21 @@ _MOST_NAMED = 40
 _MIDLINE = 0.05
 
 
+class RegionMap(Plot):
+    is_control = True
+
+    def __init__(self) -> None:
+        super().__init__("Head map, seen from above")
+        self.key_entries = [("●", tone, name) for tone, name in zip(SERIES, REGION_NAMES, strict=False)]
+
+
 class RegionEditor(QWidget):
     edited = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self._places: dict[str, tuple[float, float]] = {}
-        self.head = Plot("Head map, seen from above")
+        self.head = RegionMap()
         self.head.setAspectLocked(True)
         self.head.setMinimumHeight(170)
         self.head.setRange(xRange=(-1.15, 1.15), yRange=(-1.15, 1.25), padding=0)

@@ -135,6 +135,7 @@ class Grid(QWidget):
                 [0, -1] * len(comparison.people),
                 connect="pairs",
                 pen=pen("faint"),
+                name="One person's pair",
             )
         for side, (values, tone) in enumerate(zip(cell.values, _TONES, strict=True)):
             spread = (
@@ -142,7 +143,8 @@ class Grid(QWidget):
                 if comparison.people
                 else np.random.default_rng(0).uniform(-0.28, 0.28, len(values))
             )
-            self.plot.addItem(pg.ScatterPlotItem(values, spread - side, size=6, pen=None, brush=fill(tone, 0.55)))
+            looks = {"size": 6, "pen": None, "brush": fill(tone, 0.55)}
+            self.plot.addItem(pg.ScatterPlotItem(values, spread - side, name=comparison.conditions[side], **looks))
             band = confidence_band(values)
             self.plot.plot([band.low, band.high], [-side] * 2, pen=pen("text", 2), name="95% interval")
             self.plot.plot([band.mean] * 2, [-side - 0.35, -side + 0.35], pen=pen("text", 2), name="Mean")

@@ -9,6 +9,7 @@ from types import ModuleType
 
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
+from gkt_desktop.gui.export.origin import Origin, inputs_origin
 from gkt_desktop.gui.screening.chart import Chart
 from gkt_desktop.gui.screening.setup import Setup
 from gkt_desktop.gui.screening.steps import SignalSteps
@@ -127,6 +128,10 @@ class ScreeningPanel(Panel):
         else:
             self.show_content()
             self._draw(recording, self.result)
+
+    def origin(self) -> Origin:
+        """Of its plots, which show a screening test even before the session holds one."""
+        return inputs_origin(self.session.inputs_for(ScreeningSettings))
 
     def export_table(self) -> None:
         if result := self.result:

@@ -45,6 +45,9 @@ def style_axes(item: pg.PlotItem) -> None:
 class Plot(pg.PlotWidget):
     """It lies on a card. Override `restyle` to recolour what is drawn when the theme changes."""
 
+    is_control = False
+    """Such a plot is exported only by itself, and not with the results beside it."""
+
     def __init__(self, name: str, x_label: str = "", y_label: str = "", zoomable: bool = False, **options: Any) -> None:
         super().__init__(enableMenu=False, **options)
         self.setAccessibleName(name)

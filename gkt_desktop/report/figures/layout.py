@@ -22,6 +22,7 @@ from gkt_desktop.report.figures.lettering import shortened, wrapped
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Page
+    from matplotlib.legend import Legend
 
 SIMULATED = "Simulated data"
 _EDGE = 2.0
@@ -62,16 +63,16 @@ class Layout:
         )
         self._widths = figure.cell_widths or ((1.0,) * max(map(len, figure.grid)),) * len(figure.grid)
         self._cells: list[_Cell] = []
-        key: dict[str, Any] = {}
+        keys: dict[int, dict[str, Any]] = {}
         for row, charts in enumerate(figure.grid):
             for column, chart in enumerate(charts):
                 if chart:
                     progress.check()
                     axes = page.add_axes((0, 0, 1, 1))
-                    key |= draw_chart(axes, chart, inks)
+                    keys.setdefault(row * figure.key_by_row, {}).update(draw_chart(axes, chart, inks))
                     self._cells.append(_Cell(chart, axes, row, column, chart.x_label, chart.y_label))
         self._leave_out_repeats()
-        self._above = self._add_key(key)
+        self._keys = {row: self._new_key(key) for row, key in keys.items() if key and not self._repeats_key(row)}
         self._place()
         for _ in range(3):
             before = np.array([cell.margins for cell in self._cells])
@@ -109,10 +110,15 @@ class Layout:
                 cell.bar = self._page.add_axes((0, 0, 1, 1))
                 self._page.colorbar(axes.images[0], cax=cell.bar)
 
-    def _add_key(self, key: dict[str, Any]) -> float:
-        """In as few lines as fit. Returns its height."""
-        if not key:
-            return 0.0
+    def _repeats_key(self, row: int) -> bool:
+        own, above = (
+            {(curve.name, curve.tone) for cell in self._cells if cell.row == one for curve in cell.chart.key}
+            for one in (row, row - 1)
+        )
+        return row > 0 and own <= above
+
+    def _new_key(self, key: dict[str, Any]) -> tuple["Legend", float]:
+        """In as few lines as fit. With its height."""
         sign, room = _KEY_SIGN * self._em, self._width - 2 * _EDGE
         names = [wrapped(name, room - sign, self._width_of) for name in key]
         widths = np.array([self._width_of(name) + sign + self._em for name in names])
@@ -122,17 +128,22 @@ class Layout:
             if sum(map(max, np.array_split(widths, count := -(-len(names) // lines)))) - self._em <= room
         )
         spacing: dict[str, Any] = {"columnspacing": 1, "handletextpad": 0.5, "handlelength": 2.2, "labelspacing": 0.3}
-        spacing |= {"borderpad": 0, "borderaxespad": _EDGE / self._em}
+        spacing |= {"borderpad": 0, "borderaxespad": 0}
         legend = self._page.legend(list(key.values()), names, loc="upper center", ncols=next(fitting, 1), **spacing)
-        return float(legend.get_window_extent(self._renderer).height) + _GAP * self._em
+        return legend, float(legend.get_window_extent(self._renderer).height) + _GAP * self._em
 
     def _place(self) -> None:
-        top = _EDGE + self._above
+        top, key_tops = _EDGE, {}
         for row, share in enumerate(row_shares(self._figure)):
+            if row in self._keys:
+                key_tops[row] = top = top + self._em * (row > 0)
+                top += self._keys[row][1]
             if cells := [cell for cell in self._cells if cell.row == row]:
                 top = self._place_row(cells, top, share * self._width) + _GAP * self._em
         height = top + _EDGE + (0.6 if self._figure.simulated else -_GAP) * self._em
         self._page.set_figheight(height / 72)
+        for row, (legend, _) in self._keys.items():
+            legend.set_bbox_to_anchor((0.5, 1 - key_tops[row] / height), self._page.transFigure)
 
         def put(axes: "Axes", left: float, top: float, across: float, down: float) -> None:
             axes.set_position((left / self._width, 1 - (top + down) / height, across / self._width, down / height))

@@ -1,5 +1,6 @@
 """The fonts of figures, and text that fits the room it has."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from difflib import get_close_matches
@@ -54,9 +55,12 @@ def lettered(figure: Figure, font: str) -> tuple[Figure, list[str]]:
 
 
 def wrapped(text: str, room: float, width_of: Callable[[str], float]) -> str:
-    """Broken between words. A word that is too long, and a text of too many lines, lose their ends."""
+    """Broken at a pause, or else between words. Too long a word, and a text of too many lines, lose their ends."""
     if width_of(text) <= room:
         return text
+    for pause in re.finditer(r"(?<=[:,]) | (?=\()", text) if "\n" not in text else ():
+        if width_of(halves := f"{text[: pause.start()]}\n{text[pause.end() :]}") <= room:
+            return halves
     lines: list[str] = []
     for paragraph in text.split("\n"):
         first, *words = paragraph.split(" ")

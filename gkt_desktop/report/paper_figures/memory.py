@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -29,8 +30,11 @@ def memory_figures(comparison: IllustratedComparison, numbers: Sequence[int] = (
 def _region_averages(comparison: IllustratedComparison) -> Figure:
     times_ms, regions = comparison.average_times_ms, comparison.averages
     limits = _range([edge for pair in regions for band in pair for edge in (band.low, band.high)])
+    # Round numbers would leave the start of the baseline unnamed.
+    ticks = tuple((float(at_ms), str(at_ms).replace("-", "−")) for at_ms in range(-100, 1000, 200))
+    frame: dict[str, Any] = {"x_range": (min(-100, times_ms[0]), times_ms[-1]), "y_range": limits, "x_ticks": ticks}
     charts = [
-        Chart(name, _TIME, "Amplitude (µV)", _conditions(comparison, times_ms, pair), y_range=limits)
+        Chart(name, _TIME, "Amplitude (µV)", _conditions(comparison, times_ms, pair), **frame)
         for name, pair in zip(REGION_NAMES, regions, strict=True)
     ]
     electrodes = "; ".join(

@@ -21,7 +21,7 @@ from gkt_desktop.recurrence.settings import RecurrenceSettings
 from gkt_desktop.report.settings_record import of_inputs
 
 _TIME = "Time (ms)"
-_BANDS = ("Delta, 0–4 Hz", "Theta, 4–8 Hz", "Alpha, 8–16 Hz")
+_BANDS = {"Delta": "0–4 Hz", "Theta": "4–8 Hz", "Alpha": "8–16 Hz", "Rest": "above 16 Hz"}
 _OCTAVES = 5
 
 
@@ -46,7 +46,7 @@ def trial_figures(
 
 
 def wavelet_bands(second_uv: FloatArray) -> list[FloatArray]:
-    """256 samples rebuilt from their delta, their theta and their alpha coefficients alone."""
+    """256 samples rebuilt from their delta, theta, alpha and remaining coefficients alone. The four add up to them."""
     import pywt
 
     rest, details = second_uv, []
@@ -54,7 +54,7 @@ def wavelet_bands(second_uv: FloatArray) -> list[FloatArray]:
         rest, detail = pywt.dwt(rest, spline_wavelet(), "periodization")
         details.append(detail)
     parts = [rest, *reversed(details)]
-    alone = ([part * (at == band) for at, part in enumerate(parts)] for band in range(len(_BANDS)))
+    alone = ([part * (min(at, 3) == band) for at, part in enumerate(parts)] for band in range(len(_BANDS)))
     return [pywt.waverec(one, spline_wavelet(), "periodization") for one in alone]
 
 
@@ -91,7 +91,7 @@ def _probe_plots(examples: Sequence[Example], channel: str, progress: Progress) 
         images = trial_images(trials, example.shown[Role.PROBE], channel, recurrence, progress=progress)
         series_uv, times_ms = images.series_uv, 1000 * trials.times_s[trials.window(*WHOLE_TRIAL_MS)]
         title = ": ".join(filter(None, (example.name, _trial_title(trials, images.index))))
-        plots.append(_plot(images, images.plot, title))
+        plots.append(_plot(images, images.plot, title if example.name else title.capitalize()))
         normalised = (series_uv - series_uv.mean()) / (series_uv.std() or 1.0)
         curve = Curve("", "text", times_ms, normalised, "thin", series=images.channel)
         signals.append(Chart("", _TIME, f"{images.channel}, normalised (SD)", (curve,), x_range=WHOLE_TRIAL_MS))
@@ -120,25 +120,27 @@ def _wavelet_bands(examples: Sequence[Example], channel: str, progress: Progress
     roles, columns = [role for role in PAPER_ORDER if role in example.shown], []
     for index in map(example.shown.__getitem__, roles):
         bands = wavelet_bands(trial_uv := trials.data_uv[index, place, window])
-        whole = (
-            Curve("Trial", "muted", times_ms, trial_uv, "thin"),
-            Curve("Sum of the three bands", "accent", times_ms, np.sum(bands, axis=0)),
-        )
+        whole = (Curve("", "text", times_ms, trial_uv, series="Trial"),)
         parts = [
             Chart("", _TIME, f"{name} (µV)", (Curve("", "text", times_ms, band, series=name),))
             for name, band in zip(_BANDS, bands, strict=True)
         ]
-        columns.append([Chart(_trial_title(trials, index), _TIME, f"{trials.channels[place]} (µV)", whole), *parts])
+        title = _trial_title(trials, index).capitalize()
+        columns.append([Chart(title, _TIME, f"{trials.channels[place]} (µV)", whole), *parts])
     limits = _shared_range(curve.y for column in columns for chart in column for curve in chart.curves)
+    step = float(f"{0.6 * limits[1]:.1g}")
+    ticks = ((-step, f"−{step:g}"), (0.0, "0"), (step, f"{step:g}"))
+    named = listed(f"{name.lower()} ({band})" for name, band in _BANDS.items())
     return Figure(
         _file_name("abootalebi-wavelet-bands", example),
         _titled("Single trials in wavelet bands", example),
-        f"After Abootalebi et al., Fig. 6, by the quadratic B-spline wavelet. {_band(protocol)} {_rule(examples, roles)}",
+        f"After Abootalebi et al., Fig. 6. The quadratic B-spline wavelet splits each trial into {named}, which add "
+        f"up to it. {_band(protocol)} {_rule(examples, roles)}",
         tuple(
-            tuple(replace(chart, y_range=limits, x_range=WHOLE_TRIAL_MS) for chart in row)
+            tuple(replace(chart, y_range=limits, y_ticks=ticks, x_range=WHOLE_TRIAL_MS) for chart in row)
             for row in zip(*columns, strict=True)
         ),
-        row_heights=(0.19, 0.16, 0.16, 0.2),
+        row_heights=(0.15, 0.125, 0.125, 0.125, 0.165),
         settings=_settings(example, protocol) | {"channel": trials.channels[place], "octaves": _OCTAVES},
         simulated=_is_simulated(examples),
     )

@@ -66,8 +66,9 @@ def _eyes(result: Result, watch: Watch) -> Chart | None:
             eyes.times_ms,
             _mean(eyes.data_uv[own & kept, row]),
             "thick" if role is Role.PROBE else "thin",
+            series=name,
         )
-        for _, role, own in _groups(result)
+        for name, role, own in _groups(result)
         if (own & kept).any()
     )
     caption = Finding("picture.eyes", channel=eyes.channels[row])
@@ -79,7 +80,7 @@ def _pooled(result: Result, watch: Watch) -> Chart:
     means = _mean(scalp.data_uv[kept])
     largest = int(np.ptp(means, axis=1).argmax())
     curves = [
-        Curve("Other channels", Role.IRRELEVANT, scalp.times_ms, mean, "thin")
+        Curve("Other channels", Role.IRRELEVANT, scalp.times_ms, mean, "thin", series=scalp.channels[row])
         for row, mean in enumerate(means)
         if row != largest
     ]
