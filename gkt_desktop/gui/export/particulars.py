@@ -75,7 +75,7 @@ def _names_under_electrodes(plot: RegionMap) -> Chart:
     chart = drawn_chart(plot)
     return replace(
         chart,
-        curves=tuple(replace(one, is_data=one.style == "dots", opacity=1.0) for one in chart.curves),
+        curves=tuple(replace(one, is_data=one.style == "dots", opacity=1.0, marker="") for one in chart.curves),
         notes=tuple(replace(note, y=note.y - 0.04, anchor=(0.5, 0)) for note in chart.notes),
     )
 
@@ -138,7 +138,7 @@ def _with_markers(plot: SignalPlot) -> Chart:
     return replace(
         chart,
         x_label="Time (s)",
-        y_label=f"Electrodes are {card.scale.value():,} µV apart",
+        y_label=f"{card.scale.value():,} µV between electrodes",
         curves=(*markers, *traces),
         notes=tuple(notes if len(notes) <= _MOST_NAMED_MARKERS else ()),
     )

@@ -90,7 +90,9 @@ def _described(plot: Plot, chart: Chart) -> dict[str, Any]:
 
 
 def _titled(chart: Chart, plot: Plot, plots: int) -> Chart:
-    """Among others, a plot needs its name, unless an axis has it."""
+    """Alone, a plot's title is the figure's. Among others it needs its name, unless an axis has it."""
+    if plots == 1:
+        return replace(chart, title="")
     name = plot.accessibleName()
-    needs_name = plots > 1 and not chart.title and not (chart.y_label and name.startswith(chart.y_label))
+    needs_name = not chart.title and not (chart.y_label and name.startswith(chart.y_label))
     return replace(chart, title=name) if needs_name else chart

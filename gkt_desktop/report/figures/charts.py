@@ -11,8 +11,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LINE_WIDTHS = {"thick": 1.3, "solid": 1.3, "thin": 0.6, "dashed": 1.0, "joined dots": 1.0}
+ROUND_STEPS = [1, 2, 5, 10]
 _MANY_DOTS = 300
-_BAND_OPACITY = 0.18
+_BAND_OPACITY, _GREY_BAND_OPACITY = 0.18, 0.12
 
 
 def draw_chart(axes: "Axes", chart: Chart, inks: Inks) -> dict[str, Any]:
@@ -22,6 +23,8 @@ def draw_chart(axes: "Axes", chart: Chart, inks: Inks) -> dict[str, Any]:
         # Its own formatter writes formulas.
         axes.xaxis.set_major_formatter("{x:g}")
         axes.minorticks_off()
+    # Steps of 2.5 would add a decimal to every number.
+    axes.locator_params("y" if chart.log_x else "both", steps=ROUND_STEPS)
     if chart.image:
         _image(axes, chart.image, inks, is_map=not chart.has_axes)
         if chart.rows:
@@ -75,7 +78,8 @@ def _curve(axes: "Axes", curve: Curve, look: Look, inks: Inks) -> Any:
             colour = inks.colour("text") if curve.style == "bars" else look.colour
             axes.vlines(curve.x, curve.low, curve.high, color=colour, linewidth=0.8, zorder=2)
         else:
-            axes.fill_between(curve.x, curve.low, curve.high, color=look.colour, alpha=_BAND_OPACITY, linewidth=0)
+            opacity = _GREY_BAND_OPACITY if inks.greyscale else _BAND_OPACITY
+            axes.fill_between(curve.x, curve.low, curve.high, color=look.colour, alpha=opacity, linewidth=0)
     if curve.style in ("bars", "area"):
         return _filled(axes, curve, look, inks)
     drawn: dict[str, Any] = {"color": look.colour, "alpha": curve.opacity, "linestyle": ""}

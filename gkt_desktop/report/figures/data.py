@@ -35,7 +35,7 @@ def figure_table(figure: Figure) -> Table:
                 ticks = (_at(x, *x_names), _at(y, *y_names)) if has_ticks else ()
                 yield (
                     panel,
-                    chart.title,
+                    chart.title.replace("\n", " "),
                     series,
                     *place,
                     *further,

@@ -13,11 +13,11 @@ Colours = Callable[[str], str]
 _BACKGROUND = ("surface", "band", "border", "edge", "faint")
 _PLAIN = ("text", "muted")
 # The lengths have no common factor, so that combinations recur only after hundreds of series.
-_GREYS = (0.0, 0.3, 0.55, 0.15, 0.45)
+_GREYS = (0.0, 0.28, 0.48, 0.14, 0.38)
 _FILLS = (0.2, 0.85, 0.6, 1.0, 0.45)
 _DASHES: tuple[tuple[float, ...], ...] = ((), (4, 1.5), (1, 1), (5, 1.2, 1, 1.2), (9, 2), (4, 1, 1, 1, 1, 1), (1, 2.5))
 _MARKERS = "os^DvP<X>"
-_HATCHES = ("", "/////", "", "xxxxx", "\\\\\\\\\\", ".....", "-----", "|||||")
+_HATCHES = ("", "/////", ".....", "xxxxx", "\\\\\\\\\\", "+++++", "-----", "|||||")
 
 
 @dataclass(frozen=True)

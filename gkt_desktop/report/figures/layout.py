@@ -7,6 +7,7 @@ collapse. All lengths here are in points.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from gkt_desktop.model.chart import Chart, Figure, Ticks
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.progress import Progress
-from gkt_desktop.report.figures.charts import draw_chart
+from gkt_desktop.report.figures.charts import ROUND_STEPS, draw_chart
 from gkt_desktop.report.figures.folding import SMALLEST_NAMES, folded, row_shares
 from gkt_desktop.report.figures.inks import Inks
 from gkt_desktop.report.figures.lettering import shortened, wrapped
@@ -26,9 +27,12 @@ if TYPE_CHECKING:
 
 SIMULATED = "Simulated data"
 _EDGE = 2.0
+_MOST_TURNS = 6
+_SMALL = 0.833
+"""What matplotlib makes of a "small" font."""
 _LEFT, _BOTTOM, _RIGHT, _TOP = range(4)
 # In font sizes.
-_GAP, _LOWEST, _NARROWEST, _LONGEST_NAME, _KEY_SIGN = 0.7, 5.5, 1.5, 14, 2.8
+_GAP, _LOWEST, _LOWEST_ALONE, _NARROWEST, _LONGEST_NAME, _KEY_SIGN = 0.7, 5.5, 13, 1.5, 14, 2.8
 
 
 @dataclass(eq=False)
@@ -37,6 +41,7 @@ class _Cell:
     axes: "Axes"
     row: int
     column: int
+    title: str
     x_label: str
     y_label: str
     bar: "Axes | None" = None
@@ -70,15 +75,18 @@ class Layout:
                     progress.check()
                     axes = page.add_axes((0, 0, 1, 1))
                     keys.setdefault(row * figure.key_by_row, {}).update(draw_chart(axes, chart, inks))
-                    self._cells.append(_Cell(chart, axes, row, column, chart.x_label, chart.y_label))
+                    self._cells.append(_Cell(chart, axes, row, column, chart.title, chart.x_label, chart.y_label))
         self._leave_out_repeats()
         self._keys = {row: self._new_key(key) for row, key in keys.items() if key and not self._repeats_key(row)}
         self._place()
-        for _ in range(3):
+        for turn in range(_MOST_TURNS):
             before = np.array([cell.margins for cell in self._cells])
             for cell in self._cells:
                 progress.check()
                 self._letter(cell)
+            # Less room may bring shorter ticks, and those more room again. Margins that only grow come to rest.
+            for cell, earlier in zip(self._cells, before, strict=True) if turn > 1 else ():
+                cell.margins = np.maximum(cell.margins, earlier)
             self._place()
             if np.allclose(before, [cell.margins for cell in self._cells], atol=1):
                 break
@@ -87,17 +95,20 @@ class Layout:
                 f'"{figure.title}" does not fit {self._width / 72 * 25.4:.0f} mm with text of {font_size:g} pt. '
                 "Choose a greater width (--width) or a smaller font (--font-size)."
             )
+        self._align_y_labels()
         if figure.simulated:
             corner = (1 - _EDGE / self._width, _EDGE / (72 * page.get_figheight()))
             page.text(*corner, SIMULATED, ha="right", va="bottom", fontsize="small", color=inks.colour("muted"))
 
     def _leave_out_repeats(self) -> None:
-        """A label, a scale or a colour bar that a neighbour has too is shown once."""
+        """A title, a label, a scale or a colour bar that a neighbour has too is shown once."""
         at = {(cell.row, cell.column): cell for cell in self._cells}
         for (row, column), cell in at.items():
             chart, axes = cell.chart, cell.axes
             below, left, right = at.get((row + 1, column)), at.get((row, column - 1)), at.get((row, column + 1))
             is_over = below and self._widths[row] == self._widths[row + 1] and below.chart.has_axes
+            if below and is_over and below.chart.title == chart.title:
+                below.title = ""
             if below and is_over and below.chart.x_label == chart.x_label:
                 cell.x_label = ""
                 is_same = (below.axes.get_xlim(), _x_ticks(below.chart)) == (axes.get_xlim(), _x_ticks(chart))
@@ -109,6 +120,21 @@ class Layout:
             if (scale := _scale(chart)) and not (right and _scale(right.chart) == scale):
                 cell.bar = self._page.add_axes((0, 0, 1, 1))
                 self._page.colorbar(axes.images[0], cax=cell.bar)
+                cell.bar.locator_params("y", steps=ROUND_STEPS)
+
+    def _align_y_labels(self) -> None:
+        """Those of one column, by their outer edges."""
+        edges = {
+            cell: cell.axes.yaxis.get_tightbbox(self._renderer)
+            for cell in self._cells
+            if cell.y_label and cell.chart.has_axes
+        }
+        for cell, own in edges.items():
+            left, _, width, _ = cell.box
+            if own:
+                outer = min(box.x0 for other, box in edges.items() if box and abs(other.box[0] - left) < 1)
+                at = cell.axes.yaxis.label.get_position()[0] + outer - own.x0
+                cell.axes.yaxis.set_label_coords((at - left) / width, 0.5)
 
     def _repeats_key(self, row: int) -> bool:
         own, above = (
@@ -134,12 +160,18 @@ class Layout:
 
     def _place(self) -> None:
         top, key_tops = _EDGE, {}
-        for row, share in enumerate(row_shares(self._figure)):
+        shares = row_shares(self._figure)
+        rows = [[cell for cell in self._cells if cell.row == row] for row in range(len(shares))]
+        kinds = list(zip(shares, self._widths, strict=True))
+        for row, cells in enumerate(rows):
             if row in self._keys:
                 key_tops[row] = top = top + self._em * (row > 0)
                 top += self._keys[row][1]
-            if cells := [cell for cell in self._cells if cell.row == row]:
-                top = self._place_row(cells, top, share * self._width) + _GAP * self._em
+            if cells:
+                # Rows of one kind get axes of one height, so that a shared scale is the same on paper too.
+                alike = [own for own, kind in zip(rows, kinds, strict=True) if own and kind == kinds[row]]
+                lettering = float(np.mean([sum(_above_and_below(own)) for own in alike]))
+                top = self._place_row(cells, top, shares[row] * self._width - lettering) + _GAP * self._em
         height = top + _EDGE + (0.6 if self._figure.simulated else -_GAP) * self._em
         self._page.set_figheight(height / 72)
         for row, (legend, _) in self._keys.items():
@@ -164,9 +196,10 @@ class Layout:
         sides = margins[:, _LEFT] + margins[:, _RIGHT] + gap
         widths = np.maximum(1, (self._width - 2 * _EDGE + gap - sides.sum()) * np.array(shares) / sum(shares))
         lefts = _EDGE + np.cumsum(sides + widths) - sides - widths + margins[:, _LEFT]
-        above, below = (max(cell.margins[side] for cell in cells) for side in (_TOP, _BOTTOM))
+        above, below = _above_and_below(cells)
         names = max(len(_y_ticks(cell.chart) or ()) for cell in cells)
-        height = max(height - above - below, self._em * max(_LOWEST, 1.15 * min(names, 130)))
+        lowest = _LOWEST if len(self._cells) > 1 else _LOWEST_ALONE
+        height = max(height, self._em * max(lowest, 1.15 * min(names, 130)))
         if squares := [widths[cell.column] for cell in cells if cell.chart.square]:
             usual = len(shares) > 1 and not self._figure.row_heights
             height = min(squares) if usual else min(height, *squares)
@@ -179,7 +212,7 @@ class Layout:
     def _letter(self, cell: _Cell) -> None:
         """Fits its texts to its present size, and measures what they take up around it."""
         chart, axes, em, (_, _, width, height) = cell.chart, cell.axes, self._em, cell.box
-        axes.set_title(wrapped(chart.title, max(cell.room + em / 2, 5 * em), self._width_of), y=1, pad=em / 2)
+        axes.set_title(wrapped(cell.title, max(cell.room + em / 2, 5 * em), self._width_of), y=1, pad=em / 2)
         axes.set_xlabel(wrapped(cell.x_label, max(cell.room + em, 5 * em), self._width_of))
         axes.set_ylabel(wrapped(cell.y_label, max(height + 2 * em, 7 * em), self._width_of))
         if (ticks := _x_ticks(chart)) is not None:
@@ -192,10 +225,30 @@ class Layout:
             axes.set_yticks([place for place, _ in ticks[::step]], names)
         if cell.bar and chart.image:
             cell.bar.set_ylabel(wrapped(chart.image.unit or "", max(height + em, 7 * em), self._width_of))
+        self._turn_crowded_notes(cell)
         inner = axes.get_window_extent(self._renderer)
         outer = [one.get_tightbbox(self._renderer) for one in (axes, cell.bar) if one]
         whole = inner.union([inner, *filter(None, outer)])
         cell.margins = np.abs(np.array(whole.extents) - inner.extents)
+
+    def _turn_crowded_notes(self, cell: _Cell) -> None:
+        """Names that hang from the top, such as those of markers, stand upright if they would run into each other."""
+        hanging = sorted(
+            (
+                (note, text)
+                for note, text in zip(cell.chart.notes, cell.axes.texts, strict=False)
+                if not any(note.anchor)
+            ),
+            key=lambda pair: pair[0].x,
+        )
+        scale = cell.box[2] / np.ptp(cell.axes.get_xlim())
+        is_crowded = any(
+            one.y == other.y and _SMALL * self._width_of(one.text) > scale * (other.x - one.x)
+            for (one, _), (other, _) in pairwise(hanging)
+        )
+        for _, text in hanging:
+            backing = {"facecolor": cell.axes.get_facecolor(), "alpha": 0.8, "linewidth": 0, "pad": 0}
+            text.set(rotation=90 * is_crowded, bbox=backing if is_crowded else None)
 
     def _name_across(self, axes: "Axes", ticks: Ticks, width: float) -> None:
         """Level where they fit. Otherwise numbers are thinned out, and names stand upright and may shrink."""
@@ -211,6 +264,10 @@ class Layout:
             step = int(np.ceil(0.9 * size / pitch))
             names = [shortened(name.replace("\n", " "), _LONGEST_NAME * self._em, self._width_of) for _, name in ticks]
         axes.set_xticks([place for place, _ in ticks[::step]], names[::step], rotation=turn, fontsize=size)
+
+
+def _above_and_below(cells: Sequence[_Cell]) -> tuple[float, float]:
+    return max(cell.margins[_TOP] for cell in cells), max(cell.margins[_BOTTOM] for cell in cells)
 
 
 def _x_ticks(chart: Chart) -> Ticks | None:

@@ -58,7 +58,7 @@ def wrapped(text: str, room: float, width_of: Callable[[str], float]) -> str:
     """Broken at a pause, or else between words. Too long a word, and a text of too many lines, lose their ends."""
     if width_of(text) <= room:
         return text
-    for pause in re.finditer(r"(?<=[:,]) | (?=\()", text) if "\n" not in text else ():
+    for pause in re.finditer(r"(?<=[:,]) | (?=\(|\S+ \d+$)", text) if "\n" not in text else ():
         if width_of(halves := f"{text[: pause.start()]}\n{text[pause.end() :]}") <= room:
             return halves
     lines: list[str] = []

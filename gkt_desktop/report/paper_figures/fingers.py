@@ -60,7 +60,7 @@ def finger_figures(inputs: Inputs, span_s: Range, progress: Progress = SILENT) -
             title,
             f"After Saidi et al., Fig. {caption}",
             tuple((one,) for one in charts),
-            row_heights=(0.32,) if len(charts) == 1 else (0.18,) * (len(charts) - 1) + (0.22,),
+            row_heights=(0.32,) if len(charts) == 1 else (0.21,) * len(charts),
             settings=of_inputs(inputs) | {"stretch_s": span_s, "filters": _FILTERS},
             simulated=recording.simulated,
         )

@@ -64,13 +64,11 @@ def _recurrence_plots(examples: Sequence[Example], channel: str, progress: Progr
     images = [
         trial_images(trials, example.shown[role], channel, example.recurrence, progress=progress) for role in roles
     ]
-    titles = [_trial_title(trials, one.index) for one in images]
+    titles = [_trial_title(trials, one.index).capitalize() for one in images]
+    titled = list(zip(images, titles, strict=True))
     grid = (
-        tuple(_plot(one, one.plot, f"RP: {title}") for one, title in zip(images, titles, strict=True)),
-        tuple(
-            _plot(one, one.fuzzy_plot / 255, f"FRP: {title}", "Fuzzy recurrence")
-            for one, title in zip(images, titles, strict=True)
-        ),
+        tuple(_plot(one, one.plot, title, "RP, time (ms)") for one, title in titled),
+        tuple(_plot(one, one.fuzzy_plot / 255, title, "FRP, time (ms)", unit="") for one, title in titled),
     )
     return Figure(
         _file_name("razavi-recurrence-plots", example),
@@ -90,8 +88,8 @@ def _probe_plots(examples: Sequence[Example], channel: str, progress: Progress) 
         trials, protocol = example.as_seen_by("rqa-lda", progress)
         images = trial_images(trials, example.shown[Role.PROBE], channel, recurrence, progress=progress)
         series_uv, times_ms = images.series_uv, 1000 * trials.times_s[trials.window(*WHOLE_TRIAL_MS)]
-        title = ": ".join(filter(None, (example.name, _trial_title(trials, images.index))))
-        plots.append(_plot(images, images.plot, title if example.name else title.capitalize()))
+        title = "\n".join(filter(None, (example.name, _trial_title(trials, images.index).capitalize())))
+        plots.append(_plot(images, images.plot, title))
         normalised = (series_uv - series_uv.mean()) / (series_uv.std() or 1.0)
         curve = Curve("", "text", times_ms, normalised, "thin", series=images.channel)
         signals.append(Chart("", _TIME, f"{images.channel}, normalised (SD)", (curve,), x_range=WHOLE_TRIAL_MS))
@@ -120,9 +118,9 @@ def _wavelet_bands(examples: Sequence[Example], channel: str, progress: Progress
     roles, columns = [role for role in PAPER_ORDER if role in example.shown], []
     for index in map(example.shown.__getitem__, roles):
         bands = wavelet_bands(trial_uv := trials.data_uv[index, place, window])
-        whole = (Curve("", "text", times_ms, trial_uv, series="Trial"),)
+        whole = (Curve("", "text", times_ms, trial_uv, "thin", series="Trial"),)
         parts = [
-            Chart("", _TIME, f"{name} (µV)", (Curve("", "text", times_ms, band, series=name),))
+            Chart("", _TIME, f"{name} (µV)", (Curve("", "text", times_ms, band, "thin", series=name),))
             for name, band in zip(_BANDS, bands, strict=True)
         ]
         title = _trial_title(trials, index).capitalize()
@@ -140,15 +138,15 @@ def _wavelet_bands(examples: Sequence[Example], channel: str, progress: Progress
             tuple(replace(chart, y_range=limits, y_ticks=ticks, x_range=WHOLE_TRIAL_MS) for chart in row)
             for row in zip(*columns, strict=True)
         ),
-        row_heights=(0.15, 0.125, 0.125, 0.125, 0.165),
+        row_heights=(0.135,) * (1 + len(_BANDS)),
         settings=_settings(example, protocol) | {"channel": trials.channels[place], "octaves": _OCTAVES},
         simulated=_is_simulated(examples),
     )
 
 
-def _plot(images: TrialImages, values: Any, title: str, unit: str | None = None) -> Chart:
+def _plot(images: TrialImages, values: Any, title: str, y_label: str = _TIME, unit: str | None = None) -> Chart:
     image = Image(values, images.extent_ms, images.extent_ms, unit=unit)
-    return Chart(title, _TIME, _TIME, (), image=image, x_range=WHOLE_TRIAL_MS, y_range=WHOLE_TRIAL_MS, square=True)
+    return Chart(title, _TIME, y_label, (), image=image, x_range=WHOLE_TRIAL_MS, y_range=WHOLE_TRIAL_MS, square=True)
 
 
 def _shared_range(lines: Iterable[FloatArray]) -> Range:
