@@ -19,7 +19,6 @@ from gkt_desktop.model.chart import Chart, Curve, Image, Range, Ticks
 from gkt_desktop.model.protocol import Role
 
 Key = Sequence[tuple[str, str, str]]
-_LEGEND_ENTRY = re.compile(r'<span style="color: (#\w{6})">([^<]*)</span> <span>([^<]*)</span>')
 _STYLES_BY_SIGN = {"━": ("solid", "joined dots"), "─": ("thin",), "╍": ("dashed",), "╌": ("dashed",), "○": ("rings",)}
 _SHAPES = ("dots", "bars", "area")
 
@@ -70,8 +69,7 @@ def _key(plot: Plot) -> Key:
     """Each entry's sign, tone and name, from wherever this plot shows them."""
     if isinstance(plot, TitledPlot) and plot.legend:
         return [(text[0], tone, text[1:].strip().capitalize()) for text, tone in plot.legend]
-    labels = " ".join(item.text for item in plot.plotItem.childItems() if isinstance(item, pg.LabelItem))
-    return plot.key_entries or [(sign, tone, _plain(name)) for tone, sign, name in _LEGEND_ENTRY.findall(labels)]
+    return plot.key_entries
 
 
 def _named(curves: list[Curve], key: Key) -> list[Curve]:

@@ -67,8 +67,8 @@ def _recurrence_plots(examples: Sequence[Example], channel: str, progress: Progr
     titles = [_trial_title(trials, one.index).capitalize() for one in images]
     titled = list(zip(images, titles, strict=True))
     grid = (
-        tuple(_plot(one, one.plot, title, "RP, time (ms)") for one, title in titled),
-        tuple(_plot(one, one.fuzzy_plot / 255, title, "FRP, time (ms)", unit="") for one, title in titled),
+        tuple(_plot(one, one.plot, title, "RP (ms)") for one, title in titled),
+        tuple(_plot(one, one.fuzzy_plot / 255, title, "FRP (ms)", unit="") for one, title in titled),
     )
     return Figure(
         _file_name("razavi-recurrence-plots", example),

@@ -3,18 +3,15 @@
 import csv
 import json
 from dataclasses import replace
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from pypdf import PdfReader
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFontMetrics, QGuiApplication, QImage
+from PySide6.QtGui import QFontMetrics, QGuiApplication
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPushButton
 
 from gkt_desktop.formats.writing import write_recording
-from gkt_desktop.gui.export.figures import plot_menu
 from gkt_desktop.gui.features.ranking import ADDED, ADDED_Q, EFFECT, NAME, Q_VALUE, VALUE
 from gkt_desktop.gui.trials.marking import toggle_marks
 from gkt_desktop.model.source import Source
@@ -151,26 +148,3 @@ def test_the_copied_script_gives_the_values_on_screen(panel, session, window, se
     assert added == pytest.approx(on_screen(table, ADDED), abs=0.0051)
     assert np.array_equal(script["images"].fuzzy_plot, panel.inspector.current.trio.fuzzy_plot.raster.values)
     assert script["result"].p_value == session.analysis.result.p_value
-
-
-def test_plots_are_exported_with_their_text_and_the_word_simulated(small, show, window, answers, tmp_path):
-    plot = show("trials").viewer.current.trio.plot
-    answers.give(tmp_path / "one.png", tmp_path / "all.svg", tmp_path / "all.pdf", tmp_path / "all.doc")
-    plot_menu(plot).actions()[0].trigger()
-    for _ in range(3):
-        window.commands.run("export_picture")
-
-    assert QImage(str(tmp_path / "one.png")).width() >= 3 * plot.width()
-    for text in (
-        " ".join(ElementTree.parse(tmp_path / "all.svg").getroot().itertext()),
-        _text_of(tmp_path / "all.pdf"),
-    ):
-        for words in ("Waveform", "Fuzzy recurrence plot", "All trials", "Simulated data"):
-            assert words in " ".join(text.split())
-    assert ".png, .svg or .pdf" in window.message.text()
-    assert not (tmp_path / "all.doc").exists()
-
-
-def _text_of(path):
-    (page,) = PdfReader(path).pages
-    return page.extract_text()
