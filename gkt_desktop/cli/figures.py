@@ -83,6 +83,7 @@ def command(
         inputs = requested(opened, Request(protocol, probe, irrelevant or (), target))
         return [example_of(inputs, channel, progress.part(0.7, 1))]
 
+    warnings: list[str]
     with progress_bar() as progress:
         if stretch:
             inputs = Inputs().with_source(source, progress.part(0, 0.3)).with_plan(ScreeningSettings())

@@ -3,6 +3,7 @@
 import csv
 import json
 import pkgutil
+from dataclasses import replace
 from importlib import import_module
 from xml.etree import ElementTree
 
@@ -13,7 +14,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QTabBar
 
 from gkt_desktop import gui
-from gkt_desktop.gui.cohort.charts import DetectionPlot, FeatureBars, TippettPlot
+from gkt_desktop.gui.cohort.charts import TippettPlot
 from gkt_desktop.gui.data.timeline import Timeline
 from gkt_desktop.gui.export.dialog import ExportDialog, last_style
 from gkt_desktop.gui.export.figures import plot_menu
@@ -41,6 +42,11 @@ from tests.gui.driving import choose
 def short_test():
     recording, protocol = simulate(design=Design(repetitions=10, irrelevant_items=3, channels=tuple(SITES), sfreq=100))
     return recording, protocol.changed(preparation=protocol.preparation.changed(rate_hz=100))
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    return write_cohort(tmp_path_factory.mktemp("people"), people=2, repetitions=12)
 
 
 @pytest.fixture
@@ -73,13 +79,13 @@ def final_kinds(kind=Plot):
     return {last for own in kind.__subclasses__() for last in final_kinds(own)} or {kind}
 
 
-def test_every_plot_of_every_panel_exports(small, window, show, settle):
+def test_every_plot_of_every_panel_exports(small, window, show, settle, answers, table):
     kinds = set()
 
     def check(plot):
         (figure,) = figures_on_show(plot)
         assert figure.simulated, figure.title
-        assert figure.settings.keys() & {"protocol", "screening", "memory"}, figure.title
+        assert figure.settings.keys() & {"protocol", "screening", "memory", "cohort"}, figure.title
         assert next(iter(figure_table(figure).rows)), figure.title
         # Pure blue is pyqtgraph's default, which no plot shows.
         assert "#0000ff" not in {curve.tone for curve in figure.charts[0].curves}, figure.title
@@ -106,16 +112,12 @@ def test_every_plot_of_every_panel_exports(small, window, show, settle):
     assert len(walk(show("features"))) >= 5
 
     # These need a large cohort, or a file with several sources of markers.
-    bars, detection, timeline = FeatureBars(), DetectionPlot(), Timeline()
-    bars.show_features(["RR", "DET"], [1.5, -3.0], [False, True], ["", ""])
-    detection.set_things(["p1"], [""])
-    detection.draw([{Role.PROBE: 0.7}], [0.5], [True])
+    timeline = Timeline()
     timeline.show_sources([MarkerSource("Markers", SourceKind.TABLE, small.recording.events)])
     tippett = TippettPlot({True: (np.array([0.1, 10.0]), np.array([1.0, 0.5]))}, {1: "1"})
-    for plot in (bars, detection, timeline, tippett):
+    for plot in (timeline, tippett):
         plot.setParent(window)
         check(plot)
-    assert {row[3:5] for row in figure_table(check(bars)).rows if "elected" in row[2]} == {("RR", 1.5), ("DET", -3.0)}
     assert [row[3] for row in figure_table(check(tippett)).rows] == pytest.approx([0.1, 10])
 
     small.adopt(inputs_of(simulate_screening(), ScreeningSettings()))
@@ -129,6 +131,14 @@ def test_every_plot_of_every_panel_exports(small, window, show, settle):
     settle()
     assert {"RR over time", "Correlation dimension"} < set(walk(memory))
     assert len(memory.figures.figures) == 3
+
+    cohort = show("cohort")
+    answers.give(table)
+    cohort.does.choose_table()
+    settle()
+    cohort.does.evaluate(replace(cohort.choices.plan(), methods=("wavelet-swlda",), by_trials=True))
+    settle()
+    assert "t value of each feature" in walk(cohort)
 
     for module in pkgutil.walk_packages(gui.__path__, f"{gui.__name__}."):
         import_module(module.name)
@@ -198,6 +208,16 @@ def test_all_plots_on_show_make_one_picture_without_their_captions(small, window
     assert caption in json.loads(drawing.find(".//{*}description").text)["caption"]
 
 
+def test_nothing_by_role_leaves_a_case_before_its_blind_review(small, window, show, monkeypatch):
+    show("data")
+    monkeypatch.setattr(type(small.blindness), "hides_roles", True)
+    for command, words in (("export_plot_data", "before the blind review"), ("paper_figures", "analyse it first")):
+        window.commands.run(command)
+        assert words in window.message.text()
+    window.commands.run("export_picture")
+    assert not on_show(window, ExportDialog).with_data.isEnabled()
+
+
 def test_the_papers_figures_follow_the_chosen_trial(small, window, settle):
     window.commands.run("paper_figures")
     settle()
@@ -212,10 +232,10 @@ def test_the_papers_figures_follow_the_chosen_trial(small, window, settle):
     assert shown[0].settings["channel"] == "Pz"
 
 
-def test_a_cohorts_examples_go_to_a_folder(window, show, settle, answers, tmp_path, monkeypatch):
+def test_a_cohorts_examples_go_to_a_folder(window, show, settle, answers, table, tmp_path, monkeypatch):
     panel, written = show("cohort"), []
     monkeypatch.setattr("gkt_desktop.gui.export.dialog.write_figures", lambda figures, *_: written.extend(figures))
-    answers.give(write_cohort(tmp_path, people=2, repetitions=6))
+    answers.give(table)
     panel.does.choose_table()
     settle()
     panel.tabs.setCurrentWidget(panel.examples)

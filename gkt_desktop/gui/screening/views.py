@@ -16,6 +16,7 @@ from gkt_desktop.model.screening_result import ScreeningResult
 from gkt_desktop.report import screening_tables as tables
 
 _OWN_COLUMNS = 6
+_ZONE_NAMES = {Zone.RED: "Stronger arousal", Zone.YELLOW: "Inconclusive", Zone.GREEN: "No stronger arousal"}
 
 
 class FeatureTable(TextTable):
@@ -88,6 +89,9 @@ class Spots(QWidget):
         own = {"symbol": "star", "size": 24, "pen": pen("surface"), "brush": fill("text")}
         self.plot.addItem(pg.ScatterPlotItem([placing.overall], [placing.maximum], **own))
         self.plot.set_key([("★", "text", "This test"), ("▲", "muted", "Knowing"), ("○", "muted", "Unknowing")])
+        # An export lacks the note below.
+        zones = [("■", tables.ZONE_COLOURS[zone], name) for zone, name in _ZONE_NAMES.items()]
+        self.plot.key_entries = [*self.plot.key_entries, *zones]
         self.note.setText(
             f"This test lies in the {placing.zone} zone. Red (upper right) is stronger arousal, yellow inconclusive, "
             f"green no stronger arousal. The other points are the {'simulated ' * model.simulated}cohort, each scored "

@@ -64,6 +64,9 @@ def _image(axes: "Axes", image: Image, inks: Inks, is_map: bool) -> None:
     values, extent = np.asarray(image.values, dtype=float).T, (*image.x_edges, *image.y_edges)
     colours = "gray_r" if image.scale == "grey" or inks.greyscale else "RdBu_r"
     low, high = image.limits
+    if image.scale == "grey":
+        # A dark theme's ground would read as ink.
+        axes.set_facecolor("white")
     axes.imshow(values, origin="lower", extent=extent, cmap=colours, vmin=low, vmax=high, aspect="auto")
     if inks.greyscale and image.scale == "diverging" and is_map and min(values.shape) > 1 and low < high:
         # Grey alone does not show where the sign changes. Negative contours are dashed.

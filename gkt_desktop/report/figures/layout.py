@@ -217,6 +217,8 @@ class Layout:
         axes.set_ylabel(wrapped(cell.y_label, max(height + 2 * em, 7 * em), self._width_of))
         if (ticks := _x_ticks(chart)) is not None:
             self._name_across(axes, _within(ticks, axes.get_xlim()), width)
+        elif not chart.log_x:
+            axes.locator_params("x", min_n_ticks=3 if width > 9 * em else 2)
         if (ticks := _y_ticks(chart)) is not None:
             ticks = _within(ticks, axes.get_ylim())
             step = int(np.ceil(em / _pitch(ticks, axes.get_ylim(), height)))
