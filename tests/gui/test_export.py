@@ -97,7 +97,7 @@ def test_every_plot_of_every_panel_exports(small, window, show, settle, answers,
     def walk(panel):
         seen = {}
         bars = [bar for bar in panel.findChildren(QTabBar) if bar.isVisible()]
-        for bar, place in [(None, 0), *((bar, place) for bar in bars for place in range(bar.count()))]:
+        for bar, place in [(None, 0), *((one, at) for one in bars for at in range(one.count()))]:
             if bar:
                 bar.setCurrentIndex(place)
                 settle()
@@ -208,11 +208,12 @@ def test_all_plots_on_show_make_one_picture_without_their_captions(small, window
     assert caption in json.loads(drawing.find(".//{*}description").text)["caption"]
 
 
-def test_nothing_by_role_leaves_a_case_before_its_blind_review(small, window, show, monkeypatch):
+def test_nothing_by_role_leaves_a_case_before_its_blind_review(small, window, show, settle, monkeypatch):
     show("data")
     monkeypatch.setattr(type(small.blindness), "hides_roles", True)
     for command, words in (("export_plot_data", "before the blind review"), ("paper_figures", "analyse it first")):
         window.commands.run(command)
+        settle()
         assert words in window.message.text()
     window.commands.run("export_picture")
     assert not on_show(window, ExportDialog).with_data.isEnabled()

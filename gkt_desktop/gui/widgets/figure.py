@@ -1,6 +1,6 @@
 """Shows a `Figure` as it will be printed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 
 from PySide6.QtCore import QRectF, QSize, Qt, QTimer, Signal
@@ -45,7 +45,12 @@ def figure_card(session: Session, figure: Figure) -> Card:
 def _own_purpose(widget: QWidget, session: Session) -> str:
     """For jobs whose results are dropped if the widget is deleted first."""
     purpose, jobs = f"figure {next(_NUMBERS)}", session.jobs
-    widget.destroyed.connect(lambda: isValid(jobs) and jobs.is_running(purpose) and jobs.cancel(purpose))
+
+    def drop() -> None:
+        if isValid(jobs) and jobs.is_running(purpose):
+            jobs.cancel(purpose)
+
+    widget.destroyed.connect(drop)
     return purpose
 
 
@@ -80,8 +85,12 @@ class FigureView(QWidget):
         export_figures(self.session, self, [self.figure])
 
     def showEvent(self, event: QShowEvent) -> None:
-        # By then it has its width.
-        self.session.jobs.steps.start(self._purpose, (isValid(self) and self._draw() for _ in range(1)))
+        def once_it_has_its_width() -> Iterator[None]:
+            if isValid(self):
+                self._draw()
+            yield
+
+        self.session.jobs.steps.start(self._purpose, once_it_has_its_width())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()

@@ -61,7 +61,7 @@ class Layout:
         page.set_dpi(72)
         self._page, self._em, self._width = page, font_size, page.get_figwidth() * 72
         self._figure = figure = folded(figure, self._width / font_size)
-        self._renderer = renderer = FigureCanvasAgg(page).get_renderer()  # type: ignore[no-untyped-call]
+        self._renderer = renderer = FigureCanvasAgg(page).get_renderer()
         font = FontProperties(size=font_size)
         self._width_of: Callable[[str], float] = cache(
             lambda text: max(renderer.get_text_width_height_descent(one, font, False)[0] for one in text.split("\n"))
