@@ -96,6 +96,11 @@ def test_nothing_is_cut_off_at_one_column():
     assert all((edge == 255).all() for edge in (pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]))
 
 
+def test_a_tiny_plot_has_no_more_numbers_than_fit():
+    tiny = Chart("", "", "", (), image=Image(np.eye(2), (30, 970), (30, 970)), square=True)
+    assert set(texts_of(replace(FIGURE, grid=((tiny,) * 6,), simulated=False))) == {"500"}
+
+
 def test_unrelated_rows_have_their_own_keys():
     other = replace(LINES, title="Other", curves=(Curve(LABEL, "target", X, WAVE),))
     figure = replace(FIGURE, grid=((LINES,), (LINES,), (other,)), key_by_row=True)

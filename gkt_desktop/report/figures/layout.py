@@ -218,14 +218,17 @@ class Layout:
         if (ticks := _x_ticks(chart)) is not None:
             self._name_across(axes, _within(ticks, axes.get_xlim()), width)
         elif not chart.log_x:
-            axes.locator_params("x", min_n_ticks=3 if width > 9 * em else 2)
+            axes.locator_params("x", min_n_ticks=1 + int(width > 5 * em) + int(width > 9 * em))
         if (ticks := _y_ticks(chart)) is not None:
             ticks = _within(ticks, axes.get_ylim())
             step = int(np.ceil(em / _pitch(ticks, axes.get_ylim(), height)))
             room = max(5 * em, min(_LONGEST_NAME * em, 0.35 * self._width))
             names = [shortened(name, room, self._width_of) for _, name in ticks[::step]]
             axes.set_yticks([place for place, _ in ticks[::step]], names)
+        else:
+            axes.locator_params("y", min_n_ticks=1 + int(height > 4 * em))
         if cell.bar and chart.image:
+            cell.bar.locator_params("y", min_n_ticks=1 + int(height > 4 * em))
             cell.bar.set_ylabel(wrapped(chart.image.unit or "", max(height + em, 7 * em), self._width_of))
         self._turn_crowded_notes(cell)
         inner = axes.get_window_extent(self._renderer)

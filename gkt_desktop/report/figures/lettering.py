@@ -63,7 +63,7 @@ def wrapped(text: str, room: float, width_of: Callable[[str], float]) -> str:
             return halves
     lines: list[str] = []
     for paragraph in text.split("\n"):
-        first, *words = paragraph.split(" ")
+        first, *words = re.split("(?<!=) (?!=)", paragraph)
         lines.append(first)
         for word in words:
             if len(lines) == _MOST_LINES or width_of(f"{lines[-1]} {word}") <= room:
