@@ -125,6 +125,8 @@ def _typical_sd(recording: Recording, channels: Sequence[int]) -> float:
         return 0.0
     length = min(max(round(recording.sfreq), 16), 2048)
     with np.errstate(all="ignore"):
-        spreads = np.array([part.std(axis=1) for part in excerpts(recording.signal, channels[:32], length, 5)])
+        # From the first sample, or rounding would give a flat stretch with a large offset some spread.
+        parts = excerpts(recording.signal, channels[:32], length, 5)
+        spreads = np.array([(part - part[:, :1]).std(axis=1) for part in parts])
     usable = spreads[np.isfinite(spreads) & (spreads > 0)]
     return float(np.median(usable)) if usable.size else 0.0

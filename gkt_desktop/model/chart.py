@@ -33,6 +33,8 @@ class Curve:
     """Its name in the table of data, where the key has none or a shared one."""
     values: FloatArray | None = None
     """What each point stands for, where y is only its place in a lane."""
+    nudge: float = 0.0
+    """Added to x where it is drawn, so that whiskers do not hide each other."""
     is_data: bool = True
     """False for an outline or a guide, which the table of data leaves out."""
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from gkt_desktop.engine.sweeps.grid import value_text
 from gkt_desktop.engine.sweeps.running import FEWEST_PEOPLE_TO_CHOOSE, GOALS, Sweep
-from gkt_desktop.model.chart import Chart, Curve, Figure
+from gkt_desktop.model.chart import Chart, Curve, CurveStyle, Figure
 from gkt_desktop.model.labels import counted, format_p, in_words, listed
 from gkt_desktop.model.rates import Estimate
 from gkt_desktop.report.cohort_tables import FIGURE_NAMES, NONE, Listing
@@ -42,9 +42,8 @@ def curve(sweep: Sweep) -> Figure:
             y, low, high = np.array(ends, dtype=float).T
             shift = _SIDE_BY_SIDE * gap * (number - (len(lines) - 1) / 2) / len(lines)
             tone = SERIES[number % len(SERIES)]
-            curves.append(
-                Curve(line, tone, across[order] + shift, y, "joined dots" if is_numeric else "dots", low, high)
-            )
+            style: CurveStyle = "joined dots" if is_numeric else "dots"
+            curves.append(Curve(line, tone, across[order], y, style, low, high, series=line or y_label, nudge=shift))
         columns = () if is_numeric else tuple(map(value_text, values))
         guides = () if guide is None else (guide,)
         return Chart("", in_words(name), y_label, tuple(curves), columns=columns, x_guides=(), y_guides=guides)
@@ -183,6 +182,10 @@ def write_sweep(sweep: Sweep, path: Path) -> None:
 
 def export_sweep(sweep: Sweep, folder: Path, style: FigureStyle) -> None:
     write_figures([curve(sweep)], folder, style)
+    write_beside_curve(sweep, folder)
+
+
+def write_beside_curve(sweep: Sweep, folder: Path) -> None:
     write_sweep(sweep, folder / "sweep-points.csv")
     write_paragraph(methods_paragraph(sweep), folder / "sweep-methods.txt")
 

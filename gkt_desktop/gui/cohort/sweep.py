@@ -13,9 +13,9 @@ from gkt_desktop.engine.sweeps.grid import setting_names
 from gkt_desktop.engine.sweeps.running import GOALS, Sweep, sweep
 from gkt_desktop.gui.cohort.choices import METHODS
 from gkt_desktop.gui.cohort.listing import listing_card
+from gkt_desktop.gui.export.figures import export_figures
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import GAP, PADDING
-from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Banner, Card
 from gkt_desktop.gui.widgets.controls import Chooser, button
 from gkt_desktop.gui.widgets.figure import figure_card
@@ -26,7 +26,6 @@ from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import FRP_METHOD
 from gkt_desktop.report import sweeps as report
-from gkt_desktop.report.figures.style import FigureStyle
 
 WORK = "sweep"
 _HELP = "Values: 4,6,8, or a range such as 2:20:2. A window is 300..600, and Fz+Cz is one set of channels."
@@ -105,10 +104,8 @@ class SweepPage(QWidget):
             self._session.jobs.start(WORK, work, self._show, label="Sweeping", failed=self.problem.say)
 
     def export_all(self) -> None:
-        if (found := self.sweep) and (folder := ask.folder(self, "Choose a folder for the sweep's exports")):
-            jobs, done = self._session.jobs, lambda _: self._session.saved.emit(folder)
-            work = partial(report.export_sweep, found, folder, FigureStyle())
-            jobs.start(f"export {folder}", lambda _: work(), done, label=f"Writing into {folder.name}")
+        if found := self.sweep:
+            export_figures(self._session, self, [report.curve(found)], partial(report.write_beside_curve, found))
 
     def _offer_settings(self) -> None:
         try:

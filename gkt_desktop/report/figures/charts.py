@@ -1,5 +1,6 @@
 """Draws one `Chart` on matplotlib's axes."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -76,6 +77,7 @@ def _image(axes: "Axes", image: Image, inks: Inks, is_map: bool) -> None:
 
 
 def _curve(axes: "Axes", curve: Curve, look: Look, inks: Inks) -> Any:
+    curve = replace(curve, x=curve.x + curve.nudge) if curve.nudge else curve
     if curve.low is not None and curve.high is not None:
         if curve.style in ("dots", "rings", "joined dots", "bars"):
             colour = inks.colour("text") if curve.style == "bars" else look.colour

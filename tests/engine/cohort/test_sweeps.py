@@ -94,6 +94,7 @@ def test_each_point_is_what_a_separate_run_gives_though_the_trials_are_cut_once(
     assert found.points[3].point.words == "clusters 8, window 200..700"
     assert found.points[3].judged == alone.methods["frp-knn"].judged != found.points[0].judged
     assert found.points[3].figures["auc"] == alone.methods["frp-knn"].rates.auc
+    assert [list(one.x) for one in report.curve(found).charts[0].curves] == [[3, 8], [3, 8]]
     assert found.nested is None
     assert "No point is named best" in report.conclusion(found)
 

@@ -1,3 +1,4 @@
+from gkt_desktop.gui.export.dialog import ExportDialog
 from gkt_desktop.gui.widgets.figure import FigureView
 from tests.cohorts import write_cohort
 
@@ -23,6 +24,7 @@ def test_a_researcher_sweeps_exports_and_goes_on_to_another_cohort(show, answers
     assert not page.problem.text()
     answers.give(tmp_path / "out")
     page.export.click()
+    page.window().findChild(ExportDialog).ok.click()
     settle()
     assert "We varied channels (Pz, Fz)" in (tmp_path / "out" / "sweep-methods.txt").read_text(encoding="utf-8")
 
