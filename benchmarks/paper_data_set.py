@@ -21,6 +21,7 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import lfilter
 
+from gkt_desktop.engine.papers.data_set import MOST_DEFAULT_JOBS
 from gkt_desktop.formats.readers.paper_person import BASELINE_SAMPLES, CHANNELS, RATE_HZ, TRIAL_SAMPLES
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.simulation.examinee import bump
@@ -101,7 +102,7 @@ def _run(title: str, folder: Path, jobs: int, stop_at_entries: int | None = None
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=15, help="in each group")
-    parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--jobs", type=int, default=MOST_DEFAULT_JOBS)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -61,7 +61,7 @@ def print_evaluation(evaluation: "Evaluation") -> None:
         tables.ratios(evaluation),
         tables.cautions(evaluation),
         tables.own_rules(evaluation),
-        *(() if evaluation.paper else [tables.beside_published(evaluation)]),
+        tables.beside_published(evaluation),
         tables.comparisons(evaluation, only_first=True),
         tables.by_channel(evaluation),
         tables.by_trials(evaluation),

@@ -11,6 +11,7 @@ from gkt_desktop.cli.figure_options import ExportFolder, with_figure_style
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
 from gkt_desktop.formats.atomic import check_outputs
 from gkt_desktop.model.errors import InputError
+from gkt_desktop.model.labels import listed
 
 if TYPE_CHECKING:
     from gkt_desktop.report.figures.style import FigureStyle
@@ -30,14 +31,7 @@ def command(
     model_file: options.ModelFile = None,
     protocol_file: options.ProtocolFile = None,
     channel: options.Channels = None,
-    trained: Annotated[
-        bool | None,
-        Option(
-            "--trained/--untrained",
-            help="Train each method that can on the other people. Default: where it needs a model, and on averages.",
-            show_default=False,
-        ),
-    ] = None,
+    trained: shared.Trained = None,
     folds: shared.Folds = None,
     by_channel: Annotated[bool, Option("--by-channel", help="Also evaluate each channel alone.")] = False,
     by_trials: Annotated[bool, Option("--by-trials", help="Also evaluate with fewer trials.")] = False,
@@ -61,31 +55,43 @@ def command(
 
     Given the folder of the main paper's data set (Gao et al. 2014) and no method or setting, it redoes that paper.
     """
+    from gkt_desktop.engine.cohort.workers import Workers
     from gkt_desktop.formats.cohort_table import read_cohort
     from gkt_desktop.formats.model_file import read_model
+    from gkt_desktop.report.figures.style import FigureStyle
     from gkt_desktop.report.tables import check_table_path
 
     model = read_model(model_file) if model_file else None
     named = method or ([model.method] if model else [])
     is_screening = any(map(shared.is_screening, named))
-    if paper is not None and (named or trained is not None or by_trials):
-        raise InputError(
-            "A paper (--paper) chooses its own methods and training. Leave out --method, --model, --trained, "
-            "--untrained and --by-trials."
+    variants = {
+        "--by-channel": by_channel,
+        "--by-trials": by_trials,
+        "--trained": trained,
+        "--untrained": trained is False,
+    }
+    if paper is not None:
+        _refuse(
+            "A paper (--paper) chooses its own methods and training", {"--method": method, "--model": model, **variants}
         )
-    if is_screening and export:
-        raise InputError("A screening cohort has no figures to export (--export). Give --report.")
-    if is_screening and any((out, figures, adopt, scheduler, by_channel, by_trials, folds, channel, protocol_file)):
-        raise InputError("A screening cohort takes only --method, --model, --report and --json. Leave out the rest.")
+    if is_screening:
+        files = {"--protocol": protocol_file, "--out": out, "--figures": figures, "--export": export}
+        _refuse(
+            "A screening cohort has fewer options than one of knowledge tests",
+            {**variants, **files, "--channel": channel, "--adopt": adopt},
+        )
+    if style != FigureStyle() and not export:
+        raise InputError("The figures' style is for exported figures. Name a folder for them (--export).")
     cohort = read_cohort(cohort_file)
     check_table_path(out, figures)
     check_outputs([*cohort.files, cohort_file, model_file, protocol_file], report, out, figures)
+    workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
     if is_screening:
         from gkt_desktop.engine.screening import cohort as screening
         from gkt_desktop.report.screening import write_cohort_report as write_screening_report
 
         with progress_bar() as progress:
-            screened = screening.evaluate(cohort, named, model, None, progress)
+            screened = screening.evaluate(cohort, named, model, workers, progress, folds)
         if report:
             write_screening_report(screened, report)
         print_json(screened.to_dict()) if as_json else shared.print_screening(screened, report)
@@ -93,7 +99,6 @@ def command(
 
     from gkt_desktop.engine.cohort.evaluation import evaluate
     from gkt_desktop.engine.cohort.rows import Plan
-    from gkt_desktop.engine.cohort.workers import Workers
     from gkt_desktop.engine.knowledge.error_rates import adopt_validation
     from gkt_desktop.engine.papers.redoing import MAIN_PAPER, redo
     from gkt_desktop.formats.paper_folder import is_data_set
@@ -107,7 +112,6 @@ def command(
         one for name in named or [protocol.method] for one in (METHOD_IDS if name.casefold() == "all" else [name])
     ]
     plan = Plan(tuple(methods), protocol, model, trained, folds, by_channel, by_trials)
-    workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
     if paper is None and is_data_set(cohort) and not (named or protocol_file) and plan == Plan():
         paper = MAIN_PAPER
     if export:
@@ -133,3 +137,8 @@ def command(
         print_text(f"Wrote {path}")
     if adopt:
         print_text("The window and the reports now quote these error rates.")
+
+
+def _refuse(cause: str, flags: dict[str, object]) -> None:
+    if given := [flag for flag, value in flags.items() if value]:
+        raise InputError(f"{cause}. Leave out {listed(given)}.")

@@ -25,12 +25,13 @@ def print_verdict(result: Mapping[str, Any], *notes: str) -> None:
 
 def print_result(result: "Result") -> None:
     from gkt_desktop.engine.knowledge.limits import limits
+    from gkt_desktop.model.calls import by_whose_rule
     from gkt_desktop.model.labels import format_p
 
     channels = ", ".join(result.trials.channels)
     print_verdict(result.to_dict(), *result.evidence.notes, f"Method: {result.method}. Channels: {channels}.")
     if result.p_value is not None and (published := result.evidence.published):
-        print_text(f"  By its paper's own rule: {published.call.words.lower()}. {published.rule}")
+        print_text(f"  {by_whose_rule(published)}: {published.call.words.lower()}. {published.rule}")
 
     several = len(result.questions) > 1 and result.p_value is not None
     for question in result.questions:

@@ -7,7 +7,7 @@ from pathlib import Path
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.bad_marks import with_marks_counted
 from gkt_desktop.formats.bids import bids_events, with_bids_sidecars
-from gkt_desktop.formats.catalogue import TEXT, format_of, main_file
+from gkt_desktop.formats.catalogue import PAPER_PERSON, TEXT, format_of, main_file
 from gkt_desktop.formats.channels import in_microvolts, make_channel, noted, with_unique_names
 from gkt_desktop.formats.editing import apply_edits
 from gkt_desktop.formats.electrodes import with_electrodes
@@ -139,8 +139,9 @@ def _read_file(path: Path, options: ImportOptions, progress: Progress) -> tuple[
     file_format = format_of(path)
     recording = file_format.read(path, options, progress)
     limits.check_shape(path.name, len(recording.channels), recording.sfreq, recording.signal.n_samples)
+    name = recording.name if file_format is PAPER_PERSON else path.name
     recording = replace(
-        recording, name=path.name, format=recording.format or file_format.name, files=recording.files or (path,)
+        recording, name=name, format=recording.format or file_format.name, files=recording.files or (path,)
     )
     if recording.format == BARE_MATRIX:
         recording, options = with_chosen_rows(recording, path, options)

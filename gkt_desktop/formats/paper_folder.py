@@ -13,7 +13,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from gkt_desktop.formats.errors import reading
 from gkt_desktop.model.cohort import Cohort, CohortRow
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
@@ -94,9 +93,12 @@ def first_file(folder: Path) -> Path | None:
 def person_of(file: Path) -> Path | None:
     """The person's folder, if this file lies where one of theirs would, and starts with a long row."""
     file = _absolute(file)
-    if file.suffix.lower() != ".txt" or not role_of(file) or not _SESSION.fullmatch(file.parents[1].name):
+    if file.suffix.lower() != ".txt" or not role_of(file) or not _SESSION.fullmatch(file.parent.parent.name):
         return None
-    head = _head(file).strip()
+    try:
+        head = _head(file).strip()
+    except OSError:
+        return None
     return file.parents[2] if len(head) > _HEAD_BYTES // 2 and not re.search(rb"\d.*[\r\n].*\d", head) else None
 
 
@@ -108,6 +110,10 @@ def role_of(file: Path) -> str | None:
 
 def left_out(path: Path, cause: str) -> Finding:
     return Finding("paper_data.left_out", file=shown(path), cause=str(cause))
+
+
+def unreadable(error: OSError) -> Finding:
+    return Finding("paper_flaw.unreadable", cause=error.strerror or str(error))
 
 
 def flaws_among(warnings: Iterable[str]) -> list[Finding]:
@@ -130,8 +136,7 @@ def shown(path: Path) -> str:
 def _surveys(wanted: Sequence[Path], everybody: Sequence[Path]) -> list[Survey]:
     same_start: dict[tuple[int, bytes], list[Path]] = defaultdict(list)
     for file in dict.fromkeys(file for person in (*everybody, *wanted) for file in _trial_files(person)):
-        # One that cannot be read is reported when its own person is opened.
-        with suppress(OSError, InputError):
+        with suppress(OSError):
             same_start[file.stat().st_size, _head(file)].append(file)
     alike = {file: files for files in same_start.values() for file in files}
     return [_survey(person, alike) for person in wanted]
@@ -144,9 +149,12 @@ def _survey(person: Path, alike: dict[Path, list[Path]]) -> Survey:
         flaws += [left_out(session / role, Finding("paper_flaw.no_file")) for role in ROLES if role in lacking]
     flaws += [left_out(path, Finding("paper_flaw.stray")) for path in _all_files(person, 3) if path not in own]
     for file in own:
-        with reading(file):
+        try:
             is_empty = file.stat().st_size < _HEAD_BYTES and not _head(file).strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe")
             same = [one for one in alike.get(file, [file]) if one == file or filecmp.cmp(one, file, shallow=False)]
+        except OSError as error:
+            flaws.append(left_out(file, unreadable(error)))
+            continue
         # Of copies that agree on the role and the group, the first can stay.
         clashing = [one for one in same if (role_of(one), one.parents[3]) != (role_of(file), file.parents[3])]
         if is_empty:
@@ -206,7 +214,7 @@ def _entries(folder: Path) -> list[Path]:
 
 
 def _head(file: Path) -> bytes:
-    with reading(file), file.open("rb") as stream:
+    with file.open("rb") as stream:
         return stream.read(_HEAD_BYTES)
 
 

@@ -11,4 +11,4 @@ class OwnCall(PublishedCall):
 
 
 def by_whose_rule(call: PublishedCall) -> str:
-    return "By our rule, which its paper lacks" if isinstance(call, OwnCall) else "By its paper's own rule"
+    return "By our own rule" if isinstance(call, OwnCall) else "By its paper's own rule"

@@ -12,11 +12,13 @@ from gkt_desktop.model.chart import Figure
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.rates import Estimate, Share
-from gkt_desktop.report.cohort_roc import roc_figure
+from gkt_desktop.report.cohort_figures import by_trials_figure, roc_figure, tippett_figure
 from gkt_desktop.report.cohort_settings import settings_of
+from gkt_desktop.report.cohort_tables import running
 from gkt_desktop.report.figures import folder as figure_folder
 from gkt_desktop.report.figures.data import figure_table
 from gkt_desktop.report.figures.style import FigureStyle
+from gkt_desktop.report.methods_text import evaluation_paragraph, write_paragraph
 from gkt_desktop.report.redone.exhibits import PaperTable
 from gkt_desktop.report.redone.papers import exhibits_of
 from gkt_desktop.report.tables import Table, write_tables
@@ -81,19 +83,31 @@ def write_figures(evaluation: Evaluation, path: Path) -> None:
     write_tables(path, _figures(evaluation), settings=settings_of(evaluation))
 
 
+def write_methods(evaluation: Evaluation, path: Path) -> None:
+    """The methods paragraph, and a second one for a run under the `paper` presets."""
+    text = evaluation_paragraph(evaluation)
+    if (preset := evaluation.paper_preset) and running(preset):
+        text += f'\n\nThe analysis was repeated under the "paper" presets, as follows. {evaluation_paragraph(preset)}'
+    write_paragraph(text, path)
+
+
 def write_everything(
     evaluation: Evaluation, folder: Path, style: FigureStyle, progress: Progress = SILENT
 ) -> list[Path]:
-    """Every figure with its data, and every table, each with the settings."""
-    exhibits, simulated = [roc_figure(evaluation), *exhibits_of(evaluation)], evaluation.description.simulated
+    """Every figure with its data, and every table, each with the settings; and the methods paragraph."""
+    curves = (figure(evaluation) for figure in (roc_figure, tippett_figure, by_trials_figure))
+    exhibits, simulated = [*curves, *exhibits_of(evaluation)], evaluation.description.simulated
     written = figure_folder.write_figures([one for one in exhibits if isinstance(one, Figure)], folder, style, progress)
     tables = {"each-test": _tests(evaluation), "error-rates": _figures(evaluation)}
     if preset := evaluation.paper_preset:
-        tables["each-test-paper-preset"] = _tests(preset)
+        tables |= {"each-test-paper-preset": _tests(preset), "error-rates-paper-preset": _figures(preset)}
     tables |= {one.name: one.table(simulated) for one in exhibits if isinstance(one, PaperTable)}
+    settings = settings_of(evaluation)
     for name, table in tables.items():
         written.append(folder / f"{name}.csv")
-        write_tables(written[-1], table, settings=settings_of(evaluation))
+        write_tables(written[-1], table, settings=settings)
+    written.append(folder / "methods.txt")
+    write_methods(evaluation, written[-1])
     return written
 
 

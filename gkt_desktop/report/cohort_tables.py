@@ -102,10 +102,11 @@ def own_rules(evaluation: Evaluation) -> Listing:
 
 
 def beside_published(evaluation: Evaluation) -> Listing:
+    """Empty where a paper is redone, whose own tables say the same."""
     rows = [
         (name, f"{paper.condition} ({paper.source})", figure, f"{published:.0%}", percent(measured))
         for name, one in running(evaluation)
-        for paper, here in one.beside_published
+        for paper, here in (() if evaluation.paper else one.beside_published)
         for figure, published, measured in (
             ("Accuracy", paper.accuracy, here.accuracy),
             ("Sensitivity", paper.sensitivity, here.sensitivity),

@@ -7,6 +7,7 @@ from gkt_desktop.engine.knowledge.averages import averages
 from gkt_desktop.engine.knowledge.checks.charts import check_charts, tested_name
 from gkt_desktop.engine.knowledge.whereabouts import whereabouts
 from gkt_desktop.methods import method_under
+from gkt_desktop.model.calls import by_whose_rule
 from gkt_desktop.model.case import CaseView
 from gkt_desktop.model.errors import CannotRun
 from gkt_desktop.model.evidence import ItemEvidence, QuestionEvidence, Verdict
@@ -199,7 +200,7 @@ def _opinion(opinion: Opinion, remarks: str = "") -> list[Cell]:
     verdict = opinion.decision.verdict
     if verdict is not Verdict.INVALID and opinion.evidence and (published := opinion.evidence.published):
         share = "" if f"{published.share:.0%}" in published.rule else f", with a share of {published.share:.0%}"
-        remarks += f"By its published rule: {published.call.words.lower()}{share}. {published.rule}"
+        remarks += f"{by_whose_rule(published)}: {published.call.words.lower()}{share}. {published.rule}"
     elif not remarks and verdict is not Verdict.RECOGNISED:
         remarks = " ".join(opinion.decision.reasons) or opinion.decision.headline
     outcome = styled(verdict.words, True, verdict_colour(verdict))

@@ -50,6 +50,10 @@ def test_a_trained_model_is_plain_json_and_is_flagged_on_its_own_cohort(gkt, tab
     assert "trained for wavelet-swlda" in gkt("evaluate", table, "--model", path, "--method", "bad").err
 
 
+def test_the_wavelet_paper_is_not_credited_with_our_rule(gkt, table):
+    assert "By our own rule: recognised" in gkt("analyse", table.with_name("p1.vhdr"), "--method", "wavelet-swlda").out
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

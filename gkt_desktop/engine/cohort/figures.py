@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from gkt_desktop.engine.cohort.recordings import describe
 from gkt_desktop.engine.cohort.rows import Examined, Plan
 from gkt_desktop.formats.paper_folder import flaws_among
 from gkt_desktop.inference import intervals, likelihood
-from gkt_desktop.methods import METHOD_IDS, get_method, own_methods
+from gkt_desktop.methods import own_methods
+from gkt_desktop.methods.base import Method
 from gkt_desktop.model.arrays import BoolArray, FloatArray
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.evidence import Verdict
@@ -64,6 +66,8 @@ class Figures:
 @dataclass(frozen=True, eq=False)
 class MethodFigures(Figures):
     title: str
+    learns_from_truth: bool
+    """Whether it sets knowing against unknowing people's probes, and not one person's targets against the rest."""
     by_channel: dict[str, Figures]
     by_trials: dict[int, Figures]
     beside_published: tuple[tuple[Published, Accuracies], ...]
@@ -80,11 +84,10 @@ class MethodFigures(Figures):
     @property
     def contrasted(self) -> Judged:
         """The tests whose t values set trials with a P300 against trials without."""
-        by_truth = self.rates.method in METHOD_IDS and get_method(self.rates.method).needs_model
         return [
             (row, one)
             for row, one in self.judged
-            if one.t_values and (by_truth or row.knowing or Role.TARGET in one.kept)
+            if one.t_values and (self.learns_from_truth or row.knowing or Role.TARGET in one.kept)
         ]
 
     @property
@@ -149,7 +152,7 @@ def summarise(
             trained=method_id in trained or plan.model_for(method_id) is not None,
             settings_changed=_settings_changed(plan, method_id),
         )
-        methods[method_id] = _method_figures(tests, blank, plan.method(method_id).title)
+        methods[method_id] = _method_figures(tests, blank, plan.method(method_id))
     own = [name for name in plan.methods if name in own_methods(plan.protocol)]
     research = [Finding("method.cohort_research_only", classifiers=own)] if own else []
     warnings = tuple(dict.fromkeys((*research, *cohort.warnings, *_warnings(tests, methods))))
@@ -157,12 +160,13 @@ def summarise(
     return Evaluation(description, plan, tests, unreadable, methods, _comparisons(methods), warnings)
 
 
-def _method_figures(tests: Sequence[Examined], blank: MeasuredRates, title: str) -> MethodFigures:
+def _method_figures(tests: Sequence[Examined], blank: MeasuredRates, method: Method[Any]) -> MethodFigures:
+    about = method.title, method.needs_model
     outcomes = [test.outcomes[blank.method] for test in tests]
     reasons = Counter(one[WHOLE].cannot_run for one in outcomes if one[WHOLE].cannot_run)
     if reasons and not any(one[WHOLE].probe_rank for one in outcomes):
         reason = reasons.most_common(1)[0][0]
-        return MethodFigures((), blank.changed(cannot_run=reason), Accuracies(), title, {}, {}, ())
+        return MethodFigures((), blank.changed(cannot_run=reason), Accuracies(), *about, {}, {}, ())
 
     def figures(variant: Variant) -> Figures:
         # A test with fewer trials than the count is used whole; one without the channel is left out.
@@ -182,7 +186,7 @@ def _method_figures(tests: Sequence[Examined], blank: MeasuredRates, title: str)
         for paper in PUBLISHED.get(blank.method, ())
         if (where := whole if paper.is_default else at_site.get(paper.channel))
     )
-    return MethodFigures(whole.judged, whole.rates, whole.published_call, title, by_channel, by_trials, beside)
+    return MethodFigures(whole.judged, whole.rates, whole.published_call, *about, by_channel, by_trials, beside)
 
 
 def _rates(judged: Judged, blank: MeasuredRates) -> MeasuredRates:

@@ -11,6 +11,7 @@ from gkt_desktop.engine.cohort.workers import Work, Workers
 from gkt_desktop.engine.model_check import fingerprint
 from gkt_desktop.formats.marking.reconciling import with_events
 from gkt_desktop.formats.opening import open_recording
+from gkt_desktop.formats.paper_folder import flaws_among
 from gkt_desktop.model.cohort import Cohort, CohortRow
 from gkt_desktop.model.errors import Cancelled, InputError
 from gkt_desktop.model.findings import Finding
@@ -85,7 +86,8 @@ def open_tests(rows: Sequence[CohortRow], progress: Progress) -> list[tuple[Coho
     for row in rows:
         try:
             recording, key = recording_of(row, opened), digest(content, content_digest(row.events))
-            tests.append((CohortTest(row, None, content, key, known_by, recording.simulated), recording))
+            flaws = tuple(flaws_among(recording.warnings))
+            tests.append((CohortTest(row, None, content, key, known_by, recording.simulated, flaws), recording))
         except Exception as error:
             tests.append((CohortTest(row, explained(error)), None))
     return tests

@@ -146,9 +146,9 @@ def _with_roles(opened: CohortTest, recording: Recording | None, plan: Plan) -> 
     test = Examined(**vars(opened))
     if recording:
         try:
-            protocol, test.warnings = protocol_of(test.row, recording, plan.protocol)
+            protocol, assumed = protocol_of(test.row, recording, plan.protocol)
             test.key, test.questions = digest(test.key, protocol.model_dump_json()), protocol.questions
-            test.warnings += check_model(plan.model, recording, protocol) if plan.model else ()
+            test.warnings += (*assumed, *(check_model(plan.model, recording, protocol) if plan.model else ()))
         except Exception as error:
             test.problem = explained(error)
     return test

@@ -46,6 +46,9 @@ class Workers:
         cache = Cache.of_user() if self.cache else Cache(None)
         jobs = max(1, min(self.jobs or min(joblib.cpu_count(), _MOST_DEFAULT_JOBS), len(tasks)))
         apart = self.processes and worth_processes and jobs > 1 and not getattr(sys, "frozen", False)
+        if apart:
+            # On resuming, a worker's first task is a cached one. It then grows, and loky replaces it, losing nothing.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
         shares = [0.0] * len(tasks)
 
         def progress_of(place: int) -> Progress:

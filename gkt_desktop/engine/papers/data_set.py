@@ -1,12 +1,13 @@
 """Untrained methods on the main paper's data set, whose 2 GB of text are too slow to parse again on resuming."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import joblib
 from pydantic import TypeAdapter
 
 from gkt_desktop.engine.cohort.cache import Cache, content_digest, digest
+from gkt_desktop.engine.cohort.evaluation import checked_plan
 from gkt_desktop.engine.cohort.figures import Evaluation, summarise
 from gkt_desktop.engine.cohort.outcome import Outcome, Variant
 from gkt_desktop.engine.cohort.recordings import CohortTest, each_recording, explained, open_shared
@@ -21,7 +22,7 @@ from gkt_desktop.model.protocol import Question
 from gkt_desktop.recurrence.warmup import warm_up
 
 # More would take the memory past 2 GB; benchmarks/paper_data_set.py measures it.
-MOST_DEFAULT_JOBS = 3
+MOST_DEFAULT_JOBS = 2
 _MANY_PEOPLE = 8
 
 
@@ -39,7 +40,8 @@ _FINISHED = TypeAdapter(list[_Finished])
 
 
 def evaluate_data_set(cohort: Cohort, plans: Sequence[Plan], workers: Workers, progress: Progress) -> list[Evaluation]:
-    workers = replace(workers, jobs=workers.jobs or min(MOST_DEFAULT_JOBS, os.cpu_count() or 1))
+    plans = list(map(checked_plan, plans))
+    workers = replace(workers, jobs=workers.jobs or min(MOST_DEFAULT_JOBS, joblib.cpu_count()))
     if are_many := len(cohort.rows) >= _MANY_PEOPLE:
         progress.report(0, "Preparing the recurrence kernels")
         warm_up(progress.is_cancelled)

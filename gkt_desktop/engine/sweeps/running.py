@@ -25,7 +25,7 @@ from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.rates import CohortDescription, Estimate
 
-GOALS = {"auc": "AUC", "hits": "Hits", "top_item_accuracy": "Top item", "accuracy": "Accuracy of the paper's rule"}
+GOALS = {"auc": "AUC", "hits": "Hits", "top_item_accuracy": "Top item", "accuracy": "Accuracy of the method's call"}
 """The figures that a sweep can be judged by."""
 FEWEST_PEOPLE_TO_CHOOSE = 3
 _GROUPS_IF_TRAINED = 4

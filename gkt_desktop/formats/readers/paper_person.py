@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gkt_desktop.formats import limits
 from gkt_desktop.formats.channels import make_channel
-from gkt_desktop.formats.errors import reading
 from gkt_desktop.formats.markers import as_cut_trials
-from gkt_desktop.formats.paper_folder import ROLES, left_out, person_of, role_of, shown, survey
-from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.formats.paper_folder import ROLES, left_out, person_of, role_of, shown, survey, unreadable
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
@@ -24,6 +23,7 @@ _MOST_FILE_MB = 256
 _MOST_FLAWS_TOLD = 3
 # The level before the stimulus, as a share of that in as long a stretch after it, and of a trial's SD.
 _TAKEN_OFF, _LEFT_ON, _LARGE_OFFSET = 0.1, 0.5, 0.2
+_Matrix = NDArray[np.float32]
 
 
 def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
@@ -49,7 +49,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
             causes = "".join(f"{flaw} " for flaw in flaws[:_MOST_FLAWS_TOLD])
             raise InputError(f"{shown(person)} has no usable {role} trials. {causes}Copy the data set again.")
     recording = Recording(
-        shown(person),
+        person.name,
         RATE_HZ,
         tuple(make_channel(name, "µV") for name in CHANNELS),
         ArraySignal(np.hstack([block for _, block in blocks])),
@@ -60,12 +60,14 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
     return as_cut_trials(recording, TRIAL_SAMPLES)
 
 
-def _trials_of(file: Path) -> FloatArray | Finding:
+def _trials_of(file: Path) -> _Matrix | Finding:
     """channels × samples, or what is wrong with the file."""
-    with reading(file):
+    try:
         if file.stat().st_size > _MOST_FILE_MB * limits.MB:
             return Finding("paper_flaw.too_large", most_mb=_MOST_FILE_MB)
         content = file.read_bytes()
+    except OSError as error:
+        return unreadable(error)
     is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = content.decode("utf-16" if is_wide else "utf-8-sig", "replace").rstrip("\x1a")
     lines = [line for line in (text if "." in text else text.replace(",", ".")).splitlines() if line.strip()]
@@ -80,7 +82,7 @@ def _trials_of(file: Path) -> FloatArray | Finding:
     return matrix
 
 
-def _with_baseline_left_on(matrices: Mapping[Path, FloatArray]) -> list[Path]:
+def _with_baseline_left_on(matrices: Mapping[Path, _Matrix]) -> list[Path]:
     """Their level is no nearer to zero before the stimulus than after it, and is large or unlike the other files'."""
     levels = {file: _levels_uv(matrix) for file, matrix in matrices.items()}
     any_is_exact = any(before < _TAKEN_OFF * after for before, after, _ in levels.values())
@@ -91,7 +93,7 @@ def _with_baseline_left_on(matrices: Mapping[Path, FloatArray]) -> list[Path]:
     ]
 
 
-def _levels_uv(matrix: FloatArray) -> tuple[float, float, float]:
+def _levels_uv(matrix: _Matrix) -> tuple[float, float, float]:
     """The typical size of a trial's mean before the stimulus and at its end, and its typical SD."""
     trials = np.nan_to_num(matrix.astype(np.float64), posinf=0, neginf=0).reshape(-1, TRIAL_SAMPLES)
     sizes = trials[:, :BASELINE_SAMPLES].mean(axis=1), trials[:, -BASELINE_SAMPLES:].mean(axis=1), trials.std(axis=1)

@@ -23,7 +23,6 @@ from gkt_desktop.formats.paper_folder import find_data_set, is_data_set, read_da
 from gkt_desktop.gui.cohort.editor import CohortEditor
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
-from gkt_desktop.methods import get_method
 from gkt_desktop.model.cohort import Cohort, CohortRow
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
@@ -162,7 +161,7 @@ class CohortActions(QObject):
         """Shows the test's verdict by the first chosen method that needs no training, or else by the default."""
         session, plan = self._session, self.evaluation.plan if self.evaluation else plan
         usable = (
-            one for one in plan.methods if self._ran(one) and (plan.model_for(one) or not get_method(one).needs_model)
+            one for one in plan.methods if self._ran(one) and (plan.model_for(one) or not plan.method(one).needs_model)
         )
         settings = plan.protocol.changed(method=next(usable, Protocol().method))
 

@@ -7,22 +7,16 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 
-from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.widgets.plot import Plot, fill, pen
 from gkt_desktop.gui.widgets.text import as_html
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.protocol import Role
-from gkt_desktop.report.palette import ROLE_MARKERS, SERIES
+from gkt_desktop.report.palette import ROLE_MARKERS
 
-Line = tuple[Sequence[float], Sequence[float]]
 _PERCENT_TICKS = [[(share / 100, f"{share}%") for share in range(0, 101, 25)]]
 _SYMBOLS = {"D": "d", "s": "s", "o": "o"}
 _SIGNS = {"D": "◆", "s": "■", "o": "●"}
 _LONGEST_TICK = 16
-
-
-def series_tone(place: int) -> str:
-    return SERIES[place % len(SERIES)]
 
 
 class NamedPlot(Plot):
@@ -172,32 +166,3 @@ class TippettPlot(Plot):
         for knowing, (ratios, shares) in self.curves.items():
             self.plot(np.log10(ratios), shares, pen=pen(Role.PROBE if knowing else Role.IRRELEVANT, 2))
         self.set_key([("━━", Role.PROBE, "Knowing"), ("━━", Role.IRRELEVANT, "Unknowing")])
-
-
-class LinesPlot(Plot):
-    """A share per method. A method keeps its colour in every chart, by its place in the evaluation."""
-
-    def __init__(self, name: str, x_label: str, y_label: str) -> None:
-        super().__init__(name, x_label, y_label)
-        self.setMinimumHeight(250)
-        self.lines: Mapping[str, Line | None] = {}
-        self._legend = pg.LabelItem(justify="left")
-        self.plotItem.layout.addItem(self._legend, 2, 3)
-        self.plotItem.setYRange(0, 1, padding=0.03)
-        self.plotItem.getAxis("left").setTicks(_PERCENT_TICKS)
-
-    def draw(self, lines: Mapping[str, Line | None]) -> None:
-        self.lines = lines
-        self.restyle()
-
-    def restyle(self) -> None:
-        self.plotItem.clear()
-        key = []
-        for place, (name, line) in enumerate(self.lines.items()):
-            if line is not None:
-                tone = series_tone(place)
-                dots = {"symbol": "o", "symbolSize": 6, "symbolBrush": fill(tone), "symbolPen": None}
-                dashed = place >= len(SERIES)
-                self.plot(*line, pen=pen(tone, 2, dashed), **dots)
-                key.append(f'&nbsp;&nbsp;<span style="color: {tone}">{"╍╍" if dashed else "━━"}</span> {as_html(name)}')
-        self._legend.setText("<br>".join(key), color=theme().colour("text"))

@@ -7,15 +7,14 @@ from PySide6.QtWidgets import QWidget
 from gkt_desktop.engine.cohort.figures import Evaluation, MethodFigures
 from gkt_desktop.engine.cohort.published import has_rule_for_people
 from gkt_desktop.formats.paper_folder import notes_among
-from gkt_desktop.gui.cohort.charts import BarPlot, DetectionPlot, FeatureBars, Line, LinesPlot, TippettPlot
+from gkt_desktop.gui.cohort.charts import BarPlot, DetectionPlot, FeatureBars, TippettPlot
 from gkt_desktop.gui.cohort.listing import listing_card
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.text import label, paragraph
-from gkt_desktop.methods import get_method
 from gkt_desktop.model.chart import Figure
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.report import cohort_tables as tables
-from gkt_desktop.report.cohort_roc import roc_figure
+from gkt_desktop.report.cohort_figures import by_trials_figure, roc_figure
 from gkt_desktop.report.redone.exhibits import PaperTable
 from gkt_desktop.report.redone.papers import exhibits_of
 
@@ -48,7 +47,8 @@ def papers(evaluation: Evaluation, open_row: OpenRow) -> Parts:
     for exhibit in exhibits_of(evaluation):
         yield listing_card(exhibit.listing) if isinstance(exhibit, PaperTable) else exhibit
     nothing = "None of these methods has a paper's figure that could be measured here. Try “Redo a paper”."
-    yield from _cards(tables.own_rules(evaluation), tables.beside_published(evaluation), otherwise=nothing)
+    listings = tables.own_rules(evaluation), tables.beside_published(evaluation)
+    yield from _cards(*listings, otherwise="" if evaluation.paper else nothing)
 
 
 def comparisons(evaluation: Evaluation, open_row: OpenRow) -> Parts:
@@ -56,11 +56,8 @@ def comparisons(evaluation: Evaluation, open_row: OpenRow) -> Parts:
 
 
 def breakdowns(evaluation: Evaluation, open_row: OpenRow) -> Parts:
-    lines = {name: _top_item_by_trials(one) for name, one in tables.running(evaluation)}
-    if any(lines.values()):
-        plot = LinesPlot("Top item by number of trials", "Trials per item", "Top item")
-        plot.draw(lines)
-        yield Card("How often the probe scores best", plot)
+    if figure := by_trials_figure(evaluation):
+        yield figure
     nothing = "Tick “Each channel alone” or “With fewer trials”, and evaluate again."
     yield from _cards(tables.by_trials(evaluation), tables.by_channel(evaluation), stacked=True, otherwise=nothing)
 
@@ -92,9 +89,10 @@ def _features(method: MethodFigures) -> Card:
     t_values, selected = zip(*features.values(), strict=True)
     notes = [f", selected in {share:.0%} of the tests" if any(selected) else "" for share in selected]
     bars.show_features(list(features), t_values, [share >= 0.5 for share in selected] if any(selected) else (), notes)
-    by_truth = get_method(method.rates.method).needs_model
     contrast = (
-        "Knowing against unknowing probe trials" if by_truth else "Targets, or else known probes, against the rest"
+        "Knowing against unknowing probe trials"
+        if method.learns_from_truth
+        else "Targets, or else known probes, against the rest"
     )
     hint = f"{contrast}: the mean t over the tests." + " Selected means in half of them or more." * any(selected)
     return Card("Features", bars, hint=hint)
@@ -128,11 +126,6 @@ def _detection(method: MethodFigures, open_row: OpenRow) -> Card:
     whose = "The paper's" if has_rule_for_people(method.rates.method) else "Our"
     hint = f"{whose} rule calls a test recognised where the probe lies above the threshold. A click opens that test."
     return Card("Detection rates", plot, hint=hint)
-
-
-def _top_item_by_trials(method: MethodFigures) -> Line | None:
-    points = {count: part.rates.top_item.value for count, part in method.by_trials.items() if part.rates.top_item}
-    return (list(points), list(points.values())) if points else None
 
 
 def _cards(*listings: tables.Listing, stacked: bool = False, otherwise: str = "") -> Parts:

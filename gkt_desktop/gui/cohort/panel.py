@@ -27,7 +27,7 @@ from gkt_desktop.inference.wording import SIMULATED_NOTICE
 from gkt_desktop.model.chart import Figure
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.model.labels import counted
-from gkt_desktop.report.cohort_export import write_figures, write_tests
+from gkt_desktop.report.cohort_export import write_figures, write_methods, write_tests
 from gkt_desktop.report.cohort_report import write_cohort_report
 from gkt_desktop.report.cohort_settings import settings_of
 
@@ -89,6 +89,7 @@ class CohortPanel(Panel):
                 "Report as PDF…": partial(does.export, write_cohort_report, "-report.pdf", "PDF (*.pdf)"),
                 "Each test as CSV…": partial(does.export, write_tests, "-tests.csv", _TABLES),
                 "Figures as CSV…": partial(does.export, write_figures, "-figures.csv", _TABLES),
+                "Methods paragraph…": partial(does.export, write_methods, "-methods.txt", "Text (*.txt)"),
                 "Every figure and table into a folder…": does.export_everything,
             },
         )

@@ -116,6 +116,7 @@ class Findings(QWidget):
             cards.hide()
         # Room for all the rows beforehand, or each one that arrives would make those above be drawn again.
         self._page.setMinimumHeight(_AMPLE_HEIGHT)
+        self._scroll.verticalScrollBar().setValue(0)
         self.headline.show_result(result, len(notes))
         self._decided_by.setText(f"Decided by: {method_under(result.protocol).title}")
         jobs = self._session.jobs

@@ -46,7 +46,7 @@ def _t_values(evaluation: Evaluation, tests: FeatureTests) -> Figure:
     caption = (
         "Each coefficient's t between a person's targets and their other trials, averaged over people. Without "
         "targets, a known probe stands in. The p is of that mean against zero, over people, and is not corrected for "
-        "the number of coefficients. The paper pools its people's trials."
+        "the number of coefficients."
     )
     title, simulated = "Abootalebi, Fig. 7: t values by channel and band", evaluation.description.simulated
     return Figure("abootalebi-fig-7", title, caption, grid, (0.23,) * len(grid), settings_of(evaluation), simulated)
@@ -82,7 +82,7 @@ def _confusion(number: int, method: MethodFigures) -> PaperTable:
             ]
     note = (
         "Means over the tests, with the two classes weighted alike. A P300 is a target's or, without targets, a known "
-        "probe's. The paper split its people's pooled trials 80 to 20. "
+        "probe's. The paper split its trials 80 to 20. "
     ) + (
         "Here each person is classed by a model of other people, whose training trials are not kept."
         if method.rates.trained

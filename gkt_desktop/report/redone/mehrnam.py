@@ -40,7 +40,9 @@ def _t_values(evaluation: Evaluation, tests: dict[str, FeatureTests]) -> Figure:
         "and needs two on each side. Neither is corrected for the number of features."
     )
     title, simulated = "Mehrnam, Fig. 4: each feature's t value", evaluation.description.simulated
-    return Figure("mehrnam-fig-4", title, caption, grid, (0.27,) * len(grid), settings_of(evaluation), simulated)
+    # The last row also holds the features' names.
+    heights = (*[0.23] * (len(grid) - 1), 0.31)
+    return Figure("mehrnam-fig-4", title, caption, grid, heights, settings_of(evaluation), simulated)
 
 
 def _accuracies(method: MethodFigures) -> PaperTable:

@@ -9,8 +9,7 @@ import numpy as np
 from gkt_desktop.engine.cohort.figures import Evaluation, Figures, MethodFigures
 from gkt_desktop.engine.cohort.published import PUBLISHED, measure
 from gkt_desktop.engine.papers.redoing import KNN_METHODS
-from gkt_desktop.methods import get_method
-from gkt_desktop.model.chart import Chart, Curve, Figure
+from gkt_desktop.model.chart import Chart, Curve, Figure, Note
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.labels import listed
 from gkt_desktop.model.protocol import Protocol
@@ -61,7 +60,7 @@ def exhibits(evaluation: Evaluation) -> Iterator[Exhibit]:
 def _runs(evaluation: Evaluation) -> Iterator[_Run]:
     for method_id, figures in running(evaluation):
         if method_id in KNN_METHODS and figures.features:
-            used, method = method_settings(evaluation.plan, method_id), get_method(method_id)
+            used, method = method_settings(evaluation.plan, method_id), evaluation.plan.method(method_id)
             known = {
                 method.settings_from(Protocol(method_settings={method_id: given})): name
                 for name, given in (("Paper preset", {"preset": "paper"}), ("Our settings", {}))
@@ -157,4 +156,15 @@ def _people(runs: list[_Run], knowing: bool) -> Chart | None:
         return None
     side, at = "Knowing" if knowing else "Unknowing", listed(dict.fromkeys(sites.values()))
     title = f"{side}, at {at}, {runs[0].settings.lower()}"
-    return Chart(title, "", "Correct trials (%)", tuple(bars), columns=tuple(shares), y_range=(0, 102), y_guides=(50,))
+    # A bar of no height would look like a missing one.
+    zeros = tuple(Note("0", x, 0, anchor=(0.5, 1)) for bar in bars for x in bar.x[bar.y == 0].tolist())
+    return Chart(
+        title,
+        "",
+        "Correct trials (%)",
+        tuple(bars),
+        columns=tuple(shares),
+        y_range=(0, 102),
+        y_guides=(50,),
+        notes=zeros,
+    )

@@ -8,13 +8,19 @@ from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.engine.knowledge.error_rates import error_rates
 from gkt_desktop.formats.cohort_table import read_cohort
 from gkt_desktop.formats.model_file import read_model
-from gkt_desktop.gui.cohort.charts import DetectionPlot, FeatureBars, LinesPlot, TippettPlot
+from gkt_desktop.gui.cohort.charts import DetectionPlot, FeatureBars, TippettPlot
 from gkt_desktop.gui.cohort.editor import CohortEditor
 from gkt_desktop.gui.cohort.method_pictures import MethodPictures, has_pictures
 from gkt_desktop.gui.cohort.pages import PAGES
+from gkt_desktop.gui.verdict.opinions import own_findings
+from gkt_desktop.gui.widgets.figure import FigureView
 from gkt_desktop.gui.widgets.table import TextTable
+from gkt_desktop.model.chart import Figure
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.protocol import Protocol
+from gkt_desktop.model.result import Opinion
+from gkt_desktop.report import evidence
+from gkt_desktop.report.cohort_figures import tippett_figure
 from tests.cohorts import write_cohort
 
 
@@ -51,27 +57,41 @@ def test_a_researcher_evaluates_reads_exports_and_adopts(panel, page, answers, s
     panel.choices.run.click()
     settle()
     assert page("Error rates").findChild(TextTable).item(0, 1).text().startswith("2 of 2")
-    assert list(page("Error rates").findChild(LinesPlot).lines) == ["p300", "wavelet-swlda"]
+    panels = page("Error rates").findChild(FigureView).figure.charts
+    assert [chart.title.split()[0] for chart in panels] == ["p300", "wavelet-swlda"]
     assert page("Comparisons").findChild(TextTable).item(0, 0).text() == "p300 − wavelet-swlda"
-    assert page("Papers").findChildren(TextTable)[1].item(0, 3).text() == "71%"
+    *_, rules, published = page("Papers").findChildren(TextTable)
+    assert (rules.item(0, 1).text(), published.item(0, 3).text()) == ("Ours", "71%")
     assert len(page("Single trials").findChild(FeatureBars).heights) == 96
     assert page("Single trials").findChild(DetectionPlot)
     assert panel.people.model().index(0, 3).data().startswith("Recognised")
 
-    answers.give(tmp_path / "tests.csv", "Quote these")
+    answers.give(tmp_path, tmp_path / "tests.csv", "Quote these")
+    choose(panel.export_menu, "Every figure")
     choose(panel.export_menu, "Each test")
     choose(panel.validation_menu, "Quote these")
     panel.choices.by_channel.click()
     settle()
     assert (tmp_path / "tests.csv").read_text(encoding="utf-8").count("wavelet-swlda") == 4
+    assert {"abootalebi-fig-7.png", "methods.txt"} < {path.name for path in tmp_path.iterdir()}
     assert error_rates("p300").source == "laboratory"
     assert "changed" in panel.stale.text()
 
 
-def test_a_click_on_a_person_opens_that_test(panel, qtbot, settle, session):
+def test_a_click_on_a_person_opens_that_test_with_its_verdict_in_sight(
+    panel, qtbot, show, settle, session, monkeypatch
+):
+    monkeypatch.setattr("gkt_desktop.engine.knowledge.opinions.opinion_ids", lambda *_: ())
+    panel.people.chosen.emit(panel.does.cohort.rows[0])
+    settle()
+    findings = show("verdict").findings
+    findings.scroll_to(findings.gates)
+    assert findings.headline.visibleRegion().isEmpty()
+    show("cohort")
     place = panel.people.visualRect(panel.people.model().index(3, 0)).center()
     qtbot.mouseClick(panel.people.viewport(), Qt.MouseButton.LeftButton, pos=place)
-    qtbot.waitUntil(lambda: session.analysis.result is not None, timeout=120_000)
+    settle()
+    assert findings.headline.visibleRegion().boundingRect() == findings.headline.rect()
     assert (session.recording.name, session.protocol.questions[0].probe.label) == ("p2.vhdr", "irrelevant-1")
     assert session.analysis.result.verdict is not Verdict.RECOGNISED
 
@@ -117,15 +137,22 @@ def test_one_examinees_pictures_show_the_papers_rates_and_features(qtbot, window
     pictures.show_result(result)
     assert pictures.rates.heights[1] == result.evidence.published.share
     assert len(pictures.features.heights) == 96
+    assert "This is our rule" in pictures._rule.text() and own_findings(result.evidence)[0].startswith(
+        "By our own rule"
+    )
+    in_report = evidence._opinion(Opinion(result.method, "Wavelets", result.decision, result.evidence))
+    assert in_report[-1].startswith("By our own rule")
     assert not has_pictures(analyse(recording, protocol))
 
 
 def test_a_trained_method_gets_its_tippett_plot(qtbot, tmp_path):
     plan = Plan(protocol=Protocol(rule={"shuffles": 300}, preparation={"rate_hz": 100}), train=True)
     evaluation = evaluate(read_cohort(write_cohort(tmp_path, people=4)), plan, Workers(jobs=1))
-    cards = list(PAGES["Error rates"](evaluation, lambda row: None))
+    cards = [part for part in PAGES["Error rates"](evaluation, lambda row: None) if not isinstance(part, Figure)]
     for card in cards:
         qtbot.addWidget(card)
     [plot] = [plot for card in cards for plot in card.findChildren(TippettPlot)]
     knowing, unknowing = (curve.getData()[0] for curve in plot.plotItem.listDataItems())
     assert len(knowing) == 8 and knowing.min() > 0 >= unknowing.max()
+    exported = tippett_figure(evaluation).charts[0].curves[0]
+    assert (exported.name, list(exported.x)) == ("Knowing", pytest.approx(10**knowing))
