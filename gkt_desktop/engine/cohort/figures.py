@@ -202,13 +202,12 @@ def _rates(judged: Judged, blank: MeasuredRates) -> MeasuredRates:
 
 def compare(first: str, one: Judged, second: str, other: Judged) -> list[Paired]:
     """Two methods' outcomes on the same tests, figure by figure."""
-    theirs, knowing = _statistics(other), int(_knowing(one).sum())
-    tests = {"hits": knowing, "top_item_accuracy": knowing, "false_alarms": len(one) - knowing}
+    theirs = _statistics(other)
     return [
         Paired(first, second, figure, *difference)
         for figure, statistic in _statistics(one).items()
         if figure in theirs
-        and (difference := intervals.paired(statistic, theirs[figure], _people(one), tests.get(figure)))
+        and (difference := intervals.paired(statistic, theirs[figure], _people(one), tests_behind(one, figure)))
     ]
 
 
@@ -235,12 +234,36 @@ def _statistics(judged: Judged) -> dict[str, intervals.Statistic]:
 
 def figure_statistics(judged: Judged) -> dict[str, intervals.Statistic]:
     """With the accuracy of the paper's rule, among the tests that got a call."""
-    called = np.array([one.call is not None for _, one in judged], dtype=bool)
+    called = _counted_in(judged, "accuracy")
     right = np.array(
         [one.call is (Verdict.RECOGNISED if row.knowing else Verdict.NOT_RECOGNISED) for row, one in judged]
     )
     accuracy = {"accuracy": lambda chosen: intervals.mean_of(right[chosen & called])} if called.any() else {}
     return {**_statistics(judged), **accuracy}
+
+
+def figure_estimates(judged: Judged) -> dict[str, Estimate | None]:
+    """Each interval rests only on the tests that its figure counts."""
+
+    def estimate(statistic: intervals.Statistic, counted: BoolArray) -> Estimate | None:
+        def among_counted(chosen: BoolArray) -> float | None:
+            taken = counted.copy()
+            taken[counted] = chosen
+            return statistic(taken)
+
+        return intervals.bounded(among_counted, _people(judged)[counted])
+
+    return {name: estimate(one, _counted_in(judged, name)) for name, one in figure_statistics(judged).items()}
+
+
+def tests_behind(judged: Judged, figure: str) -> int:
+    return int(_counted_in(judged, figure).sum())
+
+
+def _counted_in(judged: Judged, figure: str) -> BoolArray:
+    knowing, called = _knowing(judged), np.array([one.call is not None for _, one in judged], dtype=bool)
+    parts = {"hits": knowing, "top_item_accuracy": knowing, "false_alarms": ~knowing, "accuracy": called}
+    return parts.get(figure, np.ones_like(knowing))
 
 
 def _can_decide(judged: Judged) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gkt_desktop.engine.cohort.evaluation import checked_plan, examine_tests
-from gkt_desktop.engine.cohort.figures import Evaluation, figure_statistics, summarise
+from gkt_desktop.engine.cohort.figures import Evaluation, figure_estimates, figure_statistics, summarise, tests_behind
 from gkt_desktop.engine.cohort.folds import cross_validate, folds_of, gather, judge_without
 from gkt_desktop.engine.cohort.outcome import WHOLE, Outcome
 from gkt_desktop.engine.cohort.published import Judged
@@ -144,8 +144,7 @@ def _summarised(cohort: Cohort, plan: Plan, grid: Grid, goal: str, runs: Sequenc
         if reasons and not any(one.probe_rank for _, one in judged):
             points.append(Swept(point, protocol, judged, {}, reasons.most_common(1)[0][0]))
         else:
-            figures = {name: intervals.bounded(one, people) for name, one in figure_statistics(judged).items()}
-            points.append(Swept(point, protocol, judged, figures))
+            points.append(Swept(point, protocol, judged, figure_estimates(judged)))
     values = {place: one.value for place, point in enumerate(points) if (one := point.figures.get(goal))}
     if not values:
         raise CannotRun(_why_no_figure(points, method_id, goal))
@@ -155,8 +154,7 @@ def _summarised(cohort: Cohort, plan: Plan, grid: Grid, goal: str, runs: Sequenc
 
     def against_reference(judged: Judged) -> tuple[Estimate | None, float | None]:
         first, second = (figure_statistics(one)[goal] for one in (judged, points[reference].judged))
-        tests = sum(row.knowing for row in rows) if goal in ("hits", "top_item_accuracy") else None
-        return intervals.paired(first, second, people, tests) or (None, None)
+        return intervals.paired(first, second, people, tests_behind(judged, goal)) or (None, None)
 
     for place in candidates[1:]:
         difference, p_value = against_reference(points[place].judged)
@@ -165,8 +163,7 @@ def _summarised(cohort: Cohort, plan: Plan, grid: Grid, goal: str, runs: Sequenc
     if len(candidates) > 1 and (choices := _choices(points, runs, readable, candidates, goal)):
         own = {person: place for group, place in choices.items() for person in group}
         judged = [points[own[row.person]].judged[at] for at, row in enumerate(rows)]
-        estimate = intervals.bounded(figure_statistics(judged)[goal], people)
-        nested = Nested(estimate, *against_reference(judged), Counter(choices.values()))
+        nested = Nested(figure_estimates(judged)[goal], *against_reference(judged), Counter(choices.values()))
     trained = any(run.without for run in runs)
     plan = checked_plan(replace(plan, protocol=grid.points[reference].protocol))
     shown = summarise(cohort, plan, runs[reference].tests, [method_id] * trained, SILENT)

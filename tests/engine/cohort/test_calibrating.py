@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
-from gkt_desktop.engine.cohort import calibrating
+from gkt_desktop.engine.cohort import calibrating, folds
 from gkt_desktop.engine.cohort.evaluation import train
 from gkt_desktop.engine.cohort.folds import Training
 from gkt_desktop.engine.cohort.workers import Workers
@@ -58,7 +58,7 @@ def test_a_model_serves_an_examinee_with_a_dead_electrode(model):
 
 
 def test_nothing_behind_a_tests_ratio_has_seen_its_person(table, monkeypatch):
-    unseen_by, fits, judge, fit = {}, [], calibrating.judge_fold, calibrating._fitted
+    unseen_by, fits, judge, fit = {}, [], folds.judge_fold, calibrating._fitted
 
     def judge_and_note(training: Training, held_out, *rest):
         found = judge(training, held_out, *rest)
@@ -69,7 +69,7 @@ def test_nothing_behind_a_tests_ratio_has_seen_its_person(table, monkeypatch):
         fits.append({(members[place].row.person, unseen_by.get(id(one))) for place, one in outcomes.items()})
         return fit(outcomes, members)
 
-    monkeypatch.setattr(calibrating, "judge_fold", judge_and_note)
+    monkeypatch.setattr(folds, "judge_fold", judge_and_note)
     monkeypatch.setattr(calibrating, "_fitted", fit_and_note)
     train(read_cohort(table), "p300", QUICK, ONE)
     everybody = {person for person, _ in fits[0]}

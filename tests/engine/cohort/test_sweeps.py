@@ -93,10 +93,20 @@ def test_each_point_is_what_a_separate_run_gives_though_the_trials_are_cut_once(
     alone = evaluate(two, replace(plan, protocol=QUICK.changed(method_settings={"frp-knn": own})), ONE)
     assert found.points[3].point.words == "clusters 8, window 200..700"
     assert found.points[3].judged == alone.methods["frp-knn"].judged != found.points[0].judged
-    assert found.points[3].figures["auc"] == alone.methods["frp-knn"].rates.auc
     assert [list(one.x) for one in report.curve(found).charts[0].curves] == [[3, 8], [3, 8]]
     assert found.nested is None
     assert "No point is named best" in report.conclusion(found)
+
+
+def test_intervals_rest_only_on_the_tests_that_a_figure_counts(cohort):
+    apart = replace(cohort, rows=[replace(row, person=f"p{at}") for at, row in enumerate(cohort.rows)])
+    plan = Plan(("bad",), QUICK)
+    figures = sweep(apart, plan, {"seed": [0]}, "accuracy", ONE).points[0].figures
+    alone = evaluate(apart, plan, ONE).methods["bad"]
+    rates, accuracy = alone.rates, alone.published_call.accuracy
+    expected = {"auc": rates.auc, "hits": rates.hits, "false_alarms": rates.false_alarms, "accuracy": accuracy}
+    for name, one in (expected | {"top_item_accuracy": rates.top_item}).items():
+        assert (figures[name].value, figures[name].low, figures[name].high) == (one.value, one.low, one.high), name
 
 
 def test_choosing_among_noise_flatters_the_best_point_but_not_the_nested_figure(cohort):
