@@ -22,6 +22,7 @@ OLDEST_PYTHON = (3, 11)
 _ASK_FOR_LIBRARIES = (
     "from gkt_desktop.gui import system; print(system.missing_library() and system.install_command() or '')"
 )
+_COMPILE_KERNELS = "from gkt_desktop.recurrence.warmup import load_kernels; load_kernels()"
 
 
 def set_up(extra: str = "") -> None:
@@ -71,9 +72,9 @@ def run(*arguments: str, folder: Path | None = None) -> int:
 
 def test(arguments: list[str]) -> int:
     set_up("test")
-    install_qt_libraries()
     # Compiled here once, and not by each test process at the same time.
-    run("-c", "from gkt_desktop.recurrence.warmup import load_kernels; load_kernels()")
+    with subprocess.Popen([str(PYTHON), "-c", _COMPILE_KERNELS]):
+        install_qt_libraries()
     for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(threads, "1")
     return run("-m", "pytest", *(arguments or ["-q", "-n", "auto", "--maxprocesses=4", "--dist=loadfile"]), folder=ROOT)

@@ -12,6 +12,13 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
+_LONGEST = ("test_lsl.py", "test_samples.py", "test_case_life.py", "test_story.py", "test_manual.py", "test_live.py")
+
+
+def pytest_collection_modifyitems(items):
+    """A long file that started last would keep one core busy while the others stand idle."""
+    items.sort(key=lambda item: item.path.name not in _LONGEST)
+
 
 @dataclass
 class Finished:
