@@ -4,13 +4,16 @@ import re
 import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from pypdf import PdfReader
 from typer.main import get_command
 
 from gkt_desktop.cli.app import build_app
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -48,10 +51,35 @@ def test_every_command_and_flag_exists(page):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "\ngkt " in "\n" + "".join(blocks(page, "sh"))], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if page != TUTORIAL and "\ngkt " in "\n" + "".join(blocks(page, "sh"))],
+    ids=lambda page: page.name,
 )
 def test_terminal_examples_run(page, gkt, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    run_commands(page, gkt)
+
+
+def test_the_tutorial_goes_from_a_folder_to_a_figure_a_table_and_a_paragraph(gkt, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_commands(TUTORIAL, gkt)
+    named = re.findall(r"`(paper/[\w.-]+)`", TUTORIAL.read_text(encoding="utf-8"))
+    assert len(named) > 8 and [name for name in named if not Path(name).is_file()] == []
+
+    [figure] = PdfReader("paper/grand-averages.pdf").pages
+    assert float(figure.mediabox.width) == pytest.approx(85 / 25.4 * 72, abs=1)
+    assert "Simulated data" in figure.extract_text()
+    at_pz = pd.read_csv("paper/erp.csv").query("channel == 'Pz' and window_start_ms == 300")
+    sums = at_pz.eval("total = mean_uv * trials").groupby(["truth", "role", "person"])[["total", "trials"]].sum()
+    means = (sums.total / sums.trials).groupby(["truth", "role"]).mean()
+    effects = pd.read_csv("paper/amplitude-statistics.csv").query("channel == 'Pz'")
+    assert effects.difference.iloc[0] == pytest.approx(means["knowing", "probe"] - means["knowing", "irrelevant"], 1e-4)
+    assert list(effects.p < 0.05) == [True, False, True]
+    paragraph = Path("paper/groups-methods.txt").read_text(encoding="utf-8")
+    assert all(words in paragraph for words in ("simulated", "12 people", "0.3 Hz", "300 to 600 ms"))
+
+
+def run_commands(page, gkt):
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith("gkt "):
             finished = gkt(*shlex.split(line, comments=True)[1:])

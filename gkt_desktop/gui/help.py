@@ -25,6 +25,7 @@ _FIRST_PAGES = (
     "examiner-guide",
     "verdict",
     "researcher-guide",
+    "tutorial",
     "recording",
     "amplifiers",
     "checking",
