@@ -65,7 +65,7 @@ class Evaluation:
         """A row for each test and method, as `--out` writes them."""
         from pandas import DataFrame
 
-        table = cohort_export._tests(self.figures)
+        table = cohort_export.tests_table(self.figures)
         return DataFrame(table.rows, columns=table.headings)
 
     def methods_paragraph(self) -> str:

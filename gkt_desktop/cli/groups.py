@@ -91,7 +91,7 @@ def command(
         return
     _print(groups)
     if export:
-        print_text(f"\nWrote the figures, the tables and methods.txt to {export}", "bold")
+        print_text(f"\nWrote the figures, the tables and groups-methods.txt to {export}", "bold")
 
 
 def _conditions(texts: list[str]) -> dict[str, str]:

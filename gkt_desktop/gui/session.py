@@ -316,6 +316,16 @@ class Session(QObject):
 
         self.queue.add(work, done, label=f"Writing {path.name}", **options)
 
+    def export_apart(self, path: Path, write: Work, then: Then = None) -> None:
+        """For what is no part of the open case, such as a cohort's figures: no audit trail notes it."""
+
+        def done(_: None) -> None:
+            self.saved.emit(path)
+            if then:
+                then()
+
+        self.jobs.start(f"export {path}", write, done, label=f"Writing {path.name}")
+
     def require_no_test(self) -> None:
         if self.is_recording:
             raise InputError("A test is being recorded into this case. End it first.")

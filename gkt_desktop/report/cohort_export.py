@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from gkt_desktop.engine.cohort.counting import Accuracies
 from gkt_desktop.engine.cohort.figures import Evaluation, Figures, MethodFigures
-from gkt_desktop.engine.cohort.published import Accuracies, has_rule_for_people
+from gkt_desktop.engine.cohort.published import has_rule_for_people
 from gkt_desktop.model.chart import Figure
 from gkt_desktop.model.progress import SILENT, Progress
 from gkt_desktop.model.protocol import Role
@@ -75,7 +76,7 @@ def as_dict(evaluation: Evaluation) -> dict[str, Any]:
 
 def write_tests(evaluation: Evaluation, path: Path) -> None:
     """A row for each test and method. A workbook also gets the figures."""
-    write_tables(path, _tests(evaluation), _figures(evaluation), settings=settings_of(evaluation))
+    write_tables(path, tests_table(evaluation), _figures(evaluation), settings=settings_of(evaluation))
 
 
 def write_figures(evaluation: Evaluation, path: Path) -> None:
@@ -91,24 +92,27 @@ def write_methods(evaluation: Evaluation, path: Path) -> None:
     write_paragraph(text, path)
 
 
-def write_everything(
-    evaluation: Evaluation, folder: Path, style: FigureStyle, progress: Progress = SILENT
-) -> list[Path]:
+def write_everything(evaluation: Evaluation, folder: Path, style: FigureStyle, progress: Progress = SILENT) -> None:
     """Every figure with its data, and every table, each with the settings; and the methods paragraph."""
+    figure_folder.write_figures(figures_of(evaluation), folder, style, progress)
+    write_beside_figures(evaluation, folder)
+
+
+def figures_of(evaluation: Evaluation) -> list[Figure]:
     curves = (figure(evaluation) for figure in (roc_figure, tippett_figure, by_trials_figure))
-    exhibits, simulated = [*curves, *exhibits_of(evaluation)], evaluation.description.simulated
-    written = figure_folder.write_figures([one for one in exhibits if isinstance(one, Figure)], folder, style, progress)
-    tables = {"each-test": _tests(evaluation), "error-rates": _figures(evaluation)}
+    return [one for one in (*curves, *exhibits_of(evaluation)) if isinstance(one, Figure)]
+
+
+def write_beside_figures(evaluation: Evaluation, folder: Path) -> None:
+    exhibits, simulated = exhibits_of(evaluation), evaluation.description.simulated
+    tables = {"each-test": tests_table(evaluation), "error-rates": _figures(evaluation)}
     if preset := evaluation.paper_preset:
-        tables |= {"each-test-paper-preset": _tests(preset), "error-rates-paper-preset": _figures(preset)}
+        tables |= {"each-test-paper-preset": tests_table(preset), "error-rates-paper-preset": _figures(preset)}
     tables |= {one.name: one.table(simulated) for one in exhibits if isinstance(one, PaperTable)}
     settings = settings_of(evaluation)
     for name, table in tables.items():
-        written.append(folder / f"{name}.csv")
-        write_tables(written[-1], table, settings=settings)
-    written.append(folder / "methods.txt")
-    write_methods(evaluation, written[-1])
-    return written
+        write_tables(folder / f"{name}.csv", table, settings=settings)
+    write_methods(evaluation, folder / "methods.txt")
 
 
 def _points(figure: Figure) -> list[dict[str, object]]:
@@ -189,7 +193,7 @@ def _names(paths: tuple[Path, ...]) -> str:
     return "|".join(path.name for path in paths)
 
 
-def _tests(evaluation: Evaluation) -> Table:
+def tests_table(evaluation: Evaluation) -> Table:
     everyone = (*evaluation.tests, *evaluation.unreadable)
     extra = list(dict.fromkeys(name for test in everyone for name in test.row.extra))
     own = (*_TEST_COLUMNS, *_TEST_COLUMNS_LATER, *(f"{role}_detected" for role in Role), *_TEST_COLUMNS_LAST)

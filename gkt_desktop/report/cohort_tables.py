@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from gkt_desktop.engine.cohort.counting import Accuracies
 from gkt_desktop.engine.cohort.figures import Evaluation, Figures, MethodFigures
-from gkt_desktop.engine.cohort.published import Accuracies, has_rule_for_people
+from gkt_desktop.engine.cohort.published import has_rule_for_people
 from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.labels import counted, in_words, listed
 from gkt_desktop.model.rates import WIDEST_INTERVAL, Estimate, MeasuredRates, Share

@@ -277,6 +277,7 @@ def _statistics(evaluation: "Evaluation") -> list[str]:
     from gkt_desktop.engine.cohort.figures import P_OF_INVALID
 
     plan, has_people = evaluation.plan, evaluation.description.people > 1
+    by_channel = [name for name, one in evaluation.methods.items() if one.by_channel]
     return [
         f"The area under the ROC curve was taken from the p-values, with {P_OF_INVALID:g} for an invalid test."
         * any(one.rates.auc for one in evaluation.methods.values()),
@@ -288,6 +289,6 @@ def _statistics(evaluation: "Evaluation") -> list[str]:
         f'Under their preset "paper", {listed(evaluation.paper_preset.methods)} were evaluated again.'
         if evaluation.paper_preset
         else "",
-        "The evaluation was repeated at each channel alone." * plan.by_channel,
-        "It was also repeated with only the first trials of each item." * plan.by_trials,
+        f"The evaluation of {listed(by_channel)} was repeated at each channel alone." if by_channel else "",
+        "The evaluation was repeated with only the first trials of each item." * plan.by_trials,
     ]

@@ -117,7 +117,7 @@ def test_groups_are_exported_with_everybodys_recurrence(gkt, cohort, tmp_path):
         assert settings["simulated"]
         assert "high_pass_hz" in json.dumps(settings)
     assert printed["methods"].startswith("The data were simulated.")
-    assert (tmp_path / "methods.txt").read_text(encoding="utf-8").startswith(printed["methods"])
+    assert (tmp_path / "groups-methods.txt").read_text(encoding="utf-8").startswith(printed["methods"])
 
     people = [load_trials(cohort.with_name(f"p{one}.vhdr"), channels="Pz").only_kept() for one in (1, 2, 3)]
     det, roles = [], ("probe", "irrelevant")

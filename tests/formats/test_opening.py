@@ -83,6 +83,14 @@ def test_implausible_unit_is_reported_and_can_be_corrected(tmp_path):
     assert median_sd_uv(opened(path, unit="uV")) == pytest.approx(20, rel=0.05)
 
 
+def test_a_flat_stretch_with_an_offset_casts_no_doubt_on_the_unit(tmp_path):
+    samples = SAMPLES.copy()
+    samples[:, :1500] = 187_500.3
+    raw = mne.io.RawArray(samples * 1e-6, mne.create_info(["Fz", "Cz", "Pz"], 250, "eeg"))
+    raw.save(tmp_path / "a_raw.fif", fmt="double")
+    assert not warned(opened(tmp_path / "a_raw.fif"), "unit may be wrong")
+
+
 def test_channels_are_typed_by_their_names(tmp_path):
     names = {
         "EEG Fz": "eeg",

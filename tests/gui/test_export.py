@@ -14,7 +14,6 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QTabBar
 
 from gkt_desktop import gui
-from gkt_desktop.gui.cohort.charts import TippettPlot
 from gkt_desktop.gui.data.timeline import Timeline
 from gkt_desktop.gui.export.dialog import ExportDialog, last_style
 from gkt_desktop.gui.export.figures import plot_menu
@@ -111,14 +110,11 @@ def test_every_plot_of_every_panel_exports(small, window, show, settle, answers,
         assert title in walk(show(page))
     assert len(walk(show("features"))) >= 5
 
-    # These need a large cohort, or a file with several sources of markers.
+    # This needs a file with several sources of markers.
     timeline = Timeline()
     timeline.show_sources([MarkerSource("Markers", SourceKind.TABLE, small.recording.events)])
-    tippett = TippettPlot({True: (np.array([0.1, 10.0]), np.array([1.0, 0.5]))}, {1: "1"})
-    for plot in (timeline, tippett):
-        plot.setParent(window)
-        check(plot)
-    assert [row[3] for row in figure_table(check(tippett)).rows] == pytest.approx([0.1, 10])
+    timeline.setParent(window)
+    check(timeline)
 
     small.adopt(inputs_of(simulate_screening(), ScreeningSettings()))
     (screening := show("screening")).setup.run.click()
@@ -254,3 +250,22 @@ def test_a_cohorts_examples_go_to_a_folder(window, show, settle, answers, table,
     settle()
     assert [figure.title.split(": ")[-1] for figure in written[:2]] == ["p1, unknowing", "p1, knowing"]
     assert len(written) == 5
+
+
+def test_only_the_open_cases_own_plots_go_into_its_audit_trail(
+    session, run, show, settle, answers, path, table, tmp_path
+):
+    run("open_case", path)
+    panel = show("cohort")
+    panel.does.open_table(table)
+    settle()
+    panel.tabs.setCurrentWidget(panel.examples)
+    settle()
+    for page, kind in (("cohort", FigureView), ("trials", Plot)):
+        answers.give(tmp_path / f"{page}.csv")
+        act(on_show(show(page), kind), "Export this plot's data")
+        settle()
+        assert (tmp_path / f"{page}.csv").exists()
+    assert [one.summary for one in session.case.trail if one.action == "export"] == [
+        "Exported a plot's data: trials.csv"
+    ]

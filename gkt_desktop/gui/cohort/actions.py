@@ -21,6 +21,8 @@ from gkt_desktop.formats.cohort_table import Cells, cells_of, read_cohort
 from gkt_desktop.formats.model_file import MODEL_SUFFIX, write_model
 from gkt_desktop.formats.paper_folder import find_data_set, is_data_set, read_data_set
 from gkt_desktop.gui.cohort.editor import CohortEditor
+from gkt_desktop.gui.export.dialog import may_write_into
+from gkt_desktop.gui.export.figures import export_figures
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.model.cohort import Cohort, CohortRow
@@ -29,8 +31,7 @@ from gkt_desktop.model.labels import listed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.trained import TrainedModel
-from gkt_desktop.report.cohort_export import write_everything
-from gkt_desktop.report.figures.style import FigureStyle
+from gkt_desktop.report.cohort_export import figures_of, write_beside_figures
 
 WORK = "cohort"
 _READING = "cohort-table"
@@ -127,14 +128,16 @@ class CohortActions(QObject):
 
     def export(self, write: Callable[[Evaluation, Path], None], ending: str, filters: str) -> None:
         if (evaluation := self.evaluation) and (path := self._output("Export", ending, filters)):
-            jobs, done = self._session.jobs, lambda _: self._session.saved.emit(path)
-            jobs.start(f"export {path}", lambda _: write(evaluation, path), done, label=f"Writing {path.name}")
+            self._session.export_apart(path, lambda _: write(evaluation, path))
 
     def export_everything(self) -> None:
-        if (evaluation := self.evaluation) and (folder := ask.folder(self._panel, "Choose a folder for the exports")):
-            work = partial(write_everything, evaluation, folder, FigureStyle())
-            jobs, done = self._session.jobs, lambda _: self._session.saved.emit(folder)
-            jobs.start(f"export {folder}", work, done, label=f"Writing into {folder.name}")
+        if (evaluation := self.evaluation) is None:
+            return
+        write_tables = partial(write_beside_figures, evaluation)
+        if figures := figures_of(evaluation):
+            export_figures(self._session, self._panel, figures, write_tables)
+        elif (folder := ask.folder(self._panel, "Export tables to a folder")) and may_write_into(self._panel, folder):
+            self._session.export_apart(folder, lambda _: write_tables(folder))
 
     def adopt(self) -> None:
         if self.evaluation is None:

@@ -9,7 +9,6 @@ from PySide6.QtCore import Qt, Signal
 
 from gkt_desktop.gui.widgets.plot import Plot, fill, pen
 from gkt_desktop.gui.widgets.text import as_html
-from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.report.palette import ROLE_MARKERS
 
@@ -148,21 +147,3 @@ class DetectionPlot(NamedPlot):
                 )
                 key.append((_SIGNS[ROLE_MARKERS[role]], str(role), role.capitalize()))
         self.set_key([*reversed(key), ("━━", "text", "Threshold"), ("■", "band", "Knowing test")])
-
-
-class TippettPlot(Plot):
-    def __init__(self, curves: Mapping[bool, tuple[FloatArray, FloatArray]], ticks: Mapping[float, str]) -> None:
-        super().__init__("Tippett plot", "Likelihood ratio", "Tests with at least that")
-        self.setMinimumHeight(280)
-        self.setMaximumWidth(560)
-        self.curves = curves
-        self.plotItem.getAxis("left").setTicks(_PERCENT_TICKS)
-        self.plotItem.getAxis("bottom").setTicks([[(np.log10(ratio), name) for ratio, name in ticks.items()]])
-        self.restyle()
-
-    def restyle(self) -> None:
-        self.plotItem.clear()
-        self.addItem(pg.InfiniteLine(0, 90, pen("faint", dashed=True)))
-        for knowing, (ratios, shares) in self.curves.items():
-            self.plot(np.log10(ratios), shares, pen=pen(Role.PROBE if knowing else Role.IRRELEVANT, 2))
-        self.set_key([("━━", Role.PROBE, "Knowing"), ("━━", Role.IRRELEVANT, "Unknowing")])

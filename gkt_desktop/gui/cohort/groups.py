@@ -151,19 +151,11 @@ class GroupsPage(QWidget):
     def choose_measures(self) -> None:
         if (cohort := self._cohort) is None:
             return
-        session = self._session
 
         def survey(protocol: Protocol, measuring: Measuring, progress: Progress) -> Survey:
             return survey_cohort(cohort, Wanted(protocol, measuring), BESIDE_A_WINDOW, progress)
 
-        def start(path: Path, write: typed.Work, then: Callable[[], None]) -> None:
-            def done(_: None) -> None:
-                session.saved.emit(path)
-                then()
-
-            session.jobs.start(f"export {path}", write, done, label=f"Writing {path.name}")
-
-        dialog = typed.MeasuresDialog(self, self._protocol(), self._files, survey, start)
+        dialog = typed.MeasuresDialog(self, self._protocol(), self._files, survey, self._session.export_apart)
         dialog.windows.setText(self.fields["Window (ms)"].text())
         dialog.channels.setText(self.fields["Channels"].text() or dialog.channels.text())
         dialog.open()

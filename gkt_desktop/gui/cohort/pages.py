@@ -7,14 +7,14 @@ from PySide6.QtWidgets import QWidget
 from gkt_desktop.engine.cohort.figures import Evaluation, MethodFigures
 from gkt_desktop.engine.cohort.published import has_rule_for_people
 from gkt_desktop.formats.paper_folder import notes_among
-from gkt_desktop.gui.cohort.charts import BarPlot, DetectionPlot, FeatureBars, TippettPlot
+from gkt_desktop.gui.cohort.charts import BarPlot, DetectionPlot, FeatureBars
 from gkt_desktop.gui.cohort.listing import listing_card
 from gkt_desktop.gui.widgets.cards import Card
 from gkt_desktop.gui.widgets.text import label, paragraph
 from gkt_desktop.model.chart import Figure
 from gkt_desktop.model.cohort import CohortRow
 from gkt_desktop.report import cohort_tables as tables
-from gkt_desktop.report.cohort_figures import by_trials_figure, roc_figure
+from gkt_desktop.report.cohort_figures import by_trials_figure, roc_figure, tippett_figure
 from gkt_desktop.report.redone.exhibits import PaperTable
 from gkt_desktop.report.redone.papers import exhibits_of
 
@@ -33,11 +33,8 @@ def error_rates(evaluation: Evaluation, open_row: OpenRow) -> Parts:
     if roc := roc_figure(evaluation):
         yield roc
     yield from _cards(tables.verdicts(evaluation), tables.ratios(evaluation))
-    for name, one in tables.running(evaluation):
-        if one.tippett:
-            yield Card(
-                f"Tippett plot of {name}", TippettPlot(one.tippett, tables.ratio_ticks(one)), hint=tables.TIPPETT
-            )
+    if tippett := tippett_figure(evaluation):
+        yield tippett
     yield from _cards(tables.cautions(evaluation))
 
 

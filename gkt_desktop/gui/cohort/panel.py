@@ -35,6 +35,8 @@ _TABLES = "CSV (*.csv);;Excel workbook (*.xlsx)"
 
 
 class CohortPanel(Panel):
+    shows_cohort = True
+
     def __init__(self, session: Session) -> None:
         super().__init__(session, "account-group-outline")
         self.does = does = CohortActions(session, self)

@@ -8,6 +8,7 @@ from typing import TypeVar
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from gkt_desktop.gui.export.figures import check_destination
+from gkt_desktop.gui.export.origin import exporter_of
 from gkt_desktop.gui.preferences import preferences, remember_for_panel
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.theme import PADDING
@@ -47,6 +48,7 @@ class ExportDialog(Dialog):
         # A page may be rebuilt while this is open, so it belongs to the page's window.
         super().__init__(parent.window(), f"Export figure{'s' * self._to_folder}", "Export…", (1100, 640))
         self._session, self._figures, self._also, style = session, figures, also, last_style()
+        self._export = exporter_of(parent)
         widths = ((f"{name}, {width_mm:g} mm", width_mm) for name, width_mm in JOURNAL_WIDTHS_MM.items())
         self.columns = Chooser("A journal's widths", [*widths, ("Another width", None)])
         self.form = Form(style, choices={"font": [style.font]})
@@ -92,7 +94,7 @@ class ExportDialog(Dialog):
         picture_kind(path)
         tables = [path.with_suffix(".csv")] * with_data
         self._check([path], tables)
-        self._session.export("a picture and its data" if with_data else "a picture", path, write)
+        self._export("a picture and its data" if with_data else "a picture", path, write)
 
     def _write_folder(self, style: FigureStyle, with_data: bool) -> None:
         def write(progress: Progress) -> None:
@@ -103,15 +105,20 @@ class ExportDialog(Dialog):
         figures, also, folder = self._figures, self._also, _chosen(ask.folder(self, "Export figures to a folder"))
         suffixes = (style.format, "csv")[: 1 + with_data]
         if folder.is_dir():
-            self._check([], [folder / f"{figure.name}.{suffix}" for figure in figures for suffix in suffixes])
-        self._session.export("figures and their data" if with_data else "figures", folder, write)
+            existing = self._check(
+                [], [folder / f"{figure.name}.{suffix}" for figure in figures for suffix in suffixes]
+            )
+            if also and not existing:
+                _chosen(may_write_into(self, folder) or None)
+        self._export("figures and their data" if with_data else "figures", folder, write)
 
-    def _check(self, named: list[Path], unnamed: list[Path]) -> None:
+    def _check(self, named: list[Path], unnamed: list[Path]) -> list[str]:
         """The file dialog asks before replacing only the file that was named in it."""
         check_destination(self._session, *named, *unnamed)
         if existing := [path.name for path in unnamed if path.exists()]:
             text = f"The folder already has {listed(existing)}."
             _chosen(ask.confirm(self, "Replace files", text, "Replace") or None)
+        return existing
 
     def _chooser(self, name: str) -> Chooser:
         chooser = self.form.editors[name].widget
@@ -148,6 +155,12 @@ class ExportDialog(Dialog):
         size_mm = (style.width_mm, style.width_mm * image.height() / image.width())
         pixels = f", {size_mm[0] / 25.4 * style.dpi:,.0f} pixels wide" * (style.format in ("png", "tiff"))
         self.size_note.setText("{:g} × {:.0f} mm".format(*size_mm) + pixels)
+
+
+def may_write_into(parent: QWidget, folder: Path) -> bool:
+    """For tables whose names are known only once they are made."""
+    text = "The folder is not empty. Any file in it with the name of an exported one will be replaced."
+    return not any(folder.glob("*")) or ask.confirm(parent, "Replace files", text, "Export there")
 
 
 def _chosen(answer: T | None) -> T:

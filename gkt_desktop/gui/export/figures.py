@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QMenu, QWidget
 
-from gkt_desktop.gui.export.origin import ancestors, session_of
+from gkt_desktop.gui.export.origin import ancestors, exporter_of, session_of
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.model.chart import Figure
@@ -97,7 +97,7 @@ def _export_data(session: Session, parent: QWidget, figures: list[Figure]) -> No
     if path := ask.save_file(parent, "Export data", f"{first.name}.csv", _TABLES):
         check_table_path(path)
         check_destination(session, path)
-        session.export("a plot's data", path, lambda _: write_figure_data(whole, path))
+        exporter_of(parent)("a plot's data", path, lambda _: write_figure_data(whole, path))
 
 
 def check_destination(session: Session, *paths: Path) -> None:

@@ -1,11 +1,13 @@
 """What the plots in a part of the window were made from."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.engine.inputs import Inputs
+from gkt_desktop.gui.queue import Work
 from gkt_desktop.gui.session import Session
 
 Origin = tuple[dict[str, Any], bool]
@@ -35,6 +37,14 @@ def origin_of(view: QWidget) -> Origin:
             trial = None if bench.index is None else bench.index + 1
             settings |= {"exploration": bench.exploration, "trial": trial, "p300_band_ms": session.selection.band_ms}
     return settings, simulated
+
+
+def exporter_of(view: QWidget) -> Callable[[str, Path, Work], None]:
+    """Only the open case's own plots go into its audit trail. A page says by `shows_cohort` that it has others."""
+    session = session_of(view)
+    if any(getattr(part, "shows_cohort", False) for part in ancestors(view)):
+        return lambda what, path, write: session.export_apart(path, write)
+    return session.export
 
 
 def inputs_origin(inputs: Inputs) -> Origin:

@@ -7,7 +7,7 @@ from functools import singledispatch
 import numpy as np
 
 from gkt_desktop.formats.channels import IN_MICROVOLTS
-from gkt_desktop.gui.cohort.charts import NamedPlot, TippettPlot
+from gkt_desktop.gui.cohort.charts import NamedPlot
 from gkt_desktop.gui.data.excerpt import read_excerpt
 from gkt_desktop.gui.data.signal_card import SignalCard
 from gkt_desktop.gui.data.signal_plot import SignalPlot, events_between
@@ -42,19 +42,6 @@ def _given(plot: ChartPlot) -> Chart:
 @chart_of.register
 def _every_thing_named(plot: NamedPlot) -> Chart:
     return replace(drawn_chart(plot), columns=tuple(plot._names), x_ticks=None, x_range=None)
-
-
-@chart_of.register
-def _in_ratios(plot: TippettPlot) -> Chart:
-    chart = drawn_chart(plot)
-    assert chart.x_range is not None
-    return replace(
-        chart,
-        curves=tuple(replace(curve, x=10**curve.x) for curve in chart.curves),
-        x_range=(10 ** chart.x_range[0], 10 ** chart.x_range[1]),
-        x_ticks=tuple((10**place, text) for place, text in chart.x_ticks or ()),
-        log_x=True,
-    )
 
 
 @chart_of.register

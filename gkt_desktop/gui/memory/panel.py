@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QTabWidget
 
 from gkt_desktop.engine.inputs import Inputs
 from gkt_desktop.engine.memory import IllustratedComparison
-from gkt_desktop.gui.export.origin import Origin
+from gkt_desktop.gui.export.origin import Origin, exporter_of
 from gkt_desktop.gui.memory.figures import MemoryFigures
 from gkt_desktop.gui.memory.head import RegionEditor
 from gkt_desktop.gui.memory.views import Courses, DimensionCurves, Grid
@@ -117,6 +117,10 @@ class MemoryPanel(Panel):
             return tables.comparison_settings(self.comparison), self.comparison.simulated
         return {"regions": self.regions.regions}, False
 
+    @property
+    def shows_cohort(self) -> bool:
+        return bool(self.material and self.material.is_cohort)
+
     def export_pdf(self) -> None:
         self._export("pdf", "PDF (*.pdf)", lambda comparison, path: write_pdf(memory_report(comparison), path))
 
@@ -128,7 +132,7 @@ class MemoryPanel(Panel):
         if comparison and (
             path := ask.save_file(self, "Export", f"{Path(comparison.name).stem}-memory.{suffix}", filters)
         ):
-            self.session.export("the memory analysis", path, lambda _: write(comparison, path))
+            exporter_of(self)("the memory analysis", path, lambda _: write(comparison, path))
 
     def _side(self) -> Card:
         choices = QGridLayout()

@@ -25,6 +25,7 @@ class Material:
     places: dict[str, tuple[float, float]]
     regions: Regions | None
     compare: Callable[[Sequence[str], MemorySettings, Progress], IllustratedComparison]
+    is_cohort: bool = False
 
 
 def of_recording(recording: Recording, progress: Progress) -> Material:
@@ -43,6 +44,5 @@ def of_cohort(path: Path, progress: Progress) -> Material:
     name, sources = read_people(path)
     people = {person: partial(open_recording, source) for person, source in sources.items()}
     first = of_recording(next(iter(people.values()))(), progress)
-    return replace(
-        first, name=f"{name}, {counted(len(people), 'participant')}", compare=partial(compare_cohort, name, people)
-    )
+    title = f"{name}, {counted(len(people), 'participant')}"
+    return replace(first, name=title, compare=partial(compare_cohort, name, people), is_cohort=True)

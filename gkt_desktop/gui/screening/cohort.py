@@ -107,8 +107,7 @@ class CohortView(Card):
     def export(self) -> None:
         evaluation = self.evaluation
         if evaluation and (path := ask.save_file(self, "Export PDF", "screening-cohort.pdf", "PDF (*.pdf)")):
-            jobs, done = self._session.jobs, lambda _: self._session.saved.emit(path)
-            jobs.start(f"export {path}", lambda _: write_cohort_report(evaluation, path), done, label="Writing")
+            self._session.export_apart(path, lambda _: write_cohort_report(evaluation, path))
 
     def _pipeline(self) -> Pipeline:
         return Pipeline(**{step: chooser.value() for step, chooser in self.steps.items()})

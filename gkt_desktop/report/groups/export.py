@@ -61,7 +61,7 @@ def write_groups_tables(
     """With the methods, which hold the captions of the `figures`. The survey must have measured the window."""
     survey, settings = measurable(groups.survey), _settings(groups)
     named = {folder / f"{name}.csv": table for name, table in (_tables(groups) | _feature_tables(groups)).items()}
-    measures, methods = folder / "measures.csv", folder / "methods.txt"
+    measures, methods = folder / "measures.csv", folder / "groups-methods.txt"
     check_outputs(inputs, measures, methods, *named)
     for path in progress.over(list(named), "Writing the tables"):
         write_tables(path, named[path], settings=settings)

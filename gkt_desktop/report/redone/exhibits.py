@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gkt_desktop.engine.cohort.published import Accuracies, Published
+from gkt_desktop.engine.cohort.counting import Accuracies
+from gkt_desktop.engine.cohort.published import Published
 from gkt_desktop.model.chart import Figure
 from gkt_desktop.model.rates import WIDEST_INTERVAL, Estimate
 from gkt_desktop.report.cohort_tables import NONE, Listing

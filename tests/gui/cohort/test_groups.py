@@ -57,11 +57,17 @@ def test_a_researcher_averages_regroups_and_exports(page, window, table, settle,
     page.export_all.click()
     dialog = window.findChild(ExportDialog)
     dialog.form.editors["dpi"].put(50)
-    answers.give(folder := tmp_path / "paper")
+    (folder := tmp_path / "paper").mkdir()
+    (folder / "measures.csv").write_text("Earlier work", encoding="utf-8")
+    answers.give(folder, None)
+    dialog.ok.click()
+    settle()
+    assert [path.stat().st_size for path in folder.iterdir()] == [len("Earlier work")]
+    answers.give(folder, "Export there")
     dialog.ok.click()
     settle()
     assert {"grand-averages.png", "grand-averages.csv", "clusters.csv"} <= {path.name for path in folder.iterdir()}
-    assert "north, n = 3" in (folder / "methods.txt").read_text(encoding="utf-8")
+    assert "north, n = 3" in (folder / "groups-methods.txt").read_text(encoding="utf-8")
 
     page.show_cohort(None, None)
     assert not (page.groups or page.export_all.isEnabled())

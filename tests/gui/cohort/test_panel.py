@@ -8,10 +8,11 @@ from gkt_desktop.engine.knowledge.analysis import analyse
 from gkt_desktop.engine.knowledge.error_rates import error_rates
 from gkt_desktop.formats.cohort_table import read_cohort
 from gkt_desktop.formats.model_file import read_model
-from gkt_desktop.gui.cohort.charts import DetectionPlot, FeatureBars, TippettPlot
+from gkt_desktop.gui.cohort.charts import DetectionPlot, FeatureBars
 from gkt_desktop.gui.cohort.editor import CohortEditor
 from gkt_desktop.gui.cohort.method_pictures import MethodPictures, has_pictures
 from gkt_desktop.gui.cohort.pages import PAGES
+from gkt_desktop.gui.export.dialog import ExportDialog
 from gkt_desktop.gui.verdict.opinions import own_findings
 from gkt_desktop.gui.widgets.figure import FigureView
 from gkt_desktop.gui.widgets.table import TextTable
@@ -20,7 +21,6 @@ from gkt_desktop.model.evidence import Verdict
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.result import Opinion
 from gkt_desktop.report import evidence
-from gkt_desktop.report.cohort_figures import tippett_figure
 from tests.cohorts import write_cohort
 
 
@@ -68,6 +68,9 @@ def test_a_researcher_evaluates_reads_exports_and_adopts(panel, page, answers, s
 
     answers.give(tmp_path, tmp_path / "tests.csv", "Quote these")
     choose(panel.export_menu, "Every figure")
+    dialog = panel.window().findChild(ExportDialog)
+    dialog.form.editors["dpi"].put(50)
+    dialog.ok.click()
     choose(panel.export_menu, "Each test")
     choose(panel.validation_menu, "Quote these")
     panel.choices.by_channel.click()
@@ -148,11 +151,7 @@ def test_one_examinees_pictures_show_the_papers_rates_and_features(qtbot, window
 def test_a_trained_method_gets_its_tippett_plot(qtbot, tmp_path):
     plan = Plan(protocol=Protocol(rule={"shuffles": 300}, preparation={"rate_hz": 100}), train=True)
     evaluation = evaluate(read_cohort(write_cohort(tmp_path, people=4)), plan, Workers(jobs=1))
-    cards = [part for part in PAGES["Error rates"](evaluation, lambda row: None) if not isinstance(part, Figure)]
-    for card in cards:
-        qtbot.addWidget(card)
-    [plot] = [plot for card in cards for plot in card.findChildren(TippettPlot)]
-    knowing, unknowing = (curve.getData()[0] for curve in plot.plotItem.listDataItems())
-    assert len(knowing) == 8 and knowing.min() > 0 >= unknowing.max()
-    exported = tippett_figure(evaluation).charts[0].curves[0]
-    assert (exported.name, list(exported.x)) == ("Knowing", pytest.approx(10**knowing))
+    parts = list(PAGES["Error rates"](evaluation, lambda row: None))
+    [tippett] = [part for part in parts if isinstance(part, Figure) and part.name == "tippett"]
+    ratios = {curve.name: curve.x for curve in tippett.charts[0].curves}
+    assert len(ratios["Knowing"]) == 8 and ratios["Knowing"].min() > 1 >= ratios["Unknowing"].max()

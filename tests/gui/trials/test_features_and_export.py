@@ -77,7 +77,7 @@ def test_features_restricted_to_the_band_are_exported_as_shown(panel, session, w
     assert settings["protocol"]["preparation"]["rate_hz"] == 100
 
 
-def test_amplitude_follows_the_band_and_a_band_too_narrow_can_be_left(panel, session, settle):
+def test_amplitude_follows_the_band_and_a_band_too_narrow_can_be_left(panel, session, settle, qtbot):
     inspector, trials = panel.inspector, session.analysis.trials
     session.selection.set_band(400.0, 450.0)
     settle()
@@ -92,6 +92,7 @@ def test_amplitude_follows_the_band_and_a_band_too_narrow_can_be_left(panel, ses
     assert "with samples at 401–409" in inspector.summary.text()
     panel.in_band.click()
     settle()
+    qtbot.waitUntil(lambda: any(one.isVisible() for one in inspector.empty.findChildren(QPushButton)))
     (way_out,) = (one for one in inspector.empty.findChildren(QPushButton) if one.isVisible())
     way_out.click()
     settle()
