@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from gkt_desktop.api import arguments as given
 from gkt_desktop.api.examinee import fields_of
 from gkt_desktop.engine.exploring import features
+from gkt_desktop.engine.exploring.trial_amplitude import check_amplitude_band
 from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS
 from gkt_desktop.model.arrays import FloatArray
 from gkt_desktop.model.labels import listed
@@ -65,5 +66,7 @@ def recurrence_table(
     if "extra_texture" in settings:
         settings["extra_texture"] = given.flag_of("extra_texture", settings["extra_texture"])
     named = given.labels_of("channels", channels) or None
-    table = features.recurrence_table(trials, named, band_ms, amplitude_band_ms, **settings)
+    check_amplitude_band(trials, amplitude_band_ms)
+    checked = features.checked_settings(**settings)
+    table = features.feature_table(trials, checked, named, band_ms, amplitude_band_ms=amplitude_band_ms)
     return FeatureTable(**fields_of(table))

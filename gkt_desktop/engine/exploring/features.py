@@ -10,7 +10,6 @@ import numpy as np
 from gkt_desktop.engine.exploring.feature_ranking import Separation, by_effect, rank_features, with_added_effects
 from gkt_desktop.engine.exploring.trial_amplitude import (
     AMPLITUDE_NAMES,
-    check_amplitude_band,
     explain_amplitude,
     trial_amplitudes,
 )
@@ -134,26 +133,6 @@ class FeatureTable(Features):
         if not 1 <= number <= len(self.values):
             raise InputError(f"There is no trial {number}. Choose one from 1 to {len(self.values)}.")
         return number - 1
-
-
-def recurrence_table(
-    trials: Trials,
-    channels: str | Sequence[str] | None = None,
-    band_ms: tuple[float, float] = WHOLE_TRIAL_MS,
-    amplitude_band_ms: tuple[float, float] | None = None,
-    **settings: Any,
-) -> FeatureTable:
-    """The RQA measures and FRP texture of every kept trial, and its amplitude.
-
-    Args:
-        channels: Among the analysed ones; all of them if none is given.
-        band_ms: The part of each trial that is measured.
-        amplitude_band_ms: Where amplitude is measured: by default in `band_ms` or, for whole trials, at 300–600 ms.
-        settings: Any field of `RecurrenceSettings`, such as `dim=3` or `clusters=6`.
-    """
-    check_amplitude_band(trials, amplitude_band_ms)
-    named = [channels] if isinstance(channels, str) else channels
-    return feature_table(trials, checked_settings(**settings), named, band_ms, amplitude_band_ms=amplitude_band_ms)
 
 
 def feature_table(

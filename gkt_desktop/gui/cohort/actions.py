@@ -163,9 +163,7 @@ class CohortActions(QObject):
     def open_row(self, row: CohortRow, plan: Plan) -> None:
         """Shows the test's verdict by the first chosen method that needs no training, or else by the default."""
         session, plan = self._session, self.evaluation.plan if self.evaluation else plan
-        usable = (
-            one for one in plan.methods if self._ran(one) and (plan.model_for(one) or not plan.method(one).needs_model)
-        )
+        usable = (one for one in plan.methods if self._runs_alone(one, plan))
         settings = plan.protocol.changed(method=next(usable, Protocol().method))
 
         def give_roles() -> None:
@@ -176,8 +174,11 @@ class CohortActions(QObject):
 
         session.open(row.source, settings.changed(questions=()), apart=True, then=give_roles)
 
-    def _ran(self, method_id: str) -> bool:
-        return self.evaluation is None or bool(self.evaluation.methods[method_id].judged)
+    def _runs_alone(self, method_id: str, plan: Plan) -> bool:
+        if self.evaluation is None:
+            return not plan.method(method_id).needs_model
+        method = self.evaluation.methods[method_id]
+        return bool(method.judged) and not method.rates.trained
 
     def _edit(self, rows: Sequence[Cells], path: Path) -> None:
         CohortEditor(self._panel, rows, path, self.open_table).open()

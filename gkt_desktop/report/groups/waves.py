@@ -114,7 +114,9 @@ def _wave(groups: Groups, name: str, tone: str, people: People, channel: str) ->
 
 
 def _overlaid(groups: Groups, title: str, by_group: dict[str, People], channel: str) -> Chart:
-    tones = dict(zip(groups.waves, SERIES, strict=False))
+    # The knowing group gets the probe's colour, as in the cohort's other figures.
+    order = ("unknowing", "knowing") if set(groups.waves) == {"knowing", "unknowing"} else groups.waves
+    tones = dict(zip(order, SERIES, strict=False))
     curves = (_wave(groups, f"{name} (n = {len(own)})", tones[name], own, channel) for name, own in by_group.items())
     return _chart(groups, title, *curves)
 

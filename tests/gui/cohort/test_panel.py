@@ -99,6 +99,15 @@ def test_a_click_on_a_person_opens_that_test_with_its_verdict_in_sight(
     assert session.analysis.result.verdict is not Verdict.RECOGNISED
 
 
+def test_a_test_opens_by_the_default_where_the_method_ran_only_trained(panel, settle, session, monkeypatch):
+    monkeypatch.setattr("gkt_desktop.engine.knowledge.opinions.opinion_ids", lambda *_: ())
+    panel.does.evaluate(Plan(("wavelet-swlda",), Protocol(rule={"shuffles": 200}), train=True))
+    settle()
+    panel.people.chosen.emit(panel.does.cohort.rows[0])
+    settle()
+    assert session.analysis.result.method == "p300"
+
+
 def test_a_trained_model_is_saved_and_can_be_used_at_once(panel, answers, settle, session, tmp_path):
     answers.give(tmp_path / "lab.gktmodel", "Use the model")
     choose(panel.train_menu, "p300")
