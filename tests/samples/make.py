@@ -68,6 +68,9 @@ def make(folder, work):
         gkt(*saving, folder / "knowledge.gkt", "--json")
     gkt("analyse", folder / "knowledge.gkt", "--method", "bad")
     gkt("analyse", folder / "knowledge.gkt", "--model", folder / "p300.gktmodel")
+    preparation = protocol.preparation.changed(high_pass=False, own_rate=True, baseline_start_ms=-100)
+    write_protocol(protocol.changed(preparation=preparation), work / "unfiltered.toml")
+    gkt("analyse", folder / "knowledge.gkt", "--method", "p300", "--protocol", work / "unfiltered.toml")
     os.environ["GKT_NEW_PASSPHRASE"] = PASSPHRASE
     gkt(*saving, folder / "protected.gkt")
     del os.environ["GKT_NEW_PASSPHRASE"]
