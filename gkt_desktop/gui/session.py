@@ -309,22 +309,19 @@ class Session(QObject):
                 place.exported(what, path)
                 place.file.autosave()
 
-        def done(_: None) -> None:
-            self.saved.emit(path)
-            if then:
-                then()
-
-        self.queue.add(work, done, label=f"Writing {path.name}", **options)
+        self.queue.add(work, self._once_saved(path, then), label=f"Writing {path.name}", **options)
 
     def export_apart(self, path: Path, write: Work, then: Then = None) -> None:
         """For what is no part of the open case, such as a cohort's figures: no audit trail notes it."""
+        self.jobs.start(f"export {path}", write, self._once_saved(path, then), label=f"Writing {path.name}")
 
+    def _once_saved(self, path: Path, then: Then) -> Callable[[None], None]:
         def done(_: None) -> None:
             self.saved.emit(path)
             if then:
                 then()
 
-        self.jobs.start(f"export {path}", write, done, label=f"Writing {path.name}")
+        return done
 
     def require_no_test(self) -> None:
         if self.is_recording:

@@ -44,17 +44,17 @@ def _blocks(evaluation: Evaluation) -> Iterator[Block]:
         yield blocks.heading("Left out or assumed")
         yield blocks.bullets(remarks)
     for exhibit in exhibits_of(evaluation):
-        yield from _listing(exhibit.listing) if isinstance(exhibit, PaperTable) else _figures(exhibit)
-    yield from _figures(roc_figure(evaluation))
+        yield from _listing(exhibit.listing) if isinstance(exhibit, PaperTable) else _figure(exhibit)
+    yield from _figure(roc_figure(evaluation))
     yield from _listing(cohort_tables.verdicts(evaluation))
     yield from _listing(cohort_tables.ratios(evaluation))
-    yield from _figures(tippett_figure(evaluation))
+    yield from _figure(tippett_figure(evaluation))
     yield from _listing(cohort_tables.cautions(evaluation))
     yield from _listing(cohort_tables.own_rules(evaluation), "1 0.7 0.4 1 1 1")
     yield from _listing(cohort_tables.beside_published(evaluation), "1 2.6 0.8 0.7 0.8", stacked=True)
     yield from _listing(cohort_tables.comparisons(evaluation, only_first=len(methods) > 3), "1.5 0.8 1.3 0.5 1")
     yield from _listing(cohort_tables.by_channel(evaluation), "1.1 0.6 1 1 1 1 1", stacked=True)
-    yield from _figures(by_trials_figure(evaluation))
+    yield from _figure(by_trials_figure(evaluation))
     yield from _listing(cohort_tables.by_trials(evaluation), "1.1 0.6 1 1 1 1 1", stacked=True)
     yield from _listing(cohort_tables.correct_trials(evaluation))
     yield from _settings(evaluation)
@@ -68,8 +68,8 @@ def _listing(listing: Listing, columns: str = "", stacked: bool = False) -> Iter
         yield from [blocks.together(*parts)] if len(listing.rows) <= _MOST_ROWS_KEPT_TOGETHER else parts
 
 
-def _figures(*figures: Figure | None) -> Iterator[Block]:
-    for figure in filter(None, figures):
+def _figure(figure: Figure | None) -> Iterator[Block]:
+    if figure:
         picture = picture_of(figure, "svg", FigureStyle(width_mm=TEXT_WIDTH_MM, font_size_pt=6.5))
         yield blocks.figure(picture, f"{figure.title}. {figure.caption}")
 

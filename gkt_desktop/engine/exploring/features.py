@@ -8,11 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gkt_desktop.engine.exploring.feature_ranking import Separation, by_effect, rank_features, with_added_effects
-from gkt_desktop.engine.exploring.trial_amplitude import (
-    AMPLITUDE_NAMES,
-    explain_amplitude,
-    trial_amplitudes,
-)
+from gkt_desktop.engine.exploring.trial_amplitude import AMPLITUDE_NAMES, explain_amplitude, trial_amplitudes
 from gkt_desktop.engine.exploring.trial_images import P300_BAND_MS, TrialImages, trial_images
 from gkt_desktop.methods.recurrence_features import WHOLE_TRIAL_MS, Features, recurrence_features
 from gkt_desktop.model.arrays import FloatArray
