@@ -1,6 +1,7 @@
 """The table of commands, and the exit codes. A command's module imports no scientific library at its top."""
 
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -65,6 +66,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             # A label that the terminal's encoding lacks must not end the command.
             stream.reconfigure(errors="replace")
+            if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING"):
+                # A console is UTF-8 already. A file or a pipe would get the ANSI code page, and "?" for a name.
+                stream.reconfigure(encoding="utf-8", errors="replace")
     given = list(sys.argv[1:] if arguments is None else arguments)
     try:
         build_app()(with_windows_joined(given) if given[:1] == ["measure"] else given, prog_name="gkt")

@@ -2,13 +2,13 @@
 
 import errno
 import os
-import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from gkt_desktop.formats.durable import force_folder_to_disk, force_to_disk
+from gkt_desktop.formats.sharing import folder_beside, patiently
 from gkt_desktop.model.errors import InputError
 
 CASE_SUFFIX = ".gkt"
@@ -27,7 +27,7 @@ def replacing(path: Path, is_case: bool = False) -> Iterator[Path]:
             with file.open("rb+") as stream:
                 force_to_disk(stream.fileno())
         for file in written:
-            file.replace(path.with_name(file.name))
+            patiently(partial(file.replace, path.with_name(file.name)))
         force_folder_to_disk(path.parent)
 
 
@@ -71,11 +71,8 @@ def _scratch_folder(path: Path, is_case: bool = False) -> Iterator[Path]:
             raise InputError(f"{path} cannot be written: its folder does not exist. Create it, or choose another.")
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
             raise InputError(f"{path} cannot be written: it is read-only or no ordinary file. Choose another name.")
-        folder = Path(tempfile.mkdtemp(prefix=f".{path.name[:40]}.", suffix=".part", dir=path.parent))
-        try:
+        with folder_beside(path) as folder:
             yield folder
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise InputError(f"{path} cannot be written: the disk is full. Free space, or choose another.") from error

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from gkt_desktop.formats.sharing import may_be_held
 from gkt_desktop.model.errors import Cancelled, InputError
 
 _LONGEST_CAUSE = 160
@@ -56,9 +57,10 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        held = ", that no other program has it open," * may_be_held(error)
         raise InputError(
             f"{error.filename or path} cannot be read: {error.strerror or error}. "
-            "Check that it is still there and that you may open it."
+            f"Check that it is still there{held} and that you may open it."
         ) from error
 
 

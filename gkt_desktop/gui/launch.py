@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gkt_desktop.gui.system import obstacle
+from gkt_desktop.long_paths import allow_long_paths
 from gkt_desktop.version import __version__
 
 if TYPE_CHECKING:
@@ -17,11 +18,22 @@ if TYPE_CHECKING:
 
 def prepare_process() -> None:
     """In a frozen program's child process this does the child's work, and never returns."""
-    for stream in ("stdout", "stderr"):
-        # A program without a console has none on Windows, and libraries write to them unasked.
-        if getattr(sys, stream) is None:
-            setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
+    allow_long_paths()
+    # A program without a console has none on Windows, and libraries write to them unasked.
+    if missing := [stream for stream in ("stdout", "stderr") if getattr(sys, stream) is None]:
+        output = "CONOUT$" if _joins_terminal() else os.devnull
+        for stream in missing:
+            setattr(sys, stream, Path(output).open("w", encoding="utf-8", buffering=1))  # noqa: SIM115
     multiprocessing.freeze_support()
+
+
+def _joins_terminal() -> bool:
+    """Only to answer a question: a window that had joined would end when the terminal is closed."""
+    if sys.platform == "win32" and {"--self-test", "--version", "--help", "-h"} & set(sys.argv):
+        import ctypes
+
+        return bool(ctypes.windll.kernel32.AttachConsole(-1))
+    return False
 
 
 def launch(arguments: Sequence[str] | None = None) -> int:

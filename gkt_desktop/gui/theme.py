@@ -1,6 +1,7 @@
 """Light and dark looks: colours, spacing, type and icons."""
 
 from functools import cache
+from pathlib import Path
 from string import Template
 
 import qtawesome
@@ -97,7 +98,7 @@ class Theme(QObject):
 
     def icon(self, name: str, tone: str = "text") -> QIcon:
         """`name` is a Material Design icon's, such as "folder-open-outline"."""
-        icon: QIcon = qtawesome.icon(f"mdi6.{name}", color=self.colour(tone), color_disabled=self.colour("faint"))
+        icon: QIcon = _icon_font().icon(f"mdi6.{name}", color=self.colour(tone), color_disabled=self.colour("faint"))
         return icon
 
     def _follow(self) -> None:
@@ -150,6 +151,14 @@ class _Tint(QObject):
     def apply(self) -> None:
         if isinstance(target := self.parent(), QAbstractButton | QAction):
             target.setIcon(theme().icon(self.name, self.tone))
+
+
+@cache
+def _icon_font() -> qtawesome.IconicFont:
+    """Left to itself, qtawesome loads all its twelve fonts, and on Windows installs them for the user."""
+    folder = Path(qtawesome.__file__).with_name("fonts")
+    font, names = (next(folder.glob(f"materialdesignicons6-*.{suffix}")).name for suffix in ("ttf", "json"))
+    return qtawesome.IconicFont(("mdi6", font, names, str(folder)))
 
 
 def set_icon(target: QAbstractButton | QAction, name: str, tone: str = "text") -> None:

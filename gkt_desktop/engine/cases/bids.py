@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from gkt_desktop.engine.cases.storing import load_inputs
 from gkt_desktop.engine.knowledge.neutral import neutral
 from gkt_desktop.formats.case.file import CaseFile
 from gkt_desktop.formats.protocol_file import write_protocol
+from gkt_desktop.formats.sharing import folder_beside, patiently
 from gkt_desktop.formats.writing import write_recording
 from gkt_desktop.model.case import GKT, Examination
 from gkt_desktop.model.errors import InputError
@@ -43,12 +43,12 @@ def export_bids(file: CaseFile, folder: Path, progress: Progress = SILENT) -> tu
     if not folder.parent.is_dir() or (folder.exists() and (not folder.is_dir() or any(folder.iterdir()))):
         raise InputError(f"{folder} cannot be used. Name a new or empty folder inside one that exists.")
     try:
-        with tempfile.TemporaryDirectory(prefix=".bids.", suffix=".part", dir=folder.parent) as scratch:
-            left_out = _write(file, Path(scratch) / "set", progress)
+        with folder_beside(folder) as scratch:
+            left_out = _write(file, scratch / "set", progress)
             if folder.exists():
-                shutil.copytree(Path(scratch) / "set", folder, dirs_exist_ok=True)
+                shutil.copytree(scratch / "set", folder, dirs_exist_ok=True)
             else:
-                (Path(scratch) / "set").rename(folder)
+                patiently(lambda: (scratch / "set").rename(folder))
     except OSError as error:
         raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from None
     Place(file, "").exported("an anonymised BIDS copy", folder)

@@ -15,6 +15,7 @@ from typing import IO, Any, NamedTuple
 
 from gkt_desktop.formats.case import sealing
 from gkt_desktop.formats.case.errors import AlteredCase
+from gkt_desktop.formats.sharing import may_be_held, patiently
 from gkt_desktop.model.audit import Entry, differences, find_faults, next_entry, rewritten
 from gkt_desktop.model.case import Case, StoredFile
 from gkt_desktop.model.errors import InputError
@@ -222,10 +223,14 @@ def safe_name(name: str) -> str:
 @contextmanager
 def _opened(path: Path) -> Iterator[IO[bytes]]:
     try:
-        file = path.open("rb")
+        file = patiently(lambda: path.open("rb"))
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the name and the folder.") from None
     except OSError as error:
+        if may_be_held(error) and not path.is_dir():
+            raise InputError(
+                f"{path} is open in another program, or you may not read it. Close it there, and try again."
+            ) from None
         raise InputError(f"{path} cannot be read: {error.strerror}. Choose a case file that you may read.") from None
     with file:
         yield file

@@ -11,7 +11,16 @@ from filelock import BaseFileLock
 
 from gkt_desktop.formats.atomic import replacing
 from gkt_desktop.formats.case import index, scratch, sealing
-from gkt_desktop.formats.case.archive import FINAL, Archive, Contents, Step, key_for, read_archive, write_archive
+from gkt_desktop.formats.case.archive import (
+    FINAL,
+    Archive,
+    Contents,
+    Step,
+    is_protected,
+    key_for,
+    read_archive,
+    write_archive,
+)
 from gkt_desktop.formats.case.errors import AlteredCase, explained
 from gkt_desktop.formats.case.growing import GrowingFile, GrowingWriter
 from gkt_desktop.formats.case.locks import lock_case, release
@@ -343,6 +352,8 @@ class CaseFile:
         """Only an earlier state of this very case may go. Its own file is checked too: locks miss shared folders."""
         if not path.is_file() or not path.stat().st_size:
             return
+        # Raises if the file cannot be read at all, which is no sign that it has changed.
+        is_protected(path)
         with suppress(InputError), read_archive(path, self._key) as archive:
             there = archive.contents()
             if path == self.path and there.head == self._saved_head:

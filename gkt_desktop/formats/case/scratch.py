@@ -10,16 +10,17 @@ from pathlib import Path
 
 from gkt_desktop.folders import user_folder
 from gkt_desktop.formats.case.locks import release, try_lock
+from gkt_desktop.formats.sharing import new_folder
 
 _PREFIX = "gkt-open-"
-_IN_MEMORY = Path("/dev/shm")
+_IN_MEMORY = [Path("/dev/shm")] if sys.platform == "linux" else []
 
 
 class Scratch:
     def __init__(self, secret: bool, size: int) -> None:
         """A `secret` folder is made in memory where the system offers that and has room for `size` bytes."""
-        in_memory = secret and os.access(_IN_MEMORY, os.W_OK) and shutil.disk_usage(_IN_MEMORY).free > 2 * size
-        self.folder = private_folder(_PREFIX, _IN_MEMORY if in_memory else user_folder("cache"))
+        roomy = (at for at in _IN_MEMORY if secret and os.access(at, os.W_OK) and shutil.disk_usage(at).free > 2 * size)
+        self.folder = private_folder(_PREFIX, next(roomy, user_folder("cache")))
         self._lock = try_lock(self.folder / "lock")
         self._janitor = _start_janitor(self.folder)
         (self.folder / "in-use").touch()
@@ -38,14 +39,14 @@ def private_folder(prefix: str, parent: Path) -> Path:
     """A new folder that only this user can read; among the temporary files where `parent` cannot be written."""
     try:
         parent.mkdir(parents=True, exist_ok=True)
-        return Path(tempfile.mkdtemp(prefix=prefix, dir=parent)).resolve()
+        return new_folder(parent, prefix).resolve()
     except OSError:
         return Path(tempfile.mkdtemp(prefix=prefix)).resolve()
 
 
 def sweep() -> None:
     """Removes what a power cut left behind."""
-    for parent in (user_folder("cache"), _IN_MEMORY):
+    for parent in (user_folder("cache"), *_IN_MEMORY):
         for folder in parent.glob(f"{_PREFIX}*"):
             with suppress(OSError):
                 if (folder / "in-use").exists() and not folder.is_symlink() and (lock := try_lock(folder / "lock")):

@@ -22,6 +22,7 @@ from gkt_desktop.formats.case.growing import GrowingFile
 from gkt_desktop.formats.case.locks import release, try_lock
 from gkt_desktop.formats.case.scratch import private_folder
 from gkt_desktop.formats.durable import force_folder_to_disk
+from gkt_desktop.formats.sharing import patiently
 from gkt_desktop.model.case import StoredFile
 
 
@@ -74,7 +75,7 @@ class Workspace:
                 hasher.update(block)
                 size += len(block)
                 output.write(block)
-        incoming.replace(self._staged(hasher.hexdigest()))
+        patiently(lambda: incoming.replace(self._staged(hasher.hexdigest())))
         return hasher.hexdigest(), size
 
     def has(self, file: StoredFile) -> bool:
