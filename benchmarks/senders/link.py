@@ -10,7 +10,7 @@ from benchmarks.senders.scene import Scene
 from benchmarks.senders.virtual_board import Device, shim_for
 from benchmarks.senders.virtual_clock import VirtualClock
 from benchmarks.senders.virtual_lsl import VirtualLsl
-from gkt_desktop.acquisition.sources import base, board, lsl_library
+from gkt_desktop.acquisition.sources import base, board, brainflow_library, lsl_library
 
 
 class Link:
@@ -61,7 +61,7 @@ def connected(sender: Sender, scene: Scene) -> Iterator[Link]:
         # Put back afterwards, or the product would take the real LSL for configured, and that would search the site.
         stack.enter_context(patch.object(lsl_library, "_scope", None))
         stack.enter_context(_as_module("pylsl", link.lsl))
-        if sender.board is not None or board.is_installed():
+        if sender.board is not None or brainflow_library.is_installed():
             stack.enter_context(patch("brainflow.board_shim.BoardShim", shim_for(link.device)))
         yield link
 

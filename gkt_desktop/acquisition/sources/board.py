@@ -1,15 +1,15 @@
-"""Amplifiers that BrainFlow drives: OpenBCI, Muse, Unicorn and others. BrainFlow is an optional extra."""
+"""Amplifiers that BrainFlow drives: OpenBCI, Muse, Unicorn and others. BrainFlow is added by the user."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from gkt_desktop.acquisition.sources.base import Chunk
+from gkt_desktop.acquisition.sources.brainflow_library import board_shim
 from gkt_desktop.acquisition.sources.clocks import WallClock
 from gkt_desktop.acquisition.sources.described import DescribedSource
 from gkt_desktop.acquisition.sources.presets import Joiner, SideStream
@@ -21,7 +21,6 @@ from gkt_desktop.model.recording import ChannelType
 from gkt_desktop.model.stream_setup import StreamSetup
 
 SYNTHETIC_BOARD = -1
-NOT_INSTALLED = 'BrainFlow is not installed. Install it with: pip install "gkt-desktop[brainflow]"'
 _USUAL_ROWS = (
     Rows(key="eda_channels", name="Skin", type=ChannelType.SKIN),
     Rows(key="ppg_channels", name="Pulse", type=ChannelType.PULSE),
@@ -47,13 +46,9 @@ class BoardAddress:
     """For the board itself, with spaces between them. They follow those that its row in the table gives."""
 
 
-def is_installed() -> bool:
-    return find_spec("brainflow") is not None
-
-
 def list_boards() -> dict[str, int]:
     """By name. Of BrainFlow's boards that are no device only the synthetic one is offered: another multicasts."""
-    boards = (board for board in _board_shim().BoardIds if board.value >= SYNTHETIC_BOARD)
+    boards = (board for board in board_shim().BoardIds if board.value >= SYNTHETIC_BOARD)
     return {board.name.removesuffix("_BOARD").replace("_", " ").title(): board.value for board in boards}
 
 
@@ -61,12 +56,11 @@ class BoardSource(DescribedSource):
     def __init__(
         self, address: BoardAddress, setup: StreamSetup | None = None, has_trigger_markers: bool = False
     ) -> None:
-        shim = _board_shim()
+        shim = board_shim()
         self._error = shim.BrainFlowError
         name = next((name for name, board in list_boards().items() if board == address.board), None)
         if name is None:
             raise InputError(f"BrainFlow's board {address.board} is not offered. Choose one from the list.")
-        shim.BoardShim.disable_board_logger()
         parameters = shim.BrainFlowInputParams()
         for field in ("serial_port", "mac_address", "serial_number", "ip_address", "ip_port"):
             setattr(parameters, field, getattr(address, field))
@@ -137,14 +131,6 @@ class BoardSource(DescribedSource):
         self._order = np.array([pulled.index(place) for place in places])
         sides = [SideStream(len(rows[one]), described(one)["sampling_rate"]) for one in presets if one != main]
         self._joiner = Joiner(len(rows[main]), sfreq, sides)
-
-
-def _board_shim() -> Any:
-    if not is_installed():
-        raise InputError(NOT_INSTALLED)
-    from brainflow import board_shim
-
-    return board_shim
 
 
 def _channels(board: Board, described: Callable[[int], Any], unit: str) -> dict[Place, DeclaredChannel]:

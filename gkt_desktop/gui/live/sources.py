@@ -18,6 +18,7 @@ from gkt_desktop.acquisition.sources.replay import ReplaySource
 from gkt_desktop.acquisition.sources.simulated import simulated_source
 from gkt_desktop.formats.catalogue import dialog_filter
 from gkt_desktop.formats.opening import open_recording
+from gkt_desktop.gui.live.add_brainflow import AddBrainFlow
 from gkt_desktop.gui.live.lsl_reach import LslReach
 from gkt_desktop.gui.session import Session
 from gkt_desktop.gui.widgets import ask
@@ -103,7 +104,7 @@ class LslOptions(_Options):
 
 
 class BoardOptions(_Options):
-    def __init__(self) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
         self.boards = Chooser("Board")
         titles = {"mac_address": "MAC address", "ip_address": "IP address", "ip_port": "IP port"}
@@ -111,11 +112,23 @@ class BoardOptions(_Options):
         self.markers = Chooser("Markers", [(_OURS, False), (_TRIGGER_CHANNEL, True)])
         self.add("Board", self.boards)
         self.add("Markers", self.markers)
-        self.form.addRow(self.address if board.is_installed() else paragraph(board.NOT_INSTALLED, "caption"))
+        self.missing = paragraph("", "caption")
+        self.add_library = button("Add BrainFlow…", lambda: AddBrainFlow(self, session.jobs, self._offer).open())
+        for whole_row in (self.address, self.missing, self.add_library):
+            self.form.addRow(whole_row)
 
     def showEvent(self, event: QShowEvent) -> None:
-        if board.is_installed() and not self.boards.count():
+        if not self.boards.count():
+            self._offer()
+
+    def _offer(self) -> None:
+        try:
             self.boards.offer(board.list_boards().items())
+        except InputError as error:
+            self.missing.setText(str(error))
+        is_there = bool(self.boards.count())
+        for widget in (self.boards, self.markers, self.address, self.missing, self.add_library):
+            self.form.setRowVisible(widget, is_there != (widget in (self.missing, self.add_library)))
 
     def connector(self, protocol: Protocol) -> Connect:
         address = replace(self.address.value(), board=self.boards.value())
@@ -163,7 +176,7 @@ class SourceCard(Card):
     def __init__(self, session: Session) -> None:
         super().__init__("Source")
         self.simulated, self.lsl = SimulatedOptions(), LslOptions(session)
-        self.board, self.replay = BoardOptions(), ReplayOptions()
+        self.board, self.replay = BoardOptions(session), ReplayOptions()
         self._kinds: dict[str, _Options] = {
             "Simulated examinee": self.simulated,
             "LSL stream": self.lsl,
