@@ -1,4 +1,4 @@
-"""The start of both frozen programs. Which one runs follows from the executable's name."""
+"""The start of both frozen programs. Which one runs follows from the name that it was called by."""
 
 import sys
 from pathlib import Path
@@ -7,7 +7,7 @@ from gkt_desktop.gui.launch import prepare_process
 
 if __name__ == "__main__":
     prepare_process()
-    if Path(sys.executable).stem == "gkt":
+    if Path(sys.argv[0]).stem.lower() == "gkt":
         from gkt_desktop import cli
 
         cli.main()

@@ -1,5 +1,6 @@
-"""Freezes the program and packs it for this system. build.py runs this in the environment that it made."""
+"""Freezes the program into a folder, to be packed from there. It runs in an environment with the `installer` extra."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -7,29 +8,30 @@ import sys
 from pathlib import Path
 
 from installer.icons import write_icons
+from installer.kernels import compile_kernels
 from installer.licences import write_licences
-from installer.packages import DIST, ROOT, pack
+from installer.places import ROOT
+from installer.slimming import shrink
 
-STAGE = ROOT / "build" / "stage"
 
-
-def main() -> None:
-    shutil.rmtree(STAGE, ignore_errors=True)
-    STAGE.mkdir(parents=True)
-    DIST.mkdir(exist_ok=True)
-    write_icons(STAGE)
-    places = ["--distpath", str(STAGE), "--workpath", str(ROOT / "build" / "pyinstaller")]
+def freeze(stage: Path) -> None:
+    shutil.rmtree(stage, ignore_errors=True)
+    stage.mkdir(parents=True)
+    write_icons(stage)
+    compile_kernels(stage / "kernels")
+    places = ["--distpath", str(stage), "--workpath", str(stage / "work")]
     subprocess.run(
         [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", *places, "installer/gkt-desktop.spec"],
         cwd=ROOT,
-        env=os.environ | {"GKT_STAGE": str(STAGE)},
+        env=os.environ | {"GKT_STAGE": str(stage)},
         check=True,
     )
-    binaries = [Path(line) for line in (STAGE / "binaries.txt").read_text(encoding="utf-8").splitlines()]
-    write_licences(STAGE / "gkt-desktop" / "LICENCES.txt", binaries)
-    for package in pack(STAGE):
-        print(f"{package.relative_to(ROOT)}: {package.stat().st_size / 1e6:.0f} MB")
+    if sys.platform == "linux":
+        (stage / "gkt-desktop" / "gkt").symlink_to("gkt-desktop")
+    shrink(stage / "gkt-desktop" / "_internal")
+    bundled = json.loads((stage / "bundled.json").read_bytes())
+    write_licences(stage / "gkt-desktop" / "LICENCES.txt", [Path(source) for source in bundled])
 
 
 if __name__ == "__main__":
-    main()
+    freeze(Path(sys.argv[1]).resolve())

@@ -6,9 +6,8 @@ from PIL import Image
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
-from gkt_desktop.bundled import resource
+from installer.places import ICON
 
-ICON = resource("icons", "gkt-desktop.svg")
 _LARGEST = 1024
 
 

@@ -7,17 +7,43 @@ import sys
 from pathlib import Path
 
 from gkt_desktop.version import __version__
-from installer.icons import ICON
+from installer.places import DIST, ICON, RECIPES, ROOT
+from installer.systems import OLDEST_WINDOWS_BUILD
 
-ROOT = Path(__file__).resolve().parents[1]
-DIST = ROOT / "dist"
-RECIPES = ROOT / "installer"
-_INNO_SETUP = r"C:\Program Files (x86)\Inno Setup 6\ISCC.exe"
+WINDOWS_SETUP = DIST / f"gkt-desktop-{__version__}-setup.exe"
+_NSIS_ON_WINDOWS = r"C:\Program Files (x86)\NSIS"
+_LONGEST_WINDOWS_PATH = 259
 
 
-def pack(stage: Path) -> list[Path]:
-    packer = {"win32": _windows, "darwin": _macos}.get(sys.platform, _linux)
-    return packer(stage)
+def pack(stage: Path, system: str) -> None:
+    """`system` is the one that the program was frozen on, as `sys.platform` names it."""
+    DIST.mkdir(exist_ok=True)
+    print(f"Unpacked: {_size_bytes(stage / 'gkt-desktop') / 1e6:.0f} MB")
+    for package in {"win32": _windows, "darwin": _macos}.get(system, _linux)(stage):
+        print(f"{package.relative_to(ROOT)}: {package.stat().st_size / 1e6:.0f} MB")
+
+
+def makensis() -> str:
+    return (
+        shutil.which("makensis")
+        or shutil.which("makensis", path=_NSIS_ON_WINDOWS)
+        or sys.exit("The Windows installer is made with NSIS. Install it (winget install NSIS.NSIS), and try again.")
+    )
+
+
+def write_windows_setup(stage: Path, setup: Path, version: str = __version__) -> None:
+    program = stage / "gkt-desktop"
+    longest = max(len(str(file.relative_to(program))) for file in program.rglob("*"))
+    definitions = {
+        "Version": version,
+        "Stage": stage,
+        "Output": setup,
+        "SizeKib": _size_bytes(program) // 1024,
+        "LongestFolder": _LONGEST_WINDOWS_PATH - longest - 1,
+        "OldestBuild": OLDEST_WINDOWS_BUILD,
+    }
+    options = ["-V2", "-WX", *(f"-D{name}={value}" for name, value in definitions.items())]
+    subprocess.run([makensis(), *options, str(RECIPES / "windows/gkt-desktop.nsi")], check=True)
 
 
 def lay_out_linux(stage: Path, tree: Path) -> None:
@@ -51,7 +77,7 @@ def _linux(stage: Path) -> list[Path]:
     lay_out_linux(stage, tree)
     architecture = subprocess.check_output(["dpkg", "--print-architecture"], text=True).strip()
     control = (RECIPES / "linux/control").read_text(encoding="utf-8")
-    size_kib = sum(file.lstat().st_size for file in tree.rglob("*")) // 1024
+    size_kib = _size_bytes(tree) // 1024
     (tree / "DEBIAN").mkdir()
     (tree / "DEBIAN").chmod(0o755)
     (tree / "DEBIAN/control").write_text(
@@ -64,12 +90,8 @@ def _linux(stage: Path) -> list[Path]:
 
 
 def _windows(stage: Path) -> list[Path]:
-    name = f"gkt-desktop-{__version__}-setup"
-    definitions = [f"/DVersion={__version__}", f"/DStage={stage}", f"/O{DIST}", f"/F{name}"]
-    subprocess.run(
-        [shutil.which("iscc") or _INNO_SETUP, *definitions, str(RECIPES / "windows/gkt-desktop.iss")], check=True
-    )
-    return [DIST / f"{name}.exe"]
+    write_windows_setup(stage, WINDOWS_SETUP)
+    return [WINDOWS_SETUP]
 
 
 def _macos(stage: Path) -> list[Path]:
@@ -82,3 +104,7 @@ def _macos(stage: Path) -> list[Path]:
     options = ["-volname", "GKT Desktop", "-srcfolder", str(volume), "-ov", "-format", "UDZO"]
     subprocess.run(["hdiutil", "create", *options, str(image)], check=True)
     return [image]
+
+
+def _size_bytes(folder: Path) -> int:
+    return sum(file.lstat().st_size for file in folder.rglob("*") if not file.is_dir())

@@ -6,7 +6,8 @@ python3 installer/start.py test [ARGUMENTS]   the tests
 python3 installer/start.py lint               ruff, mypy and import-linter
 """
 
-import hashlib
+from __future__ import annotations
+
 import os
 import shlex
 import shutil
@@ -14,24 +15,30 @@ import subprocess
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from installer.places import ROOT, pins
+from installer.systems import obstacle, this_system
+
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
-OLDEST_PYTHON = (3, 11)
 _ASK_FOR_LIBRARIES = (
     "from gkt_desktop.gui import system; print(system.missing_library() and system.install_command() or '')"
 )
-_COMPILE_KERNELS = "from gkt_desktop.recurrence.warmup import load_kernels; load_kernels()"
+# Compiled once before the tests, and not by each test process at the same time.
+COMPILE_KERNELS = ("-c", "from gkt_desktop.recurrence.warmup import load_kernels; load_kernels()")
+WHOLE_SUITE = ("-q", "-n", "auto", "--maxprocesses=4", "--dist=loadfile")
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def set_up(extra: str = "") -> None:
     """Installs the pinned packages, unless they are already there."""
-    pins = hashlib.sha256(b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt")))
-    pins.update(os.fsencode(ROOT))
     done = ENVIRONMENT / f"installed-{extra or 'program'}.txt"
-    if done.is_file() and done.read_text(encoding="ascii") == pins.hexdigest():
+    if done.is_file() and done.read_text(encoding="ascii") == pins():
         return
+    if reason := obstacle(this_system()):
+        sys.exit(reason)
     print("Setting up in .venv. This takes a few minutes, once.", file=sys.stderr, flush=True)
     if not PYTHON.exists() and subprocess.call([sys.executable, "-m", "venv", str(ENVIRONMENT)]):
         shutil.rmtree(ENVIRONMENT, ignore_errors=True)
@@ -49,7 +56,7 @@ def set_up(extra: str = "") -> None:
     ]
     if subprocess.call(install, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The packages could not be installed. Check the network and the free disk space, and run this again.")
-    done.write_text(pins.hexdigest(), encoding="ascii")
+    done.write_text(pins(), encoding="ascii")
 
 
 def install_qt_libraries() -> None:
@@ -72,12 +79,10 @@ def run(*arguments: str, folder: Path | None = None) -> int:
 
 def test(arguments: list[str]) -> int:
     set_up("test")
-    # Compiled here once, and not by each test process at the same time.
-    with subprocess.Popen([str(PYTHON), "-c", _COMPILE_KERNELS]):
+    with subprocess.Popen([str(PYTHON), *COMPILE_KERNELS]):
         install_qt_libraries()
-    for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-        os.environ.setdefault(threads, "1")
-    return run("-m", "pytest", *(arguments or ["-q", "-n", "auto", "--maxprocesses=4", "--dist=loadfile"]), folder=ROOT)
+    os.environ.update(ONE_THREAD | dict(os.environ))
+    return run("-m", "pytest", *(arguments or WHOLE_SUITE), folder=ROOT)
 
 
 def lint() -> int:
@@ -88,8 +93,6 @@ def lint() -> int:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < OLDEST_PYTHON:
-        sys.exit("GKT Desktop needs Python 3.11 or newer. Install it from python.org, and run this with it.")
     first = arguments[0] if arguments else ""
     if first in ("-h", "--help"):
         print(__doc__)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
 from pkgutil import walk_packages
+from typing import Any, cast
 
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
@@ -37,6 +38,7 @@ def self_test(start_window: Callable[[], MainWindow], recordings: Sequence[Path]
                 _main_job(window, Path(scratch), errors),
                 # Not before the window has loaded its libraries: two threads that import SciPy at once can both fail.
                 _modules(),
+                _kernels(),
                 _methods(),
                 _formats(Path(scratch), recordings),
             ):
@@ -108,6 +110,19 @@ def _main_job(window: MainWindow, folder: Path, errors: list[BaseException]) -> 
     yield "wrote the PDF report"
     _require(manual_page("examiner-guide.md").is_file(), "The manual is missing.")
     yield "found the manual"
+
+
+def _kernels() -> Iterator[str]:
+    from gkt_desktop.recurrence import kernel_cache, warmup
+    from gkt_desktop.recurrence.kernels.calls import fill_plot
+
+    warmup.warm_up()
+    if shipped := kernel_cache.shipped():
+        _require(
+            not cast(Any, fill_plot).stats.cache_misses,
+            "The recurrence kernels that came with the program could not be used.",
+        )
+    yield f"loaded the recurrence kernels{f', as they came for {shipped.name}' if shipped else ''}"
 
 
 def _methods() -> Iterator[str]:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import platform
+import shutil
 import sys
 import uuid
 from collections.abc import Callable, Iterator
@@ -15,7 +16,26 @@ from typing import Any, Self
 from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).parent
+_SHIPPED = _PACKAGE / "compiled"
 _COMPLETE = "complete.txt"
+# With NumPy's name for the instructions that each needs.
+_PROCESSORS = {"x86-64-v3": "X86_V3", "x86-64-v2": "X86_V2", "generic": "ASIMD"}
+
+
+def processors() -> list[str]:
+    """Name, as LLVM does, the kinds of processor that this one can stand in for, the fastest first."""
+    import numpy as np
+
+    extensions = np.show_config(mode="dicts")["SIMD Extensions"]
+    present = {*extensions.get("baseline", ()), *extensions.get("found", ())}
+    return [name for name, extension in _PROCESSORS.items() if extension in present]
+
+
+@cache
+def shipped() -> Path | None:
+    """Return the folder of kernels that an installer brought along for this processor, if there is one."""
+    folders = [_SHIPPED / name for name in processors()] if _SHIPPED.is_dir() else []
+    return next((folder for folder in folders if (folder / _COMPLETE).is_file()), None)
 
 
 @cache
@@ -24,12 +44,9 @@ def fingerprint() -> str:
 
     numba alone would watch only a kernel's own file, and miss a change in a helper or a constant from another.
     """
+    if folder := shipped():
+        return (folder / _COMPLETE).read_text(encoding="ascii")
     digest = hashlib.sha256(f"{sys.version} {platform.machine()}".encode())
-    if getattr(sys, "frozen", False):
-        # The window and the terminal are two programs of one build, and share what either compiled.
-        for program in sorted(Path(sys.executable).parent.glob("gkt*")) or [Path(sys.executable)]:
-            digest.update(f"{program.stat().st_size} {program.stat().st_mtime_ns}".encode())
-        return digest.hexdigest()
     constants = [_PACKAGE / name for name in ("embedding.py", "fuzzy.py", "texture.py")]
     numba = find_spec("numba")
     version = [Path(numba.origin).with_name("_version.py")] if numba and numba.origin else []
@@ -49,6 +66,7 @@ def cache_folder() -> Path | None:
             probe = folder / f"{uuid.uuid4().hex}.tmp"
             probe.touch()
             probe.unlink()
+            _fill_from_shipped(folder)
             return folder
     return None
 
@@ -56,10 +74,7 @@ def cache_folder() -> Path | None:
 def is_complete() -> bool:
     """Say whether every kernel is in the cache."""
     folder = cache_folder()
-    try:
-        return folder is not None and (folder / _COMPLETE).read_bytes() == fingerprint().encode()
-    except OSError:
-        return False
+    return folder is not None and _is_complete(folder)
 
 
 def mark_complete() -> None:
@@ -75,6 +90,24 @@ def discard() -> None:
         for file in (*folder.glob("*.nb[ic]"), folder / _COMPLETE):
             with suppress(OSError):
                 file.unlink()
+
+
+def _is_complete(folder: Path) -> bool:
+    try:
+        return (folder / _COMPLETE).read_bytes() == fingerprint().encode()
+    except OSError:
+        return False
+
+
+def _fill_from_shipped(folder: Path) -> None:
+    """A copy, because numba needs a folder that it may write. Another process may be loading from it meanwhile."""
+    if (source := shipped()) and not _is_complete(folder):
+        # An index names data files, and the mark vouches for both.
+        for file in (*source.glob("*.nbc"), *source.glob("*.nbi"), source / _COMPLETE):
+            copy = Path(shutil.copyfile(file, folder / f"{uuid.uuid4().hex}.tmp"))
+            with suppress(PermissionError):
+                copy.replace(folder / file.name)
+            copy.unlink(missing_ok=True)
 
 
 def _candidates() -> Iterator[Path]:

@@ -8,11 +8,20 @@ import numba
 from numba.core.compiler import Compiler
 from numba.extending import intrinsic, register_jitable
 
-from gkt_desktop.recurrence.kernel_cache import Locator, cache_folder
+from gkt_desktop.recurrence.kernel_cache import Locator, cache_folder, shipped
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def compile_for(processor: str) -> None:
+    """Use only the instructions of this kind of processor. It must come before numba's first function is defined."""
+    vars(numba.config).update(CPU_NAME=processor, CPU_FEATURES="")
+
+
+if _shipped := shipped():
+    compile_for(_shipped.name)
 
 
 @contextmanager
