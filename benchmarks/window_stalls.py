@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
@@ -22,6 +23,7 @@ from benchmarks.window_driving import settle, wait
 from gkt_desktop.gui.launch import start_window
 from gkt_desktop.gui.panels import PAGES
 from gkt_desktop.gui.widgets import ask
+from gkt_desktop.gui.widgets.dialog import Dialog
 
 _SIMULATE = """
 import sys
@@ -93,7 +95,15 @@ def run(watch: Watch, folder: Path) -> None:
     watch.step("Export the PDF", lambda: window.commands.run("export_pdf"))
     for page in PAGES.values():
         watch.step(f"Turn to {page.title}", lambda page=page: window.show_page(page.id))
-    window.show_page("verdict")
+    ask.save_file = lambda *_, **__: folder / "picture.png"
+    for page_id, dpi in (("trials", 300), ("trials", 1200), ("verdict", 300)):
+        window.show_page(page_id)
+        settle(window)
+        watch.step(f"Preview {PAGES[page_id].title} as a picture", lambda: window.commands.run("export_picture"))
+        dialog: Any = next(one for one in window.findChildren(Dialog) if one.isVisible())
+        dialog.form.editors["dpi"].put(dpi)
+        watch.step(f"Export it at {dpi} dots per inch", dialog.ok.click)
+        (folder / "picture.png").unlink()
     for method in ("p300", "bad", "frp-knn"):
         watch.cancel(method)
     window.discard()

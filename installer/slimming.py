@@ -59,10 +59,8 @@ def shrink(libraries: Path) -> None:
     for file in libraries.glob("babel/locale-data/*.dat"):
         if file.stem not in ("root", "en"):
             tables = pickle.loads(file.read_bytes())
-            kept: dict[str, object] = {
-                name: {} if _UNUSED_TABLES.fullmatch(name) else table for name, table in tables.items()
-            }
-            file.write_bytes(pickle.dumps(kept, 4))
+            tables.update({name: {} for name in tables if _UNUSED_TABLES.fullmatch(name)})
+            file.write_bytes(pickle.dumps(tables, 4))
     if sys.platform == "linux":
         for library in libraries.rglob("*.so*"):
             if not library.is_symlink():

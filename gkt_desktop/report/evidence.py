@@ -37,8 +37,9 @@ from gkt_desktop.report.palette import gate_colour, role_colour, verdict_colour
 _INVALID = "This test is invalid. What follows shows why, and is no evidence of what the examinee knows."
 
 
-def evidence(result: Result, case: CaseView | None, progress: Progress) -> list[Block]:
-    return [
+def evidence(result: Result, case: CaseView | None, progress: Progress) -> tuple[list[Block], list[Block]]:
+    """What stands before the second opinions, and what after. Neither depends on them."""
+    before = [
         heading("The evidence", 1),
         *([note(_INVALID, verdict_colour(Verdict.INVALID))] if result.verdict is Verdict.INVALID else []),
         *_averages(result),
@@ -47,9 +48,8 @@ def evidence(result: Result, case: CaseView | None, progress: Progress) -> list[
         *_each_question(result, case, progress.part(0.1, 0.8)),
         *_shuffles(result),
         *_gates(result),
-        *_opinions(result),
-        *_single_trials(result, progress.part(0.8, 1)),
     ]
+    return before, _single_trials(result, progress.part(0.8, 1))
 
 
 def item_name(item: Item | ItemEvidence) -> str:
@@ -181,7 +181,7 @@ def _gates(result: Result) -> list[Block]:
     return [heading("Checks on the test's quality"), listing, *charts]
 
 
-def _opinions(result: Result) -> list[Block]:
+def second_opinions(result: Result) -> list[Block]:
     deciding = Opinion(result.method, method_under(result.protocol).title, result.decision, result.evidence)
     others = sorted(result.opinions, key=lambda one: one.method != FRP_METHOD)
     rows = [_opinion(deciding, "Decides the verdict. "), *(_opinion(one) for one in others)]

@@ -16,7 +16,8 @@ from gkt_desktop.report import case_parts
 from gkt_desktop.report.annex import annex
 from gkt_desktop.report.blocks import Block, banner, facts, heading, paragraph
 from gkt_desktop.report.conduct import conduct
-from gkt_desktop.report.evidence import evidence
+from gkt_desktop.report.evidence import evidence, second_opinions
+from gkt_desktop.report.helper import meanwhile
 from gkt_desktop.report.palette import verdict_colour
 from gkt_desktop.report.provenance import provenance
 from gkt_desktop.report.withholding import withheld
@@ -41,12 +42,17 @@ def report_blocks(
     result: Result, recording: Recording, rates: Sequence[str], progress: Progress, case: CaseView | None
 ) -> list[Block]:
     """Second opinions that the result lacks are computed."""
+    withholds = case is not None and case.withholds
+    drawn = meanwhile(evidence, withheld(result) if withholds else result, case, progress=progress.part(0.6, 1))
     result = with_opinions(result, recording, progress.part(0, 0.6))
-    if case and case.withholds:
+    if case and withholds:
         result, recording = withheld(result), replace(recording, name=case.typed(recording.name))
+    before, after = drawn()
     return [
         *_first_page(result, case, rates),
-        *evidence(result, case, progress.part(0.6, 1)),
+        *before,
+        *second_opinions(result),
+        *after,
         *conduct(case, result.warnings),
         *annex(result, recording),
         *provenance(recording.files, case),

@@ -9,8 +9,10 @@ python3 -m installer.wine python [ARGUMENTS]   Windows' Python, with the tests' 
 import sys
 
 from benchmarks.live_isolation import enter_isolation, is_isolated
+from installer import packages
 from installer.start import COMPILE_KERNELS, WHOLE_SUITE
 from installer.wine import setting_up
+from installer.wine.prefix import windows_path
 
 _EXTRAS = {"test": "test", "python": "test", "build": "installer", "try": "installer"}
 
@@ -30,7 +32,12 @@ def main(arguments: list[str]) -> int:
         if command == "test":
             prefix.run(python, *COMPILE_KERNELS)
             return prefix.run(python, "-m", "pytest", *(arguments[1:] or WHOLE_SUITE))
-        return prefix.run(python, *arguments[1:])
+        if command == "python":
+            return prefix.run(python, *arguments[1:])
+        if failure := prefix.run(python, "-m", "installer.freeze", windows_path(setting_up.STAGE)):
+            return failure
+    packages.pack(setting_up.STAGE, "win32")
+    return 0
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from installer.wine.prefix import Prefix, windows_path
 from installer.wine.stand_ins import COMPILER
 
 HOME = BUILD / "wine"
+STAGE = HOME / "stage"
 _PYTHON = "3.11"
 _DEBIAN_PACKAGES = {
     "wine": "wine wine64 fonts-dejavu-core",

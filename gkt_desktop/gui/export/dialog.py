@@ -28,10 +28,12 @@ from gkt_desktop.report.figures.folder import write_figures
 from gkt_desktop.report.figures.lettering import font_names
 from gkt_desktop.report.figures.picture import picture_kind, write_figure
 from gkt_desktop.report.figures.style import BUNDLED_FONT, JOURNAL_WIDTHS_MM, FigureStyle
+from gkt_desktop.report.helper import helping
 
 T = TypeVar("T")
 _REMEMBERED = "figure style"
 _FONTS = "fonts"
+_MOST_PIXELS_ON_A_THREAD = 2500
 
 
 def last_style() -> FigureStyle:
@@ -85,7 +87,8 @@ class ExportDialog(Dialog):
 
     def _write_one(self, figure: Figure, style: FigureStyle, with_data: bool) -> None:
         def write(progress: Progress) -> None:
-            write_figure(figure, path, style, progress)
+            with helping(_is_large(style)):
+                write_figure(figure, path, style, progress)
             for table in tables:
                 write_figure_data(figure, table)
 
@@ -98,7 +101,8 @@ class ExportDialog(Dialog):
 
     def _write_folder(self, style: FigureStyle, with_data: bool) -> None:
         def write(progress: Progress) -> None:
-            write_figures(figures, folder, style, progress, with_data)
+            with helping(_is_large(style)):
+                write_figures(figures, folder, style, progress, with_data)
             if also:
                 also(folder)
 
@@ -161,6 +165,11 @@ def may_write_into(parent: QWidget, folder: Path) -> bool:
     """For tables whose names are known only once they are made."""
     text = "The folder is not empty. Any file in it with the name of an exported one will be replaced."
     return not any(folder.glob("*")) or ask.confirm(parent, "Replace files", text, "Export there")
+
+
+def _is_large(style: FigureStyle) -> bool:
+    """Single steps of drawing it would then hold the window."""
+    return style.width_mm / 25.4 * style.dpi > _MOST_PIXELS_ON_A_THREAD
 
 
 def _chosen(answer: T | None) -> T:

@@ -15,6 +15,7 @@ from gkt_desktop.report.figures.inks import Colours, Inks
 from gkt_desktop.report.figures.layout import Layout
 from gkt_desktop.report.figures.lettering import lettered
 from gkt_desktop.report.figures.style import FigureStyle
+from gkt_desktop.report.helper import meanwhile
 from gkt_desktop.report.palette import print_colour
 from gkt_desktop.report.settings_record import recorded
 
@@ -27,7 +28,8 @@ _KINDS = {".png": "png", ".tif": "tiff", ".tiff": "tiff", ".svg": "svg", ".pdf":
 
 def write_figure(figure: Figure, path: Path, style: FigureStyle | None = None, progress: Progress = SILENT) -> None:
     """The suffix chooses the format. The figure's settings go into the file's description."""
-    write_bytes(path, picture_of(figure, picture_kind(path), style or FigureStyle(), progress=progress))
+    drawn = meanwhile(picture_of, figure, picture_kind(path), style or FigureStyle(), print_colour, progress=progress)
+    write_bytes(path, drawn())
 
 
 def picture_kind(path: Path) -> str:
