@@ -6,6 +6,7 @@ and its speaker too.
 
 import ctypes
 import os
+import sys
 import wave
 from collections.abc import Callable
 from pathlib import Path
@@ -83,7 +84,10 @@ class SpeakerBeside(speaker.Speaker):
 
 def sleep_holding_the_lock(seconds: float) -> None:
     """As PySide's glFinish does."""
-    ctypes.PyDLL(None).usleep(round(seconds * 1e6))
+    if sys.platform == "win32":
+        ctypes.PyDLL("kernel32").Sleep(round(seconds * 1e3))
+    else:
+        ctypes.PyDLL(None).usleep(round(seconds * 1e6))
 
 
 def stand_in(tape: Tape | None, wait_for_display: Callable[[], None], speaker_beside: bool) -> None:

@@ -14,6 +14,8 @@ from installer.wine.stand_ins import COMPILER
 
 HOME = BUILD / "wine"
 STAGE = HOME / "stage"
+# "Laboratory user". It is in the path of every temporary folder, and outside the prefix's ANSI code page.
+USER = "کاربر آزمایشگاه"
 _PYTHON = "3.11"
 _DEBIAN_PACKAGES = {
     "wine": "wine wine64 fonts-dejavu-core",
@@ -75,7 +77,11 @@ def prefix_with_python(extra: str) -> Prefix:
         # In the checkout, they would take the place of those compiled for Linux.
         "NUMBA_CACHE_DIR": windows_path(HOME / f"kernels-{extra}"),
     }
-    prefix = Prefix(HOME / f"prefix-{extra}", variables)
+    return new_prefix(extra, python, variables | ({"USER": USER} if extra == "test" else {}))
+
+
+def new_prefix(name: str, python: Path, variables: dict[str, str]) -> Prefix:
+    prefix = Prefix(HOME / f"prefix-{name}", variables)
     prefix.make(python, HOME / "icu")
     return prefix
 

@@ -77,11 +77,12 @@ def test_a_real_recording_from_mne_lsls_player_keeps_its_samples_and_its_markers
 
 
 def test_a_test_built_in_the_window_and_given_over_lsl_recognises_only_who_knows(tmp_path):
-    runs = [
+    runs = (
         start("benchmarks.live_end_to_end", "--quick", *options, with_screen=True)
         for options in (["--folder", tmp_path], ["--unknowing"])
-    ]
-    knowing, unknowing = map(outcome, runs)
+    )
+    # Under Wine they share one namespace and one screen, so they take turns.
+    knowing, unknowing = map(outcome, runs if sys.platform == "win32" else list(runs))
     assert (knowing["verdict"], knowing["page"]) == ("recognised", "verdict")
     assert knowing["trials"] == dict.fromkeys(("ring", "lamp", "vase", "coin", "book", "drum"), 20)
     assert "Recognised" in PdfReader(knowing["pdf"]).pages[0].extract_text()

@@ -1,6 +1,5 @@
 import errno
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -428,12 +427,11 @@ while True:
 """
 
 
-@pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
 def test_a_killed_program_leaves_all_but_the_last_second_in_its_case(pytestconfig):
     command = [sys.executable, "-c", _RECORD_UNTIL_KILLED]
     with subprocess.Popen(command, cwd=pytestconfig.rootpath, stdout=subprocess.PIPE, text=True) as program:
         received_s = next(float(line) for line in program.stdout if float(line) > 2.1)
-        program.send_signal(signal.SIGKILL)
+        program.kill()
         received_s = max([received_s, *map(float, program.stdout)])
     file = CaseFile.recover(abandoned_work()[0])
     recording = read_journal(file.growing_files[0].path)

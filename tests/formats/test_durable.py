@@ -13,7 +13,7 @@ from gkt_desktop.formats.case.growing import GrowingWriter
 from gkt_desktop.formats.case.workspace import Workspace
 from gkt_desktop.model.errors import InputError
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot open a folder")
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="only Linux and macOS flush a folder")
 
 F_FULLFSYNC = 51
 

@@ -96,3 +96,19 @@ def test_a_damaged_cache_is_made_anew(tmp_path):
         print(any(file.read_bytes() == b"junk" for file in kernel_cache.cache_folder().iterdir()))
     """.format(*sys.version_info)
     assert run_alone(script, NUMBA_CACHE_DIR=str(tmp_path)) == ["0.5", "False"]
+
+
+def test_kernels_that_came_with_a_package_are_copied_for_the_best_processor_that_this_one_can_be(
+    tmp_path, monkeypatch, forgetful_cache
+):
+    for name in ("newest", "middle", "oldest"):
+        (tmp_path / name).mkdir()
+        for file in ("complete.txt", "a.nbi", "a.1.nbc"):
+            (tmp_path / name / file).write_text(name)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(kernel_cache, "_SHIPPED", tmp_path)
+    monkeypatch.setattr(kernel_cache, "processors", lambda: ["not shipped", "middle", "oldest"])
+    for cached in ("shipped", "fingerprint"):
+        monkeypatch.setattr(kernel_cache, cached, getattr(kernel_cache, cached).__wrapped__)
+    assert kernel_cache.is_complete()
+    assert [file.read_text() for file in kernel_cache.cache_folder().iterdir()] == ["middle"] * 3

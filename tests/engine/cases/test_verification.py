@@ -142,7 +142,7 @@ def test_naming_another_build_does_not_excuse_a_verdict_that_contradicts_its_own
     assert "verdict was" in faults(gkt, path)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows and Wine have no limit on the size of files")
 def test_a_full_disk_is_no_fault_of_the_case(path):
     script = (
         "import resource, sys; from gkt_desktop.cli.app import run\n"

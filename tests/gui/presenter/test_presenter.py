@@ -41,11 +41,17 @@ def test_only_swaps_at_the_displays_pace_count_as_synchronised():
     assert not is_synchronised(np.cumsum(rng.uniform(0.5, 1.5, 30)) / 60, 1 / 60)
 
 
-@pytest.mark.skipif(not (shutil.which("xvfb-run") and shutil.which("xdotool")), reason="needs Xvfb and xdotool")
+@pytest.mark.skipif(
+    sys.platform != "win32" and not (shutil.which("xvfb-run") and shutil.which("xdotool")),
+    reason="needs Xvfb and xdotool",
+)
 @pytest.mark.parametrize("surface", ["plain", "opengl"])
 def test_the_presenter_fills_the_display_times_its_screens_and_hears_real_keys(surface, pytestconfig):
-    command = ["xvfb-run", "-a", "-s", "-screen 0 1024x768x24", sys.executable, "-m", "tests.gui.presenter.xvfb_scene"]
-    environment = os.environ | {"QT_QPA_PLATFORM": "xcb", "GKT_PRESENTER": surface}
+    screen, plugin = (
+        ([], "windows") if sys.platform == "win32" else (["xvfb-run", "-a", "-s", "-screen 0 1024x768x24"], "xcb")
+    )
+    command = [*screen, sys.executable, "-m", "tests.gui.presenter.xvfb_scene"]
+    environment = os.environ | {"QT_QPA_PLATFORM": plugin, "GKT_PRESENTER": surface}
     run = subprocess.run(command, cwd=pytestconfig.rootpath, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     seen = json.loads(run.stdout)

@@ -16,8 +16,6 @@ from gkt_desktop.gui.presenter.sound_track import SoundTrack
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.presentation import Presentation
 
-needs_usleep = pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for the swap needs usleep")
-
 
 def level(value, samples):
     return np.full((samples, 2), value, np.float32)
@@ -105,18 +103,15 @@ def scene(tmp_path, pytestconfig):
     return run
 
 
-@needs_usleep
 def test_the_sound_never_runs_dry_while_each_swap_blocks_and_ends_when_the_presenter_is_killed(scene):
     seen = scene("killed")
     assert (seen["is_whole"], set(seen["frames"])) == (True, {"+"})
 
 
-@needs_usleep
 def test_a_speaker_in_the_presenters_own_process_gets_no_buffer_out_during_such_a_swap(scene):
     assert set(scene("beside")["frames"]) == {"-"}
 
 
-@needs_usleep
 def test_an_output_that_vanishes_stops_the_presenter_and_its_speaker(scene):
     assert "Check that the loudspeaker or headphones are connected" in scene("unplugged")["reason"]
 

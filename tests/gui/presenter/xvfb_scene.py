@@ -1,7 +1,9 @@
 """Runs the real presenter on the display, presses keys there, and prints what it reported and showed as JSON."""
 
+import ctypes
 import json
 import subprocess
+import sys
 from queue import SimpleQueue
 
 from PySide6.QtGui import QGuiApplication
@@ -12,6 +14,16 @@ from gkt_desktop.acquisition.sources.base import now
 from gkt_desktop.gui.presenter.process import PresenterProcess
 from gkt_desktop.gui.presenter.stage import Placement
 from gkt_desktop.model.presentation import Presentation
+
+
+def press(key):
+    if sys.platform == "win32":
+        for extended_and_released in (1, 3):
+            code = {"Left": 0x25, "Right": 0x27, "Escape": 0x1B}[key]
+            ctypes.windll.user32.keybd_event(code, 0, extended_and_released, 0)
+    else:
+        subprocess.run(["xdotool", "mousemove", "600", "400", "key", key], check=True)
+
 
 if __name__ == "__main__":
     application, reports = QGuiApplication([]), SimpleQueue()
@@ -27,16 +39,16 @@ if __name__ == "__main__":
     first, second = reports.get(timeout=60), reports.get(timeout=60)
     seen["frames"] = (second.time_s - first.time_s) * seen["ready"]["refresh_hz"] - second.late_frames
     before_s = now()
-    subprocess.run(["xdotool", "mousemove", "600", "400", "key", "Left"], check=True)
+    press("Left")
     pressed = reports.get(timeout=60)
     seen |= {"key": pressed.key, "on_our_clock": before_s < pressed.time_s < now()}
     look()
     display.send(Next())
     seen["last_id"] = reports.get(timeout=60).id
-    subprocess.run(["xdotool", "key", "Right"], check=True)
+    press("Right")
     reports.get(timeout=60)
     look()
-    subprocess.run(["xdotool", "key", "Escape"], check=True)
+    press("Escape")
     seen["after_escape"] = [reports.get(timeout=60).kind for _ in range(2)]
     display.close()
     print(json.dumps(seen))
