@@ -56,7 +56,9 @@ def _python(bundled: Sequence[Path]) -> Iterator[Section]:
         package = json.loads(record.read_bytes())
         if any(_spelling(Path(sys.base_prefix, file)) in wanted for file in package["files"]):
             texts = sorted(Path(package["extracted_package_dir"], "info/licenses").rglob("*"))
-            text = "\n\n".join(_read(file) for file in texts if file.is_file() and file.suffix != ".docx")
+            text = "\n\n".join(
+                _read(file) for file in texts if file.is_file() and file.suffix.lower() not in (".docx", ".rtf")
+            )
             yield Section(f"{package['name']} {package['version']}", f"{package['license']}\n\n{text}")
 
 

@@ -4,11 +4,11 @@ import gc
 import os
 import sys
 
-from gkt_desktop.long_paths import allow_long_paths
+from gkt_desktop.windows_paths import allow_all_paths
 
 
 def main() -> None:
-    allow_long_paths()
+    allow_all_paths()
     words = [word.partition("=")[0] for word in sys.argv[1:]]
     if words[:1] in (["features"], ["analyse"]) or words[:2] == ["case", "report"]:
         # Most of their time goes on imports, and one recording leaves too little garbage to search those for.

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gkt_desktop.gui.system import obstacle
-from gkt_desktop.long_paths import allow_long_paths
 from gkt_desktop.version import __version__
+from gkt_desktop.windows_paths import allow_all_paths
 
 if TYPE_CHECKING:
     from gkt_desktop.gui.window import MainWindow
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def prepare_process() -> None:
     """In a frozen program's child process this does the child's work, and never returns."""
-    allow_long_paths()
+    allow_all_paths()
     # A program without a console has none on Windows, and libraries write to them unasked.
     if missing := [stream for stream in ("stdout", "stderr") if getattr(sys, stream) is None]:
         output = "CONOUT$" if _joins_terminal() else os.devnull

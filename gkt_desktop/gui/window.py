@@ -116,6 +116,8 @@ class MainWindow(QMainWindow):
     def show_page(self, page_id: str) -> None:
         if page_id != self.pages.current:
             self._dismiss()
+            if self.focusWidget() is not self.rail.buttons[page_id]:
+                self.pages.setFocus()
         self.rail.mark(page_id)
         self.pages.turn_to(page_id)
         self._show_title()

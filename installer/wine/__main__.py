@@ -7,12 +7,14 @@ python3 -m installer.wine python [ARGUMENTS]   Windows' Python, with the tests' 
 """
 
 import sys
+from pathlib import Path
 
 from benchmarks.live_isolation import enter_isolation, is_isolated
 from installer import packages
-from installer.start import COMPILE_KERNELS, WHOLE_SUITE
+from installer.start import COMPILE_KERNELS, WHOLE_SUITE, set_up
 from installer.wine import setting_up
 from installer.wine.prefix import windows_path
+from installer.wine.trial import try_package
 
 _EXTRAS = {"test": "test", "python": "test", "build": "installer", "try": "installer"}
 
@@ -22,10 +24,17 @@ def main(arguments: list[str]) -> int:
         print(__doc__)
         return 0 if arguments[:1] in (["-h"], ["--help"]) else 2
     command, extra = arguments[0], _EXTRAS[arguments[0]]
+    if command == "try" and not packages.WINDOWS_SETUP.is_file():
+        sys.exit("There is no installer to try. Build it first: python3 -m installer.wine build")
     if not is_isolated():
         setting_up.install_tools()
         setting_up.install_python(extra)
+        if command == "try":
+            set_up()
     enter_isolation("installer.wine", with_screen=True)
+    if command == "try":
+        try_package(Path(arguments[1]).resolve() if arguments[1:] else setting_up.HOME / "screenshots")
+        return 0
     prefix = setting_up.prefix_with_python(extra)
     python = setting_up.python_folder(extra) / "python.exe"
     with prefix.running():

@@ -23,6 +23,7 @@ _DEBIAN_PACKAGES = {
     COMPILER: "gcc-mingw-w64-x86-64-win32",
     "xvfb-run": "xvfb xauth",
     "xdotool": "xdotool",
+    "openbox": "openbox",
     "ip": "iproute2",
     "unshare": "util-linux",
 }

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from gkt_desktop import windows_paths
 from gkt_desktop.formats.case.file import CaseFile
-from gkt_desktop.long_paths import allow_long_paths
 from gkt_desktop.model.errors import InputError
 from tests.cases import retitle, small_case
 
@@ -55,8 +55,20 @@ def test_a_held_case_is_never_called_altered(path, gkt):
 
 
 def test_a_case_lives_in_a_persian_folder_past_the_usual_limit_of_a_path(tmp_path, gkt):
-    allow_long_paths()
+    windows_paths.allow_all_paths()
     folder = tmp_path.joinpath(*["پرونده‌های آزمایشگاه"] * 14)
     folder.mkdir(parents=True)
     small_case(folder / "سرقت.gkt").close()
     assert len(str(folder)) > 260 and gkt("verify", folder / "سرقت.gkt", "--json").json["status"] == "holds"
+
+
+def test_a_drive_that_tells_no_final_names_is_taken_as_it_is_spelt(monkeypatch):
+    def refuse(path, **options):
+        error = OSError()
+        error.winerror = 1005 if path.startswith("V") else 1392
+        raise error
+
+    monkeypatch.setattr(windows_paths, "_realpath", refuse)
+    assert windows_paths._realpath_where_known(r"V:\vault\..\a.gkt", strict=False) == r"V:\a.gkt"
+    with pytest.raises(OSError):
+        windows_paths._realpath_where_known(r"C:\damaged")

@@ -144,3 +144,17 @@ sys.exit(launch.launch(["--demo"]))
 """
     ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=200)
     assert (ended.returncode, ended.stdout.split()) == (0, ["shown"]), ended.stderr
+
+
+def test_tab_begins_at_the_top_of_a_page_that_was_turned_to_and_of_a_cases_next_step(window, run, qtbot):
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow)
+    window.rail.buttons["start"].setFocus()
+    run("new_case")
+    panel = window.page("case")
+    qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
+    assert panel.examinations.hasFocus()
+    panel.turn_to("People")
+    panel.next.setFocus()
+    qtbot.keyClick(panel.next, Qt.Key.Key_Space)
+    assert panel.turn_to("Examinee").fields["name"].editor.hasFocus()

@@ -162,8 +162,7 @@ class Builder(QWidget):
     def _approve(self) -> None:
         def ask_or_note() -> None:
             if (file := self.stored.file) and without_secrecy(file.case, self.draft.protocol.questions):
-                self._session.show_page("case")
-                self._cases.step_requested.emit("Test and secrecy")
+                self._cases.show_step("Test and secrecy")
                 self._session.refuse("Note the secrecy of each probe here. Then approve and lock the test.")
             else:
                 approve(self, self._session, self.stored.kind)

@@ -18,7 +18,7 @@ def retest_reason(cases: CaseCommands) -> str:
 def add_examination(cases: CaseCommands, whose: changes.Whose) -> None:
     def show(added: changes.Place) -> None:
         session.show(added.file, added.key)
-        cases.step_requested.emit("Examinee" if whose == "new examinee" else "Before the test")
+        cases.show_step("Examinee" if whose == "new examinee" else "Before the test")
 
     session = cases.session
     with session.refusing():

@@ -36,10 +36,10 @@ class CaseCommands(QObject):
     abandoned_changed = Signal()
     case_closed = Signal()
     step_requested = Signal(str)
-    """With the title of one of the Case panel's steps."""
 
     def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__(window)
+        self.first_step = "Case"
         self.window, self.session = window, session
         self.abandoned: list[Abandoned] = []
         """Unsaved work of earlier runs."""
@@ -67,6 +67,12 @@ class CaseCommands(QObject):
             then()
 
         then() if session.case else session.queue.add(partial(_new_case, fill), take, label="Beginning the case")
+
+    def show_step(self, title: str) -> None:
+        """One of the Case panel's. That may not be built yet, and then begins at `first_step`."""
+        self.first_step = title
+        self.session.show_page("case")
+        self.step_requested.emit(title)
 
     def demo(self) -> None:
         def fill(file: CaseFile, progress: Progress) -> Place:

@@ -22,6 +22,7 @@ from gkt_desktop.gui.theme import PADDING, theme
 from gkt_desktop.gui.widgets import ask
 from gkt_desktop.gui.widgets.cards import Banner
 from gkt_desktop.gui.widgets.controls import Chooser, button, icon_button
+from gkt_desktop.gui.widgets.focus import step_focus
 from gkt_desktop.gui.widgets.layout import column, row, scrolling
 from gkt_desktop.gui.widgets.panel import Panel
 from gkt_desktop.gui.widgets.text import ElidedLabel
@@ -69,15 +70,13 @@ class CasePanel(Panel):
         self.add.setMenu(menu)
         self.saved, self.notice = ElidedLabel("", "muted"), Banner(tone="warning")
         self.save = button("Save", lambda: session.run_command("save_case"), "content-save-outline")
-        self.next = button(
-            "Next", lambda: self.step_list.setCurrentRow(self.step_list.currentRow() + 1), kind="primary"
-        )
+        self.next = button("Next", self._go_on, kind="primary")
         self.remove = icon_button("trash-can-outline", "Remove this examination", self._remove)
         top = row(self.examinations, self.add, self.remove, (self.saved, 1), self.save)
         body = row(self.step_list, (column((self._pages, 1), row(None, self.next)), 1), gap=PADDING)
         self.set_content(column(top, self.notice, (body, 1), margin=PADDING))
         self.step_list.currentRowChanged.connect(self._turn)
-        self.step_list.setCurrentRow(0)
+        self.step_list.setCurrentRow(list(STEPS).index(cases.first_step))
         cases.step_requested.connect(self.turn_to)
         # The next case may open before someone who must not see its probes or results.
         cases.case_closed.connect(lambda: self.step_list.setCurrentRow(0))
@@ -155,6 +154,12 @@ class CasePanel(Panel):
             "of every change. A reviewer can check it on another computer."
         )
         self.show_empty("No case is open", text, *actions)
+
+    def _go_on(self) -> None:
+        """The keyboard goes on at the top of the next step."""
+        self.turn_to(list(STEPS)[self.step_list.currentRow() + 1])
+        self._pages.setFocus()
+        step_focus(True, self)
 
     def _turn(self, place: int) -> None:
         self.session.typing_ends.emit()

@@ -274,8 +274,7 @@ class RecordPanel(Panel):
         self.session.in_case(lambda progress: None, lambda _: tell_outcome(self, place))
 
     def _show_withdrawal(self) -> None:
-        self.session.show_page("case")
-        self._cases.step_requested.emit("Report and sharing")
+        self._cases.show_step("Report and sharing")
 
     def _finish(self, place: Place) -> None:
         def go_on() -> None:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
 from gkt_desktop.gui.trials.bench import Bench
-from gkt_desktop.gui.trials.wording import trial_title
+from gkt_desktop.gui.trials.wording import item_names, trial_title
 from gkt_desktop.gui.widgets.controls import Chooser, icon_button
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.text import ElidedLabel
@@ -68,6 +68,8 @@ class TrialHeader(QWidget):
         facts = [f"Rejected: {trial.rejection}" if trial.rejection else "Kept"]
         if 1 < len(questions) > trial.question:
             facts.append(questions[trial.question].name)
+        if (name := item_names(self._bench.session.protocol).get(trial.label, trial.label)) != trial.label:
+            facts.append(f"“{name}”")
         if not trials.are_averages:
             facts.append(f"shown at {trial.onset_s:.1f} s")
         elif trial.trials_averaged > 1:

@@ -15,7 +15,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from gkt_desktop.gui.trials.bench import Bench, Scores
-from gkt_desktop.gui.trials.wording import signed
+from gkt_desktop.gui.trials.wording import item_names, signed
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.layout import column
 from gkt_desktop.gui.widgets.plot import fill
@@ -46,11 +46,12 @@ class _TrialTable(QAbstractTableModel):
         super().__init__(parent)
         self.order: list[int] = []
         self._trials: Trials | None = None
+        self._names: dict[str, str] = {}
         self._scores = Scores(np.empty(0), "", "", from_method=False)
 
-    def show(self, trials: Trials, scores: Scores, order: list[int]) -> None:
+    def show(self, trials: Trials, scores: Scores, order: list[int], names: dict[str, str]) -> None:
         self.beginResetModel()
-        self._trials, self._scores, self.order = trials, scores, order
+        self._trials, self._scores, self.order, self._names = trials, scores, order, names
         self.endResetModel()
 
     def rowCount(self, parent: _Index = _TOP) -> int:
@@ -69,19 +70,20 @@ class _TrialTable(QAbstractTableModel):
             return None
         index, place = self.order[cell.row()], cell.column()
         trial = self._trials.rows[index]
+        name = self._names.get(trial.label, trial.label)
         if role == _TEXT:
             if trial.rejection:
-                return (str(index + 1), trial.label, "", trial.rejection)[place]
+                return (str(index + 1), name, "", trial.rejection)[place]
             if place == SCORE:
                 return signed(self._scores.values[index], 2 if self._scores.from_method else 1)
-            return (str(index + 1), trial.label, trial.role.capitalize())[place]
+            return (str(index + 1), name, trial.role.capitalize())[place]
         if role == _COLOUR:
             if trial.rejection:
                 return fill("warning" if place == SCORE else "faint")
             return fill(trial.role) if place == ROLE else None
         if role == _TIP:
             fate = f"Rejected: {trial.rejection}" if trial.rejection else "Kept"
-            return as_html(f"{trial.label} ({trial.role}), at {trial.onset_s:.2f} s\n{fate}")
+            return as_html(f"{name} ({trial.role}), marker {trial.label} at {trial.onset_s:.2f} s\n{fate}")
         return _RIGHT if place == SCORE else None
 
 
@@ -152,23 +154,23 @@ class TrialList(QWidget):
         listed = groups[self.filter.value()]
         position = self.table.verticalScrollBar().value()
         self._following = True
-        self._model.show(trials, scores, [index for index in self._sorted(trials, scores) if listed[index]])
+        names = item_names(self._bench.session.protocol)
+        self._model.show(trials, scores, [one for one in self._sorted(trials, scores, names) if listed[one]], names)
         self._following = False
         self.table.verticalScrollBar().setValue(position)
         self._note.setText(f"The last column is the {scores.meaning}.")
         self._follow_selection()
 
-    def _sorted(self, trials: Trials, scores: Scores) -> list[int]:
+    def _sorted(self, trials: Trials, scores: Scores, names: dict[str, str]) -> list[int]:
         header, rows = self.table.horizontalHeader(), trials.rows
         place, falling = header.sortIndicatorSection(), header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
         if place == SCORE:
             # Either way round, rejected trials come last, grouped by their reason.
             values = np.nan_to_num(-scores.values if falling else scores.values).tolist()
             return sorted(range(len(rows)), key=lambda index: (rows[index].rejection or "", values[index]))
-        keys: list[Any] = [
-            natural_order(row.label) if place == ITEM else list(Role).index(row.role) if place == ROLE else index
-            for index, row in enumerate(rows)
-        ]
+        keys: list[Any] = [list(Role).index(row.role) if place == ROLE else index for index, row in enumerate(rows)]
+        if place == ITEM:
+            keys = [natural_order(names.get(row.label, row.label)) for row in rows]
         return sorted(range(len(rows)), key=keys.__getitem__, reverse=falling)
 
     def _chosen(self) -> None:

@@ -2,6 +2,8 @@
 
 import math
 
+from gkt_desktop.model.labels import inline
+from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.trials import Trials
 
 
@@ -17,6 +19,11 @@ def significant(value: float) -> str:
 
 def trial_name(trials: Trials, index: int) -> str:
     return f"{'Average' if trials.are_averages else 'Trial'} {index + 1}"
+
+
+def item_names(protocol: Protocol) -> dict[str, str]:
+    """By marker. A test that was given here has numbers for markers."""
+    return {item.label: inline(item.name) for question in protocol.questions for item in question.items}
 
 
 def trial_title(trials: Trials, index: int) -> str:

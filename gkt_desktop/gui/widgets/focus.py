@@ -21,10 +21,7 @@ def step_focus(forward: bool, *regions: QWidget) -> bool:
     stops = [stop for region in regions for stop in _stops(region)][:: 1 if forward else -1]
     if not stops:
         return False
-    current: QWidget | None = regions[0].window().focusWidget()
-    while current is not None and current not in stops:
-        current = current.parentWidget()
-    chosen = stops[(stops.index(current) + 1) % len(stops) if current else 0]
+    chosen = _next_stop(stops, regions[0].window().focusWidget())
     chosen.window().setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
     chosen.setFocus(Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason)
     around = chosen.parentWidget()
@@ -33,6 +30,17 @@ def step_focus(forward: bool, *regions: QWidget) -> bool:
             around.ensureWidgetVisible(chosen)
         around = around.parentWidget()
     return True
+
+
+def _next_stop(stops: list[QWidget], current: QWidget | None) -> QWidget:
+    """From a page as a whole, or from a control that has just gone, it is the first one that is near."""
+    while current is not None:
+        if current in stops:
+            return stops[(stops.index(current) + 1) % len(stops)]
+        if within := next(filter(current.isAncestorOf, stops), None):
+            return within
+        current = current.parentWidget()
+    return stops[0]
 
 
 def press_focused(window: QWidget, event: QKeyEvent) -> bool:

@@ -91,3 +91,10 @@ def test_a_narrow_window_keeps_the_next_step_in_sight(builder, window, qtbot):
         # Nested layouts take several rounds of the event loop to settle.
         qtbot.waitUntil(lambda: 0 < window.width() - button.mapTo(window, button.rect().topRight()).x() < 50)
         qtbot.waitUntil(lambda is_beside=is_beside: builder.preview.isVisible() == is_beside)
+
+
+def test_approving_too_early_leads_to_the_secrecy_notes_though_the_case_panel_was_never_shown(builder, window, settle):
+    builder.approve_button.click()
+    settle()
+    assert window.pages.current == "case" and "Note the secrecy" in window.message.text()
+    assert window.page("case").step_list.currentItem().text() == "Test and secrecy"

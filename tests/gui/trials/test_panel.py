@@ -129,3 +129,13 @@ def test_a_trial_without_signal_says_why_it_has_no_plots(panel, trio, session, s
     settle()
     assert trio.plot.raster.values is None
     assert "outside the recording" in trio.plot.notice
+
+
+def test_an_item_goes_by_what_was_shown_and_not_by_its_markers_number(panel, session, settle):
+    (question,) = session.protocol.questions
+    items = tuple(item.changed(text=f"word {item.role}") for item in question.items)
+    session.set_plan(session.protocol.changed(questions=(question.changed(items=items),)))
+    settle()
+    model = panel.list.table.model()
+    assert {model.index(row, ITEM).data() for row in range(model.rowCount())} == {f"word {role}" for role in Role}
+    assert "“word probe”" in panel.header.details.text()

@@ -98,7 +98,9 @@ class TitledPlot(PointingPlot):
         strong = QFont(self.font())
         strong.setWeight(QFont.Weight.DemiBold)
         painter.setFont(strong)
-        _write(painter, QRectF(left, 0, self.width() - left, _LINE), self.title, self._title_tone)
+        fits = QFontMetricsF(strong).horizontalAdvance(self.title) <= self.width() - left
+        title = self.title if fits else self.title.replace("Fuzzy recurrence plot", "Fuzzy RP")
+        _write(painter, QRectF(left, 0, self.width() - left, _LINE), title, self._title_tone)
         painter.setFont(self.small_font())
         for text, tone in reversed(self.legend):
             width = QFontMetricsF(painter.font()).horizontalAdvance(text) + 10
