@@ -9,7 +9,7 @@ from typing import Any
 from gkt_desktop.api.arguments import PathLike, is_several, path_of, refusal
 from gkt_desktop.engine.knowledge.request import ProtocolLike
 from gkt_desktop.formats.model_file import read_model, write_model
-from gkt_desktop.methods import METHOD_IDS, method_key
+from gkt_desktop.methods import METHOD_IDS, is_screening, method_key
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.trained import TrainedModel
@@ -96,10 +96,6 @@ def _free_name(classifier: Classifier, taken: list[str]) -> str:
     stem = name_of(classifier)
     names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
     return next(name for name in names if name not in taken and method_key(name) not in METHOD_IDS)
-
-
-def is_screening(method_id: str) -> bool:
-    return method_id.strip().casefold().startswith("screening")
 
 
 def model_of(model: object) -> TrainedModel | None:

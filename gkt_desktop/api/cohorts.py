@@ -12,7 +12,6 @@ from gkt_desktop.api.choices import (
     MethodLike,
     Model,
     ModelLike,
-    is_screening,
     method_of,
     methods_of,
     model_of,
@@ -29,6 +28,7 @@ from gkt_desktop.formats.cohort_table import COLUMNS, cohort_from, read_cohort
 from gkt_desktop.formats.dialect import column_key
 from gkt_desktop.formats.paper_folder import is_data_set
 from gkt_desktop.formats.text import plain_label
+from gkt_desktop.methods import is_screening
 from gkt_desktop.model.cohort import Cohort
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed

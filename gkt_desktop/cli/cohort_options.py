@@ -34,10 +34,6 @@ Scheduler = Annotated[
 NoCache = Annotated[bool, Option("--no-cache", help="Neither read nor keep finished work.")]
 
 
-def is_screening(method_id: str) -> bool:
-    return method_id.strip().casefold().startswith("screening")
-
-
 def settings_from(protocol_file: Path | None, channels: Sequence[str] | None) -> "Protocol":
     from gkt_desktop.formats.protocol_file import read_protocol
     from gkt_desktop.model.protocol import Protocol

@@ -10,6 +10,7 @@ from gkt_desktop.cli import options
 from gkt_desktop.cli.figure_options import ExportFolder, with_figure_style
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
 from gkt_desktop.formats.atomic import check_outputs
+from gkt_desktop.methods import is_screening
 from gkt_desktop.model.errors import InputError
 from gkt_desktop.model.labels import listed
 
@@ -63,7 +64,7 @@ def command(
 
     model = read_model(model_file) if model_file else None
     named = method or ([model.method] if model else [])
-    is_screening = any(map(shared.is_screening, named))
+    screens = any(map(is_screening, named))
     variants = {
         "--by-channel": by_channel,
         "--by-trials": by_trials,
@@ -74,7 +75,7 @@ def command(
         _refuse(
             "A paper (--paper) chooses its own methods and training", {"--method": method, "--model": model, **variants}
         )
-    if is_screening:
+    if screens:
         files = {"--protocol": protocol_file, "--out": out, "--figures": figures, "--export": export}
         _refuse(
             "A screening cohort has fewer options than one of knowledge tests",
@@ -86,7 +87,7 @@ def command(
     check_table_path(out, figures)
     check_outputs([*cohort.files, cohort_file, model_file, protocol_file], report, out, figures)
     workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
-    if is_screening:
+    if screens:
         from gkt_desktop.engine.screening import cohort as screening
         from gkt_desktop.report.screening import write_cohort_report as write_screening_report
 

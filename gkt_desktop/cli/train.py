@@ -9,6 +9,7 @@ from gkt_desktop.cli import cohort_options as shared
 from gkt_desktop.cli import options
 from gkt_desktop.cli.output import print_json, print_text, progress_bar
 from gkt_desktop.formats.atomic import check_outputs
+from gkt_desktop.methods import is_screening
 from gkt_desktop.model.errors import InputError
 
 _UNCALIBRATED = (
@@ -35,12 +36,12 @@ def command(
     from gkt_desktop.formats.cohort_table import read_cohort
     from gkt_desktop.formats.model_file import write_model
 
-    if (is_screening := shared.is_screening(method)) and (protocol_file or channel):
+    if (screens := is_screening(method)) and (protocol_file or channel):
         raise InputError("A screening cohort takes no --protocol and no --channel. Leave them out.")
     cohort = read_cohort(cohort_file)
     check_outputs([*cohort.files, cohort_file, protocol_file], out, report=report)
     workers = Workers(jobs, scheduler=scheduler, cache=not no_cache)
-    if is_screening:
+    if screens:
         from gkt_desktop.engine.screening import cohort as screening
         from gkt_desktop.report.screening import write_cohort_report as write_screening_report
 

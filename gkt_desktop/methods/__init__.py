@@ -65,3 +65,7 @@ def method_under(protocol: Protocol, method_id: str | None = None) -> "Method[An
     newest = get_method(method_id or protocol.method)
     pinned = protocol.method_revision if protocol.method_revision in revisions_of(newest.id) else None
     return get_method(newest.id, pinned)
+
+
+def is_screening(method_id: str) -> bool:
+    return method_key(method_id).startswith("screening")

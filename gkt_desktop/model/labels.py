@@ -1,5 +1,6 @@
 """Matching the labels that a user types to those in a file, and putting labels and figures into words."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
@@ -110,8 +111,11 @@ def format_p(p_value: float | None, with_name: bool = True) -> str:
     return f"p = {figure}" if with_name else figure
 
 
-def signed(value: float | None) -> str:
-    return "–" if value is None else f"{round(value, 2) + 0:.2f}".replace("-", "−")
+def signed(value: float | None, decimals: int = 2) -> str:
+    """With a true minus sign; a dash for no value."""
+    if value is None or math.isnan(value):
+        return "–"
+    return f"{round(value, decimals):z.{decimals}f}".replace("-", "−")
 
 
 @lru_cache(_REMEMBERED)

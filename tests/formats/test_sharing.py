@@ -33,7 +33,7 @@ def held(path, sharing):
 def test_saving_a_held_case_names_the_cause_loses_nothing_and_works_once_it_is_let_go(path, sharing):
     before, file = path.read_bytes(), CaseFile.open(path)
     retitle(file, "Changed")
-    with held(path, sharing), pytest.raises(InputError, match="another program"):
+    with held(path, sharing), pytest.raises(InputError, match="other program"):
         file.save()
     assert path.read_bytes() == before and not list(path.parent.glob("*.part"))
     with held(path, sharing) as let_go:

@@ -92,11 +92,12 @@ def settle(qtbot, window):
     """`settle()` waits until no job runs and the panels have caught up."""
 
     def wait():
-        while True:
+        # Counted in rounds of the event loop: on a busy machine, a fixed time may hold only one.
+        quiet_rounds = 0
+        while quiet_rounds < 5:
             qtbot.waitUntil(lambda: window.session.jobs.idle, timeout=240_000)
-            qtbot.wait(10)
-            if window.session.jobs.idle:
-                return
+            qtbot.wait(1)
+            quiet_rounds = quiet_rounds + 1 if window.session.jobs.idle else 0
 
     return wait
 

@@ -26,11 +26,6 @@ class Guess:
     question: str
 
 
-def stimulus_labels(recording: Recording) -> list[str]:
-    """Each stimulus label once, in its plainest spelling and in natural order."""
-    return list(_names_by_key(recording).values())
-
-
 def _names_by_key(recording: Recording) -> dict[str, str]:
     labels = {label_key(label): label for label in reversed(recording.label_counts(EventKind.STIMULUS))}
     names = plainest_names(list(labels.values()))

@@ -14,11 +14,12 @@ from gkt_desktop.engine.exploring.trial_images import PAPER_ORDER
 from gkt_desktop.gui.features.wording import described, is_discovery
 from gkt_desktop.gui.theme import theme
 from gkt_desktop.gui.trials.plots.pointing import CURSOR
-from gkt_desktop.gui.trials.wording import signed, significant
+from gkt_desktop.gui.trials.wording import significant
 from gkt_desktop.gui.widgets.plot import fill
 from gkt_desktop.gui.widgets.table import TextTable
 from gkt_desktop.gui.widgets.text import as_html
 from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.labels import signed
 from gkt_desktop.model.protocol import Role
 
 NAME, VALUE, RANGES, EFFECT, AUC, Q_VALUE, ADDED, ADDED_Q = range(8)
@@ -178,7 +179,7 @@ class RankingTable(TextTable):
     def _figures_of(self, name: str) -> tuple[str, ...]:
         if (one := self._separations.get(name)) is None:
             return ("–",) * 5
-        added = "–" if one.added_effect is None else signed(one.added_effect, 2)
+        added = signed(one.added_effect)
         return signed(one.effect, 2), f"{one.auc:.2f}", _q_text(one.q_value), added, _q_text(one.added_q_value)
 
     def _embolden(self, line: int, one: Separation) -> None:

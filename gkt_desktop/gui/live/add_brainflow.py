@@ -26,8 +26,9 @@ class AddBrainFlow(Dialog):
         self._jobs, self._added = jobs, added
         self._wheel: Wheel | None = None
         steps = paragraph(
-            "BrainFlow drives OpenBCI, Muse and other boards. It is free, but its licence does not let it come with "
-            f"this program.\n\nOn any computer, download {FILE_NAME} from {DOWNLOAD_PAGE}. Then choose that file here."
+            "BrainFlow drives OpenBCI, Muse and other boards. It is free, but its Bluetooth part, SimpleBLE, may not "
+            "be passed on, changed or taken out. So it cannot come with this program.\n\n"
+            f"On any computer, download {FILE_NAME} from {DOWNLOAD_PAGE}. Then choose that file here."
         )
         page = button("Open that page", lambda: QDesktopServices.openUrl(QUrl(DOWNLOAD_PAGE)), "open-in-new")
         self.choose = button("Choose the file…", self._choose, "folder-open-outline")

@@ -15,14 +15,14 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from gkt_desktop.gui.trials.bench import Bench, Scores
-from gkt_desktop.gui.trials.wording import item_names, signed
+from gkt_desktop.gui.trials.wording import item_names
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.layout import column
 from gkt_desktop.gui.widgets.plot import fill
 from gkt_desktop.gui.widgets.table import style_table
 from gkt_desktop.gui.widgets.text import as_html, label
 from gkt_desktop.model.arrays import BoolArray
-from gkt_desktop.model.labels import natural_order
+from gkt_desktop.model.labels import natural_order, signed
 from gkt_desktop.model.protocol import Role
 from gkt_desktop.model.trials import Trials
 

@@ -7,11 +7,6 @@ from gkt_desktop.model.protocol import Protocol
 from gkt_desktop.model.trials import Trials
 
 
-def signed(value: float, decimals: int = 1) -> str:
-    """With a true minus sign; a dash for no value."""
-    return "–" if math.isnan(value) else f"{value:z.{decimals}f}".replace("-", "−")
-
-
 def significant(value: float) -> str:
     """Four figures, for features whose sizes differ a thousandfold."""
     return "–" if math.isnan(value) else f"{value:.4g}".replace("-", "−")

@@ -7,8 +7,8 @@ from gkt_desktop.engine.exploring.trial_images import extent_of, time_range
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.trials.plots.raster import Ramp
 from gkt_desktop.gui.trials.plots.timed import TimePlot
-from gkt_desktop.gui.trials.wording import signed
 from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.labels import signed
 from gkt_desktop.model.trials import Trials
 
 _MOST_NAMED = 10

@@ -8,9 +8,9 @@ from PySide6.QtGui import QMouseEvent
 from gkt_desktop.engine.exploring.trial_images import TrialImages
 from gkt_desktop.gui.selection import Selection
 from gkt_desktop.gui.trials.plots.frame import TitledPlot
-from gkt_desktop.gui.trials.wording import signed
 from gkt_desktop.gui.widgets.plot import fill, pen
 from gkt_desktop.model.arrays import FloatArray
+from gkt_desktop.model.labels import signed
 from gkt_desktop.model.protocol import Role
 
 _AXIS_NAMES = ("x(t)", "x(t+τ)", "x(t+2τ)")

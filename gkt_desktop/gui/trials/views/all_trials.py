@@ -11,9 +11,9 @@ from gkt_desktop.gui.trials.plots.pointing import CURSOR
 from gkt_desktop.gui.trials.plots.raster import symmetric_limit, two_sided
 from gkt_desktop.gui.trials.plots.timed import TimePlot
 from gkt_desktop.gui.trials.views.base import View
-from gkt_desktop.gui.trials.wording import signed
 from gkt_desktop.gui.widgets.layout import row
 from gkt_desktop.gui.widgets.plot import pen
+from gkt_desktop.model.labels import signed
 from gkt_desktop.model.trials import Trials
 
 _LANE = 0.36

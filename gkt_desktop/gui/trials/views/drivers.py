@@ -12,10 +12,9 @@ from gkt_desktop.gui.trials.plots.memberships import ClustersOverTime
 from gkt_desktop.gui.trials.plots.raster import symmetric_limit, two_sided
 from gkt_desktop.gui.trials.plots.timed import TimePlot
 from gkt_desktop.gui.trials.views.base import View
-from gkt_desktop.gui.trials.wording import signed
 from gkt_desktop.gui.widgets.layout import row
 from gkt_desktop.model.arrays import FloatArray
-from gkt_desktop.model.labels import listed
+from gkt_desktop.model.labels import listed, signed
 from gkt_desktop.model.trials import Trials
 
 

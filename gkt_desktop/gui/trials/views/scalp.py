@@ -11,10 +11,11 @@ from gkt_desktop.gui.trials.derived import Derived
 from gkt_desktop.gui.trials.plots.head import HeadPlot
 from gkt_desktop.gui.trials.plots.raster import symmetric_limit
 from gkt_desktop.gui.trials.views.base import View
-from gkt_desktop.gui.trials.wording import signed, trial_name
+from gkt_desktop.gui.trials.wording import trial_name
 from gkt_desktop.gui.widgets.controls import Chooser
 from gkt_desktop.gui.widgets.layout import column, row
 from gkt_desktop.gui.widgets.text import label
+from gkt_desktop.model.labels import signed
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.protocol import Protocol, Role
 from gkt_desktop.model.recording import Recording

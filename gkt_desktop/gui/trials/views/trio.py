@@ -11,7 +11,7 @@ from gkt_desktop.gui.trials.plots.grid import PlotGrid
 from gkt_desktop.gui.trials.plots.recurrence import RecurrenceImage, images_in_steps
 from gkt_desktop.gui.trials.plots.waveform import WaveformPlot
 from gkt_desktop.gui.trials.views.base import View
-from gkt_desktop.gui.trials.wording import signed
+from gkt_desktop.model.labels import signed
 from gkt_desktop.model.trials import Trials
 
 
@@ -32,7 +32,9 @@ class Trio(PlotGrid):
         """What lies under the cursor, in words; empty without one."""
         if self.shown is None or not times_ms:
             return ""
-        moments = " and ".join(f"{signed(time, 0)} ms ({signed(self.waveform.value_at(time))} µV)" for time in times_ms)
+        moments = " and ".join(
+            f"{signed(time, 0)} ms ({signed(self.waveform.value_at(time), 1)} µV)" for time in times_ms
+        )
         images = self.shown.images
         if images is None or len(times_ms) == 1:
             return moments
