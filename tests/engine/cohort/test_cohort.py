@@ -1,3 +1,4 @@
+import ctypes
 import subprocess
 import sys
 from dataclasses import replace
@@ -208,6 +209,8 @@ def test_processes_give_the_same_results(cohort, monkeypatch):
 def cluster(tmp_path):
     """A scheduler and two worker processes, on loopback alone and without dashboards."""
     distributed = pytest.importorskip("distributed")
+    if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        pytest.skip("Dask waits for Windows' coarse clock to repeat a reading, which Wine's never does")
     quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(
         n_workers=0, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=quiet
