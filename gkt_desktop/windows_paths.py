@@ -1,7 +1,9 @@
 """Lifts Windows' limits on paths, for this process and all its libraries."""
 
+import locale
 import ntpath
 import sys
+from pathlib import Path
 from typing import Any
 
 _FLAGS_OFFSET, _LONG_PATHS = 3, 0x80
@@ -21,6 +23,12 @@ def allow_all_paths() -> None:
         process_block = ctypes.WINFUNCTYPE(ctypes.c_void_p)(("RtlGetCurrentPeb", ctypes.windll.ntdll))()
         ctypes.c_ubyte.from_address(process_block + _FLAGS_OFFSET).value |= _LONG_PATHS
         vars(ntpath)["realpath"] = _realpath_where_known
+
+
+def let_libraries_open(path: Path) -> None:
+    """A C library is handed a name as UTF-8, which its runtime would read in the computer's old code page."""
+    if sys.platform == "win32" and not str(path.absolute()).isascii():
+        locale.setlocale(locale.LC_CTYPE, ".UTF-8")
 
 
 def _realpath_where_known(path: Any, **options: Any) -> Any:

@@ -13,6 +13,10 @@ _MODULE = "tests.acquisition.lsl_session_scene"
 
 def send():
     """As the laboratory's own software does: liblsl itself reads the file that LSLAPICFG names."""
+    # On Windows, liblsl cannot open a path with letters outside the code page.
+    named = Path(os.environ["LSLAPICFG"])
+    os.chdir(named.parent)
+    os.environ["LSLAPICFG"] = named.name
     import pylsl
 
     outlet = pylsl.StreamOutlet(pylsl.StreamInfo("Laboratory", "EEG", 1, 100, "float32", "laboratory"))

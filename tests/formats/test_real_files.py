@@ -223,3 +223,10 @@ def test_photodiode_gives_the_onsets_of_a_file_without_markers(shared_data):
     recording = opened(shared_data / "autonomic/neurokit_bio_eventrelated_100hz.csv", photodiode="Photosensor")
     assert [sample for _, sample in marks_of(recording)] == [1024, 4958, 9224, 12984]
     assert Counter(channel.type for channel in recording.channels) == Counter(["ecg", "gsr", "misc", "resp"])
+
+
+def test_ants_native_library_reads_from_a_persian_folder(shared_data, tmp_path):
+    (copy := tmp_path / "داده" / "آزمون.cnt").parent.mkdir()
+    copy.write_bytes((original := shared_data / "formats/cnt/test-user-annotation.cnt").read_bytes())
+    here, there = (opened(path).signal.read([0], 0, 100) for path in (copy, original))
+    assert (here == there).all()

@@ -14,6 +14,7 @@ from joblib import Parallel, delayed
 
 import gkt_desktop
 from gkt_desktop.bundled import resource
+from gkt_desktop.engine.cohort.workers import WITHOUT_FILES
 from gkt_desktop.formats.translations import sources
 from gkt_desktop.model.findings import SINGULAR, Finding, catalogue
 
@@ -105,7 +106,7 @@ def test_values_are_counted_listed_and_joined():
 
 def test_a_finding_survives_copying_and_worker_processes():
     finding = nested()
-    returned = Parallel(n_jobs=2)(delayed(copy.copy)(finding) for _ in range(2))
+    returned = Parallel(n_jobs=2, **WITHOUT_FILES)(delayed(copy.copy)(finding) for _ in range(2))
     for twin in (copy.copy(finding), copy.deepcopy(finding), *returned):
         assert (twin, twin.topic, twin.to_dict()) == (finding, "gate", finding.to_dict())
 

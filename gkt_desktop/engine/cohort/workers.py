@@ -22,6 +22,8 @@ Work = Callable[[S, A, Cache, Progress], T]
 _MOST_DEFAULT_JOBS = 8
 _CONNECTING_S = 10
 _POLL_S = 0.05
+# joblib then writes nothing. It would still name a folder in the user's own, and fail unless that name is ASCII.
+WITHOUT_FILES = {"max_nbytes": None, "temp_folder": os.environ.get("SYSTEMROOT", "/")}
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,8 @@ class Workers:
             for place, task in enumerate(tasks)
         )
         results = []
-        parallel = joblib.Parallel(
-            jobs, backend="loky" if apart else "threading", return_as="generator", batch_size=1, max_nbytes=None
-        )
+        backend = "loky" if apart else "threading"
+        parallel = joblib.Parallel(jobs, backend=backend, return_as="generator", batch_size=1, **WITHOUT_FILES)
         # Both belong to the process. Threads that each set and restored MNE's level would let its log into the output.
         with threadpool_limits(1), mne.use_log_level("error"):
             for place, result in enumerate(parallel(calls)):

@@ -15,6 +15,7 @@ from gkt_desktop.model.findings import Finding
 from gkt_desktop.model.progress import Progress
 from gkt_desktop.model.recording import Recording
 from gkt_desktop.model.source import ImportOptions
+from gkt_desktop.windows_paths import let_libraries_open
 
 _HEADER_BYTES, _CHANNEL_BYTES = 900, 75
 _CHANNEL_COUNT_AT, _EVENT_TABLE_AT = 370, 886
@@ -29,6 +30,7 @@ def read(path: Path, options: ImportOptions, progress: Progress) -> Recording:
             (promised,) = struct.unpack_from("<I" if header.startswith(b"RIFF") else "<Q", header, 4)
             if promised > size:
                 raise cut_short(path, f"{promised:,} bytes", f"{size:,}")
+            let_libraries_open(path)
             return from_raw(mne.io.read_raw_ant(path), path, "ANT Neuro")
         if not header.startswith(b"Version"):
             raise InputError(f"{path.name} is neither a Neuroscan nor an ANT Neuro recording. Check the file.")

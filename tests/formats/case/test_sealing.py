@@ -151,7 +151,8 @@ def test_unpacked_files_go_when_their_program_is_killed():
         "scratch = Scratch(True, 10); (scratch.folder / 'plain').write_text('x'); print(scratch.folder, flush=True)\n"
         "input()"
     )
-    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as program:
+    command = [sys.executable, "-X", "utf8", "-c", script]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as program:
         folder = Path(program.stdout.readline().decode().strip())
         scratch.sweep()
         assert (folder / "plain").exists()
