@@ -54,6 +54,7 @@ class Desktop:
 
     def answer(self, title: str, text: str) -> None:
         self.turn_to(title)
+        self.press("Home shift+End")
         subprocess.run(["xdotool", "type", "--delay", "60", text], check=True)
         self.press("Return")
         wait_until(lambda: not self.windows(title), f"the window {title} to close")

@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -17,6 +18,7 @@ from installer.wine.stand_ins import add_stand_ins
 # Wine then offers no download, a crash waits for no debugger, and the builder's desktop gets no menu entries.
 _OVERRIDES = "mscoree,mshtml,winedbg.exe,winemenubuilder.exe=;ucrtbase,mscms=n,b"
 _LINUX_ONLY = ("QT_QPA_PLATFORM", "PYTHONPATH", "PYTHONHOME", "VIRTUAL_ENV", "GKT_HOME", "NUMBA_CACHE_DIR")
+_PATIENCE_S = 300
 _FONTS = Path("/usr/share/fonts/truetype/dejavu")
 
 
@@ -86,9 +88,11 @@ class Prefix:
         return process.returncode
 
     def ask(self, *command: object, folder: Path = ROOT) -> tuple[int, str]:
-        """The program's exit code and output."""
+        """The program's exit code and output. One that waits behind a message box is ended."""
         with self.start(*command, folder=folder) as process:
+            (alarm := threading.Timer(_PATIENCE_S, process.kill)).start()
             output = b"".join(_output_of(process))
+            alarm.cancel()
         return process.returncode, output.decode("utf-8", "replace").replace("\r\n", "\n")
 
 

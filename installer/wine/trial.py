@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from gkt_desktop.version import __version__
@@ -28,7 +29,8 @@ def try_package(screenshots: Path) -> None:
     shutil.rmtree(setting_up.HOME / "prefix-trial", ignore_errors=True)
     trial = _Trial(Desktop(screenshots))
     with trial.desktop.managed(), trial.prefix.running():
-        for steps in (trial.install, trial.exchange_cases, trial.time_features, trial.use_window, trial.remove):
+        parts = (trial.install, trial.exchange_cases, trial.time_features, trial.use_window, trial.remove)
+        for steps in (*parts, trial.use_menu):
             for step in steps():
                 print(f"ok: {step}", flush=True)
     print(f"The trial passed. Its screenshots are in {screenshots}.")
@@ -76,7 +78,7 @@ class _Trial:
         with self.prefix.start(self.python / "python.exe", "-c", _HOLD, windows_path(ours)) as holder:
             try:
                 assert holder.stdout and holder.stdout.readline().strip() == b"held"
-                assert "another program" in self.gkt(*change, code=2) and ours.read_bytes() == before
+                assert "other program" in self.gkt(*change, code=2) and ours.read_bytes() == before
             finally:
                 holder.kill()
         self.gkt(*change)
@@ -86,16 +88,20 @@ class _Trial:
     def time_features(self) -> Iterator[str]:
         self.gkt("simulate", recording := self.home / "simulated.vhdr")
         (kernels,) = self.home.glob("AppData/Local/gkt-desktop/**/kernels")
-        shutil.rmtree(kernels)
-        took_s = []
-        for _ in range(2):
+
+        def seconds() -> float:
             began = time.perf_counter()
             self.gkt("features", recording, "--out", self.home / "features.csv")
-            took_s.append(time.perf_counter() - began)
-        yield f"the first features took {took_s[0]:.1f} s, {took_s[0] / took_s[1]:.2f} times as long as the second"
+            return time.perf_counter() - began
+
+        ratios = []
+        for _ in range(3):
+            shutil.rmtree(kernels)
+            ratios.append(seconds() / seconds())
+        yield f"the first recurrence features took {median(ratios):.2f} times as long as the second"
 
     def use_window(self) -> Iterator[str]:
-        self.run("start", "/unix", self.menu)
+        self.run("start", "/unix", self.program / "gkt-desktop.exe")
         case = examine(self.desktop, self.home)
         assert self.run(packages.WINDOWS_SETUP, "/S", code=3) == "" and self.desktop.windows(WINDOW)
         yield "an upgrade does not start while the program runs"
@@ -103,13 +109,16 @@ class _Trial:
         assert _verified(_on_linux("verify", case, "--json"))
         result = json.loads(_on_linux("analyse", case, "--json"))
         assert result["verdict"] != "invalid"
-        yield f"examined the simulator from the menu entry, by keyboard ({result['verdict']}); it verifies on Linux"
+        yield f"examined the simulator in the window, by keyboard ({result['verdict']}); it verifies on Linux"
 
     def remove(self) -> Iterator[str]:
         shutil.copy(self.home / "examined.gkt", kept := self.program / "پرونده.gkt")
         own = self.users_files()
         self.run(packages.WINDOWS_SETUP, "/S")
         assert self.users_files() == own
+        # Windows sees a user's own file types beside the computer's. Wine sees only the latter.
+        for key in (".gkt", "GKTDesktop.Case"):
+            self.run("reg", "copy", rf"HKCU\Software\Classes\{key}", rf"HKLM\Software\Classes\{key}", "/s", "/f")
         self.run("start", "/unix", kept)
         self.desktop.turn_to(f"gkt . {WINDOW}")
         self.desktop.press("shift", 20)
@@ -123,6 +132,13 @@ class _Trial:
         self.run("reg", "query", r"HKCU\Software\Classes\.gkt", code=1)
         assert list(self.program.iterdir()) == [kept] and not self.menu.exists() and self.users_files() == own
         yield f"uninstalled, leaving the user's {len(own)} files, even a case in the program's folder"
+
+    def use_menu(self) -> Iterator[str]:
+        """In another folder, because Wine writes a shortcut's Persian letters as question marks."""
+        self.run(packages.WINDOWS_SETUP, "/S", r"/D=C:\Programs\GKT")
+        self.run("start", "/unix", self.menu)
+        self.quit()
+        yield "installed into a chosen folder, and opened the window from the menu"
 
     def users_files(self) -> dict[Path, bytes]:
         found = {*self.home.rglob("*.gkt"), *self.home.glob("AppData/*/gkt-desktop/**/*")}
