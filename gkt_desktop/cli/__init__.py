@@ -15,7 +15,10 @@ def main() -> None:
         gc.disable()
     from gkt_desktop.report.helper import FOR_A_REPORT, helping
 
-    with helping(_writes_full_report(words) and (os.cpu_count() or 1) > 1, FOR_A_REPORT):
+    if is_helped := _writes_full_report(words) and (os.cpu_count() or 1) > 1:
+        # Its idle threads would spin on the core that the other process needs.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    with helping(is_helped, FOR_A_REPORT):
         from gkt_desktop.cli.app import run
 
         code = run()
