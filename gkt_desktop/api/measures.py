@@ -101,7 +101,7 @@ def measured(
     is_frame = bool(pandas and isinstance(path, pandas.DataFrame))
     source = Given.of("DataFrame" if is_frame else path, events, options, edits)
     if source.case():
-        raise InputError("A case is measured in the window, which notes the export: choose Export › ERP measures.")
+        raise InputError("A case is measured in the window, which notes the export: choose Export ▸ ERP measures.")
     read = [*source.files, *([request.protocol] if isinstance(request.protocol, Path) else [])]
     report.check_measures_path(out, read)
     if is_frame or (len(source.runs) == 1 and _is_cohort(source.runs[0])):
