@@ -41,7 +41,7 @@ def examine(desktop: Desktop, home: Path) -> Path:
     desktop.look("verdict")
     desktop.press("ctrl+s")
     desktop.answer("Save case", "examined")
-    desktop.turn_to("^examined.gkt . GKT")
+    desktop.turn_to("^examined.gkt .+ GKT")
     desktop.press("ctrl+e")
     desktop.answer("Export PDF", "examined")
     wait_until((home / "examined.pdf").exists, "the report")

@@ -120,7 +120,7 @@ class _Trial:
         for key in (".gkt", "GKTDesktop.Case"):
             self.run("reg", "copy", rf"HKCU\Software\Classes\{key}", rf"HKLM\Software\Classes\{key}", "/s", "/f")
         self.run("start", "/unix", kept)
-        self.desktop.turn_to(f"gkt . {WINDOW}")
+        self.desktop.turn_to(f"gkt .+ {WINDOW}")
         self.desktop.press("shift", 20)
         self.desktop.look("opened")
         self.quit()
