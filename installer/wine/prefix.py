@@ -4,6 +4,7 @@ import os
 import select
 import shlex
 import shutil
+import struct
 import subprocess
 import sys
 import threading
@@ -20,6 +21,8 @@ _OVERRIDES = "mscoree,mshtml,winedbg.exe,winemenubuilder.exe=;ucrtbase,mscms=n,b
 _LINUX_ONLY = ("QT_QPA_PLATFORM", "PYTHONPATH", "PYTHONHOME", "VIRTUAL_ENV", "GKT_HOME", "NUMBA_CACHE_DIR")
 _PATIENCE_S = 300
 _FONTS = Path("/usr/share/fonts/truetype/dejavu")
+# A LOGFONTW. Windows' own font has Persian letters; the one that Wine falls back on has none.
+_WINDOW_FONT = struct.pack("<5i8B64s", -12, 0, 0, 0, 400, 0, 0, 0, 1, 0, 0, 0, 0, "DejaVu Sans".encode("utf-16-le"))
 
 
 def windows_path(path: Path) -> str:
@@ -50,10 +53,19 @@ class Prefix:
         with self.running():
             self.run("wineboot", "--init")
             self.run("winecfg", "-v", "win10")
+            self._add_fonts()
         add_stand_ins(self.folder / "drive_c/windows/system32", python, icu)
+        done.touch()
+
+    def _add_fonts(self) -> None:
+        """On screen, Qt finds only those that the registry lists."""
+        listed = r"HKLM\Software\Microsoft\Windows NT\CurrentVersion\Fonts"
         for font in _FONTS.glob("*.ttf"):
             shutil.copy(font, self.folder / "drive_c/windows/Fonts")
-        done.touch()
+            self.ask("reg", "add", listed, "/v", f"{font.stem} (TrueType)", "/d", font.name, "/f")
+        metrics = r"HKCU\Control Panel\Desktop\WindowMetrics"
+        for name in ("MessageFont", "MenuFont", "StatusFont", "IconFont"):
+            self.ask("reg", "add", metrics, "/v", name, "/t", "REG_BINARY", "/d", _WINDOW_FONT.hex(), "/f")
 
     @contextmanager
     def running(self) -> Iterator[None]:
