@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from contextlib import ExitStack
 
 from gkt_desktop.windows_paths import allow_all_paths
 
@@ -13,12 +14,13 @@ def main() -> None:
     if words[:1] in (["features"], ["analyse"]) or words[:2] == ["case", "report"]:
         # Most of their time goes on imports, and one recording leaves too little garbage to search those for.
         gc.disable()
-    from gkt_desktop.report.helper import FOR_A_REPORT, helping
+    with ExitStack() as stack:
+        if _writes_full_report(words) and (os.cpu_count() or 1) > 1:
+            from gkt_desktop.report.helper import FOR_A_REPORT, helping
 
-    if is_helped := _writes_full_report(words) and (os.cpu_count() or 1) > 1:
-        # Its idle threads would spin on the core that the other process needs.
-        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
-    with helping(is_helped, FOR_A_REPORT):
+            # Its idle threads would spin on the core that the other process needs.
+            os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+            stack.enter_context(helping(modules=FOR_A_REPORT))
         from gkt_desktop.cli.app import run
 
         code = run()
